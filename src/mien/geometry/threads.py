@@ -1,0 +1,34 @@
+"""Share array work between the cores.
+
+Plain threads over kernels that release the GIL compile several times faster than Numba's
+`parallel=True`, and are safe to call from other threads and after a fork.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+MOST_THREADS = 8  # Beyond this the jobs here are too short to gain.
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or `MIEN_THREADS` where that is set."""
+    chosen = os.environ.get("MIEN_THREADS", "")
+    if chosen.isdecimal():
+        return max(int(chosen), 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_THREADS)
+
+
+def in_slices(work: Callable[[slice], Result], count: int) -> list[Result]:
+    """Call `work` on consecutive slices of `range(count)`, one a thread, and keep their order."""
+    threads = max(min(thread_count(), count), 1)
+    slices = [slice(*ends) for ends in pairwise(count * i // threads for i in range(threads + 1))]
+    if threads == 1:
+        return [work(slices[0])]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, slices))

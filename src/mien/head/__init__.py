@@ -1,0 +1,1 @@
+"""The Head and the Frame, and the file that stores a Head."""

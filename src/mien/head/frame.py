@@ -1,0 +1,33 @@
+"""The Frame: a Head's meshes at one instant, as every picture and file receives them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mien.geometry.arrays import Floats, Ints
+from mien.head.head import Material
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles of one material.
+
+    Attributes:
+        vertices: (N, 3). The `skin` and `mouth` meshes share theirs, so each leaves some unused.
+        normals: (N, 3) of unit length.
+        triangles: (T, 3), counter-clockwise from outside.
+        corner_uv: (T, 3, 2).
+        material: How it looks.
+    """
+
+    vertices: Floats
+    normals: Floats
+    triangles: Ints
+    corner_uv: Floats
+    material: Material
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Meshes in head space, by the name of their material."""
+
+    meshes: Mapping[str, Mesh]
