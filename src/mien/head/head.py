@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 
+FINEST_LEVEL = 4  # Over two million triangles, with edges shorter than any scanner resolves.
+
 
 @dataclass(frozen=True, eq=False)
 class Material:

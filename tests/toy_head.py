@@ -1,0 +1,85 @@
+"""A small Head with one of everything: an egg with a neck hole, two eyes and a row of teeth."""
+
+import numpy as np
+
+from mien.geometry.hierarchy import build_levels
+from mien.head import Head, Material, Part, Skin
+
+RADII = np.array([0.075, 0.11, 0.09])
+EYE_CENTRES = np.array([[0.03, 0.025, 0.074], [-0.03, 0.025, 0.074]])
+EYE_RADIUS = 0.012
+JAW_DROP = 0.02
+
+
+def globe(rings: int, columns: int, last_latitude: float = np.pi):
+    """Unit vertices, triangles and UVs of a grid from the north pole, with a seam at the back."""
+    v, u = np.mgrid[: rings + 1, : columns + 1] / np.array([rings, columns])[:, None, None]
+    down, around = last_latitude * v, 2 * np.pi * (u - 0.5)
+    points = np.dstack([np.sin(down) * np.sin(around), np.cos(down), np.sin(down) * np.cos(around)])
+    index = np.arange(u.size).reshape(u.shape)
+    a, b, c, d = index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]
+    lower = np.dstack([a, b, c])[: rings - (last_latitude == np.pi)]
+    triangles = np.vstack([lower.reshape(-1, 3), np.dstack([a, c, d])[1:].reshape(-1, 3)])
+    used, triangles = np.unique(triangles, return_inverse=True)
+    return points.reshape(-1, 3)[used], triangles.reshape(-1, 3), np.c_[u.ravel(), v.ravel()][used]
+
+
+def toy_skin(rings: int = 8, columns: int = 12) -> Skin:
+    split, triangles, uv = globe(rings, columns, last_latitude=0.85 * np.pi)
+    _, first, weld = np.unique(split.round(9) + 0, axis=0, return_index=True, return_inverse=True)
+    vertices, corner_uv, triangles = split[first] * RADII, uv[triangles], weld.ravel()[triangles]
+    x, y, z = vertices.T
+    centres = vertices[triangles].mean(axis=1)
+    fine, detail = vertices, []
+    for depth, level in enumerate(build_levels(triangles, 2)):
+        fine = level.spread(fine)
+        detail.append(0.001 / (1 + depth) * np.sin(100 * (1 + depth) * fine[:, 1]))
+    return Skin(
+        vertices=vertices,
+        triangles=triangles,
+        corner_uv=corner_uv,
+        in_mouth=np.linalg.norm(centres - [0, -0.045, 0.08], axis=1) < 0.03,
+        detail=tuple(detail),
+        shapes={
+            "jawOpen": np.outer((y < -0.04) & (z > 0.01), [0, -JAW_DROP, 0]),
+            "mouthSmileLeft": np.outer((x > 0.01) & (y < 0) & (z > 0.04), [0.004, 0.006, 0]),
+            "mouthSmileRight": np.outer((x < -0.01) & (y < 0) & (z > 0.04), [-0.004, 0.006, 0]),
+            "tongueOut": np.zeros_like(vertices),
+        },
+        generic=vertices * 0.9,
+        regions={"face": np.clip(z / RADII[2], 0, 1), "ear.left": (x > 0.07) * 1.0},
+        loops={"neck": np.flatnonzero(np.isclose(y, y.min()))},
+    )
+
+
+def toy_head(rings: int = 8, columns: int = 12) -> Head:
+    ball, triangles, uv = globe(6, 8)
+    eyes = Part(
+        np.vstack([centre + EYE_RADIUS * ball for centre in EYE_CENTRES]),
+        np.vstack([triangles, triangles + len(ball)]),
+        np.vstack([uv, uv]),
+        {},
+    )
+    jaw = {"jawOpen": np.tile([0, -JAW_DROP, 0], (len(ball), 1))}
+    teeth = Part(ball * [0.02, 0.005, 0.01] + [0, -0.05, 0.06], triangles, uv, jaw)
+    card = np.array([[0.02, 0.04, 0.09], [0.04, 0.04, 0.09], [0.03, 0.045, 0.1]])
+    lashes = Part(card, np.array([[0, 1, 2]]), np.array([[0, 1], [1, 1], [0.5, 0]]), {})
+    rows, cols = np.mgrid[:32, :32]
+    ramp = np.dstack([120 + 4 * cols, 90 + 4 * rows, np.full_like(rows, 80)]).astype(np.uint8)
+    hairs = np.dstack([ramp // 8, 255 * (cols % 2)]).astype(np.uint8)
+    skin = toy_skin(rings, columns)
+    return Head(
+        skin=skin,
+        parts={"eyes": eyes, "teeth": teeth, "lashes": lashes},
+        materials={
+            "skin": Material(texture=ramp, roughness=0.6),
+            "mouth": Material(color=(0.2, 0.02, 0.02, 1.0)),
+            "eyes": Material(texture=255 - ramp[::4, ::4], roughness=0.1),
+            "teeth": Material(color=(0.9, 0.85, 0.75, 1.0), roughness=0.3),
+            "lashes": Material(texture=hairs, double_sided=True),
+        },
+        landmarks=skin.triangles[:68],
+        landmark_weights=np.tile([0.5, 0.25, 0.25], (68, 1)),
+        eye_centres=EYE_CENTRES,
+        eye_radius=EYE_RADIUS,
+    )
