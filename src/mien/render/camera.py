@@ -1,0 +1,81 @@
+"""A perspective camera that orbits the point at which it looks."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from mien.errors import InputError
+from mien.geometry.arrays import Floats
+
+View: TypeAlias = str | tuple[float, float]
+"""A name in `VIEWS`, or yaw and pitch in degrees."""
+
+VIEWS = {
+    "front": (0.0, 0.0),
+    "three-quarter": (35.0, 4.0),
+    "left": (90.0, 0.0),
+    "right": (-90.0, 0.0),
+    "back": (180.0, 0.0),
+}
+
+PORTRAIT_DISTANCE = 3.5  # In fields: an 85 mm lens over the 24 mm side of a full-frame sensor.
+MARGIN = 1.14  # Room about a framed subject, enough for a head to nod and turn.
+NEAREST = 0.01  # Share of the camera's distance within which nothing is drawn.
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A portrait lens aimed at a point. The defaults frame an adult's head in head space.
+
+    Attributes:
+        target: The point in the middle of the picture.
+        field: The length that the picture's shorter side spans at the target.
+        yaw: Degrees from +Z towards +X, the subject's left.
+        pitch: Degrees above the target.
+    """
+
+    target: tuple[float, float, float] = (0.0, 0.0, 0.02)
+    field: float = 0.32
+    yaw: float = 0.0
+    pitch: float = 0.0
+
+    @classmethod
+    def aimed(cls, target: Floats, field: float, view: View = "front") -> "Camera":
+        """A camera that shows a length `field` about the (3,) target."""
+        if isinstance(view, str) and view not in VIEWS:
+            raise InputError(f"There is no view named {view!r}. Try one of: {', '.join(VIEWS)}.")
+        x, y, z = map(float, target)
+        return cls((x, y, z), float(field), *(VIEWS[view] if isinstance(view, str) else view))
+
+    @classmethod
+    def framing(cls, points: Floats, view: View = "front") -> "Camera":
+        """A camera that shows all (N, 3) points, at the same scale from every side."""
+        low, high = np.array([(axis.min(), axis.max()) for axis in points.T]).T
+        return cls.aimed((low + high) / 2, MARGIN * (high - low).max() or 1.0, view)
+
+    @property
+    def distance(self) -> float:
+        return PORTRAIT_DISTANCE * self.field
+
+    @property
+    def axes(self) -> Floats:
+        """(3, 3) rows: the picture's right, its up, and the way back to the camera."""
+        yaw, pitch = np.radians([self.yaw, self.pitch])
+        right = np.array([np.cos(yaw), 0, -np.sin(yaw)])
+        back = np.array([np.sin(yaw) * np.cos(pitch), np.sin(pitch), np.cos(yaw) * np.cos(pitch)])
+        return np.stack([right, np.cross(back, right), back])
+
+    def to_view(self, points: Floats) -> Floats:
+        """(N, 3) float32 coordinates along `axes`, with the camera at the origin."""
+        axes = self.axes.astype(points.dtype)
+        viewed = axes @ points.T - (self.axes @ self.target + (0, 0, self.distance))[:, None]
+        return np.ascontiguousarray(viewed.T, np.float32)
+
+    def project(self, viewed: Floats, size: tuple[int, int]) -> Floats:
+        """(N, 3) x, y and nearness of `to_view` points in a picture of this width and height."""
+        depth = -viewed[:, 2]
+        nearness = (depth > NEAREST * self.distance) / np.maximum(depth, NEAREST * self.distance)
+        scale = nearness * (PORTRAIT_DISTANCE * min(size))
+        x, y = size[0] / 2 + viewed[:, 0] * scale, size[1] / 2 - viewed[:, 1] * scale
+        return np.stack([x, y, nearness], axis=1)

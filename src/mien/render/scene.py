@@ -1,0 +1,113 @@
+"""Meshes gathered into shared arrays, in the camera's space."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints
+from mien.geometry.jit import kernel
+from mien.geometry.mesh import area_vectors, unit
+from mien.head.frame import Mesh
+from mien.head.head import Material
+from mien.render.camera import Camera
+
+CUT = Material(color=(0.16, 0.15, 0.15, 1.0), roughness=0.8)  # The base of a sculptor's bust.
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What is drawn. Opaque meshes come first, then translucent ones from far to near.
+
+    Attributes:
+        vertices: (N, 3) float32 in the camera's space.
+        normals: (N, 3) likewise.
+        triangles: (T, 3) of all meshes.
+        starts: (M + 1,) each mesh's first triangle, and T.
+        names: Of each mesh.
+        meshes: The M meshes, for their materials and texture coordinates.
+        colors: (N, 3) linear colours that multiply the materials'.
+    """
+
+    vertices: Floats
+    normals: Floats
+    triangles: Ints
+    starts: Ints
+    names: tuple[str, ...]
+    meshes: tuple[Mesh, ...]
+    colors: Floats | None = None
+
+    @property
+    def opaque_count(self) -> int:
+        return sum(not mesh.material.translucent for mesh in self.meshes)
+
+    @property
+    def opaque_triangles(self) -> Ints:
+        return self.triangles[: self.starts[self.opaque_count]]
+
+
+def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = None) -> Scene:
+    """The scene of these meshes. Those that share their vertices go on sharing them."""
+    back = camera.axes[2]
+
+    def order(name: str) -> tuple[bool, float]:
+        mesh = meshes[name]
+        if mesh.material.translucent:
+            return True, float((mesh.vertices @ back).max())
+        return False, -len(mesh.triangles)
+
+    names = sorted((name for name in meshes if len(meshes[name].triangles)), key=order)
+    ordered = tuple(meshes[name] for name in names)
+    owners = {id(mesh.vertices): mesh for mesh in reversed(ordered)}
+    counts = [len(mesh.vertices) for mesh in owners.values()]
+    first = dict(zip(owners, np.cumsum([0, *counts]).tolist(), strict=False))
+    vertices = np.concatenate([mesh.vertices for mesh in owners.values()])
+    normals = np.concatenate([mesh.normals for mesh in owners.values()], dtype=np.float32)
+    triangles = [np.add(m.triangles, first[id(m.vertices)], dtype=np.int32) for m in ordered]
+    return Scene(
+        camera.to_view(vertices),
+        normals @ camera.axes.T.astype(np.float32),
+        np.concatenate(triangles),
+        np.cumsum([0, *map(len, triangles)]),
+        tuple(names),
+        ordered,
+        colors,
+    )
+
+
+def neck_cap(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
+    """A fan named `cut` that closes the open neck; nothing if there is no skin or it is closed."""
+    if "skin" not in meshes:
+        return {}
+    vertices = meshes["skin"].vertices
+    shell = [meshes[name].triangles for name in ("skin", "mouth") if name in meshes]
+    rim = vertices[_rim_edges(np.concatenate(shell, dtype=np.int32), len(vertices))]
+    if not len(rim):
+        return {}
+    centre = np.broadcast_to(rim.mean(axis=(0, 1)), (len(rim), 3))
+    corners = np.stack([rim[:, 1], rim[:, 0], centre], axis=1).reshape(-1, 3)
+    fan = np.arange(len(corners)).reshape(-1, 3)
+    normals = np.broadcast_to(unit(area_vectors(corners, fan).sum(axis=0)), corners.shape)
+    return {"cut": Mesh(corners, normals, fan, np.zeros((len(fan), 3, 2)), CUT)}
+
+
+def _rim_edges(triangles: Ints, count: int) -> Ints:
+    """(E, 2) boundary edges of a manifold, without the sort that a film has no time for.
+
+    About a vertex, every neighbour follows it in one triangle and precedes it in another, except
+    the two along a boundary. So the sums of next − previous and of next² − previous² name them.
+    """
+    differences, squares = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    _sum_neighbours(triangles, differences, squares)
+    rim = np.flatnonzero(differences)
+    following = (squares[rim] // differences[rim] + differences[rim]) // 2
+    return np.stack([rim, following.clip(0, count - 1)], axis=1)
+
+
+@kernel
+def _sum_neighbours(triangles: Ints, differences: Ints, squares: Ints) -> None:
+    for i in range(len(triangles)):
+        a, b, c = triangles[i, 0], triangles[i, 1], triangles[i, 2]
+        for vertex, following, previous in ((a, b, c), (b, c, a), (c, a, b)):
+            differences[vertex] += following - previous
+            squares[vertex] += (following - previous) * (following + previous)

@@ -1,0 +1,125 @@
+"""What each pixel sees, as a list of fragments for the shader.
+
+Visibility is found at several samples a pixel. A pixel that lies wholly on one smooth piece of
+the largest mesh is shaded once; at edges, and on small glossy parts, every sample is shaded.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints
+from mien.geometry.jit import kernel
+from mien.geometry.raster import Facing, barycentrics, rasterize
+from mien.render.camera import PORTRAIT_DISTANCE
+from mien.render.scene import Scene
+
+SAMPLES = 2  # Along each side of a pixel.
+CLIFF = 4.0  # A step in depth of this many pixels' widths, within one pixel, is an edge.
+
+
+@dataclass(frozen=True, eq=False)
+class Fragments:
+    """Pieces of surface that share out the pixels of a band of rows without hiding each other.
+
+    Attributes:
+        pixels: (F,) index into the flattened band.
+        coverage: (F,) share of that pixel.
+        triangles: (F,) index into the scene's triangles.
+        corners: (F, 3) those triangles' vertices.
+        weights: (F, 3) barycentric.
+    """
+
+    pixels: Ints
+    coverage: Floats
+    triangles: Ints
+    corners: Ints
+    weights: Floats
+
+
+def layers(
+    scene: Scene, projected: Floats, size: tuple[int, int], rows: slice
+) -> Iterator[Fragments]:
+    """The opaque surface in these rows, then each translucent layer before it from far to near.
+
+    Args:
+        scene: What is drawn.
+        projected: (N, 3) its vertices in a picture `SAMPLES` times the size.
+        size: Width and height in pixels.
+        rows: The band to draw.
+    """
+    top = rows.start * SAMPLES
+    nearness = np.zeros(((rows.stop - rows.start) * SAMPLES, size[0] * SAMPLES), np.float32)
+    smooth = (int(scene.starts[1]), CLIFF / (PORTRAIT_DISTANCE * min(size)))
+
+    def fragments(seen: Ints, near: Floats, left: int, down: int) -> Fragments:
+        pixels, coverage = np.empty(seen.size, np.int32), np.empty(seen.size, np.float32)
+        triangles, samples = np.empty(seen.size, np.int32), np.empty((seen.size, 2), np.float32)
+        place = (left, down, top, size[0])
+        count = _resolve(seen, near, place, smooth, pixels, coverage, triangles, samples)
+        corners = scene.triangles.take(triangles[:count], axis=0)
+        weights = barycentrics(projected, corners, samples[:count])
+        return Fragments(pixels[:count], coverage[:count], triangles[:count], corners, weights)
+
+    def draw(mesh: int, near: Floats, facing: Facing, left: int, down: int) -> Ints:
+        start, stop = scene.starts[mesh : mesh + 2].tolist()
+        seen = rasterize(projected, scene.triangles[start:stop], near, facing, (left, top + down))
+        return np.where(seen < 0, seen, seen + start)
+
+    two_sided = any(mesh.material.double_sided for mesh in scene.meshes[: scene.opaque_count])
+    facing = Facing.BOTH if two_sided else Facing.FRONT
+    seen = rasterize(projected, scene.opaque_triangles, nearness, facing, (0, top))
+    yield fragments(seen, nearness, 0, 0)
+    for mesh in range(scene.opaque_count, len(scene.meshes)):
+        used = scene.triangles[scene.starts[mesh] : scene.starts[mesh + 1]]
+        (left, right), (upper, lower) = _window(projected[used.min() : used.max() + 1], top)
+        behind = nearness[upper:lower, left:right]
+        both = scene.meshes[mesh].material.double_sided
+        for facing in (Facing.BACK, Facing.FRONT) if both else (Facing.FRONT,):
+            near = behind.copy()
+            yield fragments(draw(mesh, near, facing, left, upper), near, left, upper)
+
+
+def _window(projected: Floats, top: int) -> list[list[int]]:
+    """The columns and rows of samples, in whole pixels and from row `top`, about these vertices."""
+    ends = np.array([(axis.min(), axis.max() + SAMPLES) for axis in projected.T[:2]])
+    window = (ends - [[0], [top]]).clip(0) // SAMPLES * SAMPLES
+    return list(window.astype(int).tolist())
+
+
+@kernel
+def _resolve(
+    seen: Ints,
+    nearness: Floats,
+    place: tuple[int, int, int, int],
+    smooth: tuple[int, float],
+    pixels: Ints,
+    coverage: Floats,
+    triangles: Ints,
+    samples: Floats,
+) -> int:
+    left, down, top, width = place
+    largest_mesh, cliff = smooth
+    count = 0
+    for row in range(seen.shape[0] // SAMPLES):
+        for column in range(seen.shape[1] // SAMPLES):
+            y, x = row * SAMPLES, column * SAMPLES
+            lowest = highest = seen[y, x]
+            step = np.float32(0)
+            for i in range(y, y + SAMPLES):
+                for j in range(x, x + SAMPLES):
+                    lowest, highest = min(lowest, seen[i, j]), max(highest, seen[i, j])
+                    step = max(step, abs(nearness[i, j] - nearness[y, x]))
+            if highest < 0:
+                continue
+            whole = lowest >= 0 and highest < largest_mesh and step < cliff * nearness[y, x]
+            side = 1 if whole else SAMPLES
+            for i in range(y, y + side):
+                for j in range(x, x + side):
+                    if seen[i, j] >= 0:
+                        pixels[count] = (down + y) // SAMPLES * width + (left + x) // SAMPLES
+                        coverage[count], triangles[count] = 1 / side**2, seen[i, j]
+                        samples[count, 0], samples[count, 1] = left + j + 0.5, top + down + i + 0.5
+                        count += 1
+    return count
