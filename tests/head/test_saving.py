@@ -26,7 +26,7 @@ def test_every_field_comes_back_in_order(tmp_path):
     before, after = leaves(toy_head()), leaves(load_head(tmp_path / "head.mien"))
     assert list(before) == list(after)
     for place, value in before.items():
-        assert after[place] == pytest.approx(value, rel=1e-7), place
+        assert after[place] == (None if value is None else pytest.approx(value, rel=1e-7)), place
 
 
 def test_saving_again_changes_no_byte(tmp_path):

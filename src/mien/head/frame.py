@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from mien.geometry.arrays import Floats, Ints
 from mien.head.head import Material
 
@@ -31,3 +33,8 @@ class Frame:
     """Meshes in head space, by the name of their material."""
 
     meshes: Mapping[str, Mesh]
+
+    @property
+    def skin_triangles(self) -> Ints:
+        """(T, 3) the whole skin, mouth cavity and all, over the vertices that the two share."""
+        return np.vstack([self.meshes["skin"].triangles, self.meshes["mouth"].triangles])

@@ -1,0 +1,113 @@
+"""The glTF 2.0 container: buffer views, accessors, images, and the GLB that holds them."""
+
+import io
+import json
+import struct
+from typing import Any, TypeAlias
+
+import numpy as np
+from PIL import Image
+
+from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.head.archive import png_bytes
+
+Json: TypeAlias = dict[str, Any]
+
+UNSIGNED_SHORT, UNSIGNED_INT, FLOAT = 5123, 5125, 5126
+VERTEX_BUFFER, INDEX_BUFFER = 34962, 34963
+LINEAR, TRILINEAR = 9729, 9987
+JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
+
+
+class Document:
+    """A glTF being put together. Each method returns the index of what it adds."""
+
+    def __init__(self) -> None:
+        self._json: Json = {"asset": {"version": "2.0", "generator": "mien"}}
+        self._binary = bytearray()
+
+    def add(self, kind: str, entry: Json) -> int:
+        entries = self._json.setdefault(kind, [])
+        entries.append(entry)
+        return len(entries) - 1
+
+    def view(self, content: bytes, **fields: int) -> int:
+        place = {"buffer": 0, "byteOffset": len(self._binary), "byteLength": len(content)}
+        self._binary += content + bytes(-len(content) % 4)
+        return self.add("bufferViews", place | fields)
+
+    def attribute(self, values: Floats) -> int:
+        """An accessor of (N, K) values, one row a vertex."""
+        stored = values.astype("<f4")
+        view = self.view(stored.tobytes(), target=VERTEX_BUFFER)
+        return self.add("accessors", _vectors(view, len(stored), stored))
+
+    def triangles(self, triangles: Ints) -> int:
+        content, component = _indices(triangles)
+        view = self.view(content, target=INDEX_BUFFER)
+        entry = {"bufferView": view, "componentType": component, "count": triangles.size}
+        return self.add("accessors", entry | {"type": "SCALAR"})
+
+    def zeros(self, count: int) -> int:
+        """An accessor of `count` zero vectors, which `sparse` accessors are laid over.
+
+        The format lets those do without a buffer view, but several importers crash on that.
+        """
+        view = self.view(bytes(12 * count), target=VERTEX_BUFFER, byteStride=12)
+        return self.add("accessors", _vectors(view, count, np.zeros((1, 3))))
+
+    def sparse(self, zeros: int, rows: Ints, values: Floats) -> int:
+        """An accessor like `zeros`, but for (K, 3) values at the (K,) rising rows."""
+        if not len(rows):
+            return zeros
+        base, stored = self._json["accessors"][zeros], values.astype("<f4")
+        bounded = stored if len(rows) == base["count"] else np.vstack([stored, np.zeros(3)])
+        content, component = _indices(rows)
+        sparse = {
+            "count": len(rows),
+            "indices": {"bufferView": self.view(content), "componentType": component},
+            "values": {"bufferView": self.view(stored.tobytes())},
+        }
+        entry = _vectors(base["bufferView"], base["count"], bounded)
+        return self.add("accessors", entry | {"sparse": sparse})
+
+    def texture(self, name: str, image: Pixels, *, lossless: bool) -> int:
+        if "samplers" not in self._json:
+            self.add("samplers", {"magFilter": LINEAR, "minFilter": TRILINEAR})
+        content, kind = (png_bytes(image), "png") if lossless else (_jpeg_bytes(image), "jpeg")
+        entry = {"name": name, "mimeType": f"image/{kind}", "bufferView": self.view(content)}
+        return self.add("textures", {"sampler": 0, "source": self.add("images", entry)})
+
+    def glb(self, roots: list[int]) -> bytes:
+        """The finished file, whose one scene holds the given nodes."""
+        scene = {"scene": 0, "scenes": [{"nodes": roots}]}
+        whole = self._json | scene | {"buffers": [{"byteLength": len(self._binary)}]}
+        text = json.dumps(whole, separators=(",", ":"), allow_nan=False).encode()
+        text += b" " * (-len(text) % 4)
+        chunks = [struct.pack("<I4s", len(text), b"JSON"), text]
+        chunks += [struct.pack("<I4s", len(self._binary), b"BIN"), bytes(self._binary)]
+        return b"".join([struct.pack("<4sII", b"glTF", 2, 12 + sum(map(len, chunks))), *chunks])
+
+
+def _vectors(view: int, count: int, bounded: Floats) -> Json:
+    columns = np.ascontiguousarray(bounded.T)
+    return {
+        "bufferView": view,
+        "componentType": FLOAT,
+        "count": count,
+        "type": f"VEC{len(columns)}",
+        "min": columns.min(axis=1).tolist(),
+        "max": columns.max(axis=1).tolist(),
+    }
+
+
+def _indices(values: Ints) -> tuple[bytes, int]:
+    if values.max() < 0xFFFF:  # The largest value is reserved.
+        return values.astype("<u2").tobytes(), UNSIGNED_SHORT
+    return values.astype("<u4").tobytes(), UNSIGNED_INT
+
+
+def _jpeg_bytes(image: Pixels) -> bytes:
+    buffer = io.BytesIO()
+    Image.fromarray(image).save(buffer, "JPEG", quality=JPEG_QUALITY, subsampling="4:4:4")
+    return buffer.getvalue()

@@ -1,0 +1,87 @@
+"""Carry a finer level's shading on a coarser mesh, in glTF's tangent space.
+
+There, red is the direction in which u grows and green is up in the image, where v shrinks.
+"""
+
+import math
+
+import numpy as np
+
+from mien.export.seams import CutMesh, unit_or
+from mien.geometry.arrays import Bools, Floats, Pixels
+from mien.geometry.hierarchy import refine_corners
+from mien.geometry.mesh import unit
+from mien.geometry.raster import interpolate, rasterize_uv
+from mien.head import Mesh
+
+TEXELS_PER_TRIANGLE = 6  # The map holds only what the finer level's vertices do.
+SIZES = (64, 4096)
+FLAT = (128, 128, 255)
+PADDING = 6  # Texels about each island: enough for the first few mipmaps.
+
+
+def vertex_tangents(mesh: CutMesh) -> Floats:
+    """(N, 4) unit tangents, and the sign that turns normal × tangent into the bitangent.
+
+    Unit directions are averaged by corner angle as in MikkTSpace, so the map also suits tools
+    that work out tangents for themselves.
+    """
+    points, uv = mesh.vertices[mesh.triangles], mesh.uv[mesh.triangles].astype(float)
+    sides, steps = np.roll(points, -1, axis=1) - points, np.roll(uv, -1, axis=1) - uv
+    winding = np.sign(steps[:, 0, 0] * steps[:, 1, 1] - steps[:, 0, 1] * steps[:, 1, 0])[:, None]
+    along_u = unit(winding * (sides[:, 0] * steps[:, 1, 1:] - sides[:, 1] * steps[:, 0, 1:]))
+    sides = unit(sides)
+    angles = np.arccos(np.clip(-np.sum(sides * np.roll(sides, 1, axis=1), axis=2), -1, 1))
+    sums = np.stack(
+        [
+            np.bincount(mesh.triangles.ravel(), (angles * column[:, None]).ravel())
+            for column in np.hstack([along_u, winding]).T
+        ],
+        axis=1,
+    )
+    any_tangent = unit(np.cross(mesh.normals, np.eye(3)[np.abs(mesh.normals).argmin(axis=1)]))
+    tangents = unit_or(_across(sums[:, :3], mesh.normals), any_tangent)
+    return np.column_stack([tangents, np.where(sums[:, 3] > 0, -1.0, 1.0)])
+
+
+def bake_normal_map(coarse: CutMesh, tangents: Floats, fine: Mesh) -> Pixels:
+    """(S, S, 3) the normals of `fine`, a subdivision of `coarse`, in the latter's tangent space."""
+    frames: Floats = np.hstack([coarse.normals, tangents]).astype(np.float32)[coarse.triangles]
+    while len(frames) < len(fine.triangles):
+        frames = refine_corners(frames)
+    normal = unit(frames[..., :3])
+    tangent = unit(_across(frames[..., 3:6], normal))
+    bitangent = np.cross(normal, tangent) * np.sign(frames[..., 6:])
+    wanted = fine.normals.astype(np.float32)[fine.triangles]
+    local = np.stack([_dot(wanted, axis) for axis in (tangent, bitangent, normal)], axis=-1)
+    local[..., 2] = local[..., 2].clip(min=0.1)  # Many engines rebuild blue, and as positive.
+
+    wanted_size = math.sqrt(TEXELS_PER_TRIANGLE * len(fine.triangles))
+    size = int(np.clip(2 ** math.ceil(math.log2(wanted_size)), *SIZES))
+    triangle, weights = rasterize_uv(fine.corner_uv, size)
+    covered = triangle >= 0
+    corners = 3 * triangle[covered][:, None] + np.arange(3, dtype=np.int32)
+    texels = unit(interpolate(local.reshape(-1, 3), corners, weights[covered]))
+    image = np.full((size, size, 3), FLAT, np.uint8)
+    image[covered] = np.rint(127.5 * (texels + 1))
+    return _padded(image, covered)
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    products: Floats = np.einsum("...i,...i->...", first, second)
+    return products
+
+
+def _across(vectors: Floats, normals: Floats) -> Floats:
+    return vectors - normals * _dot(vectors, normals)[..., None]
+
+
+def _padded(image: Pixels, covered: Bools) -> Pixels:
+    for _ in range(PADDING):
+        for step in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            reached = np.roll(covered, step, axis=(0, 1)) & ~covered
+            rows, columns = np.divmod(np.flatnonzero(reached), len(image))
+            sources = (rows - step[0]) % len(image), (columns - step[1]) % len(image)
+            image[rows, columns] = image[sources]
+            covered = covered | reached
+    return image

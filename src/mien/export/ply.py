@@ -1,0 +1,29 @@
+"""Binary PLY of bare triangles, with the vertices in their own order."""
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints
+
+# Beyond this many of its own sizes from the origin, single precision would roughen a surface.
+FAR_FROM_ORIGIN = 50
+
+HEADER = """ply
+format binary_little_endian 1.0
+comment mien
+element vertex {vertices}
+property {number} x
+property {number} y
+property {number} z
+element face {faces}
+property list uchar int vertex_indices
+end_header
+"""
+
+
+def ply_bytes(vertices: Floats, triangles: Ints) -> bytes:
+    far = np.abs(vertices).max() > FAR_FROM_ORIGIN * np.ptp(vertices, axis=0).max()
+    number, dtype = ("double", "<f8") if far else ("float", "<f4")
+    faces = np.empty(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
+    faces["count"], faces["corners"] = 3, triangles
+    header = HEADER.format(vertices=len(vertices), faces=len(faces), number=number)
+    return header.encode() + vertices.astype(dtype).tobytes() + faces.tobytes()

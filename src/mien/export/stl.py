@@ -1,0 +1,19 @@
+"""Binary STL."""
+
+import numpy as np
+
+from mien.geometry.mesh import unit
+from mien.head import Frame
+
+HEADER = b"mien head, in metres".ljust(80)
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])
+
+
+def stl_bytes(frame: Frame) -> bytes:
+    """The opaque meshes. Lashes and corneas make sense only with their transparency."""
+    opaque = [mesh for mesh in frame.meshes.values() if not mesh.material.translucent]
+    corners = np.concatenate([mesh.vertices[mesh.triangles] for mesh in opaque])
+    facets = np.zeros(len(corners), FACET)
+    facets["corners"] = corners
+    facets["normal"] = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    return HEADER + len(facets).to_bytes(4, "little") + facets.tobytes()

@@ -1,0 +1,70 @@
+"""Read a GLB by the specification alone, and run Khronos's validator on one."""
+
+import io
+import json
+import os
+import shutil
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+VALIDATOR = Path(__file__).parents[1] / "node_modules" / "gltf-validator"
+VALIDATE = """
+require(process.argv[1]).validateBytes(new Uint8Array(require("fs").readFileSync(0)))
+    .then(report => console.log(JSON.stringify(report.issues.messages)));
+"""
+COMPONENTS = {5123: "<u2", 5125: "<u4", 5126: "<f4"}
+
+
+def validator_complaints(content: bytes) -> list[dict]:
+    """Errors and warnings. Skips the test if the validator is missing, unless CI is set."""
+    if not (shutil.which("node") and VALIDATOR.is_dir()):
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("needs `npm install --no-save --no-package-lock gltf-validator`")
+    command = ["node", "-e", VALIDATE, str(VALIDATOR)]
+    run = subprocess.run(command, input=content, capture_output=True, check=True)
+    return [message for message in json.loads(run.stdout) if message["severity"] < 2]
+
+
+class Glb:
+    def __init__(self, content: bytes):
+        (size,) = struct.unpack_from("<I", content, 12)
+        self.json, self.binary = json.loads(content[20 : 20 + size]), content[28 + size :]
+        (self.mesh,) = self.json["meshes"]
+        self.materials = {material["name"]: material for material in self.json["materials"]}
+        self.primitives = {
+            self.json["materials"][primitive["material"]]["name"]: primitive
+            for primitive in self.mesh["primitives"]
+        }
+
+    def view(self, index):
+        view = self.json["bufferViews"][index]
+        return self.binary[view["byteOffset"] :][: view["byteLength"]]
+
+    def accessor(self, index):
+        entry = self.json["accessors"][index]
+        values = np.frombuffer(self.view(entry["bufferView"]), COMPONENTS[entry["componentType"]])
+        values = values.reshape(entry["count"], -1).copy()
+        if sparse := entry.get("sparse"):
+            kind = COMPONENTS[sparse["indices"]["componentType"]]
+            rows = np.frombuffer(self.view(sparse["indices"]["bufferView"]), kind)
+            changed = np.frombuffer(self.view(sparse["values"]["bufferView"]), "<f4")
+            values[rows] = changed.reshape(-1, 3)
+        return values
+
+    def corners(self, material, attribute, shape=None):
+        """(T, 3, K) an attribute at each corner, with one morph target fully on."""
+        primitive = self.primitives[material]
+        values = self.accessor(primitive["attributes"][attribute])
+        if shape:
+            target = primitive["targets"][self.mesh["extras"]["targetNames"].index(shape)]
+            values += self.accessor(target[attribute])
+        return values[self.accessor(primitive["indices"]).reshape(-1, 3)]
+
+    def image(self, reference):
+        source = self.json["images"][self.json["textures"][reference["index"]]["source"]]
+        return np.asarray(Image.open(io.BytesIO(self.view(source["bufferView"]))))
