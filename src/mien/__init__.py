@@ -1,1 +1,58 @@
-"""Turn a 3D scan of a head into a textured, rigged head."""
+"""Turn a 3D scan of a head into a textured, rigged head.
+
+    head = mien.fit(mien.read_scan("scan.obj")).head
+    mien.export_head(head, "head.glb")
+
+Each name is imported when it is first used, so `import mien` loads nothing heavy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mien.errors import InputError, NoHeadError
+
+__all__ = [
+    "Fit",
+    "Frame",
+    "Head",
+    "InputError",
+    "NoHeadError",
+    "Scan",
+    "export_frame",
+    "export_head",
+    "fit",
+    "load_head",
+    "pose",
+    "read_scan",
+    "render_frame",
+    "save_fit",
+    "save_head",
+]
+
+if TYPE_CHECKING:
+    from mien.animation import pose
+    from mien.export import export_frame, export_head
+    from mien.fitting.result import Fit
+    from mien.head import Frame, Head, load_head, save_head
+    from mien.jobs.fit import fit, save_fit
+    from mien.render import render_frame
+    from mien.scan import Scan, read_scan
+else:
+    _HOMES = {
+        "animation": ("pose",),
+        "export": ("export_frame", "export_head"),
+        "fitting.result": ("Fit",),
+        "head": ("Frame", "Head", "load_head", "save_head"),
+        "jobs.fit": ("fit", "save_fit"),
+        "render": ("render_frame",),
+        "scan": ("Scan", "read_scan"),
+    }
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"mien.{home}"), name)
+        raise AttributeError(f"module 'mien' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

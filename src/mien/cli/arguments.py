@@ -1,0 +1,43 @@
+"""The arguments that commands share, and those that need parsing."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mien.errors import InputError
+
+PICTURE_SIDES = range(16, 4097)
+
+HeadPath = Annotated[
+    Path, typer.Argument(metavar="HEAD", help="A head.mien file, or the folder that holds it.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def parse_weights(settings: Iterable[str]) -> dict[str, float]:
+    """`jawOpen=0.5` and the like, by name."""
+    weights = {}
+    for setting in settings:
+        name, _, value = setting.rpartition("=")
+        if name in weights:
+            raise InputError(f"The channel {name} is given twice. Keep one value.")
+        try:
+            weights[name] = float(value.replace(",", ".") if name else "")
+        except ValueError:
+            advice = "Write CHANNEL=VALUE with no spaces, such as jawOpen=0.5."
+            raise InputError(f"Cannot read {setting!r} as a channel's value. {advice}") from None
+    return weights
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    """Width and height from `512` or `1280x720`."""
+    match = re.fullmatch(r"([0-9]{1,5})(?:[xX×]([0-9]{1,5}))?", text.strip())
+    width, height = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+    if width not in PICTURE_SIDES or height not in PICTURE_SIDES:
+        limits = f"{PICTURE_SIDES[0]} to {PICTURE_SIDES[-1]} pixels"
+        raise InputError(f"Cannot use the size {text!r}. Write 512 or 1280x720, from {limits}.")
+    return width, height

@@ -1,0 +1,182 @@
+"""The commands. Each imports its job only when it runs, so `mien --help` loads nothing heavy."""
+
+import signal
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from mien.cli.arguments import AsJson, Force, HeadPath, parse_size, parse_weights
+from mien.cli.messages import reporting
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def main() -> None:
+    # Being told to stop cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="mien")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"mien {version('mien')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Turn a 3D scan of a head into a textured, rigged head."""
+
+
+@app.command()
+def demo(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
+    ] = Path("demo"),
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a scan, and fit it."""
+    with reporting(as_json) as messages:
+        from mien.jobs.demo import run_demo
+
+        outcome = run_demo(output, force=force, progress=messages.progress)
+        messages.wrote(outcome.files, outcome.report)
+
+
+@app.command()
+def fit(
+    scan: Annotated[
+        Path, typer.Argument(metavar="SCAN", help="A mesh or point cloud, in any unit and pose.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="The folder to write.", show_default="SCAN-head"
+        ),
+    ] = None,
+    texture: Annotated[
+        Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")
+    ] = None,
+    landmarks: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Three or more named points, if no face is found."),
+    ] = None,
+    units: Annotated[
+        Literal["mm", "cm", "m", "in"] | None,
+        typer.Option(help="The scan's unit.", show_default="from the head's size"),
+    ] = None,
+    hair: Annotated[
+        Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
+    ] = "follow",
+    texture_size: Annotated[
+        int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")
+    ] = 2048,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a textured, rigged head to a scan.
+
+    Writes head.mien, head.glb, fitted.ply, report.json and preview.png.
+    """
+    with reporting(as_json) as messages:
+        from mien.jobs.fit import run_fit
+
+        outcome = run_fit(
+            scan,
+            output or Path(f"{scan.stem}-head"),
+            texture=texture,
+            landmarks=landmarks,
+            units=units,
+            hair=hair,
+            texture_size=texture_size,
+            force=force,
+            progress=messages.progress,
+        )
+        messages.wrote(outcome.files, outcome.report)
+
+
+@app.command()
+def pose(
+    head: HeadPath,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help=".png, .glb, .obj, .ply or .stl.")
+    ],
+    channels: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CHANNEL=VALUE]...", help="Such as jawOpen=0.5; see `mien info`."),
+    ] = None,
+    view: Annotated[
+        Literal["front", "three-quarter", "left", "right", "back"],
+        typer.Option(help="The side of the head that a picture shows."),
+    ] = "front",
+    size: Annotated[
+        str, typer.Option(metavar="PIXELS", help="A picture's side, or WIDTHxHEIGHT.")
+    ] = "1024",
+    level: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Subdivisions, 0 to 4.", show_default="all the detail"),
+    ] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Draw or write a head with an expression."""
+    with reporting(as_json) as messages:
+        weights, sides = parse_weights(channels or ()), parse_size(size)
+        from mien.jobs.pose import run_pose
+
+        files = run_pose(
+            head,
+            weights,
+            output,
+            level=level,
+            size=sides,
+            view=view,
+            force=force,
+            progress=messages.progress,
+        )
+        messages.wrote(files)
+
+
+@app.command()
+def export(
+    head: HeadPath,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help=".glb, .obj, .ply or .stl.")
+    ],
+    level: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Subdivisions, 0 to 4.", show_default="1 for .glb, or all the detail"
+        ),
+    ] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write the neutral head for another tool. A .glb has the whole rig."""
+    with reporting(as_json) as messages:
+        from mien.jobs.pose import run_export
+
+        messages.wrote(
+            run_export(head, output, level=level, force=force, progress=messages.progress)
+        )
+
+
+@app.command()
+def info(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A head or a scan.")],
+    as_json: AsJson = False,
+) -> None:
+    """Say what a head or a scan holds, and list a head's channels."""
+    with reporting(as_json) as messages:
+        from mien.jobs.info import describe
+
+        messages.facts(describe(file))

@@ -1,0 +1,145 @@
+"""Fit a scan file and write the five outputs."""
+
+import json
+import os
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from mien import fitting
+from mien.animation import pose
+from mien.errors import InputError, NoHeadError
+from mien.export.glb import head_glb
+from mien.export.ply import ply_bytes
+from mien.files import PathLike, check_outputs, write_files
+from mien.fitting.result import Fit
+from mien.geometry.threads import thread_count
+from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
+from mien.head.saving import encode_head
+from mien.jobs.preview import draw_preview
+from mien.jobs.progress import Progress, announcing_compilation, silent
+from mien.scan import Scan, landmark_points, read_landmarks, read_scan
+
+Units: TypeAlias = Literal["mm", "cm", "m", "in"]
+Hair: TypeAlias = Literal["follow", "ignore"]
+
+OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
+LEAST_TEXTURE_SIZE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a job wrote, and the content of its report.json."""
+
+    files: list[Path]
+    report: dict[str, Any]
+
+
+def run_fit(
+    path: Path,
+    folder: Path,
+    *,
+    texture: Path | None = None,
+    landmarks: Path | None = None,
+    units: Units | None = None,
+    hair: Hair = "follow",
+    texture_size: int = 2048,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> Outcome:
+    """All of `mien fit`. Outputs that may not be written are refused before any slow work."""
+    progress = progress or silent
+    inputs = [given for given in (path, texture, landmarks) if given]
+    check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
+    with announcing_compilation(progress):
+        start = time.perf_counter()
+        scan = read_scan(path, texture)
+        seconds = {"read": time.perf_counter() - start}
+        try:
+            fitted = fit(
+                scan,
+                landmarks=landmarks,
+                units=units,
+                hair=hair,
+                texture_size=texture_size,
+                progress=progress,
+            )
+        except NoHeadError as error:
+            raise NoHeadError(f"{path}: {error}") from error
+        progress("Writing the files")
+        return _write_outputs(fitted, scan, folder, force, seconds)
+
+
+def fit(
+    scan: Scan,
+    *,
+    landmarks: Mapping[str, Sequence[float]] | PathLike | None = None,
+    units: Units | None = None,
+    hair: Hair = "follow",
+    texture_size: int = 2048,
+    progress: Progress | None = None,
+) -> Fit:
+    """Find the head in a scan, and make it a textured, rigged Head.
+
+    Args:
+        scan: From `read_scan`, in any unit and pose.
+        landmarks: Three or more named points in the scan's coordinates, or a file of them, for a
+            face that is not found unaided.
+        units: The scan's unit of length. The default is the one that makes the head a human size.
+        hair: Whether to `follow` hair as a smooth shell, or `ignore` it for a bald skull.
+        texture_size: Pixels along each side of the skin's texture.
+        progress: Called with the name of each stage as it starts.
+
+    Raises:
+        NoHeadError: No plausible head was found.
+        InputError: An argument makes no sense.
+    """
+    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
+        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
+        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
+    if isinstance(landmarks, str | os.PathLike):
+        points = read_landmarks(Path(landmarks))
+    else:
+        points = None if landmarks is None else landmark_points(landmarks)
+    return fitting.fit(
+        scan, landmarks=points, units=units, hair=hair, texture_size=texture_size, progress=progress
+    )
+
+
+def save_fit(fitted: Fit, scan: Scan, folder: PathLike, *, force: bool = False) -> list[Path]:
+    """Write the five files of `mien fit`, all or none, and return their paths.
+
+    Raises:
+        InputError: A file exists and `force` is not set, or the folder cannot be written.
+    """
+    check_outputs([Path(folder, name) for name in OUTPUTS], force=force)
+    return _write_outputs(fitted, scan, Path(folder), force, {}).files
+
+
+def _write_outputs(
+    fitted: Fit, scan: Scan, folder: Path, force: bool, seconds: Mapping[str, float]
+) -> Outcome:
+    start = time.perf_counter()
+    with ThreadPoolExecutor(thread_count()) as pool:
+        pending = {
+            "preview.png": pool.submit(lambda: png_bytes(draw_preview(fitted, scan))),
+            "head.glb": pool.submit(head_glb, fitted.head),
+            "head.mien": pool.submit(encode_head, fitted.head),
+            "fitted.ply": pool.submit(_fitted_ply, fitted),
+        }
+        contents = {name: future.result() for name, future in pending.items()}
+    report = fitted.report()
+    stages = {**seconds, **report["seconds"], "write": time.perf_counter() - start}
+    report["seconds"] = {stage: round(taken, 3) for stage, taken in stages.items()}
+    contents["report.json"] = json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
+    files = {folder / name: contents[name] for name in OUTPUTS}
+    write_files(files, force=force)
+    return Outcome(list(files), report)
+
+
+def _fitted_ply(fitted: Fit) -> bytes:
+    """The triangles are a Frame's, so that a posed PLY differs only in its coordinates."""
+    return ply_bytes(fitted.surface, pose(fitted.head).skin_triangles)

@@ -1,0 +1,44 @@
+"""From a head.mien file to a picture or a mesh."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from mien.animation import pose
+from mien.export.formats import MESH_SUFFIXES, checked_suffix, export_frame, export_head
+from mien.files import check_outputs, write_files
+from mien.head.archive import png_bytes
+from mien.head.loading import head_file, load_head
+from mien.jobs.progress import Progress, announcing_compilation, silent
+from mien.render import render_frame
+
+
+def run_pose(
+    path: Path,
+    weights: Mapping[str, float],
+    output: Path,
+    *,
+    level: int | None,
+    size: tuple[int, int],
+    view: str,
+    force: bool = False,
+    progress: Progress = silent,
+) -> list[Path]:
+    """All of `mien pose`. Returns the paths of the files written."""
+    suffix = checked_suffix(output, (".png", *MESH_SUFFIXES))
+    check_outputs([output], force=force, inputs=[head_file(path)])
+    with announcing_compilation(progress):
+        frame = pose(load_head(path), weights, level)
+        if suffix != ".png":
+            return export_frame(frame, output, force=force)
+        write_files({output: png_bytes(render_frame(frame, size=size, view=view))}, force=force)
+    return [output]
+
+
+def run_export(
+    path: Path, output: Path, *, level: int | None, force: bool = False, progress: Progress = silent
+) -> list[Path]:
+    """All of `mien export`. Returns the paths of the files written."""
+    checked_suffix(output, MESH_SUFFIXES)
+    check_outputs([output], force=force, inputs=[head_file(path)])
+    with announcing_compilation(progress):
+        return export_head(load_head(path), output, level=level, force=force)
