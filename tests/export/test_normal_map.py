@@ -35,4 +35,4 @@ def test_a_shader_recovers_the_finer_normals():
 
     wanted = unit(fine.normals[fine.triangles[3::4]].mean(axis=1))
     with_map, without = (np.linalg.norm(n - wanted, axis=1).mean() for n in (shaded, normal))
-    assert with_map < 0.02 < without / 3
+    assert with_map < without / 4

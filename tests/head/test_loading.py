@@ -94,9 +94,13 @@ def test_files_that_are_not_heads(tmp_path, content, message):
         load_head(tmp_path / "x.mien")
 
 
-def test_unpacked_size_is_limited(monkeypatch):
-    monkeypatch.setattr(archive, "MOST_BYTES", sum(map(len, MEMBERS.values())) - 1)
-    with pytest.raises(InputError, match="unpacks to more"):
+@pytest.mark.parametrize(
+    ("limit", "most"),
+    [("MOST_BYTES", sum(map(len, MEMBERS.values())) - 1), ("MOST_SPARSE_ROWS", 400)],
+)
+def test_memory_is_limited_over_all_members(monkeypatch, limit, most):
+    monkeypatch.setattr(archive, limit, most)
+    with pytest.raises(InputError, match="the limit of"):
         load_head(STORED)
 
 

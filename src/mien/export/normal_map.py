@@ -30,9 +30,8 @@ def vertex_tangents(mesh: CutMesh) -> Floats:
     sides, steps = np.roll(points, -1, axis=1) - points, np.roll(uv, -1, axis=1) - uv
     winding = np.sign(steps[:, 0, 0] * steps[:, 1, 1] - steps[:, 0, 1] * steps[:, 1, 0])[:, None]
     along_u = unit(winding * (sides[:, 0] * steps[:, 1, 1:] - sides[:, 1] * steps[:, 0, 1:]))
-    sides = unit(sides)
-    angles = np.arccos(np.clip(-np.sum(sides * np.roll(sides, 1, axis=1), axis=2), -1, 1))
-    sums = np.stack(
+    angles = np.arccos(np.clip(-_dot(unit(sides), np.roll(unit(sides), 1, axis=1)), -1, 1))
+    sums: Floats = np.stack(
         [
             np.bincount(mesh.triangles.ravel(), (angles * column[:, None]).ravel())
             for column in np.hstack([along_u, winding]).T
@@ -60,7 +59,7 @@ def bake_normal_map(coarse: CutMesh, tangents: Floats, fine: Mesh) -> Pixels:
     size = int(np.clip(2 ** math.ceil(math.log2(wanted_size)), *SIZES))
     triangle, weights = rasterize_uv(fine.corner_uv, size)
     covered = triangle >= 0
-    corners = 3 * triangle[covered][:, None] + np.arange(3, dtype=np.int32)
+    corners = np.arange(3 * len(local), dtype=np.int32).reshape(-1, 3)[triangle[covered]]
     texels = unit(interpolate(local.reshape(-1, 3), corners, weights[covered]))
     image = np.full((size, size, 3), FLAT, np.uint8)
     image[covered] = np.rint(127.5 * (texels + 1))

@@ -16,6 +16,7 @@ from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 
 MOST_BYTES = 2**29  # Unpacked. A head with the largest texture takes under a third of this.
 MOST_TEXTURE_SIZE = 8192
+MOST_SPARSE_ROWS = 20_000_000
 MOST_MAGNITUDE = 1e3  # No length in metres, texture coordinate or weight comes near it.
 STORED_TYPES = {"f": "<f4", "i": "<i4", "u": "<i4", "b": "|b1"}
 QUICKEST = 1  # Higher zlib levels take three times as long to save a tenth.
@@ -57,6 +58,7 @@ class Archive:
             raise ValueError(f"it unpacks to more than the limit of {MOST_BYTES >> 20} MB")
         self._members = members
         self._pixels_left = 2 * MOST_TEXTURE_SIZE**2
+        self._rows_left = MOST_SPARSE_ROWS
 
     def read(self, name: str) -> bytes:
         try:
@@ -82,6 +84,15 @@ class Archive:
 
     def flags(self, name: str, *shape: int | None) -> Bools:
         return self._array(name, "b", shape).view(np.uint8) > 0
+
+    def sparse_vectors(self, mask: str, values: str, *shape: int) -> Floats:
+        """(*shape, 3) zeros, but for the rows of `values` where the flags in `mask` are set."""
+        self._rows_left -= math.prod(shape)
+        if self._rows_left < 0:
+            raise ValueError(f"{mask} is past the limit of {MOST_SPARSE_ROWS:,} entries in all")
+        chosen, vectors = self.flags(mask, *shape), np.zeros((*shape, 3))
+        vectors[chosen] = self.floats(values, int(chosen.sum()), 3)
+        return vectors
 
     def image(self, name: str) -> Pixels:
         image = PngImageFile(io.BytesIO(self.read(f"{name}.png")))

@@ -21,7 +21,6 @@ LANDMARK_COUNT = 68
 # Each is several times what a fit makes, and together they bound the memory that a file can claim.
 MOST_CONTROL_TRIANGLES = 50_000
 MOST_PART_TRIANGLES = 500_000
-MOST_SHAPE_ROWS = 10_000_000
 MOST_VALENCE = 100
 
 # What zipfile, zlib, JSON, NumPy and Pillow raise for damaged content.
@@ -116,11 +115,8 @@ def _mesh(archive: Archive, folder: str, most_triangles: int) -> tuple[Floats, I
 
 
 def _shapes(archive: Archive, folder: str, names: Sequence[str], count: int) -> dict[str, Floats]:
-    if len(names) * count > MOST_SHAPE_ROWS:
-        raise ValueError(f"{folder} is past the limit of {MOST_SHAPE_ROWS:,} shapes × vertices")
-    moves = archive.flags(f"{folder}/shape_moves", len(names), count)
-    offsets = np.zeros((len(names), count, 3))
-    offsets[moves] = archive.floats(f"{folder}/shape_offsets", int(moves.sum()), 3)
+    members = f"{folder}/shape_moves", f"{folder}/shape_offsets"
+    offsets = archive.sparse_vectors(*members, len(names), count)
     return dict(zip(names, offsets, strict=True))
 
 

@@ -89,7 +89,7 @@ def _part_arrays(part: Part) -> Arrays:
 
 def _shape_arrays(shapes: Mapping[str, Floats], count: int) -> Arrays:
     offsets = np.array(list(shapes.values()), np.float32).reshape(-1, count, 3)
-    moves = offsets.any(axis=2)
+    moves = np.asarray(offsets.any(axis=2))
     return {"shape_moves": moves, "shape_offsets": offsets[moves]}
 
 

@@ -1,0 +1,109 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import trimesh
+from glb_reader import Glb
+from PIL import Image
+from toy_head import toy_head
+from typer.testing import CliRunner
+
+from mien import load_head, pose, save_head
+from mien.cli.commands import app
+
+
+def mien(*arguments):
+    return CliRunner().invoke(app, list(arguments))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_head(toy_head(), "head.mien")
+    return tmp_path
+
+
+def test_pose_writes_the_posed_skin():
+    result = mien("pose", "head.mien", "jawOpen=0,5", "mouthSmileLeft=1", "-o", "x.ply", "--json")
+    assert json.loads(result.stdout) == {"files": ["x.ply"]}
+    skin = pose(load_head("head.mien"), {"jawOpen": 0.5, "mouthSmileLeft": 1}).meshes["skin"]
+    written = trimesh.load_mesh("x.ply", process=False).vertices
+    np.testing.assert_allclose(written, skin.vertices, atol=1e-8)
+
+
+def test_pose_draws_a_picture():
+    for view in ("front", "left"):
+        assert (
+            mien("pose", ".", "-o", f"{view}.png", "--size", "48x64", "--view", view).stdout == ""
+        )
+    front, left = (np.asarray(Image.open(f"{view}.png"), int) for view in ("front", "left"))
+    assert front.shape == (64, 48, 3)
+    assert np.abs(front - left).mean() > 1
+
+
+def test_export_takes_a_level(folder):
+    assert mien("export", "head.mien", "-o", "new/x.glb", "--level", "0").exit_code == 0
+    corners = Glb((folder / "new/x.glb").read_bytes()).corners("skin", "POSITION")
+    assert len(corners) == np.sum(~toy_head().skin.in_mouth)
+
+
+def test_info_knows_a_head_by_its_content():
+    shutil.copy("head.mien", "renamed.zip")
+    facts = json.loads(mien("info", "renamed.zip", "--json").stdout)
+    assert (facts["kind"], facts["channels"]) == ("head", list(toy_head().skin.shapes))
+    assert "jawOpen" in mien("info", "head.mien").stdout
+
+
+def test_info_describes_a_scan():
+    trimesh.creation.icosphere(2, radius=80).export("ball.ply")
+    facts = json.loads(mien("info", "ball.ply", "--json").stdout)
+    assert (facts["kind"], facts["points"], facts["triangles"]) == ("scan", 162, 320)
+    assert facts["size"] == pytest.approx([160] * 3)
+
+
+@pytest.mark.parametrize("command", ["pose", "export"])
+def test_replaces_only_with_force(folder, command):
+    (folder / "x.ply").write_text("mine")
+    assert mien(command, "head.mien", "-o", "x.ply").exit_code == 2
+    assert (folder / "x.ply").read_text() == "mine"
+    assert mien(command, "head.mien", "-o", "x.ply", "--force").exit_code == 0
+    assert (folder / "x.ply").read_bytes().startswith(b"ply")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("pose head.mien jawOpne=1 -o x.ply", "Did you mean jawOpen"),
+        ("pose head.mien jawOpen -o x.ply", "CHANNEL=VALUE"),
+        ("pose head.mien 0.5 -o x.ply", "CHANNEL=VALUE"),
+        ("pose head.mien jawOpen=wide -o x.ply", "CHANNEL=VALUE"),
+        ("pose head.mien jawOpen=nan -o x.ply", "must be a number"),
+        ("pose head.mien jawOpen=1 jawOpen=0 -o x.ply", "twice"),
+        ("pose head.mien -o x.png --size 99999", "4096"),
+        ("pose head.mien -o x.fbx", ".png, .glb"),
+        ("pose missing.mien -o x.png", "missing.mien"),
+        ("export head.mien -o x.glb --level 9", "0 to 4"),
+        ("export head.mien -o head.mien/x.glb", "not a folder"),
+        ("info missing.mien", "missing.mien"),
+        ("info missing.obj", "missing.obj"),
+        ("fit missing.obj", "missing.obj"),
+        ("fit head.mien -o . --force", "also an input"),
+    ],
+)
+def test_bad_input_gets_one_message_and_writes_nothing(folder, line, message):
+    result = mien(*line.split())
+    assert (result.exit_code, result.stdout) == (2, "")
+    (error,) = result.stderr.splitlines()
+    assert message in error
+    assert [path.name for path in folder.iterdir()] == ["head.mien"]
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "mien", "--help"]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "numba", "PIL", "pydantic", "trimesh"}
