@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from mien.errors import InputError
@@ -22,12 +22,10 @@ def shape_weights(head: Head, channels: Mapping[str, float]) -> dict[str, float]
     Raises:
         InputError: A name is unknown or given twice, or a value is not a reasonable number.
     """
-    known = {_spelling(name): name for name in channel_names(head)}
+    names = channel_names(head)
     weights: dict[str, float] = {}
     for given, value in channels.items():
-        name = given if given in head.skin.shapes else known.get(_spelling(given))
-        if name is None:
-            raise InputError(f"This head has no channel {given!r}. {_advice(given, known)}")
+        name = given if given in names else _respelt(given, names)
         if name in weights:
             raise InputError(f"The channel {name} is given twice. Keep one value.")
         if not math.isfinite(value) or abs(value) > MOST_WEIGHT:
@@ -43,9 +41,11 @@ def _spelling(name: str) -> str:
     return re.sub("_r$", "right", re.sub("_l$", "left", name.strip().lower()))
 
 
-def _advice(given: str, known: Mapping[str, str]) -> str:
-    spelling = _spelling(given)
+def _respelt(given: str, names: Iterable[str]) -> str:
+    known, spelling = {_spelling(name): name for name in names}, _spelling(given)
+    if spelling in known:
+        return known[spelling]
     sided = [spelling + side for side in ("left", "right") if spelling + side in known]
     near = sided or get_close_matches(spelling, known, n=1, cutoff=0.4)
     guess = f"Did you mean {' and '.join(known[name] for name in near)}? " if near else ""
-    return f"{guess}`mien info HEAD` lists them all."
+    raise InputError(f"This head has no channel {given!r}. {guess}`mien info HEAD` lists them all.")
