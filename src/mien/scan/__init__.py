@@ -1,6 +1,7 @@
-"""The Scan, and the readers that make one from a file."""
+"""The Scan, and the readers of scans and of landmarks picked on them."""
 
+from mien.scan.landmarks import landmark_points, read_landmarks
 from mien.scan.reading import read_scan
 from mien.scan.scan import Scan
 
-__all__ = ["Scan", "read_scan"]
+__all__ = ["Scan", "landmark_points", "read_landmarks", "read_scan"]

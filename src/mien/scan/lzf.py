@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.errors import InputError
 from mien.geometry.jit import kernel
+from mien.scan.limits import damaged
 
 BEST_RATIO = 88  # Three bytes encode a run of at most 264.
 
@@ -15,7 +15,7 @@ def decompress(packed: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
         unpacked = np.empty(size, np.uint8)
         if _expand(packed, unpacked) == size:
             return unpacked
-    raise InputError("its compressed data are damaged. Copy or export the file again.")
+    raise damaged("its compressed points do not unpack")
 
 
 @kernel

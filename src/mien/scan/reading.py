@@ -1,69 +1,81 @@
-"""Read a scan from a file."""
+"""Read a scan from a file or a zip."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from mien.errors import InputError
-from mien.scan.scan import Scan, ScanTexture
+from mien.geometry.arrays import Pixels
+from mien.scan.archive import open_zip
+from mien.scan.contents import to_scan
+from mien.scan.formats import EXPORT_ADVICE, READERS_BY_SUFFIX, choose_reader, is_table, recognise
+from mien.scan.images import Picture, load_pictures
+from mien.scan.scan import Scan
+from mien.scan.source import Source, open_source
+from mien.text import excerpt, naming
+
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+TABLES = (".csv", ".tsv", ".txt")
+MOST_MEMBERS_EXAMINED = 100  # The largest files of a zip whose names give no hint.
 
 
 def read_scan(path: str | Path, texture: str | Path | None = None) -> Scan:
-    """Read a scan in the file's own coordinates."""
-    path = Path(path)
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file.")
-    data = path.read_bytes()
-    if data.startswith(b"Cyberware"):
-        return _cyberware(data, texture)
-    if path.suffix == ".pcd":
-        return _pcd(data)
-    import trimesh
+    """Read a mesh, a point cloud or a range grid, in the file's own coordinates.
 
-    mesh = next(iter(trimesh.load_scene(path, process=False).dump()))
-    points = np.asarray(mesh.vertices)
-    if not hasattr(mesh, "faces"):
-        return Scan(points, colors=np.asarray(mesh.colors)[:, :3] if len(mesh.colors) else None)
-    faces = np.asarray(mesh.faces)
-    if getattr(mesh.visual, "uv", None) is None:
-        return Scan(points, faces)
-    material = mesh.visual.material
-    image = getattr(material, "baseColorTexture", None) or material.image
-    uv = mesh.visual.uv * [1, -1] + [0, 1]
-    images = (np.asarray(image.convert("RGB")),)
-    return Scan(points, faces, texture=ScanTexture(images, uv[faces], np.zeros(len(faces), int)))
+    Args:
+        path: An OBJ, PLY, GLB, glTF, STL, PCD, text or Cyberware file, or a zip that holds one.
+        texture: An image to use instead of the one that the scan names.
+
+    Raises:
+        InputError: A file is missing, cut off, damaged, unknown or past a limit. A missing
+            image that the scan names is no error, but one of the Scan's `warnings`.
+    """
+    supplied = None if texture is None else _read_texture(Path(texture))
+    with naming(path):
+        source = open_source(Path(path))
+        if not source.head.startswith(ZIP_SIGNATURES):
+            return _read(source, supplied)
+        with open_zip(Path(path)) as folder:
+            return _read_best(folder.sources(), supplied)
 
 
-def _pcd(data):
-    from mien.scan.lzf import decompress
-
-    head, body = data.split(b"DATA binary_compressed\n")
-    count = int(head.split(b"POINTS")[1])
-    packed, size = np.frombuffer(body, "<u4", 2)
-    columns = decompress(np.frombuffer(body, np.uint8, packed, 8), int(size)).reshape(-1, count, 4)
-    points = columns[:3].view("<f4")[..., 0].T
-    keep = np.isfinite(points).all(1)
-    return Scan(points[keep], colors=columns[3, keep, 2::-1] if len(columns) > 3 else None)
+def _read(source: Source, supplied: Pixels | None) -> Scan:
+    with np.errstate(all="ignore"):  # Any bits may turn up as floats; voids are dropped at the end.
+        return to_scan(choose_reader(source)(source), supplied)
 
 
-def _cyberware(data, texture):
-    head, body = data.split(b"DATA=\n", 1)
-    keys = dict(line.split("=", 1) for line in head.decode().splitlines()[1:])
-    nlg, nlt = int(keys["NLG"]), int(keys["NLT"])
-    samples = np.frombuffer(body, ">i2").reshape(nlg, nlt).T
-    lt, lg = np.nonzero(samples > 0)
-    r = samples[lt, lg] * 2.0 ** int(keys["RSHIFT"]) * 1e-6
-    t = lg * int(keys["LGINCR"]) * 1e-6
-    y = (lt - nlt / 2) * int(keys["LTINCR"]) * 1e-6
-    points = np.column_stack([r * np.sin(t), y, -r * np.cos(t)])
-    grid = np.full(samples.shape, -1)
-    grid[lt, lg] = np.arange(len(lt))
-    after = np.roll(grid, -1, 1)
-    quads = np.stack([grid[:-1], grid[1:], after[1:], after[:-1]], -1).reshape(-1, 4)
-    faces = quads[(quads >= 0).all(1)][:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-    colors = None
-    if texture:
-        image = Image.open(texture).convert("RGB").resize((nlt, nlg), Image.Resampling.BICUBIC)
-        colors = np.asarray(image)[::-1][lg, lt]
-    return Scan(points, faces, colors, grid=grid)
+def _read_texture(path: Path) -> Pixels:
+    with naming(path):
+        (pixels,) = load_pictures([Picture(path.name, open_source(path))])
+        if pixels is None:
+            raise InputError("it is damaged, or is no image. Save the texture as PNG or JPEG.")
+        return pixels
+
+
+def _read_best(members: list[Source], supplied: Pixels | None) -> Scan:
+    best, *others = _scans_among(members)
+    with naming(excerpt(best.path)):
+        scan = _read(best, supplied)
+    if not others:
+        return scan
+    warning = (
+        f"The zip holds {len(others) + 1} scans, and {excerpt(best.path)} was read. "
+        "To use another, unpack the zip and name it."
+    )
+    return replace(scan, warnings=(*scan.warnings, warning))
+
+
+def _scans_among(members: list[Source]) -> list[Source]:
+    """The members that are scans, by format and then the largest first."""
+    members = sorted(members, key=lambda member: (-member.size, member.path))
+    largest = members[:MOST_MEMBERS_EXAMINED]
+    scans = (
+        [each for kind in READERS_BY_SUFFIX for each in members if each.path.lower().endswith(kind)]
+        or [each for each in largest if recognise(each)]
+        or [each for each in largest if each.path.lower().endswith(TABLES) and is_table(each)]
+    )
+    if not scans:
+        example = f", only files such as {excerpt(members[0].path)}" if members else ""
+        raise InputError(f"the zip holds no scan that mien reads{example}. {EXPORT_ADVICE}")
+    return scans

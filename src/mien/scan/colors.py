@@ -1,0 +1,58 @@
+"""The ways in which files store colours, as 8-bit sRGB."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.geometry.arrays import Floats, Ints, Pixels
+
+BRIGHTEST_FRACTION = 2.0  # Colours meant as 0 to 1 overshoot a little after exposure correction.
+
+
+def as_pixels(values: Floats | Ints) -> Pixels:
+    """(N, 3) colours from 0 to 1, 255 or 65,535, whichever the brightest suggests."""
+    if values.dtype == np.uint8:
+        return values.astype(np.uint8)
+    levels = np.nan_to_num(values.astype(np.float32), copy=False, posinf=0)
+    brightest = levels.max(initial=0)
+    levels *= 255 if brightest <= BRIGHTEST_FRACTION else 1 if brightest <= 256 else 1 / 257
+    return _rounded(levels)
+
+
+def from_fractions(values: Floats) -> Pixels:
+    """Colours from 0 to 1, clipped to that range."""
+    return _rounded(np.nan_to_num(values * 255))
+
+
+def from_packed(words: NDArray[Any]) -> Pixels:
+    """(N, 3) colours from (N,) 32-bit words 0xAARRGGBB, which PCL also stores as floats."""
+    if words.dtype.kind == "f" and words.dtype.itemsize == 8:  # Parsed from text: either form.
+        whole = (words == np.floor(words)) & (np.abs(words) < 2**32)
+        words = np.where(whole, words.astype(np.int64), words.astype(np.float32).view(np.uint32))
+    elif words.dtype.kind == "f":
+        words = words.astype(np.float32).view(np.uint32)
+    return words.astype("<u4").view(np.uint8).reshape(-1, 4)[:, 2::-1].copy()
+
+
+def at_points(triangle_colors: Pixels, triangles: Ints, count: int) -> Pixels:
+    """(count, 3) mean colour of the triangles round each point."""
+    corners = triangles.ravel()
+    sums = [np.bincount(corners, np.repeat(channel, 3), count) for channel in triangle_colors.T]
+    return _rounded((sums / np.maximum(np.bincount(corners, minlength=count), 1)).T)
+
+
+def to_linear(srgb: Floats) -> Floats:
+    """Light from sRGB fractions (IEC 61966-2-1)."""
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def from_linear(light: Floats) -> Pixels:
+    """Colours from light between 0 and 1 (IEC 61966-2-1)."""
+    curve = 1.055 * np.abs(light) ** (1 / 2.4) - 0.055
+    return from_fractions(np.where(light <= 0.0031308, 12.92 * light, curve))
+
+
+def _rounded(levels: Floats) -> Pixels:
+    pixels: Pixels = np.rint(np.clip(levels, 0, 255)).astype(np.uint8, order="C")
+    return pixels

@@ -1,0 +1,55 @@
+"""STL, binary or ASCII. Its loose triangles are joined where their corners coincide."""
+
+import numpy as np
+
+from mien.geometry.arrays import Floats
+from mien.scan.contents import Contents
+from mien.scan.limits import check_points, check_triangles, cut_off, damaged
+from mien.scan.numerals import Lines
+from mien.scan.source import Source
+
+HEADER_BYTES = 84
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+
+
+def fits_binary_stl(source: Source) -> bool:
+    """Whether the file is as long as its count of facets says: the format has no signature."""
+    return source.size == HEADER_BYTES + _facet_count(source) * FACET.itemsize
+
+
+def read_binary_stl(source: Source) -> Contents:
+    """The mesh of a binary file."""
+    count = _facet_count(source)
+    if source.size < HEADER_BYTES + count * FACET.itemsize:
+        raise cut_off(f"it lacks some of the {count:,} triangles in its header")
+    check_triangles(count)
+    facets = np.frombuffer(source.read(), FACET, count, HEADER_BYTES)
+    return _welded(facets["corners"].reshape(-1, 3))
+
+
+def read_ascii_stl(source: Source) -> Contents:
+    """The mesh of all the solids in a text file."""
+    lines = Lines.of(source.read())
+    vertices, ends = lines.after(b"vertex"), lines.after(b"endsolid")
+    if not len(ends) or (len(vertices) and vertices.starts[-1] > ends.starts[-1]):
+        raise cut_off("it does not end with endsolid")
+    check_triangles(len(vertices) // 3)
+    values, counts = vertices.numbers()
+    if len(counts) % 3 or (counts != 3).any():
+        raise damaged("a facet lacks a vertex or a coordinate")
+    return _welded(values.reshape(-1, 3))
+
+
+def _facet_count(source: Source) -> int:
+    return int.from_bytes(source.head[HEADER_BYTES - 4 : HEADER_BYTES], "little")
+
+
+def _welded(corners: Floats) -> Contents:
+    order = np.lexsort(corners.T)  # Several times faster than `np.unique` over rows.
+    corners = corners[order]
+    first = np.ones(len(corners), bool)
+    first[1:] = (corners[1:] != corners[:-1]).any(axis=1)
+    check_points(int(first.sum()))
+    triangles = np.empty(len(corners), np.int32)
+    triangles[order] = np.cumsum(first) - 1
+    return Contents(corners[first], triangles.reshape(-1, 3))
