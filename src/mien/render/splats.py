@@ -6,12 +6,12 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
+from mien.geometry.scattered import spacing
 from mien.geometry.threads import in_slices
 from mien.render.camera import PORTRAIT_DISTANCE, Camera
 from mien.render.shading import Surface
 
-SPACING_SAMPLE = 20_000  # Points enough to measure a cloud's spacing.
-NEIGHBOURS = 12  # A disc that holds this many points on average leaves no gaps.
+COVER = 2.0  # Discs of this many spacings in radius leave no gaps in a random cloud.
 RADII = (1.0, 12.0)  # In pixels. The upper bound keeps close-ups of sparse clouds quick.
 THICKNESS = 2.5  # Points this many radii behind the nearest belong to the same sheet.
 SOLID = 0.02  # The sum of weights at which a pixel is wholly covered.
@@ -28,7 +28,7 @@ def splat(
     x, y, nearness = projected.T
     inside = (nearness > 0) & (x >= 0) & (x < size[0]) & (y >= 0) & (y < size[1])
     projected, colors = projected[inside], colors[inside].astype(np.float32, copy=False)
-    radius = _disc_radius(points[inside])
+    radius = COVER * spacing(points[inside])
     fronts = np.full(size[::-1], np.inf, np.float32)
     sums = np.zeros((size[1], size[0], 5), np.float32)
     in_slices(
@@ -45,18 +45,6 @@ def splat(
     found /= found[:, 4:]
     coverage = np.minimum(weights.take(pixels) / SOLID, 1)
     return pixels, coverage, _surface(smooth, pixels, found[:, [0, 1, 2, 4]], focal)
-
-
-def _disc_radius(points: Floats) -> float:
-    """Measured on a sample, and scaled as spacing scales on a surface."""
-    from scipy.spatial import KDTree
-
-    if len(points) <= NEIGHBOURS:
-        return 0.0
-    count = min(len(points), SPACING_SAMPLE)
-    sample = points[np.random.default_rng(0).choice(len(points), count, replace=False)]
-    reach, _ = KDTree(sample).query(sample[:2000], [NEIGHBOURS + 1])
-    return float(np.median(reach)) * math.sqrt(count / len(points))
 
 
 def _surface(depths: Floats, pixels: Ints, colors: Floats, focal: float) -> Surface:

@@ -1,0 +1,153 @@
+"""The finely subdivided skin as something to paint on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from mien.geometry.arrays import Bools, Floats, Ints, Pixels
+from mien.geometry.hierarchy import Level, displaced, refine_corners, surface_normals
+from mien.geometry.images import pad_islands
+from mien.geometry.raster import interpolate, rasterize_uv
+from mien.geometry.threads import in_slices
+from mien.template.template import Template
+
+MM = 0.001
+BATCH = 1 << 15  # Texels painted at a time, so that their arrays stay in the cache.
+
+
+def ramp(values: Floats, start: float | Floats, end: float | Floats) -> Floats:
+    """Smoothly from 0 at `start` to 1 at `end`, which may be the smaller."""
+    share = np.clip((values - start) / (end - start), 0, 1)
+    eased: Floats = share * share * (3 - 2 * share)
+    return eased
+
+
+def mix(under: Floats, over: Floats, opacity: Floats) -> Floats:
+    """(S, 3) colours with others laid over them at an (S,) opacity."""
+    return under + (over - under) * opacity[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Places on the canvas: (S, 3) vertices about each, and their (S, 3) weights."""
+
+    corners: Ints
+    weights: Floats
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    def __getitem__(self, chosen: Ints) -> "Spots":
+        return Spots(self.corners.take(chosen, axis=0), self.weights.take(chosen, axis=0))
+
+    def read(self, values: Floats) -> Floats:
+        """(S,) or (S, K) blends of the vertices' (V,) or (V, K) values; quickest for float32."""
+        blends = interpolate(values.reshape(len(values), -1), self.corners, self.weights)
+        return blends.reshape(len(self), *values.shape[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """A fitted skin of V vertices, in head space and the scan's expression.
+
+    Attributes:
+        template: Its topology, regions and loops.
+        control: (N, 3) control vertices.
+        levels: Of subdivision, from those to `vertices`.
+        vertices: (V, 3).
+    """
+
+    template: Template
+    control: Floats
+    levels: Sequence[Level]
+    vertices: Floats
+
+    @property
+    def triangles(self) -> Ints:
+        return self.levels[-1].triangles if self.levels else self.template.triangles
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(V, 3) of the surface without its detail, whose bumps would warp what is projected."""
+        return surface_normals(self.refined(self.control), self.triangles)
+
+    @cached_property
+    def generic(self) -> Floats:
+        """(V, 3) each vertex's place on the template."""
+        return self.refined(self.template.vertices)
+
+    @cached_property
+    def mirror(self) -> Ints:
+        """(V,) each vertex's twin on the other side."""
+        _, twins = KDTree(self.generic, balanced_tree=False).query(self.generic * (-1, 1, 1))
+        return np.asarray(twins, np.int32)
+
+    @cached_property
+    def vertex_spots(self) -> Spots:
+        corners = np.arange(len(self.vertices), dtype=np.int32).repeat(3).reshape(-1, 3)
+        return Spots(corners, np.full(corners.shape, 1 / 3, np.float32))
+
+    @cached_property
+    def graph(self) -> sparse.csr_array:
+        """(V, V) lengths of the edges."""
+        starts, ends = self.triangles.ravel(), np.roll(self.triangles, -1, axis=1).ravel()
+        steps = self.vertices.take(starts, axis=0) - self.vertices.take(ends, axis=0)
+        lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
+        return sparse.csr_array((lengths, (starts, ends)), shape=(len(self.vertices),) * 2)
+
+    def refined(self, values: Floats) -> Floats:
+        """Values at the control vertices, carried smoothly to all."""
+        return displaced(values.astype(float), self.levels, ())
+
+    def spread(self, values: Floats) -> Floats:
+        """Values at the control vertices, carried linearly to all."""
+        for level in self.levels:
+            values = level.spread(values)
+        return values
+
+    def region(self, name: str) -> Floats:
+        """(V,) weights of a region of the template; of both sides, if it has two."""
+        regions = self.template.regions
+        weights = regions.get(name)
+        if weights is None:
+            weights = regions[f"{name}.left"] + regions[f"{name}.right"]
+        return self.spread(weights.astype(float))
+
+    def distance_from(self, chosen: Bools, limit: float) -> Floats:
+        """(V,) lengths of the paths along edges to the nearest chosen vertex, up to a limit."""
+        if not chosen.any():
+            return np.full(len(chosen), limit)
+        lengths = dijkstra(self.graph, indices=np.flatnonzero(chosen), limit=limit, min_only=True)
+        return np.asarray(np.minimum(lengths, limit))
+
+    def distance_from_loops(self, prefix: str, limit: float) -> Floats:
+        """(V,) as `distance_from`, to the template's loops whose names start so."""
+        on_loop = np.zeros(len(self.control))
+        for name, loop in self.template.loops.items():
+            if name.startswith(prefix):
+                on_loop[loop] = 1
+        return self.distance_from(self.spread(on_loop) == 1, limit)
+
+    def paint(self, brush: Callable[[Spots], Floats], size: int) -> Pixels:
+        """The (size, size, 3) padded texture of a brush that gives sRGB colours from 0 to 255."""
+        corner_uv = self.template.corner_uv
+        for _ in self.levels:
+            corner_uv = refine_corners(corner_uv)
+        owners, weights = rasterize_uv(corner_uv, size)
+        triangles, covered = self.triangles.astype(np.int32), np.flatnonzero(owners >= 0)
+        image = np.zeros((size * size, 3), np.uint8)
+
+        def paint_batches(some: slice) -> None:
+            for start in range(some.start, some.stop, BATCH):
+                texels = covered[start : min(start + BATCH, some.stop)]
+                corners = triangles.take(owners.take(texels), axis=0)
+                colors = brush(Spots(corners, weights.reshape(-1, 3).take(texels, axis=0)))
+                image[texels] = (colors + 0.5).clip(0, 255).astype(np.uint8)
+
+        in_slices(paint_batches, len(covered))
+        return pad_islands(image.reshape(size, size, 3), owners >= 0)

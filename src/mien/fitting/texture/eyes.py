@@ -1,0 +1,99 @@
+"""The colours of the iris and the white of the eye, where the scan shows them."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from mien.fitting.sampling import Ball, sample_scan
+from mien.fitting.texture.canvas import MM
+from mien.geometry.arrays import Bools, Floats
+from mien.geometry.similarity import scale_of, transform
+from mien.scan.scan import Scan
+from mien.template.template import Template
+
+Color: TypeAlias = tuple[int, int, int]
+
+MOST_BLINK = 0.5
+SAMPLES = 6000
+LID_CLEARANCE = 0.7 * MM  # Keeps lashes and lid margins out of the samples.
+IRIS_RING = (2.2 * MM, 5.0 * MM)  # Between the pupil and the dark rim.
+WHITE_FROM = 6.5 * MM
+GAZE_RANGE = 6 * MM  # How far to either side the iris is looked for.
+LEAST_SAMPLES = 6
+LEAST_CONTRAST = 1.2  # An eye's white is at least this much lighter than its iris.
+
+# A scanned eye lies in the shade of its lids, which a renderer adds again. So the white keeps a
+# share of its tint and takes its lightness from here, and the iris is brightened a little with it.
+WHITE = (226.0, 218.0, 210.0)
+TINT_KEPT = 0.3
+MOST_IRIS_GAIN = 1.45
+
+
+def eye_colors(
+    scan: Scan,
+    scan_to_head: Floats,
+    eye_centres: Floats,
+    eye_radius: float,
+    template: Template,
+    control: Floats,
+    expression: Mapping[str, float],
+) -> tuple[Color | None, Color | None]:
+    """sRGB colours of the iris and the sclera; None for shut eyes or a scan without colour.
+
+    The (2, 3) centres and (N, 3) control vertices are in head space and the scan's expression.
+    """
+    if scan.texture is None and scan.colors is None:
+        return None, None
+    irises, whites = [], []
+    for side, centre in zip(("left", "right"), eye_centres, strict=True):
+        if expression.get(f"eyeBlink{side.title()}", 0.0) > MOST_BLINK:
+            continue
+        front = centre + np.array([0, 0, 0.8 * eye_radius])
+        in_scan = transform(front[None], np.linalg.inv(scan_to_head))[0]
+        cloud = sample_scan(scan, SAMPLES, Ball(in_scan, 1.2 * eye_radius / scale_of(scan_to_head)))
+        if cloud.colors is None:
+            continue
+        points = transform(cloud.points, scan_to_head)
+        upper, lower = (control[template.loops[f"lid.{lid}.{side}"]] for lid in ("upper", "lower"))
+        shown = _between(points, upper, lower)
+        if found := _iris_and_white(points[shown, :2] - centre[:2], cloud.colors[shown] * 1.0):
+            irises.append(found[0])
+            whites.append(found[1])
+    if not irises:
+        return None, None
+    iris, white = np.mean(irises, axis=0), np.mean(whites, axis=0)
+    gain = np.mean(WHITE) / white.mean()
+    sclera = WHITE + TINT_KEPT * (white * gain - WHITE)
+    return _color(iris * np.clip(gain, 1, MOST_IRIS_GAIN)), _color(sclera)
+
+
+def _between(points: Floats, upper: Floats, lower: Floats) -> Bools:
+    """(S,) which points show between two lid margins from the front."""
+    top, bottom = (
+        np.interp(points[:, 0], *lid[np.argsort(lid[:, 0]), :2].T) for lid in (upper, lower)
+    )
+    return np.asarray(
+        (points[:, 1] < top - LID_CLEARANCE) & (points[:, 1] > bottom + LID_CLEARANCE)
+    )
+
+
+def _iris_and_white(offsets: Floats, colors: Floats) -> tuple[Floats, Floats] | None:
+    """From (S, 3) colours at (S, 2) offsets from the eye's centre. The iris is the darkest disc."""
+    if len(colors) < 2 * LEAST_SAMPLES:
+        return None
+    lightness = colors.mean(axis=1)
+    gazes = np.linspace(-GAZE_RANGE, GAZE_RANGE, 25)[:, None]
+    radii = np.hypot(offsets[:, 0] - gazes, offsets[:, 1])
+    radii = radii[((radii < IRIS_RING[1]) @ (lightness - lightness.mean())).argmin()]
+    ring, outside = (radii > IRIS_RING[0]) & (radii < IRIS_RING[1]), radii > WHITE_FROM
+    if min(ring.sum(), outside.sum()) < LEAST_SAMPLES:
+        return None
+    iris = np.median(colors[ring], axis=0)
+    white = colors[outside & (lightness >= np.quantile(lightness[outside], 0.7))].mean(axis=0)
+    return (iris, white) if white.mean() > LEAST_CONTRAST * iris.mean() else None
+
+
+def _color(values: Floats) -> Color:
+    red, green, blue = values.round().clip(0, 255).astype(int).tolist()
+    return red, green, blue

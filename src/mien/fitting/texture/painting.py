@@ -1,0 +1,97 @@
+"""The skin's texture, step by step."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mien.fitting.texture.canvas import Canvas, Spots, mix
+from mien.fitting.texture.complexion import TONE, complexion
+from mien.fitting.texture.filling import filling
+from mien.fitting.texture.palette import Palette, read_palette
+from mien.fitting.texture.sources import Source, color_source
+from mien.fitting.texture.trust import trust
+from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.hierarchy import Level, build_levels, displaced
+from mien.scan.scan import Scan
+from mien.template.template import Template
+
+PLAIN_LEVELS = 2  # Fine enough for the lash lines, which are painted by the vertex.
+
+
+def paint_skin(
+    scan: Scan,
+    scan_to_head: Floats,
+    template: Template,
+    control: Floats,
+    surface: Floats,
+    levels: Sequence[Level],
+    landmarks: Floats,
+    expression: Mapping[str, float],
+    size: int = 2048,
+) -> Pixels:
+    """The (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
+
+    Args:
+        scan: As it was read.
+        scan_to_head: (4, 4) similarity.
+        template: Whose texture coordinates are painted.
+        control: (N, 3) in head space and the scan's expression.
+        surface: (V, 3) the last of the levels, likewise.
+        levels: From `control` to `surface`.
+        landmarks: (68, 3) likewise.
+        expression: The scan's ARKit weights.
+        size: Texels along a side.
+    """
+    canvas = Canvas(template, control, levels, surface)
+    if source := color_source(scan, scan_to_head, canvas):
+        colors, found = source(canvas.vertex_spots)
+        if palette := read_palette(canvas, colors, found > 0):
+            trusted = trust(canvas, colors, found > 0, palette, expression)
+            return _bake(canvas, source, palette, landmarks, colors, trusted, size)
+    return plain_skin(template, control, landmarks, size)
+
+
+def plain_skin(
+    template: Template,
+    control: Floats,
+    landmarks: Floats,
+    size: int = 2048,
+    tone: tuple[int, int, int] = TONE,
+) -> Pixels:
+    """A (size, size, 3) skin of an sRGB tone for (N, 3) control vertices and (68, 3) landmarks."""
+    levels = build_levels(template.triangles, PLAIN_LEVELS)
+    canvas = Canvas(template, control, levels, displaced(control.astype(float), levels, ()))
+    return canvas.paint(complexion(canvas, landmarks, np.array(tone, float)), size)
+
+
+def _bake(
+    canvas: Canvas,
+    source: Source,
+    palette: Palette,
+    landmarks: Floats,
+    colors: Floats,
+    trusted: Floats,
+    size: int,
+) -> Pixels:
+    """Three coats: paint, the other side's colour where this side has none, and the scan's own."""
+    mirror = canvas.mirror
+    borrowed = trusted[mirror] * (1 - trusted)
+    known = trusted + borrowed
+    both_sides = mix(colors, colors[mirror], borrowed / np.maximum(known, 1e-9))
+    paint = filling(canvas, complexion(canvas, landmarks, palette.skin), palette, both_sides, known)
+    opacities = trusted.astype(np.float32)
+
+    def coat(spots: Spots, depth: int) -> Floats:
+        """The scan's colour at the spots, over as many coats as show through it."""
+        if depth == 2:
+            return paint(spots)
+        places = Spots(mirror.take(spots.corners), spots.weights) if depth else spots
+        opacity, colors = places.read(opacities), np.zeros((len(spots), 3), np.float32)
+        shown = np.flatnonzero(opacity > 0.004)
+        colors[shown], found = source(places[shown])
+        opacity[shown] *= found
+        thin = np.flatnonzero(opacity < 0.996)
+        colors[thin] = mix(coat(spots[thin], depth + 1), colors[thin], opacity[thin])
+        return colors
+
+    return canvas.paint(lambda spots: coat(spots, 0), size)

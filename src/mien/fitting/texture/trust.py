@@ -1,0 +1,93 @@
+"""Where the scan's colour is really the colour of this skin."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from mien.fitting.texture.canvas import MM, Canvas, ramp
+from mien.fitting.texture.palette import Palette
+from mien.geometry.arrays import Bools, Floats
+from mien.geometry.mesh import vertex_areas
+
+BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
+PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim.
+
+# Distances from a gap over which trust returns. The face keeps all that it can.
+FACE_RIM = (0.5 * MM, 5 * MM)
+OUTER_RIM = (3 * MM, 16 * MM)
+BLEEDING = 15 * MM  # How far from the scan's edge a backdrop's colour may reach.
+
+# Distances from the margins over which trust returns: a fit can be off by about a millimetre.
+LOWER_LID = (1.0 * MM, 2.8 * MM)
+UNDER_SHUT_LASHES = (2.5 * MM, 5.0 * MM)
+SHUT_UPPER_LID = (0.3 * MM, 1.2 * MM)
+OPEN_UPPER_LID = (2.0 * MM, 4.5 * MM)
+CLOSED_LIPS = (0.3 * MM, 1.6 * MM)
+PARTED_LIPS = (1.5 * MM, 3.5 * MM)
+FOLDED_AWAY = (0.25, 0.55)  # Shares of a blink's travel between which a lid counts as folded.
+
+
+def trust(
+    canvas: Canvas, colors: Floats, seen: Bools, palette: Palette, expression: Mapping[str, float]
+) -> Floats:
+    """(V,) from 0 to 1, given the (V, 3) colours that were seen at the vertices."""
+    inside = canvas.region("mouth_cavity") + canvas.region("socket") > 0.25
+    features = inside | (canvas.region("eyelids") + canvas.region("nostrils") > 0.1)
+    middle = _middle_of_face(canvas)
+    gaps = _large(canvas, ~seen & ~features)
+    foreign = seen & _foreign(canvas, colors, palette, canvas.distance_from(gaps, BLEEDING), middle)
+    gaps = _large(canvas, (~seen | foreign) & ~features)
+    delicate = np.maximum(middle, canvas.region("ear"))
+    start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
+    rim = ramp(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
+    return rim * ~inside * _lids(canvas, expression) * _lips(canvas)
+
+
+def _middle_of_face(canvas: Canvas) -> Floats:
+    """(V,) 1 on the features, falling to 0 at the edge of the face."""
+    return ramp(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
+
+
+def _large(canvas: Canvas, chosen: Bools) -> Bools:
+    """The chosen vertices, less their small patches."""
+    _, patches = connected_components(canvas.graph[chosen][:, chosen], directed=False)
+    areas = np.bincount(patches, vertex_areas(canvas.vertices, canvas.triangles)[chosen])
+    large = chosen.copy()
+    large[chosen] = areas[patches] > PINHOLE
+    return large
+
+
+def _foreign(
+    canvas: Canvas, colors: Floats, palette: Palette, from_gap: Floats, middle: Floats
+) -> Bools:
+    """(V,) collars, backdrops along the scan's edge, hair over ears, and blanks in an atlas."""
+    skin, hair = palette.like_skin(colors), palette.like_hair(colors)
+    exposed = (canvas.region("neck") > 0.5) | ((from_gap < BLEEDING) & (middle < 0.5))
+    covered_ear = (canvas.region("ear") > 0.5) & hair & ~skin
+    blank = (colors.max(axis=1) < BLACK) & ~(hair & (middle < 0.5))
+    between = palette.hairiness(colors) % 1 > 0
+    return (exposed & ~skin & ~hair & ~between) | covered_ear | blank
+
+
+def _lids(canvas: Canvas, expression: Mapping[str, float]) -> Floats:
+    """(V,) keeps eyeballs and lashes off the lids, and the few texels of a fold from spreading."""
+    template, left = canvas.template, canvas.generic[:, 0] > 0
+    blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
+    shut = ramp(blink, 0.5, 0.85)
+    travel = -(template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"])[:, 1]
+    folded = ramp(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
+    from_upper = canvas.distance_from_loops("lid.upper", 6 * MM)
+    from_lower = canvas.distance_from_loops("lid.lower", 6 * MM)
+    when_open = ramp(from_upper, *OPEN_UPPER_LID) * ramp(from_lower, *LOWER_LID) * (1 - folded)
+    when_shut = ramp(from_upper, *SHUT_UPPER_LID) * ramp(from_lower, *UNDER_SHUT_LASHES)
+    return when_open + shut * (when_shut - when_open)
+
+
+def _lips(canvas: Canvas) -> Floats:
+    """(V,) keeps teeth, and the black line between closed lips, off the lips."""
+    upper, lower = (canvas.template.loops[name] for name in ("lip.upper", "lip.lower"))
+    gap = canvas.control[upper[len(upper) // 2], 1] - canvas.control[lower[len(lower) // 2], 1]
+    parted = float(np.interp(gap, (0.5 * MM, 2 * MM), (0, 1)))
+    start, end = (c + parted * (p - c) for c, p in zip(CLOSED_LIPS, PARTED_LIPS, strict=True))
+    return ramp(canvas.distance_from_loops("lip.", PARTED_LIPS[1]), start, end)

@@ -1,0 +1,52 @@
+"""Reading an image between its pixels, and padding the islands of an atlas."""
+
+import math
+
+import numpy as np
+from PIL import Image
+
+from mien.geometry.arrays import Bools, Floats, Pixels
+from mien.geometry.jit import kernel
+
+
+def sample_image(image: Pixels, uv: Floats) -> Floats:
+    """(S, C) float32 bilinear values of an (H, W, C) image at (S, 2) coordinates from 0 to 1.
+
+    The outermost pixels continue beyond the image's edges.
+    """
+    values = np.empty((len(uv), image.shape[2]), np.float32)
+    pixels = np.ascontiguousarray(image).view()
+    pixels.flags.writeable = False  # One compiled signature, whoever made the image.
+    _sample(pixels, np.require(np.nan_to_num(uv), np.float32, "CW"), values)
+    return values
+
+
+def pad_islands(image: Pixels, covered: Bools) -> Pixels:
+    """The (H, W, 3) image, with each texel that is not covered coloured from those near it.
+
+    This is pull-push (Gortler et al. 1996), so no level of a mipmap mixes in a background.
+    """
+    return np.array(_filled(Image.fromarray(image), Image.fromarray(covered).convert("L")))
+
+
+def _filled(picture: Image.Image, covered: Image.Image) -> Image.Image:
+    if covered.getextrema() in ((0, 0), (255, 255)):
+        return picture
+    half = Image.merge("RGBA", (*picture.split(), covered)).reduce(2)  # Weighted by opacity.
+    coarse = _filled(half.convert("RGB"), half.getchannel("A").point([0] + [255] * 255))
+    behind = coarse.resize(picture.size, Image.Resampling.BILINEAR)
+    return Image.composite(picture, behind, covered)
+
+
+@kernel
+def _sample(image: Pixels, uv: Floats, values: Floats) -> None:
+    height, width, channels = image.shape
+    for i in range(len(uv)):
+        x = min(max(uv[i, 0] * width - 0.5, 0.0), width - 1.0)
+        y = min(max(uv[i, 1] * height - 0.5, 0.0), height - 1.0)
+        left, top, right, bottom = int(x), int(y), math.ceil(x), math.ceil(y)
+        across, down = x - left, y - top
+        for k in range(channels):
+            upper = image[top, left, k] * (1 - across) + image[top, right, k] * across
+            lower = image[bottom, left, k] * (1 - across) + image[bottom, right, k] * across
+            values[i, k] = upper + down * (lower - upper)
