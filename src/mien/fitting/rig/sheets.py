@@ -1,0 +1,72 @@
+"""Parts made from grids of points."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints
+from mien.head.head import Part
+
+# A shape that moves a part by less than this leaves it alone.
+LEAST_TRAVEL = 1e-5
+
+
+def sheet(points: Floats, uv: Floats, shapes: Mapping[str, Floats] | None = None) -> Part:
+    """An (R, C, 3) grid that faces the side from which rows go down and columns go right."""
+    return _part(points, uv, _grid(*points.shape[:2]), shapes or {})
+
+
+def capsule(points: Floats, uv: Floats, closed: bool = True) -> Part:
+    """An (R, C, 3) grid whose columns go counter-clockwise about a pole, which is its first row.
+
+    The last row is a pole too if the capsule is closed.
+    """
+    rows, columns = points.shape[:2]
+    numbers = np.arange(rows * columns).reshape(rows, columns)
+    numbers[0] = 0
+    if closed:
+        numbers[-1] = numbers[-1, 0]
+    triangles = np.hstack([numbers, numbers[:, :1]]).ravel()[_grid(rows, columns + 1)]
+    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+    return _part(points, uv, triangles, {})
+
+
+def joined(parts: Sequence[Part]) -> Part:
+    """One part that holds them all."""
+    starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
+    names = dict.fromkeys(name for part in parts for name in part.shapes)
+    return Part(
+        np.vstack([part.vertices for part in parts]),
+        np.vstack([part.triangles + start for part, start in zip(parts, starts, strict=False)]),
+        np.vstack([part.uv for part in parts]),
+        {
+            name: np.vstack([p.shapes.get(name, np.zeros_like(p.vertices)) for p in parts])
+            for name in names
+        },
+    )
+
+
+def turned_over(part: Part) -> Part:
+    """The part facing the other way."""
+    return Part(part.vertices, part.triangles[:, ::-1], part.uv, part.shapes)
+
+
+def _grid(rows: int, columns: int) -> Ints:
+    corner = np.arange(rows * columns).reshape(rows, columns)[:-1, :-1].reshape(-1, 1, 1)
+    offsets = np.array([[0, columns, columns + 1], [0, columns + 1, 1]])
+    triangles: Ints = (corner + offsets).reshape(-1, 3)
+    return triangles
+
+
+def _part(points: Floats, uv: Floats, triangles: Ints, shapes: Mapping[str, Floats]) -> Part:
+    used, numbers = np.unique(triangles, return_inverse=True)
+    return Part(
+        points.reshape(-1, 3)[used],
+        numbers.reshape(-1, 3),
+        np.broadcast_to(uv, (*points.shape[:2], 2)).reshape(-1, 2)[used],
+        {
+            name: offsets.reshape(-1, 3)[used]
+            for name, offsets in shapes.items()
+            if np.abs(offsets).max() > LEAST_TRAVEL
+        },
+    )
