@@ -1,0 +1,79 @@
+"""Measure the displacements that put each subdivision level on the scan (Jeong et al. 2002, 5)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from mien.fitting.matches import ramp
+from mien.geometry.arrays import Floats, Ints
+from mien.geometry.cloud import Cloud
+from mien.geometry.diffusion import conjugate_gradients
+from mien.geometry.folds import fold_cosines, hinges
+from mien.geometry.heights import heights_above
+from mien.geometry.hierarchy import Level, surface_normals
+from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.geometry.similarity import robust_weights
+
+NEIGHBOURS = (16, 90)  # The fewest and most points in a local surface.
+NOISE_A_NEIGHBOUR = 0.004e-3  # Noisier scans average over more points.
+REACH = 0.008
+TOLERANCE = (0.004, 0.002)  # For the first level and the others. More is hair, cloth or a stray.
+ROUGH = 0.0005  # Scatter beyond the scan's noise at which a surface is hair, and is smoothed.
+SMOOTHNESS = 0.03  # Between the ends of an edge of USUAL_EDGE; shorter edges are tied harder.
+USUAL_EDGE = 0.001
+FADE = 0.002  # Draws offsets to zero where the scan has nothing.
+FOLD_COSINE = 0.0  # No displacement may bend an edge past a right angle.
+UNFOLD_ROUNDS = 12
+
+
+def measure_detail(
+    control: Floats, levels: Sequence[Level], cloud: Cloud, trust: Floats
+) -> tuple[tuple[Floats, ...], Floats]:
+    """Offsets for each level, and the (V, 3) finest vertices that they give.
+
+    `trust` is (N,): how far each control vertex believes the scan.
+    """
+    noise = float(np.median(cloud.noise))
+    neighbours = int(np.clip(noise / NOISE_A_NEIGHBOUR, *NEIGHBOURS))
+    vertices, detail = control, []
+    for depth, level in enumerate(levels):
+        vertices, trust = level.refine @ vertices, level.spread(trust)
+        normals = surface_normals(vertices, level.triangles)
+        heights = heights_above(cloud, vertices, normals, neighbours, REACH)
+        confidence = (
+            trust
+            * heights.support
+            * ramp(np.abs(heights.offsets) / TOLERANCE[min(depth, 1)], (1.5, 0.5))
+            * robust_weights(heights.scatter, ROUGH + 2 * noise)
+        )
+        offsets = _smoothed(heights.offsets, confidence, vertices, level.triangles)
+        detail.append(_unfolded(offsets, vertices, normals, level.triangles))
+        vertices = vertices + detail[-1][:, None] * normals
+    return tuple(detail), vertices
+
+
+def _smoothed(offsets: Floats, confidence: Floats, vertices: Floats, triangles: Ints) -> Floats:
+    """Offsets that follow the confident ones, and fade smoothly to nothing across holes."""
+    edges = unique_edges(triangles)[0]
+    lengths = np.linalg.norm(vertices[edges[:, 0]] - vertices[edges[:, 1]], axis=1)
+    ties = SMOOTHNESS * np.clip(USUAL_EDGE / lengths, 0.3, 4) ** 2
+    matrix = graph_laplacian(edges, len(vertices), ties) + sparse.diags_array(confidence + FADE)
+    diagonal = matrix.diagonal()
+    start = np.zeros(len(vertices))
+    return conjugate_gradients(matrix, confidence * offsets, start, lambda r: r / diagonal, 40)
+
+
+def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, triangles: Ints) -> Floats:
+    """The offsets, evened out and drawn in wherever they would fold the surface."""
+    joints, offsets = hinges(triangles), offsets.copy()
+    limits = np.minimum(fold_cosines(vertices, joints) - 0.05, FOLD_COSINE)
+    suspects = np.arange(len(joints))
+    for _ in range(UNFOLD_ROUNDS):
+        cosines = fold_cosines(vertices + offsets[:, None] * normals, joints[suspects])
+        folded = joints[suspects[cosines < limits[suspects]]]
+        offsets[folded] = 0.5 * offsets[folded] + 0.25 * offsets[folded].mean(axis=1, keepdims=True)
+        touched = np.zeros(len(vertices), bool)
+        touched[folded] = True
+        suspects = np.flatnonzero(touched[joints].any(axis=1))
+    return offsets

@@ -1,0 +1,95 @@
+"""Look for a face from every side, first in the whole scan and then in its round parts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
+
+from mien.fitting.finding.networks import DETECTOR_SIZE, Detection, detect_face
+from mien.fitting.finding.portrait import BACKDROP, portrait
+from mien.fitting.finding.sighting import Sighting, sight
+from mien.fitting.finding.windows import round_places, whole
+from mien.fitting.sampling import Ball, sample_scan
+from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
+from mien.geometry.similarity import facing, principal_axes, similarity, sphere_directions
+from mien.geometry.splat import splat
+from mien.scan import Scan
+
+SCENE_SAMPLES = 120_000
+WINDOW_SAMPLES = 40_000
+SWEEP_SAMPLES = 15_000  # About one a pixel of the detector's picture.
+FEWEST_SAMPLES = 400  # No face can be told from fewer.
+WINDOWS = 8
+DIRECTIONS = 26  # Every face is then within 25° of one.
+PROMISING = 1.0  # The detector's log odds at which a view is followed up at once.
+HOPELESS = -1.0  # And below which it is not followed up at all.
+FOLLOW_UPS = 6  # A window.
+CROP = 1.5  # The landmark network's picture over the detector's box.
+
+
+def find_faces(scan: Scan) -> Iterator[Sighting]:
+    """Faces that the networks are sure of, as they are found; then the doubtful, best first."""
+    doubtful = []
+    for cloud in _windows(scan):
+        for sighting in _sightings(cloud):
+            if sighting.sure:
+                yield sighting
+            else:
+                doubtful.append(sighting)
+    yield from sorted((s for s in doubtful if s.presence > 0), key=lambda s: s.misfit)
+
+
+def _windows(scan: Scan) -> Iterator[Cloud]:
+    cloud = sample_scan(scan, WINDOW_SAMPLES)
+    if len(cloud) < FEWEST_SAMPLES:
+        return
+    yield cloud
+    for ball in round_places(sample_scan(scan, SCENE_SAMPLES), WINDOWS):
+        cloud = sample_scan(scan, WINDOW_SAMPLES, ball)
+        if len(cloud) >= FEWEST_SAMPLES:
+            yield cloud
+
+
+def _sightings(cloud: Cloud) -> Iterator[Sighting]:
+    # Colour usually helps, but can be a heat map, or a texture meant for another mesh.
+    for colored in (False,) if cloud.colors is None else (True, False):
+        for _, view in zip(range(FOLLOW_UPS), _face_views(cloud, colored), strict=False):
+            if sighting := sight(cloud, view, colored=colored):
+                yield sighting
+
+
+def _face_views(cloud: Cloud, colored: bool) -> Iterator[Floats]:
+    """Views that frame what the detector takes for a face: the promising ones first."""
+    ball, sparse = whole(cloud), cloud.thinned(SWEEP_SAMPLES)
+    later = []
+    for view in _views_around(ball, principal_axes(cloud.points)):
+        score, framed = _best_roll(portrait(splat(sparse, view, DETECTOR_SIZE), colored=colored))
+        if score > PROMISING:
+            yield framed @ view
+        elif score > HOPELESS:
+            later.append((score, framed @ view))
+    yield from (view for _, view in sorted(later, key=lambda pair: -pair[0]))
+
+
+def _views_around(ball: Ball, axes: Floats) -> Iterator[Floats]:
+    for direction in sphere_directions(DIRECTIONS):
+        yield similarity(facing(direction) @ axes, 1 / ball.radius, ball.centre)
+
+
+def _best_roll(image: Floats) -> tuple[float, Floats]:
+    """The best score among eight rolls of a picture, and the change of view that frames it."""
+    askew = ndimage.rotate(image, 45, reshape=False, order=1, cval=BACKDROP)
+    detections = [detect_face(np.rot90((image, askew)[k % 2], k // 2)) for k in range(8)]
+    best = int(np.argmax([detection.score for detection in detections]))
+    return detections[best].score, _framing(detections[best]) @ similarity(_roll(best * np.pi / 4))
+
+
+def _framing(face: Detection) -> Floats:
+    zoom = 2 / (CROP * max(face.width, 0.05))
+    return similarity(_roll(-face.roll), zoom, np.append(face.centre, 0))
+
+
+def _roll(angle: float) -> Floats:
+    return np.asarray(Rotation.from_rotvec([0, 0, angle]).as_matrix())

@@ -1,0 +1,52 @@
+"""Swell the scalp out to hair or a hat, as a smooth shell that leaves the face and ears alone."""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from mien.fitting.matches import ramp
+from mien.fitting.mould import Mould, region
+from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
+from mien.geometry.diffusion import diffuse
+from mien.geometry.mesh import graph_laplacian, unique_edges, unit
+from mien.geometry.similarity import robust_weights
+from mien.template import load_template
+
+CENTRE = np.array([0.0, 0.01, 0.005])  # The whole scalp, and most hats, are in sight from here.
+THICKNESS = (-0.02, 0.13)  # Anything further from the skull is not worn on it.
+CONE = 0.045  # Radians about each vertex's ray within which the scan's points are taken.
+RAY_POINTS = 9
+SMOOTHNESS = 0.6
+TOLERANCES = (0.1, 0.04, 0.02)
+HELD = 100.0  # The weight that keeps the face and ears where they are.
+
+
+def swell_to_hair(mould: Mould, cloud: Cloud) -> Mould:
+    """The mould with its scalp moved along rays from the head's centre to the scan."""
+    rays = unit(mould.control - CENTRE)
+    thickness, found = _thickness(mould.control, cloud.thinned(60_000))
+    scalp, held = ramp(region("scalp"), (0.5, 1)), ramp(region("face", "ear"), (0.4, 1))
+    held = np.maximum(held, region("socket", "mouth_cavity"))
+    laplacian = graph_laplacian(unique_edges(load_template().triangles)[0], len(rays)) / 6
+    # The second term lets the shell sink back to the skull where the scan has no crown or back.
+    roughness = SMOOTHNESS * (laplacian @ laplacian + 0.3 * laplacian)
+    roughness = roughness + sparse.diags_array(HELD * held**2 + 0.05 * region("neck") + 0.002)
+    swelling = np.zeros(len(rays))
+    for tolerance in TOLERANCES:
+        confidence = found * scalp * robust_weights(thickness - swelling, tolerance)
+        swelling = diffuse(thickness, confidence, roughness)
+    return Mould(mould.control + swelling[:, None] * rays)
+
+
+def _thickness(control: Floats, cloud: Cloud) -> tuple[Floats, Floats]:
+    """(N,) how far past each vertex its ray meets the scan, and how surely it does."""
+    offsets = cloud.points - CENTRE
+    offsets = offsets[np.einsum("nd,nd->n", unit(offsets), cloud.normals) > 0.1]
+    if len(offsets) < RAY_POINTS:
+        return np.zeros(len(control)), np.zeros(len(control))
+    angles, near = KDTree(unit(offsets)).query(unit(control - CENTRE), RAY_POINTS)
+    reach = np.median(np.linalg.norm(offsets, axis=1)[near], axis=1)
+    thickness = reach - np.linalg.norm(control - CENTRE, axis=1)
+    worn = (thickness > THICKNESS[0]) & (thickness < THICKNESS[1])
+    return thickness, worn * ramp(angles[:, 2], (CONE, CONE / 2))

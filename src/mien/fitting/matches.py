@@ -1,0 +1,147 @@
+"""Jeong's distance term: pairs of a place on the mesh and a place on the scan, both ways."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from mien.fitting.mould import Mould
+from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
+from mien.geometry.similarity import robust_weights
+from mien.template import load_template
+
+SLIDE = 0.03  # The cost of an offset along the surface, against one across it.
+SQUARE_ON = (0.3, 0.8)  # Cosines between normals at which a pair counts not at all, and fully.
+HIDDEN = (0.12, 0.4)  # Exposures at which a vertex looks for the scan not at all, and fully.
+PROBE_REACH = 0.02  # An ear may start this far from its place.
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """M places on the mesh, each drawn to a target.
+
+    Attributes:
+        places: (M, N) how each place moves with the control vertices.
+        gaps: (M, 3) from each place to its target.
+        normals: (M, 3) of unit length.
+        across: (M,) the weight of the squared gap along the normal.
+        along: (M,) the weight of the rest of it.
+    """
+
+    places: sparse.csr_array
+    gaps: Floats
+    normals: Floats
+    across: Floats
+    along: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        columns = ([p.gaps, p.normals, p.across, p.along] for p in parts)
+        places = sparse.vstack([p.places for p in parts], format="csr")
+        return cls(places, *(np.concatenate(column) for column in zip(*columns, strict=True)))
+
+    @property
+    def heights(self) -> Floats:
+        """(M,) how far the scan lies outside the mesh."""
+        heights: Floats = np.einsum("md,md->m", self.gaps, self.normals)
+        return heights
+
+    def weighted(self, weights: Floats | float) -> Self:
+        return replace(self, across=self.across * weights, along=self.along * weights)
+
+    def normal_equations(self) -> tuple[sparse.csr_array, Floats]:
+        """The (3 N, 3 N) matrix and (3 N,) right side for a step of the control vertices."""
+        places, extra = self.places, self.across - self.along
+        normals = np.repeat(self.normals, np.diff(places.indptr), axis=0)
+        columns = 3 * places.indices[:, None] + np.arange(3)
+        across = sparse.csr_array(
+            ((places.data[:, None] * normals).ravel(), columns.ravel(), 3 * places.indptr),
+            shape=(places.shape[0], 3 * places.shape[1]),
+        )
+        matrix = across.T @ (sparse.diags_array(extra) @ across) + in_3d(self.overlap(self.along))
+        pulls = (extra * self.heights)[:, None] * self.normals + self.along[:, None] * self.gaps
+        return sparse.csr_array(matrix), (places.T @ pulls).ravel()
+
+    def overlap(self, weights: Floats) -> sparse.csr_array:
+        """(N, N) the matrix for drawing the places, with these weights, along any one axis."""
+        return sparse.csr_array(self.places.T @ (sparse.diags_array(weights) @ self.places))
+
+    def in_basis(self, basis: Floats) -> tuple[Floats, Floats]:
+        """The (K, K) matrix and (K,) right side for a step along (K, N, 3) modes."""
+        matrix, right = self.normal_equations()
+        columns = np.ascontiguousarray(basis.reshape(len(basis), -1).T)
+        return columns.T @ (matrix @ columns), right @ columns
+
+
+def in_3d(matrix: sparse.sparray) -> sparse.csr_array:
+    """A matrix on vertices, as one on their interleaved coordinates."""
+    return sparse.kron(matrix, sparse.eye_array(3), format="csr")
+
+
+def ramp(values: Floats, ends: tuple[float, float]) -> Floats:
+    """Zero at the first end and one at the second, linear between them and level beyond."""
+    return np.clip((values - ends[0]) / (ends[1] - ends[0]), 0, 1)
+
+
+def mesh_to_scan(mould: Mould, cloud: Cloud, exposure: Floats, tolerance: float) -> Matches:
+    """Each exposed vertex with the scan's nearest point, unless that is on the edge of a hole."""
+    seekers = np.flatnonzero(exposure > HIDDEN[0])
+    distances, nearest = cloud.nearest(mould.vertices[seekers], reach=6 * tolerance + 0.003)
+    reached = np.isfinite(distances)
+    seekers, distances, found = seekers[reached], distances[reached], cloud[nearest[reached]]
+    gaps = found.points - mould.vertices[seekers]
+    heights = np.einsum("md,md->m", gaps, found.normals)
+    aside = np.sqrt(np.maximum(distances**2 - heights**2, 0))
+    weights = (
+        ramp(exposure[seekers], HIDDEN)
+        * ramp(np.einsum("md,md->m", mould.normals[seekers], found.normals), SQUARE_ON)
+        * ramp(aside / (found.radii + 0.4 * np.abs(heights)), (1.5, 0.8))
+        * robust_weights(heights, tolerance)
+    )
+    gaps = heights[:, None] * found.normals
+    return Matches(mould.spread[seekers], gaps, found.normals, weights, SLIDE * weights)
+
+
+def scan_to_mesh(mould: Mould, probes: Cloud, tolerance: float) -> Matches:
+    """Each probe with the mesh's nearest place. Their weights sum to about one a vertex."""
+    owners, blend = mould.nearest(probes.points)
+    gaps = probes.points - blend @ mould.vertices
+    crowding = blend @ np.maximum(blend.sum(axis=0), 1)
+    weights = (
+        ramp(np.einsum("md,md->m", mould.face_normals[owners], probes.normals), SQUARE_ON)
+        * robust_weights(np.linalg.norm(gaps, axis=1), tolerance)
+        * (blend @ (mould.spread @ _inside_boundary()) > 0.01)
+        / crowding
+    )
+    return Matches(blend @ mould.spread, gaps, probes.normals, weights, SLIDE * weights)
+
+
+def both_ways(
+    mould: Mould, cloud: Cloud, probes: Cloud, exposure: Floats, tolerance: float
+) -> Matches:
+    inwards = scan_to_mesh(mould, probes, tolerance)
+    return Matches.joined([mesh_to_scan(mould, cloud, exposure, tolerance), inwards])
+
+
+def choose_probes(mould: Mould, cloud: Cloud, count: int) -> Cloud:
+    """About `count` scan points near the mesh, thickest where its vertices are."""
+    cloud, visible = cloud.thinned(12 * count), mould.areas > 0
+    tree = KDTree(mould.vertices[visible])
+    distances, nearest = tree.query(cloud.points, distance_upper_bound=PROBE_REACH)
+    reached = np.flatnonzero(np.isfinite(distances))
+    crowd = np.bincount(nearest[reached])[nearest[reached]]
+    running = np.cumsum(crowd**-0.8)
+    steps = np.floor(running * count / running.max(initial=1))
+    return cloud[reached[np.diff(steps, prepend=-1) > 0]]
+
+
+def _inside_boundary() -> Floats:
+    """(N,) zero on the neck's rim, which is the nearest place to all of the shoulders."""
+    template = load_template()
+    inside = np.ones(len(template.vertices))
+    inside[template.loops["neck"]] = 0
+    return inside

@@ -1,0 +1,61 @@
+"""What a fit returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mien.fitting.size import Size
+from mien.geometry.arrays import Floats, Ints
+from mien.head.head import Head
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A Head, and how it lies on its scan. `report()` gives the figures of the fit.
+
+    Attributes:
+        head: Neutral, rigged and textured, in head space.
+        surface: (V, 3) the finest skin in the scan's own coordinates and expression.
+        triangles: (T, 3) of that surface.
+        errors: (V,) metres from each of its vertices to the scan, NaN where the scan has no data.
+        scan_to_head: A 4×4 similarity.
+        landmarks: (68, 3) in iBUG order, in the scan's own coordinates and expression.
+        expression: The scan's ARKit weights by name; those left out are zero.
+        warnings: What is doubtful, in sentences.
+    """
+
+    head: Head
+    surface: Floats
+    triangles: Ints
+    errors: Floats
+    scan_to_head: Floats
+    landmarks: Floats
+    expression: Mapping[str, float]
+    warnings: tuple[str, ...]
+    _record: "Record"
+
+    def report(self) -> dict[str, Any]:
+        """The content of report.json."""
+        record = self._record
+        return {
+            "scan_to_head": self.scan_to_head.tolist(),
+            "landmarks": self.landmarks.tolist(),
+            "scan_expression": {name: round(w, 3) for name, w in self.expression.items()},
+            "unit": {"name": record.size.unit, "why": record.size.why},
+            "found_by": record.found_by,
+            "distances_mm": {name: round(1000 * d, 4) for name, d in record.distances.items()},
+            "coverage": {name: round(share, 3) for name, share in record.coverage.items()},
+            "warnings": list(self.warnings),
+            "seconds": {name: round(taken, 3) for name, taken in record.seconds.items()},
+        }
+
+
+@dataclass(frozen=True)
+class Record:
+    """The figures that only the report needs."""
+
+    size: Size
+    found_by: str
+    distances: Mapping[str, float]
+    coverage: Mapping[str, float]
+    seconds: Mapping[str, float]

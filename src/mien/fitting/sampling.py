@@ -1,0 +1,77 @@
+"""Any part of any Scan as a Cloud, so that later stages need not know what the file held."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.cloud import NEIGHBOURS, Cloud, choose, cloud_from_points, sample_triangles
+from mien.geometry.mesh import area_vectors
+from mien.scan import Scan
+
+# Triangles this many times longer than most are spikes, or bridges across holes. By area they
+# could outweigh the whole head.
+OVERLONG = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Ball:
+    centre: Floats
+    radius: float
+
+    def holds(self, points: Floats) -> np.ndarray:
+        squared = sum((points[:, axis] - self.centre[axis]) ** 2 for axis in range(3))
+        return np.asarray(squared < self.radius**2)
+
+
+def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Cloud:
+    """At most about `count` samples of the scan, or of its part within a ball. May be empty."""
+    inside = np.ones(len(scan.points), bool) if ball is None else ball.holds(scan.points)
+    if scan.triangles is None or len(scan.triangles) == 0:
+        return _sample_points(scan, np.flatnonzero(inside), count)
+    chosen = np.flatnonzero(inside[scan.triangles].any(axis=1))
+    cloud = _sample_mesh(scan, scan.triangles, chosen[choose(len(chosen), 4 * count)], count)
+    return cloud if ball is None else cloud[ball.holds(cloud.points)]
+
+
+def _nothing() -> Cloud:
+    return Cloud(np.empty((0, 3)), np.empty((0, 3)), np.empty(0), np.empty(0))
+
+
+def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
+    chosen = chosen[choose(len(chosen), count)]
+    points = scan.points[chosen].astype(float)
+    # Repeated points, as from a mesh saved corner by corner, would pass for a neighbourhood.
+    distinct = np.sort(np.unique(points @ np.array([1, np.e, np.pi]), return_index=True)[1])
+    if len(distinct) <= NEIGHBOURS:
+        return _nothing()
+    colors = None if scan.colors is None else scan.colors[chosen[distinct]]
+    return cloud_from_points(points[distinct], colors)
+
+
+def _sample_mesh(scan: Scan, triangles: Ints, chosen: Ints, count: int) -> Cloud:
+    corners = scan.points[triangles[chosen]].astype(float)
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    own = np.arange(corners.size // 3).reshape(-1, 3)
+    sound = area_vectors(corners.reshape(-1, 3), own).any(axis=1)
+    if not sound.any():
+        return _nothing()
+    sound &= lengths < OVERLONG * np.quantile(lengths[sound], 0.9)
+    cloud, owners, weights = sample_triangles(corners.reshape(-1, 3), own[sound], count)
+    return replace(cloud, colors=_colors_at(scan, triangles, chosen[sound][owners], weights))
+
+
+def _colors_at(scan: Scan, triangles: Ints, owners: Ints, weights: Floats) -> Pixels | None:
+    if scan.texture is not None:
+        uv = np.einsum("nc,ncd->nd", weights, scan.texture.corner_uv[owners]) % 1
+        colors = np.full((len(owners), 3), 128, np.uint8)
+        for index, image in enumerate(scan.texture.images):
+            here = scan.texture.triangle_image[owners] == index
+            texels = np.nan_to_num(uv[here, ::-1]) * (np.array(image.shape[:2]) - 1e-3)
+            rows, columns = texels.astype(int).T
+            colors[here] = image[rows, columns]
+        return colors
+    if scan.colors is not None:
+        blended: Floats = np.einsum("nc,ncd->nd", weights, scan.colors[triangles[owners]])
+        return blended.round().astype(np.uint8)
+    return None

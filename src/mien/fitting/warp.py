@@ -1,0 +1,93 @@
+"""The global fit: every control vertex moves (Jeong et al. 2002, 4.3).
+
+The energy has the paper's four terms. Its smoothness and binding terms shrink a mesh where data
+are missing, so here both measure the deformation from the starting shape, not the shape itself.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from mien.fitting.marks import Pins
+from mien.fitting.matches import Matches, both_ways, choose_probes, in_3d
+from mien.fitting.mould import Mould
+from mien.geometry.arrays import Floats, Ints
+from mien.geometry.cloud import Cloud
+from mien.geometry.diffusion import conjugate_gradients, factor
+from mien.geometry.folds import fold_cosines, hinges
+from mien.geometry.mesh import graph_laplacian, unique_edges, vertex_normals
+from mien.template import load_template
+
+# Stiffness and tolerance of each step: broad forms first, and then the creases.
+SCHEDULE = (
+    *((30, 0.008), (15, 0.006), (8, 0.005), (4, 0.004), (2, 0.003), (1, 0.003)),
+    *((0.6, 0.0025), (0.4, 0.002), (0.25, 0.002), (0.15, 0.0015), (0.1, 0.0015), (0.1, 0.001)),
+)
+PROBES = 16_000
+STRETCH = 0.15  # Against bending, for an edge of USUAL_EDGE. Shorter ones resist more, as strain.
+USUAL_EDGE = 0.002
+BINDING = 0.15
+BINDING_REACH = 0.005  # Sheets this close move together: an ear's two sides, the lips, shut lids.
+CONSTRAINT = 1e-5  # Holds what neither the scan nor its neighbours say anything about.
+FOLD_COSINE = -0.17  # An edge bent past 100°, and further than it began, is stiffened.
+SOLVER_STEPS = 20
+
+
+def warp(
+    start: Mould, cloud: Cloud, exposure: Floats, trust: Floats, pins: Sequence[Pins]
+) -> Mould:
+    """The mould drawn onto the scan. `trust` is (N,): how far each vertex believes the scan."""
+    triangles = load_template().triangles
+    edges, joints = unique_edges(triangles)[0], hinges(triangles)
+    binding = _binding(start.control, triangles)
+    limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
+    mould, moved, firmness = start, np.zeros(start.control.size), np.ones(len(start.control))
+    for index, (stiffness, tolerance) in enumerate(SCHEDULE):
+        if index % 6 == 0:
+            probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
+        surface = both_ways(mould, cloud, probes, exposure, tolerance)
+        pulls = [surface.weighted(surface.places @ trust), *(pin.matches(mould) for pin in pins)]
+        roughness = stiffness * (_smoothness(start.control, edges, firmness) + binding)
+        moved = _solve(Matches.joined(pulls), roughness, moved)
+        mould = Mould(start.control + moved.reshape(-1, 3))
+        firmness[joints[fold_cosines(mould.control, joints) < limits]] *= 4
+    return mould
+
+
+def _solve(matches: Matches, roughness: sparse.csr_array, moved: Floats) -> Floats:
+    """The (3 N,) deformation that best meets the matches made at `moved`.
+
+    Distances to planes couple the three axes, and that system fills in badly. Its one-axis
+    cousin factors in a tenth of the time, and makes a good preconditioner.
+    """
+    data, pulls = matches.normal_equations()
+    prior = roughness + CONSTRAINT * sparse.eye_array(roughness.shape[0])
+    one_axis = factor(prior + matches.overlap(0.15 * matches.across + matches.along))
+
+    def precondition(residual: Floats) -> Floats:
+        return one_axis(residual.reshape(-1, 3)).ravel()
+
+    matrix = data + in_3d(prior)
+    return conjugate_gradients(matrix, pulls + data @ moved, moved, precondition, SOLVER_STEPS)
+
+
+def _smoothness(control: Floats, edges: Ints, firmness: Floats) -> sparse.csr_array:
+    """(N, N) the cost of bending, as each vertex's way from its neighbours' mean, and of strain."""
+    lengths = np.linalg.norm(control[edges[:, 0]] - control[edges[:, 1]], axis=1)
+    closeness = np.clip(USUAL_EDGE / lengths, 0.1, 4)
+    laplacian = graph_laplacian(edges, len(control), closeness)
+    umbrella = sparse.diags_array(np.sqrt(firmness) / laplacian.diagonal()) @ laplacian
+    strain = graph_laplacian(edges, len(control), closeness**2 * firmness[edges].min(axis=1))
+    return sparse.csr_array(umbrella.T @ umbrella + STRETCH / 6 * strain)
+
+
+def _binding(control: Floats, triangles: Ints) -> sparse.csr_array:
+    """(N, N) ties from each vertex to the nearest one that faces the other way."""
+    normals = vertex_normals(control, triangles)
+    distances, near = KDTree(control).query(control, 40)
+    opposed = (np.einsum("nd,nkd->nk", normals, normals[near]) < -0.5) & (distances < BINDING_REACH)
+    bound = np.flatnonzero(opposed.any(axis=1))
+    pairs = np.column_stack([bound, near[bound, opposed[bound].argmax(axis=1)]])
+    return BINDING * graph_laplacian(pairs, len(control))
