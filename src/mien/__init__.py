@@ -32,7 +32,7 @@ __all__ = [
 if TYPE_CHECKING:
     from mien.animation import pose
     from mien.export import export_frame, export_head
-    from mien.fitting.result import Fit
+    from mien.fitting import Fit
     from mien.head import Frame, Head, load_head, save_head
     from mien.jobs.fit import fit, save_fit
     from mien.render import render_frame
@@ -41,7 +41,7 @@ else:
     _HOMES = {
         "animation": ("pose",),
         "export": ("export_frame", "export_head"),
-        "fitting.result": ("Fit",),
+        "fitting": ("Fit",),
         "head": ("Frame", "Head", "load_head", "save_head"),
         "jobs.fit": ("fit", "save_fit"),
         "render": ("render_frame",),

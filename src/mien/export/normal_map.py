@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from mien.export.seams import CutMesh, unit_or
-from mien.geometry.arrays import Bools, Floats, Pixels
+from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.hierarchy import refine_corners
+from mien.geometry.images import pad_islands
 from mien.geometry.mesh import unit
 from mien.geometry.raster import interpolate, rasterize_uv
 from mien.head import Mesh
@@ -17,7 +18,6 @@ from mien.head import Mesh
 TEXELS_PER_TRIANGLE = 6  # The map holds only what the finer level's vertices do.
 SIZES = (64, 4096)
 FLAT = (128, 128, 255)
-PADDING = 6  # Texels about each island: enough for the first few mipmaps.
 
 
 def vertex_tangents(mesh: CutMesh) -> Floats:
@@ -63,7 +63,7 @@ def bake_normal_map(coarse: CutMesh, tangents: Floats, fine: Mesh) -> Pixels:
     texels = unit(interpolate(local.reshape(-1, 3), corners, weights[covered]))
     image = np.full((size, size, 3), FLAT, np.uint8)
     image[covered] = np.rint(127.5 * (texels + 1))
-    return _padded(image, covered)
+    return pad_islands(image, covered)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
@@ -73,14 +73,3 @@ def _dot(first: Floats, second: Floats) -> Floats:
 
 def _across(vectors: Floats, normals: Floats) -> Floats:
     return vectors - normals * _dot(vectors, normals)[..., None]
-
-
-def _padded(image: Pixels, covered: Bools) -> Pixels:
-    for _ in range(PADDING):
-        for step in ((0, 1), (0, -1), (1, 0), (-1, 0)):
-            reached = np.roll(covered, step, axis=(0, 1)) & ~covered
-            rows, columns = np.divmod(np.flatnonzero(reached), len(image))
-            sources = (rows - step[0]) % len(image), (columns - step[1]) % len(image)
-            image[rows, columns] = image[sources]
-            covered = covered | reached
-    return image

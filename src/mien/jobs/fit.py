@@ -3,11 +3,13 @@
 import json
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
+
+from numpy.typing import ArrayLike
 
 from mien import fitting
 from mien.animation import pose
@@ -15,7 +17,7 @@ from mien.errors import InputError, NoHeadError
 from mien.export.glb import head_glb
 from mien.export.ply import ply_bytes
 from mien.files import PathLike, check_outputs, write_files
-from mien.fitting.result import Fit
+from mien.fitting import Fit
 from mien.geometry.threads import thread_count
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
@@ -52,6 +54,7 @@ def run_fit(
 ) -> Outcome:
     """All of `mien fit`. Outputs that may not be written are refused before any slow work."""
     progress = progress or silent
+    _check_options(units, hair, texture_size)
     inputs = [given for given in (path, texture, landmarks) if given]
     check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
     with announcing_compilation(progress):
@@ -76,7 +79,7 @@ def run_fit(
 def fit(
     scan: Scan,
     *,
-    landmarks: Mapping[str, Sequence[float]] | PathLike | None = None,
+    landmarks: Mapping[str, ArrayLike] | PathLike | None = None,
     units: Units | None = None,
     hair: Hair = "follow",
     texture_size: int = 2048,
@@ -97,9 +100,7 @@ def fit(
         NoHeadError: No plausible head was found.
         InputError: An argument makes no sense.
     """
-    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
-        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
-        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
+    _check_options(units, hair, texture_size)
     if isinstance(landmarks, str | os.PathLike):
         points = read_landmarks(Path(landmarks))
     else:
@@ -117,6 +118,16 @@ def save_fit(fitted: Fit, scan: Scan, folder: PathLike, *, force: bool = False) 
     """
     check_outputs([Path(folder, name) for name in OUTPUTS], force=force)
     return _write_outputs(fitted, scan, Path(folder), force, {}).files
+
+
+def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
+    if units is not None and units not in get_args(Units):
+        raise InputError(f"There is no unit {units!r}. Choose from {', '.join(get_args(Units))}.")
+    if hair not in get_args(Hair):
+        raise InputError(f"`hair` is {hair!r}. Choose {' or '.join(get_args(Hair))}.")
+    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
+        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
+        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
 
 
 def _write_outputs(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mien.animation.posing import Poser, pose
-from mien.fitting.result import Fit
+from mien.fitting import Fit
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.similarity import transform
 from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
