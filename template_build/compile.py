@@ -7,11 +7,11 @@ from mien.geometry.mesh import vertex_areas
 from mien.template import ARKIT_NAMES, Template
 from template_build import contacts, people
 from template_build.atlas import lay_out
+from template_build.expressions import FLIP, refined, symmetric
 from template_build.makehuman import MakeHuman
 from template_build.regions import find_regions
 from template_build.topology import Topology, cut_head
 
-FLIP = np.array([-1.0, 1.0, 1.0])
 LEFT_EAR_CANAL = 12216
 # MakeHuman's average head is 217 mm from chin to crown, and an adult's about 226.
 ENLARGEMENT = 1.04
@@ -28,9 +28,10 @@ def compile_template(human: MakeHuman) -> Template:
     topology = cut_head(human)
     body = people.average_adult(human)
     body = (body - body[LEFT_EAR_CANAL] * (0, 1, 1)) * ENLARGEMENT
-    average = _symmetric(body[topology.source], topology.mirror)
+    average = symmetric(body[topology.source], topology.mirror)
     vertices, eye_centre = _at_rest(average, topology)
-    shapes = _shapes(human, vertices, topology)
+    units = {name: human.face_unit(name)[topology.source] * ENLARGEMENT for name in ARKIT_NAMES}
+    shapes = refined(units, vertices, topology)
     regions = find_regions(vertices, topology, human)
     posed = vertices + sum(weight * shapes[name] for name, weight in ATLAS_POSE.items())
     return Template(
@@ -49,10 +50,6 @@ def compile_template(human: MakeHuman) -> Template:
     )
 
 
-def _symmetric(vectors: Floats, mirror: Ints) -> Floats:
-    return (vectors + vectors[mirror] * FLIP) / 2
-
-
 def _at_rest(average: Floats, topology: Topology) -> tuple[Floats, Floats]:
     """The head with its lips and lids in contact, and the centre of its left eye."""
     mouth, left, right = (topology.openings[name] for name in ("mouth", "eye.left", "eye.right"))
@@ -61,20 +58,7 @@ def _at_rest(average: Floats, topology: Topology) -> tuple[Floats, Floats]:
     centre = contacts.eye_centre(vertices[left.rim], EYE_RADIUS)
     vertices = contacts.lids_on_ball(vertices, left, centre, EYE_RADIUS)
     vertices = contacts.lids_on_ball(vertices, right, centre * FLIP, EYE_RADIUS)
-    return _symmetric(vertices, topology.mirror), centre
-
-
-def _shapes(human: MakeHuman, vertices: Floats, topology: Topology) -> dict[str, Floats]:
-    """The ARKit shapes, each the exact mirror image of its twin or of itself."""
-    shapes = {name: human.face_unit(name)[topology.source] * ENLARGEMENT for name in ARKIT_NAMES}
-    eye = topology.openings["eye.left"]
-    shapes["eyeBlinkLeft"] = contacts.exact_blink(vertices, shapes["eyeBlinkLeft"], eye)
-    for name in ARKIT_NAMES:
-        if name.endswith("Right"):
-            shapes[name] = shapes[name.replace("Right", "Left")][topology.mirror] * FLIP
-        elif not name.endswith("Left"):
-            shapes[name] = _symmetric(shapes[name], topology.mirror)
-    return shapes
+    return symmetric(vertices, topology.mirror), centre
 
 
 def _modes(

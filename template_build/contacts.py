@@ -1,4 +1,4 @@
-"""Contacts that the source leaves loose: lips together, lids on the eye, a blink that just shuts."""
+"""Contacts that the source leaves loose: lips together, lids on the eye, an exact blink."""
 
 import numpy as np
 from scipy.optimize import least_squares

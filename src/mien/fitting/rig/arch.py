@@ -14,10 +14,10 @@ from mien.geometry.similarity import transform
 from mien.template import Template
 
 # The outer faces of the upper teeth lie on an ellipse with these half axes, across and along.
-HALF_WIDTH = 30.0
-LENGTH = 46.0
+HALF_WIDTH = 31.0
+LENGTH = 43.0
 # The arch's origin from the middle of the lip line: upper incisors hang a little below it.
-FROM_LIPS = (0.0, -2.2, -6.5)
+FROM_LIPS = (0.0, -2.2, -5.5)
 # The heights between which teeth and gums lie, with the jaw shut, and a fade beyond them.
 HEIGHTS = (-22.0, -15.0, 15.0, 22.0)
 # The least room between the arch and each ring from the lip line outwards, and all other skin.
@@ -60,7 +60,7 @@ class Arch:
         """(K, 3) offsets in arch space that would give the skin its room."""
         points = transform(vertices[self.skin], np.linalg.inv(self.to_head))
         axes = np.array([HALF_WIDTH, np.inf, LENGTH])
-        spokes = (points + (0, 0, LENGTH)) / axes
+        spokes = (points - (0, 0, -LENGTH)) / axes
         reach, slopes = np.linalg.norm(spokes, axis=1), spokes / axes
         distances = (reach - 1) * reach / np.linalg.norm(slopes, axis=1)
         level = np.interp(points[:, 1], HEIGHTS, (0, 1, 1, 0))

@@ -13,7 +13,7 @@ IRIS_RADIUS = 0.45
 
 SIZE = 512
 BROWN = (98, 66, 42)
-OFF_WHITE = (226, 219, 210)
+OFF_WHITE = (216, 208, 199)
 # In iris radii: a pupil in room light, and the wavy ridge about it.
 PUPIL = 0.33
 COLLARETTE = 0.56

@@ -101,7 +101,7 @@ SQUARENESS = 0.6
 PAPILLA = 0.36
 GUM_STEPS = 6
 GUM_TOP = 16.5
-ENAMEL = ((206, 202, 190), (232, 224, 205), (226, 212, 184), (205, 184, 148))
+ENAMEL = ((226, 221, 208), (243, 235, 217), (236, 223, 197), (215, 194, 160))
 GUM = ((206, 128, 124), (190, 102, 104), (150, 66, 72), (110, 44, 50))
 # Viewers without shadows would light molars like incisors, so their colour fades to this share.
 BACK_SHADE = 0.5
