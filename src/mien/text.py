@@ -81,6 +81,8 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    if b"\0" not in data[:64]:  # Perhaps a text header above binary data.
+        return None
     even, odd = data[0:1024:2], data[1:1024:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if 2 * high.count(0) > len(high) > 10 * low.count(0):
@@ -200,11 +202,12 @@ def split_table(data: bytes) -> Table:
     first_line = _first_row_of_numbers(splits[delimiter]).line
     *above, body = text.split(b"\n", first_line - 1)
     heading = [Row(at, _cells(line.decode(), delimiter)) for at, line in enumerate(above, 1)]
+    heading = [row for row in heading if any(row.cells)]
     rows = [row for row in splits[delimiter] if row.line >= first_line]
     if delimiter == ",":
-        _check_commas(rows)
+        _check_commas(heading, rows)
     mark = _decimal_mark(rows) or ("," if delimiter != "," and b"," in body else ".")
-    return Table(tuple(row for row in heading if any(row.cells)), body, first_line, delimiter, mark)
+    return Table(tuple(heading), body, first_line, delimiter, mark)
 
 
 def _data_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
@@ -258,15 +261,15 @@ def _decimal_mark(rows: list[Row]) -> str | None:
     return next((mark for mark, _ in (demanded or held).most_common(1)), None)
 
 
-def _check_commas(rows: list[Row]) -> None:
-    """Refuse 1,05,2,5: bare digits with leading zeros in every other cell are fractions."""
-    cells = [cell for row in rows for cell in row.cells]
-    if any("." in cell or "," in cell for cell in cells):
+def _check_commas(heading: list[Row], rows: list[Row]) -> None:
+    """Refuse 1,05,2,5, where a header or a leading zero shows every other cell to be a fraction."""
+    if any("." in cell or "," in cell for row in rows for cell in row.cells):
         return
+    named = len(heading[-1].cells) if heading else 0
     for row in rows:
         fractions = row.cells[::-2][:3]
-        padded = any(re.fullmatch(r"0\d+", cell) for cell in fractions)
-        if len(row.cells) >= 6 and padded and all(map(str.isdecimal, fractions)):
+        padded = len(row.cells) >= 6 and any(re.fullmatch(r"0\d+", cell) for cell in fractions)
+        if (padded or 3 <= named <= len(row.cells) - 3) and all(map(str.isdecimal, fractions)):
             raise InputError(
                 f"line {row.line} seems to use commas both between columns and as decimal marks. "
                 "Save it with semicolons between the columns, or with decimal points."

@@ -42,17 +42,6 @@ def at_points(triangle_colors: Pixels, triangles: Ints, count: int) -> Pixels:
     return _rounded((sums / np.maximum(np.bincount(corners, minlength=count), 1)).T)
 
 
-def to_linear(srgb: Floats) -> Floats:
-    """Light from sRGB fractions (IEC 61966-2-1)."""
-    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
-
-
-def from_linear(light: Floats) -> Pixels:
-    """Colours from light between 0 and 1 (IEC 61966-2-1)."""
-    curve = 1.055 * np.abs(light) ** (1 / 2.4) - 0.055
-    return from_fractions(np.where(light <= 0.0031308, 12.92 * light, curve))
-
-
 def _rounded(levels: Floats) -> Pixels:
     pixels: Pixels = np.rint(np.clip(levels, 0, 255)).astype(np.uint8, order="C")
     return pixels

@@ -63,7 +63,8 @@ def _without_voids(contents: Contents) -> Contents:
     points = contents.points
     if points.size and points.min() > -FARTHEST and points.max() < FARTHEST:
         return contents
-    kept = (np.abs(points) < FARTHEST).all(axis=1)
+    x, y, z = np.abs(points).T < FARTHEST
+    kept = x & y & z
     if not kept.any():
         raise InputError("it holds no points with finite coordinates. Export the scan again.")
     if contents.triangles is not None:
@@ -130,7 +131,7 @@ def _with_grid_colors(
     scan: Scan, grid: Ints, pictures: tuple[Picture, ...], supplied: Pixels | None
 ) -> Scan:
     """Colour a range grid from an image whose columns are the grid's rows, as Cyberware's are."""
-    images = load_pictures(pictures) if supplied is None else [supplied]
+    images: list[Pixels | None] = load_pictures(pictures) if supplied is None else [supplied]
     if not images or images[0] is None:
         return _warned(scan, _losses(pictures, images))
     image = images[0][::-1]
@@ -142,9 +143,9 @@ def _with_grid_colors(
 
 def _losses(pictures: tuple[Picture, ...], images: list[Pixels | None]) -> list[str]:
     return [
-        f"The texture {excerpt(picture.name)} "
+        f"A texture is missing: {excerpt(picture.name)} "
         + (
-            "is not in the scan's folder. Put it there, or supply it with --texture."
+            "is not in the scan's folder. Put it there, or supply the image with --texture."
             if picture.content is None
             else "is damaged or of an unknown kind. Supply a PNG or JPEG with --texture."
         )

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.scan.colors import from_fractions, from_linear
+from mien.geometry.color import to_srgb
+from mien.scan.colors import from_fractions
 from mien.scan.contents import Contents
 from mien.scan.gltf_document import DRACO, Document, Json
 from mien.scan.images import WHITE, Picture
@@ -194,7 +195,7 @@ def _colors(
     if stored is None and len(set(factor)) == 1:
         return None
     values = np.array([factor]) if stored is None else stored[:, :3] * np.array(factor, np.float32)
-    colors = from_fractions(values) if _by_trimesh(document) else from_linear(values)
+    colors = from_fractions(values) if _by_trimesh(document) else to_srgb(values)
     return np.broadcast_to(colors, (count, 3))
 
 
@@ -217,7 +218,9 @@ def _pictures(document: Document, slot: Json, tint: tuple[float, ...]) -> tuple[
 
 def _joined(parts: list[Contents]) -> Contents:
     pictures: dict[Picture, int] = {}
-    triangles, uv, chosen = [np.empty((0, 3), np.int32)], [np.empty((0, 3, 2), np.float32)], [[]]
+    triangles: list[Ints] = [np.empty((0, 3), np.int32)]
+    chosen: list[Ints] = [np.empty(0, np.int32)]
+    uv: list[Floats] = [np.empty((0, 3, 2), np.float32)]
     mapped, start = any(part.corner_uv is not None for part in parts), 0
     for part in parts:
         if part.triangles is not None:
@@ -235,7 +238,7 @@ def _joined(parts: list[Contents]) -> Contents:
         _joined_colors(parts),
         np.concatenate(uv) if mapped else None,
         tuple(pictures),
-        np.concatenate(chosen).astype(np.int32),
+        np.concatenate(chosen),
     )
 
 

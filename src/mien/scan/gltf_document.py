@@ -130,4 +130,4 @@ def _chunks(source: Source) -> tuple[bytes, memoryview | None]:
         raise cut_off(f"it has {source.size:,} of the {max(length, 20 + text_length):,} bytes due")
     data = memoryview(source.read())
     text, rest = data[20 : 20 + text_length], data[20 + text_length :]
-    return bytes(text).rstrip(b"\0"), rest[8:] if rest[4:8] == b"BIN\0" else None
+    return bytes(text).rstrip(b"\0"), rest[8:] if bytes(rest[4:8]) == b"BIN\0" else None

@@ -10,7 +10,7 @@ from PIL import Image
 
 from mien.errors import InputError
 from mien.geometry.arrays import Pixels
-from mien.scan.colors import from_linear, to_linear
+from mien.geometry.color import LINEAR_OF_CODE, to_srgb
 from mien.scan.limits import MOST_IMAGE_SIDE, MOST_PIXELS
 from mien.scan.source import Source
 from mien.text import excerpt
@@ -82,7 +82,7 @@ def _pixels(picture: Picture) -> Pixels | None:
     except _DECODING_ERRORS:
         return None
     if picture.tint != WHITE:
-        levels = from_linear(np.outer(picture.tint, to_linear(np.linspace(0, 1, 256))))
+        levels = to_srgb(np.outer(picture.tint, LINEAR_OF_CODE))
         image = image.point(levels.ravel().tolist())
     return np.array(image)
 

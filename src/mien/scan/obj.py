@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from mien.scan.limits import MOST_SMALL_FILE_BYTES, check_points, check_triangle
 from mien.scan.numerals import Lines
 from mien.scan.polygons import checked_indices, fans
 from mien.scan.source import Source
-from mien.text import as_utf8, decode, excerpt, naming
+from mien.text import as_utf8, decode, naming
 
 MOST_LIBRARIES = 64  # Real files name one or two; each is searched for on disk.
 # OBJ has no end mark, but faces come last, so a cut leaves points that no face uses.
@@ -112,49 +113,50 @@ def _corner_uv(numbers: Floats, coordinates: Lines, faces: Lines, sides: Ints) -
 
 def _with_materials(contents: Contents, source: Source, lines: Lines, starts: Ints) -> Contents:
     """Give a picture to each triangle, whose face is at `starts` in the text."""
-    libraries, warnings = _libraries(source, lines.after(b"mtllib"))
+    libraries, lost = _libraries(source, lines.after(b"mtllib"))
     maps = {name: each for library in libraries for name, each in _color_maps(library).items()}
     uses = lines.after(b"usemtl")
-    names = ["", *(uses.content(at).casefold() for at in range(len(uses)))]
-    # Hand-edited files lose their usemtl or rename the material. A sole material is still meant.
-    sole = next(iter(maps.values())) if len(maps) == 1 else None
-    wanted = [maps.get(name, sole) for name in names]
-    runs = np.searchsorted(uses.starts, starts)
-    used = dict.fromkeys(each for run in np.unique(runs) if (each := wanted[run]))
-    numbers = {each: number for number, each in enumerate(used)}
+    runs, triangle_run = np.unique(np.searchsorted(uses.starts, starts), return_inverse=True)
+    names = [uses.content(run - 1).casefold() if run else "" for run in runs]
+
+    @cache
+    def picture(name: str) -> Picture | None:
+        if name not in maps and lost:
+            return Picture(lost[0], None)
+        # Edited files lose their usemtl or rename the material. A sole material is still meant.
+        color_map = next(iter(maps.values())) if len(maps) == 1 else maps.get(name)
+        return Picture.beside(*color_map) if color_map else None
+
+    numbers: dict[Picture, int] = {}
+    chosen = [
+        numbers.setdefault(each, len(numbers)) if each else -1 for each in map(picture, names)
+    ]
     return replace(
-        contents,
-        pictures=tuple(Picture.beside(*each) for each in used),
-        triangle_picture=np.array([numbers.get(each, -1) if each else -1 for each in wanted])[runs],
-        warnings=warnings,
+        contents, pictures=tuple(numbers), triangle_picture=np.array(chosen)[triangle_run]
     )
 
 
-def _libraries(source: Source, lines: Lines) -> tuple[list[Source], tuple[str, ...]]:
-    """The MTL files, and warnings of missing ones. Renamed along with the scan, one is found."""
+def _libraries(source: Source, lines: Lines) -> tuple[list[Source], list[str]]:
+    """The MTL files, and the names of lost ones. One renamed along with the scan is found."""
     found: list[Source] = []
-    warnings = []
+    lost = []
     for line in list(dict.fromkeys(map(lines.content, range(len(lines)))))[:MOST_LIBRARIES]:
         # A space may be part of one name, or divide several.
         whole = source.neighbour(line.strip('"'))
-        several = [whole] if whole else map(source.neighbour, line.split()[:MOST_LIBRARIES])
-        named = [each for each in several if each]
-        found += named
-        if not named:
-            warnings.append(
-                f"The material file {excerpt(line)} is not in the scan's folder. "
-                "Put it there, or supply the texture with --texture."
-            )
+        several = [whole] if whole else list(map(source.neighbour, line.split()[:MOST_LIBRARIES]))
+        found += filter(None, several)
+        if not any(several):
+            lost.append(line)
     if not found:
         for name in (f"{source.name.stem}.mtl", f"{source.name}.mtl"):
             if namesake := source.neighbour(name):
-                return [namesake], ()
-    return found, tuple(warnings)
+                return [namesake], []
+    return found, lost
 
 
 def _color_maps(library: Source) -> dict[str, tuple[Source, str] | None]:
     """For each material, the library and the name of its diffuse or else its ambient map."""
-    with naming(library.name.name):
+    with naming(str(library.name)):
         text = decode(library.read(MOST_SMALL_FILE_BYTES))
     maps: dict[str, tuple[Source, str] | None] = {}
     material = ""
