@@ -17,25 +17,24 @@ def sample_image(image: Pixels, uv: Floats) -> Floats:
     values = np.empty((len(uv), image.shape[2]), np.float32)
     pixels = np.ascontiguousarray(image).view()
     pixels.flags.writeable = False  # One compiled signature, whoever made the image.
-    _sample(pixels, np.require(np.nan_to_num(uv), np.float32, "CW"), values)
+    _sample(pixels, np.require(np.nan_to_num(uv), np.float32, ["C", "W"]), values)
     return values
 
 
 def pad_islands(image: Pixels, covered: Bools) -> Pixels:
-    """The (H, W, 3) image, with each texel that is not covered coloured from those near it.
+    """The (H, W, 3) image, with the nearest covered colour in each texel that is not covered.
 
-    This is pull-push (Gortler et al. 1996), so no level of a mipmap mixes in a background.
+    No level of a mipmap then mixes in a background. Half the resolution is enough for the search.
     """
-    return np.array(_filled(Image.fromarray(image), Image.fromarray(covered).convert("L")))
+    from scipy.ndimage import distance_transform_edt
 
-
-def _filled(picture: Image.Image, covered: Image.Image) -> Image.Image:
-    if covered.getextrema() in ((0, 0), (255, 255)):
-        return picture
-    half = Image.merge("RGBA", (*picture.split(), covered)).reduce(2)  # Weighted by opacity.
-    coarse = _filled(half.convert("RGB"), half.getchannel("A").point([0] + [255] * 255))
-    behind = coarse.resize(picture.size, Image.Resampling.BILINEAR)
-    return Image.composite(picture, behind, covered)
+    picture, mask = Image.fromarray(image), Image.fromarray(covered).convert("L")
+    half = np.asarray(Image.merge("RGBA", (*picture.split(), mask)).reduce(2))  # By opacity.
+    rows, columns = distance_transform_edt(
+        half[..., 3] == 0, return_distances=False, return_indices=True
+    )
+    behind = Image.fromarray(half[rows, columns, :3]).resize(picture.size, Image.Resampling.NEAREST)
+    return np.array(Image.composite(picture, behind, mask))
 
 
 @kernel

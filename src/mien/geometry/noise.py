@@ -17,7 +17,7 @@ _LATTICE /= math.sqrt(KEPT_VARIANCE)
 def noise(points: Floats, cell: float) -> Floats:
     """(S,) float32 value noise of mean 0 and deviation 1 at (S, 3) points, in blots `cell` wide."""
     values = np.empty(len(points), np.float32)
-    _noise(np.require(points, np.float32, "CW"), 1 / cell, _LATTICE, values)
+    _noise(np.require(points, np.float32, ["C", "W"]), 1 / cell, _LATTICE, values)
     return values
 
 

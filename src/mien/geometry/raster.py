@@ -86,11 +86,11 @@ def rasterize_uv(corner_uv: Floats, size: int) -> tuple[Ints, Floats]:
 
 
 def _floats(values: Floats) -> Floats:
-    return np.require(values, np.float32, "CW")
+    return np.require(values, np.float32, ["C", "W"])
 
 
 def _ints(values: Ints) -> Ints:
-    return np.require(values, np.int32, "CW")
+    return np.require(values, np.int32, ["C", "W"])
 
 
 @kernel
@@ -103,36 +103,43 @@ def _draw(
     nearness: Floats,
     seen: Ints,
 ) -> None:
-    # Products of float32 differences are exact in float64, so neighbours agree on their shared
-    # edge and no sample falls between them.
+    # Scan lines. Both triangles of an edge walk it downwards with the same numbers, and spans are
+    # half open, so a sample on the edge belongs to exactly one of them.
     height, width = seen.shape
+    x0, y0 = left + 0.5, top + 0.5
     for index in range(len(triangles)):
-        a, b, c = triangles[index, 0], triangles[index, 1], triangles[index, 2]
-        ay, by, cy = projected[a, 1] - top, projected[b, 1] - top, projected[c, 1] - top
-        first_row = math.ceil(max(min(ay, by, cy) - 0.5, 0.0))
-        last_row = math.floor(min(max(ay, by, cy) - 0.5, height - 1.0))
-        if first_row > last_row:
+        a, b = np.uint32(triangles[index, 0]), np.uint32(triangles[index, 1])
+        c = np.uint32(triangles[index, 2])
+        ay, by, cy = projected[a, 1] - y0, projected[b, 1] - y0, projected[c, 1] - y0
+        upper, lower = max(min(ay, by, cy), 0.0), min(max(ay, by, cy), height)
+        if not upper < lower:
             continue
-        ax, bx, cx = projected[a, 0] - left, projected[b, 0] - left, projected[c, 0] - left
-        area = (cx - ax) * (by - ay) - (bx - ax) * (cy - ay)
+        ax, bx, cx = projected[a, 0] - x0, projected[b, 0] - x0, projected[c, 0] - x0
         az, bz, cz = projected[a, 2], projected[b, 2], projected[c, 2]
-        if area * facing < 0 or area == 0 or min(az, bz, cz) <= 0:
+        area = (cx - ax) * (by - ay) - (bx - ax) * (cy - ay)
+        if area * facing < 0 or not 0 < abs(area) < math.inf or min(az, bz, cz) <= 0:
             continue
-        first_column = math.ceil(max(min(ax, bx, cx) - 0.5, 0.0))
-        last_column = math.floor(min(max(ax, bx, cx) - 0.5, width - 1.0))
-        scale = 1 / area
-        for row in range(first_row, last_row + 1):
-            ya, yb, yc = ay - row - 0.5, by - row - 0.5, cy - row - 0.5
-            for column in range(first_column, last_column + 1):
-                xa, xb, xc = ax - column - 0.5, bx - column - 0.5, cx - column - 0.5
-                u = (xc * yb - xb * yc) * scale
-                v = (xa * yc - xc * ya) * scale
-                w = (xb * ya - xa * yb) * scale
-                here = np.float32(u * az + v * bz + w * cz)
+        if math.ceil(upper) == math.ceil(lower):
+            continue
+        per_column = ((cz - az) * (by - ay) - (bz - az) * (cy - ay)) / area
+        per_row = ((cx - ax) * (bz - az) - (bx - ax) * (cz - az)) / area
+        at_origin = az - per_column * ax - per_row * ay
+        if ay > by:
+            ax, ay, bx, by = bx, by, ax, ay
+        if by > cy:
+            bx, by, cx, cy = cx, cy, bx, by
+        if ay > by:
+            ax, ay, bx, by = bx, by, ax, ay
+        ac, ab, bc = (cx - ax) / (cy - ay), (bx - ax) / (by - ay), (cx - bx) / (cy - by)
+        for row in range(math.ceil(upper), math.ceil(lower)):
+            one = ax + ac * (row - ay)
+            other = ax + ab * (row - ay) if row < by else bx + bc * (row - by)
+            start, stop = max(min(one, other), 0.0), min(max(one, other), width)
+            for column in range(math.ceil(min(start, width)), math.ceil(max(stop, 0.0))):
+                here = np.float32(at_origin + per_column * column + per_row * row)
                 there = (np.uint64(row), np.uint64(column))
-                wins = (u >= 0) & (v >= 0) & (w >= 0) & (here > nearness[there])
-                nearness[there] = here if wins else nearness[there]
-                seen[there] = index if wins else seen[there]
+                if here > nearness[there]:
+                    nearness[there], seen[there] = here, index
 
 
 @kernel
@@ -145,6 +152,8 @@ def _weigh(projected: Floats, corners: Ints, samples: Floats, weights: Floats) -
         u = (xc * yb - xb * yc) * projected[a, 2]
         v = (xa * yc - xc * ya) * projected[b, 2]
         w = (xb * ya - xa * yb) * projected[c, 2]
+        if u + v + w == 0:  # A sliver thinner than rounding.
+            u = 1.0
         scale = 1 / (u + v + w)
         weights[i, 0], weights[i, 1], weights[i, 2] = u * scale, v * scale, w * scale
 

@@ -68,9 +68,10 @@ class Camera:
 
     def to_view(self, points: Floats) -> Floats:
         """(N, 3) float32 coordinates along `axes`, with the camera at the origin."""
-        axes = self.axes.astype(points.dtype)
-        viewed = axes @ points.T - (self.axes @ self.target + (0, 0, self.distance))[:, None]
-        return np.ascontiguousarray(viewed.T, np.float32)
+        eye = self.axes @ self.target + (0, 0, self.distance)
+        along = self.axes.astype(points.dtype) @ points.T
+        along -= eye[:, None]
+        return np.stack(list(along), axis=1, dtype=np.float32)
 
     def project(self, viewed: Floats, size: tuple[int, int]) -> Floats:
         """(N, 3) x, y and nearness of `to_view` points in a picture of this width and height."""

@@ -3,6 +3,7 @@
 The lights stand in the camera's space, so a head is well lit from whichever side it is seen.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,31 +23,50 @@ class Light:
         direction: Towards the light: right, up, and back past the camera.
         color: Linear light that a white surface facing it sends back.
         radius: Of the box, in radians; it sizes the highlights.
+        glint: Strength of its image in wet surfaces. The fill's would cloud the pupils.
         spread: How far, in metres, a vertex looks about it for what shades it.
         taps: At how many places it looks.
-        map_size: Texels along the side of the shadow map.
+        texel: Of the shadow map, in metres.
     """
 
     direction: tuple[float, float, float]
     color: tuple[float, float, float]
     radius: float
+    glint: float
     spread: float
     taps: int
-    map_size: int
+    texel: float
 
 
-KEY = Light((-0.48, 0.46, 0.75), (0.80, 0.77, 0.73), 0.17, 0.008, 14, 256)
+KEY = Light((-0.52, 0.45, 0.73), (0.86, 0.83, 0.79), 0.17, 1.0, 0.008, 14, 0.0013)
 # The fill stands by the camera and looks far, so its shadow also serves as ambient occlusion.
-FILL = Light((0.30, 0.02, 0.95), (0.21, 0.225, 0.25), 0.30, 0.030, 20, 256)
-RIM = Light((0.74, 0.36, -0.57), (0.42, 0.46, 0.54), 0.25, 0.008, 6, 128)
-LIGHTS = (KEY, FILL, RIM)
+FILL = Light((0.30, 0.02, 0.95), (0.19, 0.20, 0.215), 0.30, 0.0, 0.030, 20, 0.0015)
+RIM = Light((0.74, 0.36, -0.57), (0.42, 0.46, 0.54), 0.25, 0.3, 0.008, 5, 0.003)
+LIGHTS = (FILL, KEY, RIM)  # In this order, two cores get about the same work.
 
-DIRECTIONS = unit(np.array([light.direction for light in LIGHTS], np.float32))
+LARGEST_MAP = 1024  # Texels grow for a subject much larger than a head.
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 TURNED_AWAY = (
     -0.45
 )  # The cosine beyond which a vertex is neither seen nor reached by wrapped light.
 SHADOW_GAIN = 1.25  # A wall never fills a tap's whole sky, yet deep shadow should be complete.
+
+
+@dataclass(frozen=True, eq=False)
+class _ShadowMap:
+    """The scene as a light sees it; lengths are in texels.
+
+    Attributes:
+        axes: (3, 3) rows: across the map, down it, and towards the light.
+        placed: (N, 3) the vertices along those axes.
+        heights: (S, S) of the surface nearest to the light, with a border for the taps.
+        taps: (K, 2) whole steps across and down.
+    """
+
+    axes: Floats
+    placed: Floats
+    heights: Floats
+    taps: Ints
 
 
 def exposures(vertices: Floats, normals: Floats, occluders: Ints) -> Floats:
@@ -55,43 +75,41 @@ def exposures(vertices: Floats, normals: Floats, occluders: Ints) -> Floats:
     A head's vertices lie about a millimetre apart, closer than soft shadows change, so this
     costs less than shadows by the pixel and hides the pattern of the taps.
     """
-    maps = in_slices(
-        lambda some: [_shadow_map(i, vertices, occluders) for i in range(len(LIGHTS))[some]],
-        len(LIGHTS),
-    )
     shown = np.flatnonzero(normals[:, 2] > TURNED_AWAY)
     shares = np.ones((len(LIGHTS), len(vertices)), np.float32)
 
     def expose(some: slice) -> None:
-        for index, (axes, placed, heights, texel) in enumerate(m for part in maps for m in part):
-            taps = _taps(LIGHTS[index]) / np.float32(texel)
-            _expose(placed, normals, axes, heights, taps, shown[some], shares[index])
+        for light, share in zip(LIGHTS[some], shares[some], strict=True):
+            seen = _shadow_map(light, vertices, occluders)
+            _expose(seen.placed, normals, seen.axes, seen.heights, seen.taps, shown, share)
 
-    in_slices(expose, len(shown))
-    return np.ascontiguousarray(shares.T)
+    in_slices(expose, len(LIGHTS))
+    return np.stack(list(shares), axis=1)
 
 
-def _shadow_map(
-    index: int, vertices: Floats, occluders: Ints
-) -> tuple[Floats, Floats, Floats, float]:
-    """A light's axes, the vertices along them in texels, its height map, and a texel's length."""
-    size, towards = LIGHTS[index].map_size, DIRECTIONS[index]
-    right = unit(np.cross(np.array([0, 1, 0], np.float32), towards))
+def _shadow_map(light: Light, vertices: Floats, occluders: Ints) -> _ShadowMap:
+    towards = unit(np.array(light.direction, np.float32))
+    right = unit(np.array([towards[2], 0, -towards[0]], np.float32))
     axes = np.stack([right, np.cross(right, towards), towards])
     along = axes @ vertices.T
-    along -= along.min(axis=1, keepdims=True)
-    texel = float(along[:2].max()) / (size - 2) or 1.0
-    placed = np.ascontiguousarray((along / texel + 1).T)
-    heights = np.zeros((size, size), np.float32)
+    lowest = along.min(axis=1, keepdims=True)
+    extent = float((along.max(axis=1, keepdims=True) - lowest)[:2].max())
+    texel = max(light.texel, extent / LARGEST_MAP)
+    border = math.ceil(light.spread / texel) + 2
+    # Texels keep their places when the subject's outline changes, so shadows do not crawl.
+    along /= texel
+    along -= np.floor(lowest / texel) - border
+    placed = np.stack(list(along), axis=1)
+    heights = np.zeros((int(extent / texel) + 2 * border + 2,) * 2, np.float32)
     rasterize(placed, occluders, heights, Facing.FRONT)
-    return axes, placed, heights, texel
+    return _ShadowMap(axes, placed, heights, np.rint(_spiral(light) / texel).astype(np.int64))
 
 
-def _taps(light: Light) -> Floats:
-    """(K, 3) x, y and distance of a spiral of taps, crowded towards its middle."""
+def _spiral(light: Light) -> Floats:
+    """(K, 2) places in a disc, crowded towards its middle."""
     turn = np.arange(light.taps) * GOLDEN_ANGLE
     reach = light.spread * ((np.arange(light.taps) + 1.5) / (light.taps + 0.5)) ** 1.3
-    return np.stack([reach * np.cos(turn), reach * np.sin(turn), reach], axis=1, dtype=np.float32)
+    return np.stack([reach * np.cos(turn), reach * np.sin(turn)], axis=1)
 
 
 @kernel
@@ -100,30 +118,31 @@ def _expose(
     normals: Floats,
     axes: Floats,
     heights: Floats,
-    taps: Floats,
+    taps: Ints,
     chosen: Ints,
     shares: Floats,
 ) -> None:
-    # Each tap is shaded by the sine of the angle at which it stands above the tangent plane.
-    zero, half, one = np.float32(0), np.float32(0.5), np.float32(1)
-    last = np.float32(len(heights) - 1.001)
+    # Each tap shades by the squared sine of the angle at which it stands above the tangent plane.
+    zero, half = np.float32(0), np.float32(0.5)
+    flat, side = heights.reshape(-1), len(heights)
+    steps = taps.astype(np.float32)
     for i in chosen:
         nx = axes[0, 0] * normals[i, 0] + axes[0, 1] * normals[i, 1] + axes[0, 2] * normals[i, 2]
         ny = axes[1, 0] * normals[i, 0] + axes[1, 1] * normals[i, 1] + axes[1, 2] * normals[i, 2]
         nz = axes[2, 0] * normals[i, 0] + axes[2, 1] * normals[i, 1] + axes[2, 2] * normals[i, 2]
-        if nz < TURNED_AWAY:
+        x, y, z = placed[i, 0] - half, placed[i, 1] - half, placed[i, 2]
+        if not (nz > TURNED_AWAY and 0 < x < side and 0 < y < side):
             continue
+        across, down, centre = x - np.floor(x), y - np.floor(y), int(y) * side + int(x)
         nz, shade = max(nz, np.float32(0.3)), zero
         for k in range(len(taps)):
-            dx, dy, reach = taps[k, 0], taps[k, 1], taps[k, 2]
-            x = min(max(placed[i, 0] + dx - half, zero), last)
-            y = min(max(placed[i, 1] + dy - half, zero), last)
-            c, r = np.uint32(x), np.uint32(y)
-            across, down = x - np.float32(c), y - np.float32(r)
-            c1, r1 = np.uint32(c + 1), np.uint32(r + 1)
-            upper = heights[r, c] + across * (heights[r, c1] - heights[r, c])
-            lower = heights[r1, c] + across * (heights[r1, c1] - heights[r1, c])
-            rise = upper + down * (lower - upper) - placed[i, 2]
-            above = max(min(nx * dx + ny * dy + nz * rise, rise + reach) - half, zero)
-            shade += above / np.sqrt(above * above + reach * reach + one)
-        shares[i] = max(1 - SHADOW_GAIN * shade / len(taps), 0.0)
+            at = centre + taps[k, 1] * side + taps[k, 0]
+            a, b = flat[np.uint64(at)], flat[np.uint64(at + 1)]
+            c, d = flat[np.uint64(at + side)], flat[np.uint64(at + side + 1)]
+            upper, lower = a + across * (b - a), c + across * (d - c)
+            rise = upper + down * (lower - upper) - z
+            dx, dy = steps[k, 0], steps[k, 1]
+            above = nx * dx + ny * dy + nz * rise - half
+            above = half * (above + abs(above))  # The positive part, without a branch.
+            shade += above * above / (above * above + half * (dx * dx + dy * dy) + half)
+        shares[i] = max(1 - SHADOW_GAIN * float(shade) / len(taps), 0.0)

@@ -8,10 +8,12 @@ import numpy as np
 from PIL import Image
 
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import LINEAR_OF_CODE
+from mien.geometry.color import LINEAR_OF_CODE, to_linear, to_srgb
 from mien.geometry.jit import kernel
 
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
+
+_DECODED = np.stack([*[LINEAR_OF_CODE] * 3, np.arange(256) / 255])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Mipmap:
         texels = footprints * float(self.levels[0, 1] * self.levels[0, 2])
         level = np.log2(np.maximum(texels, 1)) / 2 - SHARPENING
         level = level.clip(0, len(self.levels) - 1)
-        _tint(self.texels, self.levels, LINEAR_OF_CODE, uv, level, chosen, colors)
+        _tint(self.texels, self.levels, _DECODED, uv, level, chosen, colors)
 
 
 _built: dict[int, Mipmap] = {}
@@ -49,43 +51,60 @@ def mipmap_of(image: Pixels) -> Mipmap:
 
 
 def _build(image: Pixels) -> Mipmap:
-    pictures = [Image.fromarray(image).convert("RGBA")]
-    while max(pictures[-1].size) > 1:
-        width, height = pictures[-1].size
-        half = (max(width // 2, 1), max(height // 2, 1))
-        pictures.append(pictures[-1].resize(half, Image.Resampling.BOX))
-    sizes = np.array([picture.size for picture in pictures], np.int64)
+    levels = [np.asarray(Image.fromarray(image).convert("RGBA"))]
+    while max(levels[-1].shape[:2]) > 1:
+        levels.append(_halved(levels[-1]))
+    sizes = np.array([level.shape[1::-1] for level in levels], np.int64)
     counts = sizes.prod(axis=1)
-    texels = np.concatenate([np.asarray(picture).reshape(-1, 4) for picture in pictures])
+    texels = np.concatenate([level.reshape(-1, 4) for level in levels])
     return Mipmap(texels, np.column_stack([np.cumsum(counts) - counts, sizes]))
+
+
+def _halved(image: Pixels) -> Pixels:
+    """An (H, W, 4) image at half the size, averaged in linear light."""
+    half = (max(image.shape[1] // 2, 1), max(image.shape[0] // 2, 1))
+
+    def shrunk(channel: Floats | Pixels) -> np.ndarray:
+        return np.asarray(Image.fromarray(channel).resize(half, Image.Resampling.BOX))
+
+    colors = [to_srgb(shrunk(to_linear(image[..., channel]))) for channel in range(3)]
+    return np.dstack([*colors, shrunk(image[..., 3])])
 
 
 @kernel
 def _tint(
     texels: Pixels,
     levels: Ints,
-    linear: Floats,
+    decoded: Floats,
     uv: Floats,
     level: Floats,
     chosen: Ints,
     colors: Floats,
 ) -> None:
+    sums = np.zeros(4)
     for i in range(len(uv)):
         u, v = uv[i, 0] - np.floor(uv[i, 0]), uv[i, 1] - np.floor(uv[i, 1])
-        red = green = blue = opacity = 0.0
         if not math.isfinite(u + v + level[i]):
             continue
         for step in range(int(level[i]), math.ceil(level[i]) + 1):
             share = 1 - abs(level[i] - step)
             start, width, height = levels[step, 0], levels[step, 1], levels[step, 2]
             x, y = max(u * width - 0.5, 0.0), max(v * height - 0.5, 0.0)
-            for row, down in ((int(y), 1 - y + int(y)), (int(y) + 1, y - int(y))):
-                for column, across in ((int(x), 1 - x + int(x)), (int(x) + 1, x - int(x))):
-                    texel = np.uint64(start + min(row, height - 1) * width + min(column, width - 1))
-                    weight = share * down * across
-                    red += weight * linear[texels[texel, 0]]
-                    green += weight * linear[texels[texel, 1]]
-                    blue += weight * linear[texels[texel, 2]]
-                    opacity += weight * texels[texel, 3]
-        for channel, value in enumerate((red, green, blue, opacity / 255)):
-            colors[chosen[i], channel] *= value
+            across, down = x - int(x), y - int(y)
+            upper = start + int(y) * width + int(x)
+            lower = upper + width * (int(y) + 1 < height)
+            right = int(x) + 1 < width
+            a, b = np.uint64(upper), np.uint64(upper + right)
+            c, d = np.uint64(lower), np.uint64(lower + right)
+            wa, wb = share * (1 - down) * (1 - across), share * (1 - down) * across
+            wc, wd = share * down * (1 - across), share * down * across
+            for channel in range(4):
+                sums[channel] += (
+                    wa * decoded[channel, texels[a, channel]]
+                    + wb * decoded[channel, texels[b, channel]]
+                    + wc * decoded[channel, texels[c, channel]]
+                    + wd * decoded[channel, texels[d, channel]]
+                )
+        for channel in range(4):
+            colors[chosen[i], channel] *= sums[channel]
+            sums[channel] = 0

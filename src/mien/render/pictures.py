@@ -22,7 +22,8 @@ from mien.render.surfaces import surface_at
 from mien.render.visibility import SAMPLES, layers
 from mien.scan.scan import Scan
 
-CLAY = (0.50, 0.45, 0.40)
+CLAY = (0.46, 0.41, 0.36)
+UNSHADOWED = np.array([0.7, 1.0, 0.5], np.float32)  # With less fill and rim, form shows better.
 MATTE = Material(roughness=0.6, double_sided=True)
 LARGEST_SIDE = 8192
 
@@ -75,7 +76,7 @@ def render_scan(
         return _draw_cloud(points, colors, camera, size)
     meshes = _scan_meshes(scan, points, scan.triangles)
     scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
-    return _draw(scene, np.ones_like(scene.vertices), camera, size)
+    return _draw(scene, np.tile(UNSHADOWED, (len(scene.vertices), 1)), camera, size)
 
 
 def _camera(view: View | Camera, points: Floats) -> Camera:
@@ -127,6 +128,7 @@ def _draw(scene: Scene, lit: Floats, camera: Camera, size: tuple[int, int]) -> P
 
 def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
     pixels, coverage, surface = splat(points, colors, camera, size)
+    surface.exposures[:] = UNSHADOWED
     light = shade(surface, finish_table(("plain",), [MATTE.roughness]))
     film = backdrop(size).copy()
     lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])

@@ -7,7 +7,8 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
-from mien.render.lights import DIRECTIONS, LIGHTS
+from mien.geometry.mesh import unit
+from mien.render.lights import LIGHTS
 
 
 @dataclass(frozen=True)
@@ -27,22 +28,24 @@ class Finish:
 
 
 FINISHES = {
-    "skin": Finish(scatter=1.0, gloss=0.55),
-    "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=3),
+    "skin": Finish(scatter=1.0, gloss=0.75),
+    "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=2),
     "gums": Finish(scatter=0.8, gloss=0.8, enclosure=2),
     "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=2),
-    "teeth": Finish(scatter=0.5, gloss=1.0, enclosure=2),
-    "eyes": Finish(scatter=0.6, gloss=0.2, enclosure=2),
+    "teeth": Finish(scatter=0.9, gloss=1.0, enclosure=2),
+    "eyes": Finish(scatter=0.8, gloss=0.1, enclosure=3),
     "cornea": Finish(gloss=1.6),
     "lashes": Finish(gloss=0.0),
 }
 
-SKY = (0.25, 0.255, 0.27)  # Ambient light from above.
-GROUND = (0.15, 0.135, 0.125)  # And from below, warmed as if by the sitter's chest.
+SKY = (0.23, 0.232, 0.24)  # Ambient light from above.
+GROUND = (0.13, 0.115, 0.105)  # And from below, warmed as if by the sitter's chest.
 WRAP = (0.42, 0.24, 0.18)  # Red travels furthest under the skin.
+WET = 0.2  # Smoother surfaces mirror the lights.
+DARKEST_SKIN = 0.09  # In linear red. Anything darker is hair, which would shine like a helmet.
 REFLECTANCE = 0.04  # Of a dielectric seen head on.
 
-_LIGHTS = np.column_stack([DIRECTIONS, [(*light.color, light.radius) for light in LIGHTS]])
+_LIGHTS = np.array([(*unit(np.array(x.direction)), *x.color, x.radius, x.glint) for x in LIGHTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Surface:
     Attributes:
         positions: (S, 3).
         normals: (S, 3) of any length, on either side.
-        exposures: (S, 3) share of each light that arrives.
+        exposures: (S, 3) share of each light that arrives; the first serves for ambient light too.
         colors: (S, 4) linear colour and opacity.
         kinds: (S,) index into the finishes.
     """
@@ -93,7 +96,7 @@ def _highlight(to_half: float, to_light: float, grazing: float, rough: float, si
     width = rough**4 + size**2 / 16
     off = 1 - to_half * to_half
     lobe = width / (off + width * to_half * to_half) ** 2
-    if rough < 0.2:
+    if rough < WET:
         lobe = min(max(2.5 - off / (2 * width), 0.0), 1.0) / (4 * width) + 0.1 * lobe
     fresnel = REFLECTANCE + (1 - REFLECTANCE) * (1 - grazing) ** 5
     return lobe * fresnel * to_light / (4 * max(grazing * grazing, 0.25))
@@ -123,9 +126,9 @@ def _shade(
             scale, to_view = -scale, -to_view
         nx, ny, nz = nx * scale, ny * scale, nz * scale
 
-        ambient, enclosed = exposures[i, 1], 1.0
+        ambient, enclosed = exposures[i, 0], 1.0
         for _ in range(1, int(enclosure)):
-            enclosed *= min(0.15 + 1.1 * ambient, 1.0)
+            enclosed *= min(0.2 + 0.95 * ambient, 1.0)
         # Light that bounces about a crease of skin comes out red, not grey.
         bounce = scatter * ambient * (1 - ambient)
         up = 0.5 + 0.5 * ny
@@ -148,12 +151,21 @@ def _shade(
                 grazing = math.sqrt(max(0.5 + 0.5 * between, 1e-6))
                 to_half = min((to_light + to_view) / (2 * grazing), 1.0)
                 shine = lit * _highlight(to_half, to_light, grazing, rough, lights[k, 6])
+                shine *= lights[k, 7] if rough < WET else 1.0
                 shine_red += shine * lights[k, 3]
                 shine_green += shine * lights[k, 4]
                 shine_blue += shine * lights[k, 5]
         opacity = colors[i, 3]
-        light[i, 0] = enclosed * (red * colors[i, 0] * opacity + gloss * shine_red)
-        light[i, 1] = enclosed * (green * colors[i, 1] * opacity + gloss * shine_green)
+        if rough > WET:
+            gloss *= min(0.12 + (colors[i, 0] / DARKEST_SKIN) ** 2, 1.0)
+        # What light does get inside the head has come off flesh.
+        reddened = enclosed * (1 - enclosed)
+        light[i, 0] = (enclosed + 0.8 * reddened) * (
+            red * colors[i, 0] * opacity + gloss * shine_red
+        )
+        light[i, 1] = (enclosed + 0.2 * reddened) * (
+            green * colors[i, 1] * opacity + gloss * shine_green
+        )
         light[i, 2] = enclosed * (blue * colors[i, 2] * opacity + gloss * shine_blue)
 
 

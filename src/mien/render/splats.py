@@ -38,7 +38,7 @@ def splat(
     weights = sums[..., 4]
     covered = (weights > 0).astype(np.float32)
     depths = sums[..., 3] / np.maximum(weights, 1e-20)
-    blur = float(np.clip(0.4 * radius * focal / camera.distance, 0.7, 4.0))
+    blur = float(np.clip(0.5 * radius * focal / camera.distance, 1.0, 5.0))
     smooth = gaussian_filter(depths, blur) / np.maximum(gaussian_filter(covered, blur), 1e-20)
     pixels = np.flatnonzero(covered).astype(np.int32)
     found = sums.reshape(-1, 5)[pixels]
@@ -52,12 +52,12 @@ def _surface(depths: Floats, pixels: Ints, colors: Floats, focal: float) -> Surf
     height, width = depths.shape
     row, column = np.divmod(pixels, width)
     depth = depths.take(pixels)
-    rays = [(column - width / 2) / focal, (height / 2 - row) / focal, -np.ones(len(row))]
+    x, y = column + 0.5 - width / 2, height / 2 - row - 0.5
     padded = np.pad(depths, 1, mode="edge")
-    across = padded[row + 1, column + 2] - padded[row + 1, column]
-    up = padded[row, column + 1] - padded[row + 2, column + 1]
-    positions = np.stack(rays, axis=1, dtype=np.float32) * depth[:, None]
-    normals = np.stack([across, up, 2 * depth / focal], axis=1) * (focal / depth[:, None])
+    across = (padded[row + 1, column + 2] - padded[row + 1, column]) / (2 * depth)
+    up = (padded[row, column + 1] - padded[row + 2, column + 1]) / (2 * depth)
+    positions = np.stack([x * depth / focal, y * depth / focal, -depth], axis=1, dtype=np.float32)
+    normals = np.stack([focal * across, focal * up, 1 + x * across + y * up], 1, dtype=np.float32)
     kinds = np.zeros(len(pixels), np.int32)
     return Surface(positions, normals, np.ones_like(normals), np.ascontiguousarray(colors), kinds)
 

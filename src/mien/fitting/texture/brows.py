@@ -10,7 +10,7 @@ from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.images import sample_image
 
 BROWS = ((21, 20, 19, 18, 17), (22, 23, 24, 25, 26))  # iBUG landmarks, from the nose outwards.
-HAIRS = 620  # In each brow.
+HAIRS = 760  # In each brow.
 DRAWING_SIZE = (3000, 1200)  # A line one pixel wide is then about as fine as a hair.
 SUPERSAMPLING = 3
 BORDER = 12 * MM
@@ -18,9 +18,9 @@ BORDER = 12 * MM
 # Along a brow, from its head by the nose to its tail: half its height, how far its middle lies
 # below the landmarks, and the angle in degrees by which its hairs rise from its course.
 ALONG = (0.0, 0.12, 0.35, 0.65, 0.85, 1.0)
-HALF_HEIGHT_MM = (3.2, 4.2, 4.1, 3.5, 2.3, 0.9)
-DROP_MM = (2.0, 2.0, 2.0, 1.8, 1.2, 0.5)
-RISE = (75.0, 48.0, 20.0, 6.0, 0.0, 0.0)
+HALF_HEIGHT_MM = (3.2, 4.2, 4.2, 3.8, 2.8, 1.4)
+DROP_MM = (2.4, 2.6, 2.8, 2.5, 1.6, 0.5)
+RISE = (72.0, 40.0, 15.0, 4.0, 0.0, 0.0)
 CONVERGENCE = 22.0  # Degrees by which the upper and lower hairs lean towards the middle line.
 
 
@@ -56,7 +56,7 @@ def draw_brows(landmarks: Floats) -> Brows:
 
 def _hairs(course: Floats, random: np.random.Generator) -> Floats:
     """(K, 5, 2) curved strokes, root first, about the (5, 2) landmarks of one brow."""
-    along = random.beta(1.15, 1.45, HAIRS)
+    along = random.beta(1.25, 1.75, HAIRS)
     across = random.normal(0, 0.5, HAIRS).clip(-1.25, 1.25)
     curve = np.polynomial.polynomial.polyfit(np.linspace(0, 1, len(course)), course, 3)
     roots = np.polynomial.polynomial.polyval(along * 0.97 - 0.02, curve).T

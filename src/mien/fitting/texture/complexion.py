@@ -21,17 +21,17 @@ JAW = (0.965, 0.98, 0.99)
 ORBIT = (0.90, 0.865, 0.89)
 EAR = (0.99, 0.90, 0.89)
 SHAVED = (0.90, 0.925, 0.95)
-LIP = (0.90, 0.69, 0.75)
-WET_FLESH = (0.90, 0.62, 0.68)
+LIP = (0.89, 0.74, 0.79)
+WET_FLESH = (0.88, 0.64, 0.70)
 NOSTRIL = (0.55, 0.38, 0.38)
 LASH_LINE = (0.40, 0.36, 0.38)
 BROW = (0.27, 0.25, 0.25)
 
 # Solid noise: the width of its blots, and its deviation in red, green and blue.
-BLOTCHES = (11 * MM, (0.007, 0.014, 0.014))
+BLOTCHES = (11 * MM, (0.005, 0.009, 0.009))
 MOTTLING = (2.2 * MM, (0.006, 0.012, 0.013))
 PORES = (0.38 * MM, (0.014, 0.020, 0.022))
-LIP_LINES = 0.035  # Deviation of the fine upright creases of the lips.
+LIP_LINES = 0.022  # Deviation of the fine upright creases of the lips.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +39,22 @@ class Complexion:
     """Skin as (V, ...) float32 values at the canvas's vertices, and the detail between them.
 
     Attributes:
+        brows: Seen from the front.
         colors: (V, 3).
         places: (V, 3) where the noise is read: on the template with its lids half shut, so that
             a blink stretches it little.
         lips: (V,) how much of the lips' creases shows.
         forehead: (V,) where brows may grow.
         vertices: (V, 3) of the canvas.
-        brows: Seen from the front.
         brow_color: (3,).
     """
 
+    brows: Brows
     colors: Floats
     places: Floats
     lips: Floats
     forehead: Floats
     vertices: Floats
-    brows: Brows
     brow_color: Floats
 
     def __call__(self, spots: Spots) -> Floats:
@@ -76,17 +76,14 @@ def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
     template = canvas.template
     blink = template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"]
     places = canvas.refined(template.vertices + 0.6 * blink)
-    lips = ramp(canvas.refined(template.regions["lips"]), 0.2, 0.85)
+    lips = ramp(canvas.refined(template.regions["lips"]), 0.3, 1.0)
     colors = tone * (1 + _noise(places, BLOTCHES))
     for tint, weights in [*_zones(canvas), *_openings(canvas, lips)]:
         colors *= 1 + weights[:, None] * (np.array(tint) - 1)
     above_eyes = canvas.generic[:, 1] > template.eye_centres[0, 1]
     forehead = above_eyes * canvas.region("face") * (canvas.region("socket") == 0)
-    colors, places, lips, forehead, vertices, brow_color = (
-        values.astype(np.float32)
-        for values in (colors, places, lips, forehead, canvas.vertices, tone * BROW)
-    )
-    return Complexion(colors, places, lips, forehead, vertices, draw_brows(landmarks), brow_color)
+    fields = (colors, places, lips, forehead, canvas.vertices, tone * BROW)
+    return Complexion(draw_brows(landmarks), *(values.astype(np.float32) for values in fields))
 
 
 Tint = tuple[tuple[float, float, float], Floats]

@@ -23,11 +23,12 @@ GAZE_RANGE = 6 * MM  # How far to either side the iris is looked for.
 LEAST_SAMPLES = 6
 LEAST_CONTRAST = 1.2  # An eye's white is at least this much lighter than its iris.
 
-# A scanned eye lies in the shade of its lids, which a renderer adds again. So the white keeps a
-# share of its tint and takes its lightness from here, and the iris is brightened a little with it.
+# A scanned eye lies in the shade of its lids, which a renderer adds again. So both colours are
+# brightened, and the white keeps only a share of its tint.
 WHITE = (226.0, 218.0, 210.0)
 TINT_KEPT = 0.3
-MOST_IRIS_GAIN = 1.45
+MOST_GAIN = 1.45
+DIMMEST_WHITE = 0.8  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
 
 
 def eye_colors(
@@ -64,8 +65,10 @@ def eye_colors(
         return None, None
     iris, white = np.mean(irises, axis=0), np.mean(whites, axis=0)
     gain = np.mean(WHITE) / white.mean()
-    sclera = WHITE + TINT_KEPT * (white * gain - WHITE)
-    return _color(iris * np.clip(gain, 1, MOST_IRIS_GAIN)), _color(sclera)
+    sclera = (WHITE + TINT_KEPT * (white * gain - WHITE)) * np.clip(
+        MOST_GAIN / gain, DIMMEST_WHITE, 1
+    )
+    return _color(iris * np.clip(gain, 1, MOST_GAIN)), _color(sclera)
 
 
 def _between(points: Floats, upper: Floats, lower: Floats) -> Bools:

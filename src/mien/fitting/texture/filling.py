@@ -15,13 +15,13 @@ from mien.geometry.noise import noise
 
 # Lengths over which what was seen gives way to what is expected.
 HAIRLINE_FADE = 14 * MM
-SHADE_FADE = 35 * MM
+SHADE_FADE = 45 * MM
 LID_FADE = 5 * MM  # Short, or the shadow of an open eye's crease would darken the whole lid.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 STRANDS = ((0.5 * MM, 0.11), (2.5 * MM, 0.08))  # Width and deviation of hairs, and of locks.
 STRAND_LENGTH = 25  # In widths.
-RAGGED_HAIRLINE = 0.12
+RAGGED_HAIRLINE = 2.5  # How far strands carry the edge of the hair in and out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,10 @@ class Filling:
         combing = spots[on].read(self.combing)
         hairs, locks = (noise(combing, width) * deviation for width, deviation in STRANDS)
         strands = hairs + locks
-        edge = hairiness[on] * (1 - strands * (RAGGED_HAIRLINE / STRANDS[0][1]))
-        colors[on] = mix(colors[on], self.hair * (1 + strands[:, None]), ramp(edge, 0.1, 0.7))
+        edge = hairiness[on] - RAGGED_HAIRLINE * strands * hairiness[on] * (1 - hairiness[on])
+        colors[on] = mix(
+            colors[on], self.hair + (self.hair + DIM / 2) * strands[:, None], ramp(edge, 0.02, 0.9)
+        )
         return (colors + DIM) * spots.read(self.shades) - DIM
 
 
@@ -85,7 +87,7 @@ def _combing(canvas: Canvas) -> Floats:
     around = offsets - heights[:, None] * whorl
     radius = np.ptp(skull[:, 0]) / 2
     arcs = radius * np.arctan2(np.linalg.norm(around, axis=1), heights)
-    return radius * unit(around) + arcs[:, None] / STRAND_LENGTH * whorl
+    return np.asarray(radius * unit(around) + arcs[:, None] / STRAND_LENGTH * whorl)
 
 
 def _continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) -> Floats:

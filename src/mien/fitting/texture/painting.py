@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mien.fitting.texture.canvas import Canvas, Spots, mix
-from mien.fitting.texture.complexion import TONE, complexion
+from mien.fitting.texture.complexion import BLUSH, TONE, complexion
 from mien.fitting.texture.filling import filling
 from mien.fitting.texture.palette import Palette, read_palette
 from mien.fitting.texture.sources import Source, color_source
@@ -78,7 +78,10 @@ def _bake(
     borrowed = trusted[mirror] * (1 - trusted)
     known = trusted + borrowed
     both_sides = mix(colors, colors[mirror], borrowed / np.maximum(known, 1e-9))
-    paint = filling(canvas, complexion(canvas, landmarks, palette.skin), palette, both_sides, known)
+    skin = complexion(
+        canvas, landmarks, palette.skin / np.sqrt(BLUSH)
+    )  # It was read on the cheeks.
+    paint = filling(canvas, skin, palette, both_sides, known)
     opacities = trusted.astype(np.float32)
 
     def coat(spots: Spots, depth: int) -> Floats:

@@ -12,6 +12,7 @@ DIM = 20.0  # Added before ratios are taken, or the noise of dark colours would 
 LEAST_SKIN = 1500 * MM**2  # A scan that colours less of the face than this is colourless.
 LEAST_HAIR = 600 * MM**2
 HAIR_SHARE = 0.2  # Of the scalp that was seen. Less than this is shadow or the scan's rim.
+BLEEDING = 15 * MM  # How far from the scan's edge a backdrop's colour may reach.
 ONE_COLOR = 1.5  # A face whose colours deviate by less is a material's, not a person's.
 
 # Differences of logarithms within which a colour is still the same skin or hair in other light.
@@ -61,6 +62,9 @@ def read_palette(canvas: Canvas, colors: Floats, seen: Bools) -> Palette | None:
     scalp = areas * (canvas.region("scalp") > 0.5)
     lighter, hue = _differences(colors, skin)
     haired = scalp * ((np.abs(lighter) > HAIR_CONTRAST) | (hue > HUE_RANGE))
+    # Natural hair is warm or grey. Other hues count only where no backdrop can have bled in.
+    warm = colors[:, 0] + DIM / 2 > colors.max(axis=1)
+    haired *= warm | (canvas.distance_from(~seen, BLEEDING) >= BLEEDING)
     if haired.sum() < max(LEAST_HAIR, HAIR_SHARE * scalp.sum()):
         return Palette(skin, None)
     return Palette(skin, _median(colors, haired))

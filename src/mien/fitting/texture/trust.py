@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from mien.fitting.texture.canvas import MM, Canvas, ramp
-from mien.fitting.texture.palette import Palette
+from mien.fitting.texture.palette import BLEEDING, Palette
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.mesh import vertex_areas
 
@@ -16,7 +16,6 @@ PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim.
 # Distances from a gap over which trust returns. The face keeps all that it can.
 FACE_RIM = (0.5 * MM, 5 * MM)
 OUTER_RIM = (3 * MM, 16 * MM)
-BLEEDING = 15 * MM  # How far from the scan's edge a backdrop's colour may reach.
 
 # Distances from the margins over which trust returns: a fit can be off by about a millimetre.
 LOWER_LID = (1.0 * MM, 2.8 * MM)
@@ -67,7 +66,7 @@ def _foreign(
     covered_ear = (canvas.region("ear") > 0.5) & hair & ~skin
     blank = (colors.max(axis=1) < BLACK) & ~(hair & (middle < 0.5))
     between = palette.hairiness(colors) % 1 > 0
-    return (exposed & ~skin & ~hair & ~between) | covered_ear | blank
+    return np.asarray((exposed & ~skin & ~hair & ~between) | covered_ear | blank)
 
 
 def _lids(canvas: Canvas, expression: Mapping[str, float]) -> Floats:
