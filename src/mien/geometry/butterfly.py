@@ -38,11 +38,12 @@ class _HalfEdges:
 def ring_weights(valence: int) -> Floats:
     """(valence,) weights of an inner vertex's neighbours, starting from the edge being split."""
     if valence == 3:
-        return np.array([5, -1, -1]) / 12
+        return np.array([5 / 12, -1 / 12, -1 / 12])
     if valence == 4:
-        return np.array([3, 0, -1, 0]) / 8
+        return np.array([3 / 8, 0, -1 / 8, 0])
     angles = 2 * np.pi * np.arange(valence) / valence
-    return (1 / 4 + np.cos(angles) + np.cos(2 * angles) / 2) / valence
+    weights: Floats = (1 / 4 + np.cos(angles) + np.cos(2 * angles) / 2) / valence
+    return weights
 
 
 def fan_weights(size: int) -> Floats:
@@ -53,7 +54,7 @@ def fan_weights(size: int) -> Floats:
     """
     angles = np.pi * np.arange(size + 1) / size
     along, across, twist = np.cos(angles), np.sin(angles), np.sin(2 * angles)
-    weights = (np.outer(across, across) + np.outer(twist, twist) / 2) / size
+    weights: Floats = (np.outer(across, across) + np.outer(twist, twist) / 2) / size
     ends = (along / 2 - weights @ along) / 2
     weights[:, 0], weights[:, -1] = ends, -ends
     return weights

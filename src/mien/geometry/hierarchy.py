@@ -72,7 +72,8 @@ def displaced(control: Floats, levels: Sequence[Level], detail: Sequence[Floats]
 def surface_normals(vertices: Floats, triangles: Ints) -> Floats:
     """(N, 3) the result of `mesh.vertex_normals`, compiled for work that is done every frame."""
     normals = np.zeros((len(vertices), 3))
-    _fill_normals(np.require(vertices, float, "CW"), np.require(triangles, np.int64, "CW"), normals)
+    vertices = np.require(vertices, float, ["C", "W"])
+    _fill_normals(vertices, np.require(triangles, np.int64, ["C", "W"]), normals)
     return normals
 
 

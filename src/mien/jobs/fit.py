@@ -101,10 +101,11 @@ def fit(
         InputError: An argument makes no sense.
     """
     _check_options(units, hair, texture_size)
+    points = None
     if isinstance(landmarks, str | os.PathLike):
         points = read_landmarks(Path(landmarks))
-    else:
-        points = None if landmarks is None else landmark_points(landmarks)
+    elif landmarks is not None:
+        points = landmark_points(landmarks)
     return fitting.fit(
         scan, landmarks=points, units=units, hair=hair, texture_size=texture_size, progress=progress
     )

@@ -27,11 +27,13 @@ def _both(**weights: float) -> dict[str, float]:
     return {name + side: weight for name, weight in weights.items() for side in ("Left", "Right")}
 
 
-EXPRESSIONS = (
+GRIN = _both(mouthSmile=0.95, mouthUpperUp=0.4, mouthLowerDown=0.2, cheekSquint=0.4, eyeSquint=0.2)
+GASP = _both(browOuterUp=0.7, eyeWide=0.6) | {"browInnerUp": 0.8, "jawOpen": 0.5}
+EXPRESSIONS: tuple[tuple[str, str, dict[str, float]], ...] = (
     ("Neutral", "three-quarter", {}),
-    ("Smile", "front", _both(mouthSmile=0.8, mouthUpperUp=0.35, cheekSquint=0.4, eyeSquint=0.2)),
+    ("Smile", "front", GRIN | {"jawOpen": 0.08}),
     ("Blink", "front", _both(eyeBlink=1)),
-    ("Surprise", "three-quarter", _both(browOuterUp=0.7) | {"browInnerUp": 0.8, "jawOpen": 0.5}),
+    ("Surprise", "three-quarter", GASP),
 )
 
 
