@@ -17,6 +17,9 @@ LEFT_EAR_CANAL = 12216
 ENLARGEMENT = 1.04
 # A millimetre over a real eye's: a ball has no corneal bulge, and the lids must lie on it.
 EYE_RADIUS = 0.013
+# The mouth cavity is smoothed behind the rings that are the lips and their inner side.
+LIP_RINGS = 13
+CAVITY_ROUNDS = 2
 JAW_SHAPES = ("jawForward", "jawLeft", "jawRight", "jawOpen")
 # Texels are shared out with the lids well down and the lips parted, so that both have enough.
 ATLAS_POSE = {"eyeBlinkLeft": 0.7, "eyeBlinkRight": 0.7, "jawOpen": 0.1}
@@ -55,6 +58,9 @@ def _at_rest(average: Floats, topology: Topology) -> tuple[Floats, Floats]:
     mouth, left, right = (topology.openings[name] for name in ("mouth", "eye.left", "eye.right"))
     vertices = contacts.lips_together(average, mouth)
     vertices = contacts.smaller_cavity(vertices, mouth, topology.beyond["mouth"])
+    deep = topology.beyond["mouth"].copy()
+    deep[mouth.rings[-LIP_RINGS:]] = False
+    vertices = topology.blur(deep, CAVITY_ROUNDS) @ vertices
     centre = contacts.eye_centre(vertices[left.rim], EYE_RADIUS)
     vertices = contacts.lids_on_ball(vertices, left, centre, EYE_RADIUS)
     vertices = contacts.lids_on_ball(vertices, right, centre * FLIP, EYE_RADIUS)
@@ -73,7 +79,8 @@ def _modes(
     features = regions["face"] + (regions["ear.left"] + regions["ear.right"]) / 2
     # The root of the area favours lids, lips and nostrils, where the mesh is fine for a reason.
     importance = np.sqrt(areas) * seen * np.maximum(features, SKULL_IMPORTANCE)
-    modes = people.principal_modes(offsets, importance)
+    evening = topology.evening()
+    modes = np.stack([evening @ mode for mode in people.principal_modes(offsets, importance)])
     return contacts.closing(modes, topology.openings["mouth"], average)
 
 

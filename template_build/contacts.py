@@ -13,14 +13,14 @@ LID_FALLOFF = ((1.0, 0.5), (0.7, 0.5, 0.3, 0.15))
 # The least height above or below the lip line of the three rings behind it, the deepest first.
 LIP_CLEARANCES = (0.002, 0.001, 0.0004)
 # The source's mouth cavity reaches almost to the throat's skin, where a thin neck would show it.
-CAVITY_SHRINK = (0.0, 0.3, 0.3)
+CAVITY_SHRINK = (0.0, 0.35, 0.3)
 CAVITY_DEPTH = 0.1
 
 
 def closing(vertices: Floats, mouth: Opening, average: Floats) -> Floats:
     """(..., N, 3) vertices or offsets with the lips brought together, paired as on `average`."""
     rim = vertices[..., mouth.rim, :]
-    halfway = (mouth.across(average[mouth.rim]) @ rim - rim) / 2 * mouth.clear_of_corners(1)
+    halfway = (mouth.across(average[mouth.rim]) @ rim - rim) / 2 * mouth.clear_of_corners(2)
     closed = vertices.copy()
     closed[..., mouth.rings, :] += mouth.falloff(*LIP_FALLOFF) * halfway[..., None, :, :]
     return closed

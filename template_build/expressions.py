@@ -3,14 +3,11 @@
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.mesh import graph_laplacian, unique_edges
 from mien.template import ARKIT_NAMES, Opening
 from template_build import contacts
 from template_build.topology import Topology
 
 FLIP = np.array([-1.0, 1.0, 1.0])
-# The source's shapes have lumps that an approximating subdivision hides and Butterfly does not.
-EVENING_ROUNDS = 3
 # Its upper lip rises too little to bare the incisors.
 GAINS = {"mouthUpperUpLeft": 1.25}
 # Its smile lifts both lips over the teeth to the gum. One side should move their middle by this.
@@ -29,7 +26,8 @@ def symmetric(vectors: Floats, mirror: Ints) -> Floats:
 def refined(source: dict[str, Floats], vertices: Floats, topology: Topology) -> dict[str, Floats]:
     """(N, 3) offsets by name, each the exact mirror image of its twin or of itself."""
     mouth, eye = topology.openings["mouth"], topology.openings["eye.left"]
-    shapes = {name: GAINS.get(name, 1) * shape for name, shape in _evened(source, topology).items()}
+    evening = topology.evening()
+    shapes = {name: GAINS.get(name, 1) * (evening @ shape) for name, shape in source.items()}
     shapes["eyeBlinkLeft"] = contacts.exact_blink(vertices, shapes["eyeBlinkLeft"], eye)
     shapes["mouthSmileLeft"] = _level_smile(vertices, shapes["mouthSmileLeft"], mouth)
     for name in SEALED:
@@ -39,18 +37,6 @@ def refined(source: dict[str, Floats], vertices: Floats, topology: Topology) -> 
             shapes[name] = shapes[name.replace("Right", "Left")][topology.mirror] * FLIP
         elif not name.endswith("Left"):
             shapes[name] = symmetric(shapes[name], topology.mirror)
-    return shapes
-
-
-def _evened(shapes: dict[str, Floats], topology: Topology) -> dict[str, Floats]:
-    """The shapes smoothed, but for the lids and lips, where they must stay sharp."""
-    laplacian = graph_laplacian(unique_edges(topology.triangles)[0], len(topology.source))
-    rates = 0.5 / laplacian.diagonal()[:, None]
-    for name, opening in topology.openings.items():
-        rates[topology.beyond[name]] = 0
-        rates[opening.rings[opening.margin : opening.margin + 3]] = 0
-    for _ in range(EVENING_ROUNDS):
-        shapes = {name: shape - rates * (laplacian @ shape) for name, shape in shapes.items()}
     return shapes
 
 

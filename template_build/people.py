@@ -25,13 +25,13 @@ MODE_COUNT = 120
 FEATURE_SPREADS = {
     "head": 0.12,
     "forehead": 0.15,
-    "eyebrows": 0.25,
-    "eyes": 0.22,
-    "nose": 0.22,
-    "mouth": 0.2,
+    "eyebrows": 0.15,
+    "eyes": 0.18,
+    "nose": 0.16,
+    "mouth": 0.15,
     "ears": 0.18,
-    "chin": 0.22,
-    "cheek": 0.25,
+    "chin": 0.14,
+    "cheek": 0.2,
     "neck": 0.15,
 }
 ASYMMETRY_SPREAD = 0.07

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import matrix_power
 
 from mien.geometry.arrays import Bools, Ints
-from mien.template.template import Opening
+from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.template import Opening
 from template_build.makehuman import MakeHuman
 from template_build.quads import QuadMesh, reverse, triangulate
 
@@ -17,6 +20,8 @@ LEFT_NOSTRIL_EDGE = (7043, 7064)
 # Rings inside the margin, rings outside it, and edges along the upper side.
 EYE_LAYOUT = (10, 9, 14)
 MOUTH_LAYOUT = (10, 7, 24)
+# The source's targets have lumps that an approximating subdivision hides and Butterfly does not.
+EVENING_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,22 @@ class Topology:
     neck: Ints
     openings: dict[str, Opening]
     beyond: dict[str, Bools]
+
+    def evening(self) -> sparse.csr_array:
+        """(N, N) operator that smooths offsets, but for the lids and lips, which stay sharp."""
+        free = np.ones(len(self.source), dtype=bool)
+        for name, opening in self.openings.items():
+            free[self.beyond[name]] = False
+            free[opening.rings[opening.margin : opening.margin + 3]] = False
+        return self.blur(free, EVENING_ROUNDS)
+
+    def blur(self, free: Bools, rounds: int) -> sparse.csr_array:
+        """(N, N) operator; each round takes the free vertices half way to their neighbours."""
+        laplacian = graph_laplacian(unique_edges(self.triangles)[0], len(free))
+        rates = sparse.diags_array(0.5 * free / laplacian.diagonal())
+        return matrix_power(
+            sparse.csr_array(sparse.eye_array(len(free)) - rates @ laplacian), rounds
+        )
 
 
 def cut_head(human: MakeHuman) -> Topology:

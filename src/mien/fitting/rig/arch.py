@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.fitting.rig.fairing import Fairing
+from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit
 from mien.geometry.similarity import transform
 from mien.template import Template
@@ -23,7 +24,8 @@ HEIGHTS = (-22.0, -15.0, 15.0, 22.0)
 # The least room between the arch and each ring from the lip line outwards, and all other skin.
 ROOM = (1.5, 2.0, 2.5, 3.0)
 # At rest, lips leave this much more, to move in.
-SLACK = 2.0
+SLACK = 1.5
+SETTLING_ROUNDS = 4
 
 
 def along_arch(distances: Floats, inset: float) -> tuple[Floats, Floats]:
@@ -47,30 +49,28 @@ class Arch:
     Attributes:
         to_head: (4, 4) from arch space.
         to_template: (4, 4) likewise, to where the jaw's motions are given.
-        skin: (K,) the vertices of the lips, cheeks and chin.
-        room: (K,) how far each stays from the teeth, in millimetres.
+        room: (N,) how far each vertex of the lips, cheeks and chin stays from the teeth, in
+            millimetres. It is minus infinity for the others.
     """
 
     to_head: Floats
     to_template: Floats
-    skin: Ints
     room: Floats
 
-    def intrusions(self, vertices: Floats) -> Floats:
-        """(K, 3) offsets in arch space that would give the skin its room."""
-        points = transform(vertices[self.skin], np.linalg.inv(self.to_head))
+    def intrusions(self, vertices: Floats) -> tuple[Floats, Floats]:
+        """(N,) how far each vertex lacks its room, and (N, 3) the way out, in arch space."""
+        points = transform(vertices, np.linalg.inv(self.to_head))
         axes = np.array([HALF_WIDTH, np.inf, LENGTH])
         spokes = (points - (0, 0, -LENGTH)) / axes
         reach, slopes = np.linalg.norm(spokes, axis=1), spokes / axes
         distances = (reach - 1) * reach / np.linalg.norm(slopes, axis=1)
         level = np.interp(points[:, 1], HEIGHTS, (0, 1, 1, 0))
-        return unit(slopes) * (level * np.maximum(self.room - distances, 0))[:, None]
+        return level * np.maximum(self.room - distances, 0), unit(slopes)
 
-    def kept_outside(self, vertices: Floats) -> Floats:
-        """(N, 3) vertices with the lips and cheeks pushed off the teeth."""
-        moved = vertices.copy()
-        moved[self.skin] += self.intrusions(vertices) @ self.to_head[:3, :3].T
-        return moved
+    def push(self, vertices: Floats, fairing: Fairing) -> Floats:
+        """(N, 3) smooth offsets that take the lips and cheeks off the teeth."""
+        depths, outwards = self.intrusions(vertices)
+        return fairing.swelling(depths)[:, None] * outwards @ self.to_head[:3, :3].T
 
 
 def place_arch(template: Template, neutral: Floats, to_face: Floats) -> Arch:
@@ -81,11 +81,11 @@ def place_arch(template: Template, neutral: Floats, to_face: Floats) -> Arch:
     to_template[:3, 3] = template.vertices[middle].mean(axis=0) + np.divide(FROM_LIPS, 1000)
     to_head = to_face @ to_template
     to_head[:3, 3] += (neutral - transform(template.vertices, to_face))[middle].mean(axis=0)
-    room = np.full(len(neutral), ROOM[-1])
+    near = (template.regions["face"] > 0.5) & (template.vertices[:, 1] < 0)
+    room = np.where(near, ROOM[-1], -np.inf)
     for ring, least in zip(mouth.rings[mouth.margin :], ROOM, strict=False):
         room[ring] = least
-    skin = np.flatnonzero((template.regions["face"] > 0.5) & (template.vertices[:, 1] < 0))
-    for _ in range(4):
-        needed = Arch(to_head, to_template, skin, room[skin] + SLACK).intrusions(neutral)
-        to_head[:3, 3] -= to_head[:3, 2] * needed[:, 2].max()
-    return Arch(to_head, to_template, skin, room[skin])
+    for _ in range(SETTLING_ROUNDS):
+        depths, outwards = Arch(to_head, to_template, room + SLACK).intrusions(neutral)
+        to_head[:3, 3] -= to_head[:3, 2] * (depths * outwards[:, 2]).max()
+    return Arch(to_head, to_template, room)

@@ -18,10 +18,10 @@ LEAST_COVER = 0.17
 # The pupil lies this far from the inner corner to the outer.
 PUPIL_ACROSS = 0.47
 # Weights beside the lid margin's, which is one: of the pupil's place, of the scan's points on the
-# eye, and of skin that the ball would break through.
+# eye, and of each vertex of skin that the ball would break through.
 PUPIL_WEIGHTS = (1.5, 20.0, 0.0)
 POINTS_WEIGHT = 2.0
-SKIN_WEIGHT = 4.0
+SKIN_WEIGHT = 0.25
 POINT_TOLERANCE = 0.0015
 FEWEST_POINTS = 8
 ROUNDS = 12
@@ -80,7 +80,7 @@ def place_ball(
         misses = ball.heights(everything) - goals
         _, of_skin, of_points = np.split(misses, [len(rim), len(rim) + len(skin)])
         trust = robust_weights(of_points, 2 * POINT_TOLERANCE) / max(len(points), FEWEST_POINTS)
-        weights = [lengths / lengths.sum(), SKIN_WEIGHT * (of_skin < 0) / 10, POINTS_WEIGHT * trust]
+        weights = [lengths / lengths.sum(), SKIN_WEIGHT * (of_skin < 0), POINTS_WEIGHT * trust]
         normals = unit(everything - ball.centre)
         weighted = normals.T * np.concatenate(weights)
         step = np.linalg.solve(

@@ -18,8 +18,8 @@ ROWS = 4
 SPAN = (0.1, 0.98)
 # Of the upper and the lower lid: length in eye radii, and the slope away from the other lid at the
 # root and at the tip.
-LENGTHS = (0.52, 0.3)
-SLOPES = ((-0.2, 0.75), (0.1, 0.8))
+LENGTHS = (0.48, 0.27)
+SLOPES = ((-0.3, 0.6), (0.1, 0.8))
 HAIR_COUNTS = (170, 52)
 HAIR_OPACITIES = (235, 165)
 HAIR_COLOR = (34, 25, 21)
@@ -49,7 +49,7 @@ def _strip(
 
     def grow(vertices: Floats) -> Floats:
         roots = sampling @ (0.35 * vertices[0] + 0.65 * vertices[1])
-        ahead = unit((roots - lids.ball.centre) * (0.65, 0.6, 1))
+        ahead = unit((roots - lids.ball.centre) * (0.65, 0.9, 1))
         up = unit((0, 1, 0) - ahead * ahead[:, 1:2])
         points: Floats = roots + (lengths * out)[..., None] * unit(ahead + rise[..., None] * up)
         return points

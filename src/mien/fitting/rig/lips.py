@@ -4,7 +4,6 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.color import to_linear, to_srgb
-from mien.geometry.similarity import transform
 from mien.template import Opening, Template
 
 # How much of the lip line's movement the next rings inwards and outwards share.
@@ -12,24 +11,11 @@ INWARDS = (1.0, 1.0, 0.7, 0.4, 0.2)
 OUTWARDS = (0.85, 0.65, 0.45, 0.25, 0.1)
 # Lips press into each other by this much, so that no slit shows after subdivision.
 OVERLAP = 0.0003
-SEALED = (
-    "mouthDimpleLeft",
-    "mouthDimpleRight",
-    "mouthFrownLeft",
-    "mouthFrownRight",
-    "mouthPressLeft",
-    "mouthPressRight",
-    "mouthSmileLeft",
-    "mouthSmileRight",
-    "mouthStretchLeft",
-    "mouthStretchRight",
-    "mouthPucker",
-    "mouthLeft",
-    "mouthRight",
-    "cheekPuff",
-)
+# The least height above or below the lip line of the next rings outwards. Lips that meet at a
+# glancing angle meet in a ragged line.
+ROUNDING = (0.0005, 0.0009)
 WET_LIP = (168, 88, 88)
-THROAT = (34, 10, 12)
+THROAT = (58, 20, 22)
 TEXTURE_SIZE = 512
 
 
@@ -42,14 +28,25 @@ def sealed(vertices: Floats, mouth: Opening, overlap: float = OVERLAP) -> Floats
     for columns, share, press in ((mouth.lower, 0.5, overlap / 2), (mouth.upper, 1.0, -overlap)):
         rim = moved[mouth.rim]
         miss = share * (mouth.across(rim) @ rim - rim) + (0, press, 0)
-        miss *= mouth.clear_of_corners(1)
+        miss *= mouth.clear_of_corners(2)
         moved[mouth.rings[:, columns]] += falloff * miss[columns]
     return moved
 
 
-def with_cavity(vertices: Floats, template: Template, to_face: Floats) -> Floats:
-    """(N, 3) vertices with the template's cavity, bent to follow the skin nearest to it."""
-    generic = transform(template.vertices, to_face)
+def rounded(vertices: Floats, mouth: Opening) -> Floats:
+    """(N, 3) vertices with both lips curving away from the line on which they meet."""
+    moved, line = vertices.copy(), vertices[mouth.rim[mouth.upper]]
+    sides = np.where(np.arange(len(mouth.rim)) < mouth.corner, 1, -1)
+    taper = mouth.clear_of_corners(3)[:, 0]
+    for ring, least in zip(mouth.rings[mouth.margin + 1 :], ROUNDING, strict=False):
+        x, y, _ = vertices[ring].T
+        heights = sides * (y - np.interp(x, np.maximum.accumulate(line[:, 0]), line[:, 1]))
+        moved[ring, 1] += sides * taper * np.maximum(least - heights, 0)
+    return moved
+
+
+def with_cavity(vertices: Floats, template: Template, generic: Floats) -> Floats:
+    """(N, 3) vertices with the `generic` head's cavity, bent to follow the skin nearest to it."""
     cavity = template.regions["mouth_cavity"] > 0
     skin = (template.regions["face"] + template.regions["neck"] > 0.5) & (
         template.vertices[:, 1] < template.eye_centres[0, 1] - 2 * template.eye_radius

@@ -1,12 +1,13 @@
 """The mouth's rig: lips, and the teeth, gums and tongue that the jaw moves."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from mien.fitting.rig import lips
-from mien.fitting.rig.arch import Arch
+from mien.fitting.rig.arch import Arch, place_arch
+from mien.fitting.rig.face import Face, Sitter
+from mien.fitting.rig.fairing import evened, fairing_of
 from mien.fitting.rig.sheets import joined
 from mien.fitting.rig.teeth import LOWER, UPPER, gums, teeth
 from mien.fitting.rig.tongue import AT_REST, STUCK_OUT, tongue
@@ -15,26 +16,60 @@ from mien.geometry.similarity import transform
 from mien.head.head import Part
 from mien.template import Template
 
+# A lip line has a cupid's bow, so it needs a higher degree than a lid does.
+LIP_DEGREE = 6
+EVENING = (1.0, 0.7, 0.3)
 # `tongueOut` opens the jaw this far, to let the tongue through.
 TONGUE_JAW = 0.33
+SEALED = (
+    "mouthSmile",
+    "mouthDimple",
+    "mouthFrown",
+    "mouthStretch",
+    "mouthPress",
+    "mouthPucker",
+    "mouthLeft",
+    "mouthRight",
+    "cheekPuff",
+)
+# Shapes that draw the lips back, and often come together. The last of each makes room for the sum.
+COMBINATIONS = tuple(
+    {f"mouthSmile{side}": 1.0, f"{other}{side}": 1.0}
+    for side in ("Left", "Right")
+    for other in ("mouthDimple", "mouthStretch", "mouthUpperUp")
+)
 
 
-def mouth_shapes(
-    template: Template, arch: Arch, neutral: Floats, shapes: Mapping[str, Floats]
-) -> dict[str, Floats]:
-    """The shapes with the lips outside the teeth, and together where they should be."""
-    mouth, solved = template.openings["mouth"], dict(shapes)
+def rig_mouth(sitter: Sitter, face: Face) -> tuple[Face, Arch]:
+    """The face with its lips together at rest, and outside the teeth in every shape."""
+    neutral = _at_rest(sitter, face.neutral)
+    arch = place_arch(sitter.template, neutral, sitter.proportions.openings["mouth"])
+    return _moving(sitter.template, arch, Face(neutral, dict(face.shapes))), arch
+
+
+def _at_rest(sitter: Sitter, neutral: Floats) -> Floats:
+    template, generic = sitter.template, sitter.generic("mouth")
+    mouth = template.openings["mouth"]
+    neutral = lips.sealed(evened(neutral, generic, mouth, LIP_DEGREE, EVENING), mouth)
+    neutral = lips.with_cavity(lips.rounded(neutral, mouth), template, generic)
+    return fairing_of(template).unfolded(neutral, generic, mouth.rings[: mouth.margin + 4].ravel())
+
+
+def _moving(template: Template, arch: Arch, face: Face) -> Face:
+    mouth, fairing = template.openings["mouth"], fairing_of(template)
+    neutral, shapes = face.neutral, face.shapes
     for name, shape in shapes.items():
-        if name in lips.SEALED:
+        if name.startswith(SEALED):
             shape = lips.sealed(neutral + shape, mouth) - neutral
-        if name not in (*template.jaw_motions, "mouthClose") and shape[mouth.rim].any():
-            solved[name] = arch.kept_outside(neutral + shape) - neutral
+        if name.startswith(("mouth", "cheekPuff")) and name != "mouthClose":
+            shapes[name] = shape + arch.push(neutral + shape, fairing)
+    for weights in COMBINATIONS:
+        last = list(weights)[-1]
+        shapes[last] = shapes[last] + arch.push(face.posed(weights), fairing)
     gaping = neutral + shapes["jawOpen"]
-    solved["mouthClose"] = (
-        lips.sealed(gaping + shapes["mouthClose"], mouth, 2 * lips.OVERLAP) - gaping
-    )
-    solved["tongueOut"] = TONGUE_JAW * shapes["jawOpen"]
-    return solved
+    closed = lips.sealed(gaping + shapes["mouthClose"], mouth, 2 * lips.OVERLAP)
+    shapes |= {"mouthClose": closed - gaping, "tongueOut": TONGUE_JAW * shapes["jawOpen"]}
+    return face
 
 
 def mouth_parts(template: Template, arch: Arch) -> dict[str, Part]:

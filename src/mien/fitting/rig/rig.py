@@ -5,23 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.fitting.rig import lids, lips, teeth, tongue
-from mien.fitting.rig.arch import place_arch
-from mien.fitting.rig.carry import Proportions, blend, measure
+from mien.fitting.rig import lips, teeth, tongue
+from mien.fitting.rig.carry import blend, measure
 from mien.fitting.rig.eyeballs import cornea, eyeball
+from mien.fitting.rig.eyes import SIDES, rig_eye
+from mien.fitting.rig.face import Face, Sitter
+from mien.fitting.rig.fidelity import back_on_scan
 from mien.fitting.rig.iris import eye_texture
 from mien.fitting.rig.lashes import lash_texture, lashes
-from mien.fitting.rig.mouth import mouth_parts, mouth_shapes
+from mien.fitting.rig.mouth import mouth_parts, rig_mouth
 from mien.fitting.rig.sheets import joined
 from mien.geometry.arrays import Floats
-from mien.geometry.similarity import transform
 from mien.head.head import Material, Part
 from mien.template import Template
-
-SIDES = ("left", "right")
-# How closely each ring from the margin outwards is put back on the scan, once contacts are solved.
-LID_FIDELITY = (0.0, 0.0, 0.5)
-LIP_FIDELITY = (0.0, 0.0, 0.3, 0.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,89 +57,24 @@ def build_rig(
     """
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
     proportions = measure(template, scanned, expression)
+    sitter = Sitter(template, proportions, scanned, expression, points)
     shapes = {name: proportions.carry(shape) for name, shape in template.shapes.items()}
-    neutral = scanned - blend(shapes, expression)
-
-    to_mouth = proportions.openings["mouth"]
-    neutral = lips.with_cavity(lips.sealed(neutral, template.openings["mouth"]), template, to_mouth)
-    arch = place_arch(template, neutral, to_mouth)
-    shapes = mouth_shapes(template, arch, neutral, shapes)
-
+    face, arch = rig_mouth(sitter, Face(scanned - blend(shapes, expression), shapes))
     eyes = {}
     for side in SIDES:
-        shut = expression.get(f"eyeBlink{side.title()}", 0.0)
-        eyes[side], neutral, shapes = _rig_eye(
-            template, side, proportions, neutral, shapes, shut, scanned, points
-        )
-    neutral, shapes = _back_on_scan(template, eyes, neutral, shapes, scanned, expression)
-
+        face, eyes[side] = rig_eye(sitter, face, side)
+    face = back_on_scan(sitter, face, eyes)
     parts = {
-        "eyes": joined([eyeball(eye.ball, side.title()) for side, eye in eyes.items()]),
-        "cornea": joined([cornea(eye.ball, side.title()) for side, eye in eyes.items()]),
-        "lashes": joined([lashes(eye, neutral, shapes) for eye in eyes.values()]),
+        "eyes": joined([eyeball(lids.ball, side) for side, lids in eyes.items()]),
+        "cornea": joined([cornea(lids.ball, side) for side, lids in eyes.items()]),
+        "lashes": joined([lashes(lids, face.neutral, face.shapes) for lids in eyes.values()]),
         **mouth_parts(template, arch),
     }
-    centres = np.stack([eye.ball.centre for eye in eyes.values()])
-    return Rig(neutral, shapes, parts, _materials(template), centres, eyes["left"].ball.radius)
-
-
-def _rig_eye(
-    template: Template,
-    side: str,
-    proportions: Proportions,
-    neutral: Floats,
-    shapes: dict[str, Floats],
-    shut: float,
-    scanned: Floats,
-    points: Floats,
-) -> tuple[lids.Lids, Floats, dict[str, Floats]]:
-    opening, blink = template.openings[f"eye.{side}"], f"eyeBlink{side.title()}"
-    generic = transform(template.vertices, proportions.openings[f"eye.{side}"])
-    opened = lids.relaxed(neutral, generic, opening, shut**2)
-    radius = lids.eye_radius(template, proportions)
-    eye = lids.find_lids(template, side, radius, {"neutral": opened, "scanned": scanned}, points)
-    opened = eye.rest_on_ball(lids.tuck_socket(opened, template, side, eye.ball))
-    socket = template.regions[f"socket.{side}"][:, None]
-    solved = {}
-    for name, shape in shapes.items():
-        shape = shape * (1 - socket)
-        if name == blink:
-            solved[name] = eye.shut(opened, shape * lids.closure(opened, shape, opening))
-        else:
-            solved[name] = eye.slide(opened, shape) if shape[opening.rim].any() else shape
-    return eye, opened, solved
-
-
-def _back_on_scan(
-    template: Template,
-    eyes: Mapping[str, lids.Lids],
-    neutral: Floats,
-    shapes: dict[str, Floats],
-    scanned: Floats,
-    expression: Mapping[str, float],
-) -> tuple[Floats, dict[str, Floats]]:
-    """Undo what solving the contacts did to the scanned pose, away from the contacts themselves.
-
-    About an eye, the open and the shut lids share the change by how near the scan is to each.
-    """
-    fidelity = 1 - sum(template.regions[n] for n in ("mouth_cavity", "socket.left", "socket.right"))
-    for name, opening in template.openings.items():
-        shares = LIP_FIDELITY if name == "mouth" else LID_FIDELITY
-        for ring, share in zip(opening.rings[opening.margin :], shares, strict=False):
-            fidelity[ring] = share
-    miss = (scanned - neutral - blend(shapes, expression)) * fidelity[:, None]
-    neutral, shapes = neutral + miss, dict(shapes)
-    for side, eye in eyes.items():
-        blink = f"eyeBlink{side.title()}"
-        weight = expression.get(blink, 0.0)
-        share = np.zeros_like(miss)
-        share[eye.skin] = miss[eye.skin] / (weight**2 + (1 - weight) ** 2)
-        opened = neutral.copy()
-        opened[eye.skin] += (1 - weight) * share[eye.skin] - miss[eye.skin]
-        shut = opened + shapes[blink] + (2 * weight - 1) * share
-        neutral = eye.keep_clear(opened, 0.7)
-        shapes[blink] = eye.keep_clear(shut, 0.7) - neutral
-    return neutral, shapes
+    centres, radius = (
+        np.stack([lids.ball.centre for lids in eyes.values()]),
+        eyes["Left"].ball.radius,
+    )
+    return Rig(face.neutral, face.shapes, parts, _materials(template), centres, radius)
 
 
 def _materials(template: Template) -> dict[str, Material]:

@@ -83,6 +83,8 @@ LOWER = Jaw(
     rootwards=-1,
 )
 
+# The biting plane rises towards the back, so that the upper teeth follow a smile's curve.
+BITE_SLOPE = 0.07
 SEGMENTS = 12
 # Each ring of a crown from the middle of its edge to inside the gum: height and width as shares of
 # the crown's, and the share of the way from the edge's depth to the full depth.
@@ -132,7 +134,7 @@ def _crown(jaw: Jaw, tooth: Tooth, middle: float) -> Part:
     tangent = np.cross((0, 1, 0), normal)
     points = centre + (across * widths * tooth.width / 2)[..., None] * tangent
     points -= inwards[..., None] * normal
-    points[..., 1] = jaw.bite + jaw.rootwards * (tooth.short + rise)
+    points[..., 1] = _height(jaw, tooth.short + rise, points)
     return capsule(points, _uv(jaw, middle, heights / CROWN[-1][0]), closed=False)
 
 
@@ -164,9 +166,13 @@ def gums(jaw: Jaw) -> Part:
     centres, normals = along_arch(distances, jaw.inset)
     inwards, rise = (np.array([row[k] for row in profile]) for k in (0, 1))
     points = centres - inwards[..., None] * normals
-    points[..., 1] = jaw.bite + jaw.rootwards * rise
+    points[..., 1] = _height(jaw, rise, points)
     ridge = sheet(points, _uv(jaw, distances, np.array([[row[2]] for row in profile])))
     return ridge if jaw.rootwards > 0 else turned_over(ridge)
+
+
+def _height(jaw: Jaw, rise: Floats, points: Floats) -> Floats:
+    return jaw.bite + jaw.rootwards * rise - BITE_SLOPE * points[..., 2]
 
 
 def _uv(jaw: Jaw, distances: Floats | float, rootwards: Floats) -> Floats:
