@@ -106,7 +106,8 @@ def test_a_cloud_looks_like_its_mesh_in_any_unit():
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     cloud = render_surface(points * 500, size=96).astype(int)
     mesh = render_surface(np.array(BALL.vertices), np.array(BALL.faces), size=96)
-    assert np.abs(cloud - mesh)[26:70, 26:70].max() <= 10
+    errors = np.abs(cloud - mesh)[26:70, 26:70]
+    assert errors.mean() < 1 and errors.max() < 20  # A pinhole would be off by 60.
 
 
 def test_a_scan_shows_its_images_from_behind_and_clay_where_it_has_none():

@@ -12,7 +12,7 @@ SPACING_SAMPLE = 20_000  # Points enough to measure a cloud's spacing.
 SPACING_NEIGHBOURS = 12
 BUCKETS = 2**21
 PRIMES = (73856093, 19349663, 83492791)  # Of the spatial hash of Teschner et al. 2003.
-SOFTENING = 0.3  # In radii. A point's weight levels off within this, so it leaves no dot.
+SOFTENING = 0.4  # In radii. A point's weight levels off within this, so it leaves no dot.
 
 
 def spacing(points: Floats) -> float:

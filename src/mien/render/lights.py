@@ -38,10 +38,10 @@ class Light:
     texel: float
 
 
-KEY = Light((-0.52, 0.45, 0.73), (0.86, 0.83, 0.79), 0.17, 1.0, 0.008, 14, 0.0013)
+KEY = Light((-0.52, 0.45, 0.73), (0.90, 0.87, 0.84), 0.17, 1.0, 0.008, 14, 0.0013)
 # The fill stands by the camera and looks far, so its shadow also serves as ambient occlusion.
-FILL = Light((0.30, 0.02, 0.95), (0.19, 0.20, 0.215), 0.30, 0.0, 0.030, 20, 0.0015)
-RIM = Light((0.74, 0.36, -0.57), (0.42, 0.46, 0.54), 0.25, 0.3, 0.008, 5, 0.003)
+FILL = Light((0.30, 0.02, 0.95), (0.185, 0.183, 0.187), 0.30, 0.0, 0.030, 20, 0.0015)
+RIM = Light((0.66, 0.36, -0.66), (0.42, 0.46, 0.54), 0.25, 0.3, 0.008, 5, 0.003)
 LIGHTS = (FILL, KEY, RIM)  # In this order, two cores get about the same work.
 
 LARGEST_MAP = 1024  # Texels grow for a subject much larger than a head.

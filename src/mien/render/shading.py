@@ -1,7 +1,7 @@
 """The light that a point of surface sends to the camera. Nothing here knows of triangles."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -18,29 +18,38 @@ class Finish:
     Attributes:
         scatter: From 0 to 1, how far light bleeds, reddening, past the edge of shade.
         gloss: Strength of the highlights; 1 is that of a clean dielectric.
-        enclosure: The power to which ambient exposure is raised. Parts inside the head get no
-            light from the sides, so they darken faster than the skin does.
+        enclosure: The ambient exposure below which all light fades. Parts inside the head get
+            none from the sides, so they darken faster than the skin does.
+        contact: Deepens shadows. A lid's shadow on the eye is too thin for the shadow maps.
     """
 
     scatter: float = 0.0
     gloss: float = 0.6
-    enclosure: int = 1
+    enclosure: float = 0.0
+    contact: float = 1.0
 
 
 FINISHES = {
-    "skin": Finish(scatter=1.0, gloss=0.75),
-    "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=2),
-    "gums": Finish(scatter=0.8, gloss=0.8, enclosure=2),
-    "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=2),
-    "teeth": Finish(scatter=0.9, gloss=1.0, enclosure=2),
-    "eyes": Finish(scatter=0.8, gloss=0.1, enclosure=3),
+    "skin": Finish(scatter=1.0, gloss=0.9),
+    "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=0.4),
+    "gums": Finish(scatter=0.8, gloss=0.8, enclosure=0.6),
+    "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=0.8),
+    "teeth": Finish(scatter=1.0, gloss=1.0, enclosure=0.6, contact=0.8),
+    "eyes": Finish(scatter=1.0, gloss=0.1, enclosure=0.9, contact=1.9),
     "cornea": Finish(gloss=1.6),
     "lashes": Finish(gloss=0.0),
 }
 
-SKY = (0.23, 0.232, 0.24)  # Ambient light from above.
-GROUND = (0.13, 0.115, 0.105)  # And from below, warmed as if by the sitter's chest.
+SKY = (0.205, 0.205, 0.21)  # Ambient light from above.
+GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the sitter's chest.
 WRAP = (0.42, 0.24, 0.18)  # Red travels furthest under the skin.
+BLEED = (0.45, 0.1, 0.0)  # And so glows at the edge of a shadow.
+BOUNCE = (0.9, 0.3, 0.15)  # Light that comes off flesh into a crease or the mouth is red too.
+BACK_FACE = -0.3  # A smoothed normal turns from the camera a little at any outline, but not so far.
+SHEEN = 0.3  # Of the room, reflected at a grazing angle.
+HALO = 0.1  # About a light's image in a wet surface.
+HAIR_GLOSS = 0.2
+DARKEST_SHADE = 0.12  # Share of the ambient light that finds its way anywhere.
 WET = 0.2  # Smoother surfaces mirror the lights.
 DARKEST_SKIN = 0.09  # In linear red. Anything darker is hair, which would shine like a helmet.
 REFLECTANCE = 0.04  # Of a dielectric seen head on.
@@ -68,10 +77,8 @@ class Surface:
 
 
 def finish_table(names: tuple[str, ...], roughnesses: list[float]) -> Floats:
-    """(M, 4) scatter, gloss, enclosure and roughness of the materials with these names."""
-    finishes = [FINISHES.get(name, Finish()) for name in names]
-    rows = [(finish.scatter, finish.gloss, finish.enclosure) for finish in finishes]
-    return np.column_stack([rows, roughnesses])
+    """(M, 5) the finishes of the materials with these names, and then their roughness."""
+    return np.column_stack([[astuple(FINISHES.get(name, Finish())) for name in names], roughnesses])
 
 
 def shade(surface: Surface, finishes: Floats) -> Floats:
@@ -91,18 +98,6 @@ def shade(surface: Surface, finishes: Floats) -> Floats:
 
 
 @kernel
-def _highlight(to_half: float, to_light: float, grazing: float, rough: float, size: float) -> float:
-    """GGX reflection of a disc light, which on a wet surface becomes the disc's own image."""
-    width = rough**4 + size**2 / 16
-    off = 1 - to_half * to_half
-    lobe = width / (off + width * to_half * to_half) ** 2
-    if rough < WET:
-        lobe = min(max(2.5 - off / (2 * width), 0.0), 1.0) / (4 * width) + 0.1 * lobe
-    fresnel = REFLECTANCE + (1 - REFLECTANCE) * (1 - grazing) ** 5
-    return lobe * fresnel * to_light / (4 * max(grazing * grazing, 0.25))
-
-
-@kernel
 def _shade(
     positions: Floats,
     normals: Floats,
@@ -114,59 +109,59 @@ def _shade(
     light: Floats,
 ) -> None:
     for i in range(len(positions)):
-        scatter, gloss = finishes[kinds[i], 0], finishes[kinds[i], 1]
-        enclosure, rough = finishes[kinds[i], 2], finishes[kinds[i], 3]
-        vx, vy, vz = positions[i, 0], positions[i, 1], positions[i, 2]
-        scale = -1 / math.sqrt(vx * vx + vy * vy + vz * vz)
-        vx, vy, vz = vx * scale, vy * scale, vz * scale
-        nx, ny, nz = normals[i, 0], normals[i, 1], normals[i, 2]
-        scale = 1 / math.sqrt(nx * nx + ny * ny + nz * nz + 1e-20)
-        to_view = (nx * vx + ny * vy + nz * vz) * scale
-        if to_view < -0.3:
-            scale, to_view = -scale, -to_view
-        nx, ny, nz = nx * scale, ny * scale, nz * scale
-
-        ambient, enclosed = exposures[i, 0], 1.0
-        for _ in range(1, int(enclosure)):
-            enclosed *= min(0.2 + 0.95 * ambient, 1.0)
-        # Light that bounces about a crease of skin comes out red, not grey.
-        bounce = scatter * ambient * (1 - ambient)
-        up = 0.5 + 0.5 * ny
-        red = (GROUND[0] + up * (SKY[0] - GROUND[0])) * (ambient + 0.9 * bounce)
-        green = (GROUND[1] + up * (SKY[1] - GROUND[1])) * (ambient + 0.35 * bounce)
-        blue = (GROUND[2] + up * (SKY[2] - GROUND[2])) * (ambient + 0.25 * bounce)
-        sheen = (REFLECTANCE + 0.3 * (1 - max(to_view, 0.0)) ** 4) * ambient * ambient * up * SKY[1]
+        kind = kinds[i]
+        scatter, gloss, enclosure = finishes[kind, 0], finishes[kind, 1], finishes[kind, 2]
+        contact, rough = finishes[kind, 3], finishes[kind, 4]
+        vx, vy, vz = _unit(-positions[i, 0], -positions[i, 1], -positions[i, 2])
+        nx, ny, nz = _unit(normals[i, 0], normals[i, 1], normals[i, 2])
+        to_view = nx * vx + ny * vy + nz * vz
+        if to_view < BACK_FACE:
+            nx, ny, nz, to_view = -nx, -ny, -nz, -to_view
+        ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposures[i, 0]
+        red, green, blue = _ambient(ny, ambient, scatter)
+        sheen = (REFLECTANCE + SHEEN * (1 - max(to_view, 0.0)) ** 4) * ambient * blue
         shine_red = shine_green = shine_blue = sheen
         for k in range(len(lights)):
             to_light = nx * lights[k, 0] + ny * lights[k, 1] + nz * lights[k, 2]
-            lit = exposures[i, k]
             if to_light < -WRAP[0]:
                 continue
+            lit = max(1 - contact * (1 - exposures[i, k]), 0.0)
             edge = scatter * lit * (1 - lit)
-            red += lights[k, 3] * _wrapped(to_light, scatter * WRAP[0]) * (lit + 0.45 * edge)
-            green += lights[k, 4] * _wrapped(to_light, scatter * WRAP[1]) * (lit + 0.1 * edge)
-            blue += lights[k, 5] * _wrapped(to_light, scatter * WRAP[2]) * lit
+            red += lights[k, 3] * _wrapped(to_light, scatter * WRAP[0]) * (lit + BLEED[0] * edge)
+            green += lights[k, 4] * _wrapped(to_light, scatter * WRAP[1]) * (lit + BLEED[1] * edge)
+            blue += lights[k, 5] * _wrapped(to_light, scatter * WRAP[2]) * (lit + BLEED[2] * edge)
             if to_light > 0:
                 between = vx * lights[k, 0] + vy * lights[k, 1] + vz * lights[k, 2]
-                grazing = math.sqrt(max(0.5 + 0.5 * between, 1e-6))
-                to_half = min((to_light + to_view) / (2 * grazing), 1.0)
-                shine = lit * _highlight(to_half, to_light, grazing, rough, lights[k, 6])
+                shine = lit * _highlight(to_light, to_view, between, rough, lights[k, 6])
                 shine *= lights[k, 7] if rough < WET else 1.0
                 shine_red += shine * lights[k, 3]
                 shine_green += shine * lights[k, 4]
                 shine_blue += shine * lights[k, 5]
-        opacity = colors[i, 3]
         if rough > WET:
-            gloss *= min(0.12 + (colors[i, 0] / DARKEST_SKIN) ** 2, 1.0)
-        # What light does get inside the head has come off flesh.
-        reddened = enclosed * (1 - enclosed)
-        light[i, 0] = (enclosed + 0.8 * reddened) * (
-            red * colors[i, 0] * opacity + gloss * shine_red
-        )
-        light[i, 1] = (enclosed + 0.2 * reddened) * (
-            green * colors[i, 1] * opacity + gloss * shine_green
-        )
-        light[i, 2] = enclosed * (blue * colors[i, 2] * opacity + gloss * shine_blue)
+            gloss *= min(HAIR_GLOSS + (colors[i, 0] / DARKEST_SKIN) ** 2, 1.0)
+        reach = ambient / enclosure if ambient < enclosure else 1.0
+        for c, (diffuse, shine) in enumerate(
+            ((red, shine_red), (green, shine_green), (blue, shine_blue))
+        ):
+            reflected = diffuse * colors[i, c] * colors[i, 3] + gloss * shine
+            light[i, c] = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
+
+
+@kernel
+def _unit(x: float, y: float, z: float) -> tuple[float, float, float]:
+    scale = 1 / math.sqrt(x * x + y * y + z * z + 1e-30)
+    return x * scale, y * scale, z * scale
+
+
+@kernel
+def _ambient(upward: float, exposure: float, scatter: float) -> tuple[float, float, float]:
+    """Light from the room, and that which the shading surface itself throws back."""
+    sky, bounced = (1 + upward) / 2, scatter * exposure * (1 - exposure)
+    return (
+        (GROUND[0] + sky * (SKY[0] - GROUND[0])) * (exposure + BOUNCE[0] * bounced),
+        (GROUND[1] + sky * (SKY[1] - GROUND[1])) * (exposure + BOUNCE[1] * bounced),
+        (GROUND[2] + sky * (SKY[2] - GROUND[2])) * (exposure + BOUNCE[2] * bounced),
+    )
 
 
 @kernel
@@ -175,3 +170,22 @@ def _wrapped(cosine: float, wrap: float) -> float:
     if abs(cosine) < wrap:
         return (cosine + wrap) ** 2 / (4 * wrap)
     return max(cosine, 0.0)
+
+
+@kernel
+def _highlight(to_light: float, to_view: float, between: float, rough: float, size: float) -> float:
+    """GGX reflection of a disc light, which on a wet surface becomes the disc's own image.
+
+    The first three arguments are cosines: of the normal with the ways to the light and to the
+    camera, and between those two. Masking is Kelemen's.
+    """
+    squared = max((1 + between) / 2, 1e-6)
+    incidence = math.sqrt(squared)
+    aligned = min((to_light + to_view) ** 2 / (4 * squared), 1.0)
+    width = rough**4 + size**2 / 16
+    lobe = width / (1 - aligned + width * aligned) ** 2
+    if rough < WET:
+        disc = min(max(2.5 - (1 - aligned) / (2 * width), 0.0), 1.0)
+        lobe = disc / (4 * width) + HALO * lobe
+    fresnel = REFLECTANCE + (1 - REFLECTANCE) * (1 - incidence) ** 5
+    return lobe * fresnel * to_light / (4 * max(squared, 0.25))

@@ -6,14 +6,15 @@ from mien.scan.scan import Scan
 from mien.template import load_template
 
 TEMPLATE = load_template()
-IRIS = (70, 110, 150)
+IRIS, SKIN = (70, 110, 150), (200, 150, 125)
 
 
-def scanned_eyes(gaze=0.0, iris=IRIS):
-    """Flat eyes in millimetres, with a pupil, an iris and a white."""
+def scanned_eyes(gaze=0.0, iris=IRIS, white=(225, 218, 210)):
+    """Flat eyes in millimetres, with a pupil, an iris and a white between lids."""
     offsets = np.random.default_rng(0).uniform(-15, 15, (5000, 3)) * (1, 1, 0)
     radii = np.hypot(offsets[:, 0] - gaze, offsets[:, 1])
-    colors = np.array([(0, 0, 0), iris, (225, 218, 210)], np.uint8)[np.digitize(radii, [2, 5.8])]
+    colors = np.array([(0, 0, 0), iris, white], np.uint8)[np.digitize(radii, [2, 5.8])]
+    colors[np.abs(offsets[:, 1]) > 5.5] = SKIN
     fronts = (TEMPLATE.eye_centres + np.array([0, 0, TEMPLATE.eye_radius])) * 1000
     return Scan((fronts[:, None] + offsets).reshape(-1, 3), colors=np.tile(colors, (2, 1)))
 
@@ -38,4 +39,5 @@ def test_one_open_eye_is_enough():
 def test_shut_blank_or_colourless_eyes_give_nothing():
     assert read(scanned_eyes(), eyeBlinkLeft=1.0, eyeBlinkRight=0.9) == (None, None)
     assert read(scanned_eyes(iris=(220, 215, 210))) == (None, None)
+    assert read(scanned_eyes(iris=(120, 90, 75), white=SKIN)) == (None, None)
     assert read(Scan(scanned_eyes().points)) == (None, None)

@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.fitting.sampling import Ball, sample_scan
 from mien.fitting.texture.canvas import MM
+from mien.fitting.texture.palette import DIM
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.similarity import scale_of, transform
 from mien.scan.scan import Scan
@@ -21,7 +22,8 @@ IRIS_RING = (2.2 * MM, 5.0 * MM)  # Between the pupil and the dark rim.
 WHITE_FROM = 6.5 * MM
 GAZE_RANGE = 6 * MM  # How far to either side the iris is looked for.
 LEAST_SAMPLES = 6
-LEAST_CONTRAST = 1.2  # An eye's white is at least this much lighter than its iris.
+LEAST_CONTRAST = 1.3  # An eye's white is at least this much lighter than its iris.
+LEAST_GREYING = 0.08  # And this much less red than the lids, as a logarithm.
 
 # A scanned eye lies in the shade of its lids, which a renderer adds again. So both colours are
 # brightened, and the white keeps only a share of its tint.
@@ -58,7 +60,8 @@ def eye_colors(
         points = transform(cloud.points, scan_to_head)
         upper, lower = (control[template.loops[f"lid.{lid}.{side}"]] for lid in ("upper", "lower"))
         shown = _between(points, upper, lower)
-        if found := _iris_and_white(points[shown, :2] - centre[:2], cloud.colors[shown] * 1.0):
+        found = _iris_and_white(points[shown, :2] - centre[:2], cloud.colors[shown] * 1.0)
+        if found and _greyer(found[1], cloud.colors[~shown] * 1.0):
             irises.append(found[0])
             whites.append(found[1])
     if not irises:
@@ -95,6 +98,16 @@ def _iris_and_white(offsets: Floats, colors: Floats) -> tuple[Floats, Floats] | 
     iris = np.median(colors[ring], axis=0)
     white = colors[outside & (lightness >= np.quantile(lightness[outside], 0.7))].mean(axis=0)
     return (iris, white) if white.mean() > LEAST_CONTRAST * iris.mean() else None
+
+
+def _greyer(white: Floats, lids: Floats) -> bool:
+    """Whether a (3,) colour is clearly less red than the reddest third of (S, 3) about the eye.
+
+    If it is not, the lids are shut, whatever the expression says.
+    """
+    colors = np.vstack([white, lids]) + DIM
+    redness = np.log(colors[:, 0] / colors[:, 1:].mean(axis=1))
+    return bool(redness[0] < np.quantile(redness, 2 / 3) - LEAST_GREYING)
 
 
 def _color(values: Floats) -> Color:

@@ -17,6 +17,7 @@ from mien.geometry.noise import noise
 HAIRLINE_FADE = 14 * MM
 SHADE_FADE = 45 * MM
 LID_FADE = 5 * MM  # Short, or the shadow of an open eye's crease would darken the whole lid.
+FRINGE = (45 * MM, 25 * MM)  # Distances from the scalp between which dark colour becomes hair.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 STRANDS = ((0.5 * MM, 0.11), (2.5 * MM, 0.08))  # Width and deviation of hairs, and of locks.
@@ -64,7 +65,7 @@ def filling(
     if palette.hair is not None:
         scalp = canvas.region("scalp")
         # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
-        beyond = ramp(canvas.distance_from(scalp > 0.5, 35 * MM), 35 * MM, 10 * MM)
+        beyond = ramp(canvas.distance_from(scalp > 0.5, FRINGE[0]), *FRINGE)
         surprise = (palette.hairiness(colors) * beyond - scalp)[:, None]
         fade = np.full(len(canvas.control), HAIRLINE_FADE)
         hairiness = scalp + _continued(canvas, surprise, trusted, fade)[:, 0]

@@ -12,7 +12,7 @@ DIM = 20.0  # Added before ratios are taken, or the noise of dark colours would 
 LEAST_SKIN = 1500 * MM**2  # A scan that colours less of the face than this is colourless.
 LEAST_HAIR = 600 * MM**2
 HAIR_SHARE = 0.2  # Of the scalp that was seen. Less than this is shadow or the scan's rim.
-BLEEDING = 15 * MM  # How far from the scan's edge a backdrop's colour may reach.
+BLEEDING = 28 * MM  # How far from the scan's edge a backdrop's colour may reach.
 ONE_COLOR = 1.5  # A face whose colours deviate by less is a material's, not a person's.
 
 # Differences of logarithms within which a colour is still the same skin or hair in other light.
@@ -33,11 +33,21 @@ class Palette:
         lighter, hue = _differences(colors, self.skin)
         return (hue < HUE_RANGE) & (lighter > -DARKER_SKIN) & (lighter < LIGHTER_SKIN)
 
+    def greyer_than_skin(self, colors: Floats) -> Bools:
+        """(S,) as the white of an eye, a blue iris or a tooth is, in any light."""
+        ratios = np.log((colors + DIM) / (self.skin + DIM))
+        return np.asarray(ratios[:, 1:].mean(axis=1) - ratios[:, 0] > HUE_RANGE)
+
     def like_hair(self, colors: Floats) -> Bools:
         if self.hair is None:
             return np.zeros(len(colors), bool)
         lighter, hue = _differences(colors, self.hair)
         return (hue < HUE_RANGE) & (np.abs(lighter) < HAIR_SHADES)
+
+    def like_both(self, colors: Floats) -> Bools:
+        """(S,) as stubble and the edge of the hair are."""
+        hairiness = self.hairiness(colors)
+        return (hairiness > 0) & (hairiness < 1) & _warm(colors)
 
     def hairiness(self, colors: Floats) -> Floats:
         """(S,) from 0 at the skin's colour to 1 at the hair's."""
@@ -63,11 +73,14 @@ def read_palette(canvas: Canvas, colors: Floats, seen: Bools) -> Palette | None:
     lighter, hue = _differences(colors, skin)
     haired = scalp * ((np.abs(lighter) > HAIR_CONTRAST) | (hue > HUE_RANGE))
     # Natural hair is warm or grey. Other hues count only where no backdrop can have bled in.
-    warm = colors[:, 0] + DIM / 2 > colors.max(axis=1)
-    haired *= warm | (canvas.distance_from(~seen, BLEEDING) >= BLEEDING)
+    haired *= _warm(colors) | (canvas.distance_from(~seen, BLEEDING) >= BLEEDING)
     if haired.sum() < max(LEAST_HAIR, HAIR_SHARE * scalp.sum()):
         return Palette(skin, None)
     return Palette(skin, _median(colors, haired))
+
+
+def _warm(colors: Floats) -> Bools:
+    return np.asarray(colors[:, 0] + DIM / 2 > colors.max(axis=1))
 
 
 def _median(colors: Floats, weights: Floats) -> Floats:

@@ -11,7 +11,8 @@ from mien.geometry.arrays import Bools, Floats
 from mien.geometry.mesh import vertex_areas
 
 BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
-PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim.
+PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim,
+PINHOLE_RIM = 2 * MM  # and is only feathered.
 
 # Distances from a gap over which trust returns. The face keeps all that it can.
 FACE_RIM = (0.5 * MM, 5 * MM)
@@ -22,8 +23,11 @@ LOWER_LID = (1.0 * MM, 2.8 * MM)
 UNDER_SHUT_LASHES = (2.5 * MM, 5.0 * MM)
 SHUT_UPPER_LID = (0.3 * MM, 1.2 * MM)
 OPEN_UPPER_LID = (2.0 * MM, 4.5 * MM)
-CLOSED_LIPS = (0.3 * MM, 1.6 * MM)
+CLOSED_LIPS = (0.2 * MM, 1.1 * MM)
 PARTED_LIPS = (1.5 * MM, 3.5 * MM)
+MISPLACED_EYE, MISPLACED_TEETH = 6 * MM, 4 * MM
+AROUND_GREY = (0.5 * MM, 2.5 * MM)
+SHUT = (0.5, 0.85)  # Weights of a blink between which an eye comes to count as shut.
 FOLDED_AWAY = (0.25, 0.55)  # Shares of a blink's travel between which a lid counts as folded.
 
 
@@ -40,7 +44,14 @@ def trust(
     delicate = np.maximum(middle, canvas.region("ear"))
     start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
     rim = ramp(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
-    return rim * ~inside * _lids(canvas, expression) * _lips(canvas)
+    rim *= ramp(canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM)
+    left = canvas.generic[:, 0] > 0
+    blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
+    shut = ramp(blink, *SHUT)
+    clean = _clear_of_eyes_and_teeth(
+        canvas, seen & ~inside & palette.greyer_than_skin(colors), shut
+    )
+    return rim * ~inside * clean * _lids(canvas, shut) * _lips(canvas)
 
 
 def _middle_of_face(canvas: Canvas) -> Floats:
@@ -65,15 +76,19 @@ def _foreign(
     exposed = (canvas.region("neck") > 0.5) | ((from_gap < BLEEDING) & (middle < 0.5))
     covered_ear = (canvas.region("ear") > 0.5) & hair & ~skin
     blank = (colors.max(axis=1) < BLACK) & ~(hair & (middle < 0.5))
-    between = palette.hairiness(colors) % 1 > 0
-    return np.asarray((exposed & ~skin & ~hair & ~between) | covered_ear | blank)
+    return np.asarray((exposed & ~skin & ~hair & ~palette.like_both(colors)) | covered_ear | blank)
 
 
-def _lids(canvas: Canvas, expression: Mapping[str, float]) -> Floats:
+def _clear_of_eyes_and_teeth(canvas: Canvas, grey: Bools, shut: Floats) -> Floats:
+    """(V,) falls to 0 on grey just beyond the margins, where the fit's openings are too small."""
+    near_eye = canvas.distance_from_loops("lid.", MISPLACED_EYE) < MISPLACED_EYE * (1 - shut)
+    near_teeth = canvas.distance_from_loops("lip.", MISPLACED_TEETH) < MISPLACED_TEETH
+    return ramp(canvas.distance_from(grey & (near_eye | near_teeth), AROUND_GREY[1]), *AROUND_GREY)
+
+
+def _lids(canvas: Canvas, shut: Floats) -> Floats:
     """(V,) keeps eyeballs and lashes off the lids, and the few texels of a fold from spreading."""
-    template, left = canvas.template, canvas.generic[:, 0] > 0
-    blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
-    shut = ramp(blink, 0.5, 0.85)
+    template = canvas.template
     travel = -(template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"])[:, 1]
     folded = ramp(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
     from_upper = canvas.distance_from_loops("lid.upper", 6 * MM)
