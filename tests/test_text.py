@@ -27,6 +27,8 @@ def test_every_encoding_and_line_end_gives_the_same_text(encoding, end):
         "x,y,z\n1.5, -2.25, 1234.5\n,,\n0.125,7,-3\n",
         "Scan 3 of Anna, 2024\n\nx;y;z\n1,5;-2,25;1234,5\n0,125;7;-3\n",
         "sep=;\n1,5;−2,25;1.234,5;\n# a remark\n0,125;7;-3;\n",
+        "Take 2\n1,5\t-2,25\t1 234,5\n0,125\t7\t-3\n",
+        "```\n\uff11.5 -2.25 1\u00a0234.5\n0.125 7 -3\n```\n",
         "2\n1,5 -2,25 1234,5\n0,125 7 -3\n",
         '"1,5","-2,25","1 234,5"\n"0,125","7","-3"\n',
         '1.5,-2.25,"1,234.5"\n0.125,7,-3\n',
@@ -59,6 +61,7 @@ def test_a_fault_in_a_later_block_is_reported_with_its_file_and_line(monkeypatch
     [
         ("1,05,2,5,3,25\n", "both between columns and as decimal marks"),
         ("1.5;2.5;3.5\n1,5;2.5;3.5\n", "line 2 has '1,5'"),
+        ("1,2,3\n#DIV/0!,5,6\n", "line 2 has '#DIV/0!'"),
         ("1 2 3\n4 5", "line 2 ends after 2"),
         ("Dear Sir,\nno numbers here\n", "no rows of numbers"),
     ],

@@ -11,8 +11,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
+from statistics import median_high
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,8 @@ SAMPLE_LINES = 200  # Enough for the rows to outnumber any title above them.
 SAMPLE_BYTES = 1 << 20
 BLOCK_BYTES = 1 << 20  # One untidy row sends only this much of a large table down the slow path.
 DELIMITERS = "\t;,| "  # In order of preference. A space stands for any run of white space.
-COMMENT_MARKS = ("#", "//")
+# A remark or a code fence, but not a spreadsheet's error such as #DIV/0!.
+COMMENT = re.compile(r"//|```|#(?!N/A|[A-Z/0]+[!?]$)")
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,7 +33,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009\u2019", "--   '")
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"+-.0123456789"}
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009\u2019", "--   '") | _FULL_WIDTH
 _NUMBER_BY_MARK = {
     mark: re.compile(
         rf"[-+]?(((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
@@ -112,8 +115,8 @@ class Row:
 
     @property
     def is_comment(self) -> bool:
-        """Whether the line starts with one of the `COMMENT_MARKS`."""
-        return self.cells[0].startswith(COMMENT_MARKS)
+        """Whether the line starts as a `COMMENT` does."""
+        return bool(COMMENT.match(self.cells[0]))
 
 
 @dataclass(frozen=True)
@@ -198,7 +201,7 @@ def split_table(data: bytes) -> Table:
     text = as_utf8(data)
     sample = text[:SAMPLE_BYTES]
     splits = {mark: list(islice(_data_rows(sample, 1, mark), SAMPLE_LINES)) for mark in DELIMITERS}
-    delimiter = max(splits, key=lambda mark: sum(map(_count_numbers, splits[mark])))
+    delimiter = max(splits, key=lambda mark: _share_of_digits_in_numbers(splits[mark]))
     first_line = _first_row_of_numbers(splits[delimiter]).line
     *above, body = text.split(b"\n", first_line - 1)
     heading = [Row(at, _cells(line.decode(), delimiter)) for at, line in enumerate(above, 1)]
@@ -218,7 +221,7 @@ def _data_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
 
 
 def _cells(line: str, delimiter: str) -> tuple[str, ...]:
-    line = " ".join(line.split()) if delimiter == " " else line.rstrip("\n")
+    line = line.replace("\t", " ").strip() if delimiter == " " else line.rstrip("\n")
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:  # A cell longer than the module allows.
@@ -237,6 +240,17 @@ def _marks_that_fit(cell: str) -> list[str]:
 
 def _count_numbers(row: Row) -> int:
     return sum(bool(_marks_that_fit(cell)) for cell in row.cells)
+
+
+def _share_of_digits_in_numbers(rows: list[Row]) -> float:
+    """How well a delimiter divides the typical row: a wrong one strands digits among text."""
+    shares = []
+    for row in rows:
+        digits = [sum(map(str.isdigit, cell)) for cell in row.cells]
+        if any(digits):
+            inside = sum(compress(digits, map(_marks_that_fit, row.cells)))
+            shares.append(inside / sum(digits) if len(row.cells) > 1 else 0)
+    return median_high(shares or [0])
 
 
 def _first_row_of_numbers(rows: list[Row]) -> Row:

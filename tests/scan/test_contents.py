@@ -24,6 +24,7 @@ def test_one_grey_for_all_points_is_no_colour(tmp_path):
     ("files", "loss"),
     [
         ({"head.obj": made.obj()}, "'head.mtl' is not in"),
+        (textured_obj() | {"head.mtl": ""}, "'head.mtl' is damaged"),
         (textured_obj(), "'skin.png' is not in"),
         (textured_obj() | {"skin.png": image()[:45]}, "'skin.png' is damaged"),
     ],

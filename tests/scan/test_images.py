@@ -15,10 +15,10 @@ def claiming(width, height):
     return Picture("big.png", data[:12] + chunk + struct.pack(">I", zlib.crc32(chunk)) + data[33:])
 
 
-@pytest.mark.parametrize("pictures", [[claiming(16385, 8)], [claiming(10**5, 10**5)]])
-def test_an_image_past_the_limit_is_refused_by_its_header(pictures):
+@pytest.mark.parametrize("size", [(16385, 8), (10**5, 10**5)])
+def test_an_image_past_the_limit_is_refused_by_its_header(size):
     with pytest.raises(InputError, match=r"'big\.png' is past the limit of 16,384"):
-        load_pictures(pictures)
+        load_pictures([claiming(*size)])
 
 
 def test_16k_images_pass_one_by_one_but_count_together():

@@ -79,15 +79,22 @@ def test_several_materials_of_which_one_lacks_its_image(tmp_path):
     "text",
     [
         rows(POINTS, "v ") + "v 1 2",
+        "v 1.000 2.000 3.000\n" * 100 + "v 1.000 2.000 3.0",
         rows(POINTS, "v ") + "f 1 2 3\nf 1 2",
         rows(POINTS, "v ") + "f 1 2 3",
         rows(POINTS, "v ") + "vt 0 0\n",
         "# Faces: 6\n" + rows(POINTS, "v ") + rows(TRIANGLES[:5] + 1, "f "),
     ],
+    ids=range(6),
 )
 def test_signs_of_a_cut_are_refused(tmp_path, text):
     with pytest.raises(InputError, match="cut off"):
         read(tmp_path, {"a.obj": text})
+
+
+def test_a_long_run_of_normals_first_and_a_face_with_two_corners(tmp_path):
+    text = "vn 0 0 1\n" * 9000 + rows(POINTS, "v ") + "f 1 2\n" + rows(TRIANGLES + 1, "f ")
+    made.assert_is_the_mesh(read(tmp_path, {"a.obj": text}))
 
 
 def test_many_points_without_a_face_are_a_warning(tmp_path):

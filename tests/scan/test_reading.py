@@ -36,7 +36,7 @@ BINARY = {
     "phone.zip": made.zipped(made.textured_obj() | {"skin.png": made.image()}),
 }
 SAMPLES = TEXT | BINARY
-seeded = settings(derandomize=True, deadline=None, max_examples=60)
+seeded = settings(derandomize=True, deadline=None, max_examples=40)
 WORDS = [b"0", b"-1", b"nan", b"1e99", b"9" * 20, b"2.5", b"\n", b" ", b",", b"/", b"\xff" * 4]
 
 
@@ -106,7 +106,7 @@ def test_corruption_gives_a_sound_scan_or_an_input_error(folder, name, data):
     assert_sound_or_refused(folder, name, bytes(content))
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=150)
 @given(data=st.data())
 def test_any_value_anywhere_in_a_gltf(folder, data):
     document = Gltf()

@@ -33,7 +33,7 @@ _TEXT_SIGNATURES: dict[bytes, Reader] = {
     rb"\A# \.PCD|^(FIELDS|COLUMNS) [^\0]*?^DATA ": read_pcd,
     rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")': read_gltf,
     rb"(?i)\A\s*solid[^\0]*?\n[ \t]*(facet\s|endsolid)[^\0]*\Z": stl.read_ascii_stl,
-    rb"^[ \t]*(v[ \t]+[-+.\d]|mtllib[ \t])": read_obj,
+    rb"^[ \t]*(v[nt]?[ \t]+[-+.\d]|mtllib[ \t])": read_obj,
 }
 _OTHER_FORMATS = {
     rb"Kaydara FBX|; FBX": "an FBX file",

@@ -16,7 +16,7 @@ from mien.scan.contents import FARTHEST
 from mien.scan.landmark_names import COUNT, indices_of, is_name
 from mien.scan.limits import MOST_SMALL_FILE_BYTES
 from mien.scan.source import open_source
-from mien.text import Row, Table, decode, excerpt, naming, parse_number, split_table
+from mien.text import COMMENT, Row, Table, decode, excerpt, naming, parse_number, split_table
 
 Picked: TypeAlias = list[tuple[str, Any]]
 """Labels, which may be empty, each with whatever was given as its position."""
@@ -38,7 +38,8 @@ def read_landmarks(path: str | Path) -> dict[int, Floats]:
     """
     with naming(path):
         data = open_source(Path(path)).read(MOST_SMALL_FILE_BYTES)
-        text = decode(data).lstrip()
+        lines = decode(data).split("\n")
+        text = "\n".join(line for line in lines if not COMMENT.match(line.strip())).lstrip()
         if text.startswith("<"):
             return _checked(_from_xml(text))
         return _checked(_from_json(text) if text.startswith(("{", "[")) else _from_table(data))

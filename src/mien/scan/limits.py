@@ -4,6 +4,7 @@ from mien.errors import InputError
 
 MOST_POINTS = 20_000_000
 MOST_TRIANGLES = 2 * MOST_POINTS
+MOST_LINES = 10 * MOST_POINTS  # An OBJ has about five for each point.
 MOST_FILE_BYTES = 4_000_000_000  # The most points as ASCII, with normals and colours.
 MOST_UNPACKED_BYTES = 4_000_000_000
 MOST_SMALL_FILE_BYTES = 16_000_000  # Landmark and material files are a few kilobytes.
@@ -19,6 +20,11 @@ def check_points(count: int) -> None:
 def check_triangles(count: int) -> None:
     """Refuse more triangles than the limit."""
     _check_count(count, MOST_TRIANGLES, "triangles")
+
+
+def check_lines(count: int) -> None:
+    """Refuse more lines of text than the limit."""
+    _check_count(count, MOST_LINES, "lines")
 
 
 def _check_count(count: int, limit: int, things: str) -> None:

@@ -15,6 +15,7 @@ from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
 from mien.geometry.threads import in_slices
+from mien.scan.limits import check_lines
 from mien.text import as_utf8, excerpt
 
 LF, SPACE, HASH, PLUS, COMMA, MINUS, POINT, SLASH, ZERO, NINE = b"\n #+,-./09"
@@ -40,8 +41,9 @@ class Lines:
         """All the lines of a file."""
         text = re.sub(rb"\n[ \t]+", b"\n", as_utf8(data).lstrip(b" \t"))
         text = text if text.endswith(b"\n") else text + b"\n"
-        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == LF)
-        return cls(text, np.concatenate([[0], ends[:-1] + 1]))
+        ends = np.frombuffer(text, np.uint8) == LF
+        check_lines(int(np.count_nonzero(ends)))
+        return cls(text, np.concatenate([[0], np.flatnonzero(ends[:-1]) + 1]))
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.scan.colors import as_pixels
 from mien.scan.contents import Contents
@@ -20,6 +21,7 @@ MOST_LIBRARIES = 64  # Real files name one or two; each is searched for on disk.
 # OBJ has no end mark, but faces come last, so a cut leaves points that no face uses.
 LOOSE_SHARE_OF_A_CUT = 0.02  # Proof enough where the last line is also unfinished.
 LOOSE_SHARE_TO_WARN_OF = 0.25
+LINES_COMPARED = 100  # Enough to meet a short number if the writer drops trailing zeros.
 
 CONTINUATION = re.compile(rb"\\\n(?<=[\d \t]\\\n)")
 FACE_COUNT_COMMENT = re.compile(rb"^# Faces: (\d{1,12})$", re.MULTILINE)
@@ -38,7 +40,8 @@ def read_obj(source: Source) -> Contents:
     contents = _vertices(vertices)
     if len(faces):
         corners, sides = faces.numbers(parts=2)
-        _check_lengths(faces, sides, 3)
+        if sides[-1] < 3 and _is_last(faces, len(faces) - 1):  # Elsewhere it is only degenerate.
+            raise cut_off("its last face has too few corners")
         fan_corners, polygons = fans(sides)
         indices = _from_zero(corners[:, 0], vertices, faces, sides)
         contents = replace(contents, triangles=checked_indices(indices, len(vertices))[fan_corners])
@@ -46,12 +49,18 @@ def read_obj(source: Source) -> Contents:
             uv = _corner_uv(corners[:, 1], coordinates, faces, sides)
             contents = replace(contents, corner_uv=uv[fan_corners])
             contents = _with_materials(contents, source, lines, faces.starts[polygons])
-    return _checked_for_a_cut(contents, finished=text.endswith(b"\n"))
+    finished = text.endswith(b"\n")
+    if not finished and not len(faces) and _stops_within_a_number(vertices):
+        raise cut_off("it stops in the middle of a number")
+    return _checked_for_a_cut(contents, finished)
 
 
 def _check_face_count(lines: Lines, faces: int, coordinates: int) -> None:
-    promised = FACE_COUNT_COMMENT.search(lines.text, 0, 1024)  # MeshLab writes this.
-    if promised and faces < int(promised[1]) and b"# End of File" not in lines.text[-1024:]:
+    """MeshLab writes the count at the top, and a last line that shows the file to be whole."""
+    if b"# End of File" in lines.text[-1024:]:
+        return
+    promised = FACE_COUNT_COMMENT.search(lines.text, 0, 1024)
+    if promised and faces < int(promised[1]):
         raise cut_off(f"it has {faces:,} of the {int(promised[1]):,} faces in its header")
     if coordinates and not faces:
         raise cut_off("it has texture coordinates but no faces")
@@ -60,9 +69,12 @@ def _check_face_count(lines: Lines, faces: int, coordinates: int) -> None:
 def _check_lengths(lines: Lines, counts: Ints, least: int) -> None:
     short = np.flatnonzero(counts < least)
     if len(short):
-        at_end = not lines.text[lines.starts[short[0]] :].partition(b"\n")[2].strip()
         evidence = f"line {lines.line_number(short[0])} has too few numbers"
-        raise cut_off(evidence) if at_end else damaged(evidence)
+        raise cut_off(evidence) if _is_last(lines, int(short[0])) else damaged(evidence)
+
+
+def _is_last(lines: Lines, index: int) -> bool:
+    return lines.text.index(b"\n", lines.starts[index]) == len(lines.text) - 1
 
 
 def _columns(values: Floats, counts: Ints, wanted: range) -> Floats:
@@ -94,7 +106,7 @@ def _polypaint(vertices: Lines) -> Pixels | None:
 
 def _from_zero(numbers: Floats, targets: Lines, faces: Lines, sides: Ints) -> Floats:
     """OBJ counts from 1, or backwards from the last target above the face."""
-    if numbers.min() >= 0:
+    if numbers.min(initial=0) >= 0:
         return numbers - 1
     above = np.repeat(np.searchsorted(targets.starts, faces.starts), sides)
     return np.where(numbers < 0, numbers + above, numbers - 1)
@@ -123,6 +135,8 @@ def _with_materials(contents: Contents, source: Source, lines: Lines, starts: In
     def picture(name: str) -> Picture | None:
         if name not in maps and lost:
             return Picture(lost[0], None)
+        if not maps and libraries and not libraries[0].size:
+            return Picture(str(libraries[0].name), libraries[0])  # Reported as damaged.
         # Edited files lose their usemtl or rename the material. A sole material is still meant.
         color_map = next(iter(maps.values())) if len(maps) == 1 else maps.get(name)
         return Picture.beside(*color_map) if color_map else None
@@ -171,6 +185,15 @@ def _color_maps(library: Source) -> dict[str, tuple[Source, str] | None]:
     return maps
 
 
+def _stops_within_a_number(vertices: Lines) -> bool:
+    """Whether the last number has fewer decimals than each of those above it."""
+    if len(vertices) < LINES_COMPARED:
+        return False
+    words = (vertices.content(at).split()[-1] for at in range(-LINES_COMPARED, 0))
+    *above, last = (len(word.partition(".")[2]) for word in words)
+    return last < min(above)
+
+
 def _checked_for_a_cut(contents: Contents, finished: bool) -> Contents:
     loose = 0.0
     if contents.triangles is not None:
@@ -178,7 +201,10 @@ def _checked_for_a_cut(contents: Contents, finished: bool) -> Contents:
         loose = float(np.mean(uses == 0))
     evidence = f"{loose:.0%} of its points belong to no face"
     if not finished and loose > LOOSE_SHARE_OF_A_CUT:
-        raise cut_off(f"its last line has no end, and {evidence}")
+        raise InputError(
+            f"it looks cut off (its last line has no end, and {evidence}). "
+            "Copy or export it again; if it is whole, add a line break at its end."
+        )
     if not finished and contents.triangles is None:
         evidence = "it has no faces and its last line has no end"
     elif loose <= LOOSE_SHARE_TO_WARN_OF:

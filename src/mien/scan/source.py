@@ -6,7 +6,7 @@ import stat
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Protocol
@@ -68,6 +68,9 @@ class Source:
     folder: Folder
     path: str
     size: int
+    _listings: dict[str, dict[str, list[str]]] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @property
     def name(self) -> PurePosixPath:
@@ -123,11 +126,18 @@ class Source:
         """A path as the folder spells it. No listing holds `..` or a root, so none can leave."""
         found = ""
         for part in path.split("/"):
-            matches = [name for name in self.folder.names(found) if _folded(name) == _folded(part)]
+            matches = self._listing(found).get(_folded(part))
             if not matches:
                 return None
             found = posixpath.join(found, part if part in matches else matches[0])
         return found
+
+    def _listing(self, directory: str) -> dict[str, list[str]]:
+        if directory not in self._listings:
+            listing = self._listings[directory] = {}
+            for name in self.folder.names(directory):
+                listing.setdefault(_folded(name), []).append(name)
+        return self._listings[directory]
 
 
 def open_source(path: Path) -> Source:

@@ -10,6 +10,7 @@ from mien.scan.source import Source
 
 HEADER_BYTES = 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
 
 
 def fits_binary_stl(source: Source) -> bool:
@@ -45,7 +46,9 @@ def _facet_count(source: Source) -> int:
 
 
 def _welded(corners: Floats) -> Contents:
-    order = np.lexsort(corners.T)  # Several times faster than `np.unique` over rows.
+    corners = np.add(corners, 0, dtype=np.float32)  # Adding turns -0 into 0.
+    # Sorting one hash is several times faster than sorting rows. A collision only leaves a seam.
+    order = np.argsort(corners.view(np.uint32) @ HASH_FACTORS)
     corners = corners[order]
     first = np.ones(len(corners), bool)
     first[1:] = (corners[1:] != corners[:-1]).any(axis=1)
