@@ -79,9 +79,9 @@ def exposures(vertices: Floats, normals: Floats, occluders: Ints) -> Floats:
     shares = np.ones((len(LIGHTS), len(vertices)), np.float32)
 
     def expose(some: slice) -> None:
-        for light, share in zip(LIGHTS[some], shares[some], strict=True):
-            seen = _shadow_map(light, vertices, occluders)
-            _expose(seen.placed, normals, seen.axes, seen.heights, seen.taps, shown, share)
+        for index in range(some.start, some.stop):
+            seen = _shadow_map(LIGHTS[index], vertices, occluders)
+            _expose(seen.placed, normals, seen.axes, seen.heights, seen.taps, shown, shares[index])
 
     in_slices(expose, len(LIGHTS))
     return np.stack(list(shares), axis=1)

@@ -8,20 +8,23 @@ from scipy.sparse.linalg import splu
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots, mix, ramp
 from mien.fitting.texture.complexion import Complexion
-from mien.fitting.texture.palette import DIM, Palette
+from mien.fitting.texture.palette import DIM, LEAST_SKIN, Palette
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import area_vectors, graph_laplacian, unique_edges, unit, vertex_areas
 from mien.geometry.noise import noise
 
 # Lengths over which what was seen gives way to what is expected.
 HAIRLINE_FADE = 14 * MM
+NAPE_FADE = 70 * MM  # Hair that is long at the sides is long behind.
 SHADE_FADE = 45 * MM
 LID_FADE = 5 * MM  # Short, or the shadow of an open eye's crease would darken the whole lid.
+LID = (12 * MM, 6 * MM)  # Distances from a margin between which skin becomes lid.
 FRINGE = (45 * MM, 25 * MM)  # Distances from the scalp between which dark colour becomes hair.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 STRANDS = ((0.5 * MM, 0.11), (2.5 * MM, 0.08))  # Width and deviation of hairs, and of locks.
 STRAND_LENGTH = 25  # In widths.
+HAIRLINE = (0.12, 0.75)  # The hairiness at which hair begins, and at which it hides the skin.
 RAGGED_HAIRLINE = 2.5  # How far strands carry the edge of the hair in and out.
 
 
@@ -52,7 +55,7 @@ class Filling:
         strands = hairs + locks
         edge = hairiness[on] - RAGGED_HAIRLINE * strands * hairiness[on] * (1 - hairiness[on])
         colors[on] = mix(
-            colors[on], self.hair + (self.hair + DIM / 2) * strands[:, None], ramp(edge, 0.02, 0.9)
+            colors[on], self.hair + (self.hair + DIM / 2) * strands[:, None], ramp(edge, *HAIRLINE)
         )
         return (colors + DIM) * spots.read(self.shades) - DIM
 
@@ -61,22 +64,34 @@ def filling(
     canvas: Canvas, skin: Complexion, palette: Palette, colors: Floats, trusted: Floats
 ) -> Filling:
     """The brush that continues the (V, 3) colours from where they are (V,) trusted."""
-    hairiness = np.zeros(len(colors))
-    if palette.hair is not None:
-        scalp = canvas.region("scalp")
-        # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
-        beyond = ramp(canvas.distance_from(scalp > 0.5, FRINGE[0]), *FRINGE)
-        surprise = (palette.hairiness(colors) * beyond - scalp)[:, None]
-        fade = np.full(len(canvas.control), HAIRLINE_FADE)
-        hairiness = scalp + _continued(canvas, surprise, trusted, fade)[:, 0]
-        hairiness *= ramp(canvas.region("ear"), 0.6, 0.1)
     hair = palette.skin if palette.hair is None else palette.hair
+    hairiness = _hairiness(canvas, palette, colors, trusted)
     fields = (hair, hairiness, _combing(canvas), np.ones_like(colors))
     plain = Filling(skin, *(values.astype(np.float32) for values in fields))
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
-    lids = ramp(canvas.distance_from_loops("lid.", 12 * MM), 12 * MM, 6 * MM)[: len(canvas.control)]
-    shades = _continued(canvas, ratios, trusted, SHADE_FADE + lids * (LID_FADE - SHADE_FADE))
+    # The sides of a head are seldom lit like its cheeks, and the back should match the sides.
+    away = ramp(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
+    weights = (
+        vertex_areas(canvas.vertices, canvas.triangles) * trusted * (hairiness < 0.2) * (away > 0)
+    )
+    expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
+    lids = ramp(canvas.distance_from_loops("lid.", LID[0]), *LID)[: len(canvas.control)]
+    fade = SHADE_FADE + lids * (LID_FADE - SHADE_FADE)
+    shades = expected + _continued(canvas, ratios - expected, trusted, fade)
     return replace(plain, shades=np.exp(shades).astype(np.float32))
+
+
+def _hairiness(canvas: Canvas, palette: Palette, colors: Floats, trusted: Floats) -> Floats:
+    """(V,) the hair that was seen, giving way to the template's hairline."""
+    if palette.hair is None:
+        return np.zeros(len(colors))
+    scalp = canvas.region("scalp")
+    # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
+    possible = ramp(canvas.distance_from(scalp > 0.5, FRINGE[0]), *FRINGE)
+    surprise = (palette.hairiness(colors) * possible - scalp)[:, None]
+    fade = HAIRLINE_FADE + canvas.template.regions["neck"] * (NAPE_FADE - HAIRLINE_FADE)
+    hairiness = scalp + _continued(canvas, surprise, trusted, fade)[:, 0]
+    return hairiness * ramp(canvas.region("ear"), 0.6, 0.1)
 
 
 def _combing(canvas: Canvas) -> Floats:

@@ -15,8 +15,8 @@ PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim,
 PINHOLE_RIM = 2 * MM  # and is only feathered.
 
 # Distances from a gap over which trust returns. The face keeps all that it can.
-FACE_RIM = (0.5 * MM, 5 * MM)
-OUTER_RIM = (3 * MM, 16 * MM)
+FACE_RIM = (0.0, 4 * MM)
+OUTER_RIM = (0.5 * MM, 13 * MM)
 
 # Distances from the margins over which trust returns: a fit can be off by about a millimetre.
 LOWER_LID = (1.0 * MM, 2.8 * MM)
@@ -41,6 +41,7 @@ def trust(
     gaps = _large(canvas, ~seen & ~features)
     foreign = seen & _foreign(canvas, colors, palette, canvas.distance_from(gaps, BLEEDING), middle)
     gaps = _large(canvas, (~seen | foreign) & ~features)
+    gaps |= canvas.graph @ gaps > 0  # No triangle that touches a gap is trusted, however large.
     delicate = np.maximum(middle, canvas.region("ear"))
     start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
     rim = ramp(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
