@@ -45,7 +45,8 @@ def smaller_cavity(vertices: Floats, mouth: Opening, cavity: Bools) -> Floats:
     """The head with the back of its mouth cavity drawn in."""
     offsets = vertices - vertices[mouth.rim].mean(axis=0)
     depth = np.clip(-offsets[:, 2:] / CAVITY_DEPTH, 0, 1) * cavity[:, None]
-    return vertices - offsets * depth * CAVITY_SHRINK
+    smaller: Floats = vertices - offsets * depth * CAVITY_SHRINK
+    return smaller
 
 
 def eye_centre(rim: Floats, radius: float) -> Floats:
@@ -68,9 +69,9 @@ def exact_blink(vertices: Floats, blink: Floats, eye: Opening) -> Floats:
     rim, travel = vertices[eye.rim], blink[eye.rim]
     across = eye.across(rim)
     gap, closure = (across @ rim - rim)[eye.upper, 1], (travel - across @ travel)[eye.upper, 1]
-    blink = blink * (gap @ closure) / (closure @ closure)
-    shut = rim + blink[eye.rim]
+    exact: Floats = blink * (gap @ closure) / (closure @ closure)
+    shut = rim + exact[eye.rim]
     miss = eye.across(shut) @ shut - shut
     miss[eye.lower] = 0
-    blink[eye.rings] += eye.falloff(*LID_FALLOFF) * miss * eye.clear_of_corners(3)
-    return blink
+    exact[eye.rings] += eye.falloff(*LID_FALLOFF) * miss * eye.clear_of_corners(3)
+    return exact

@@ -20,7 +20,8 @@ SEALED = ("mouthPucker", "mouthLeft", "mouthPressLeft", "cheekPuff")
 
 def symmetric(vectors: Floats, mirror: Ints) -> Floats:
     """The mean of (N, 3) vectors and their mirror image."""
-    return (vectors + vectors[mirror] * FLIP) / 2
+    mean: Floats = (vectors + vectors[mirror] * FLIP) / 2
+    return mean
 
 
 def refined(source: dict[str, Floats], vertices: Floats, topology: Topology) -> dict[str, Floats]:

@@ -23,7 +23,8 @@ MASK_HAZE = 0.1
 def ramp(values: Floats, width: float) -> Floats:
     """A smooth step from 0 to 1 across zero."""
     share = np.clip(values / width + 0.5, 0, 1)
-    return share**2 * (3 - 2 * share)
+    eased: Floats = share**2 * (3 - 2 * share)
+    return eased
 
 
 def _ellipsoid(points: Floats, centre: tuple[int, ...], axes: tuple[int, ...]) -> Floats:

@@ -1,12 +1,14 @@
 """One eye's rig: open the lids, place the ball behind them, and make every shape respect it."""
 
 import numpy as np
+from scipy import sparse
 
 from mien.fitting.rig.eyeballs import Ball, place_ball
 from mien.fitting.rig.face import Face, Sitter
 from mien.fitting.rig.fairing import evened, fairing_of
 from mien.fitting.rig.lids import PASSING_THICKNESS, Lids, closure
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.hierarchy import build_levels
 from mien.geometry.mesh import unit
 from mien.template import Opening, Template
 
@@ -55,7 +57,8 @@ def rig_eye(sitter: Sitter, face: Face, side: str) -> tuple[Face, Lids]:
 
     skin, thickness = _skin_about(template, side)
     ball = _ball(sitter, neutral, opening, skin, thickness)
-    lids = Lids(opening, ball, skin, thickness * ball.radius, forced / NARROWEST)
+    edges, midpoints = _subdivision_of(template, skin)
+    lids = Lids(opening, ball, skin, thickness * ball.radius, edges, midpoints, forced / NARROWEST)
     socket = template.regions[f"socket.{side.lower()}"] > 0
     spokes = template.vertices[socket] - template.eye_centres[SIDES.index(side)]
     neutral[socket] = ball.centre + SOCKET_SIZE * ball.radius * unit(spokes)
@@ -91,6 +94,13 @@ def _skin_about(template: Template, side: str) -> tuple[Ints, Floats]:
     return skin, thickness[skin]
 
 
+def _subdivision_of(template: Template, skin: Ints) -> tuple[Ints, sparse.csr_array]:
+    """The (E, 2) edges between some vertices, and the (E, N) rows of the subdivision on them."""
+    level = build_levels(template.triangles, 1)[0]
+    chosen = np.flatnonzero(np.isin(level.edges, skin).all(axis=1))
+    return level.edges[chosen], level.refine[len(template.vertices) + chosen]
+
+
 def _ball(sitter: Sitter, neutral: Floats, eye: Opening, skin: Ints, thickness: Floats) -> Ball:
     maps = sitter.proportions.openings
     width = np.mean([np.linalg.norm(maps[f"eye.{side.lower()}"][:3, 0]) for side in SIDES])
@@ -104,7 +114,7 @@ def _moving(template: Template, lids: Lids, side: str, face: Face) -> Face:
     for name, shape in shapes.items():
         if name == f"eyeBlink{side}":
             upper_lid = eye.rings[eye.margin + 3 : eye.margin + LID_RINGS, eye.upper[1:-1]].ravel()
-            shut = neutral + lids.shut(neutral, shape * closure(neutral, shape, eye))
+            shut: Floats = neutral + lids.shut(neutral, shape * closure(neutral, shape, eye))
             shut = fairing_of(template).smoothed(shut, upper_lid, STRETCHING_ROUNDS)
             shapes[name] = lids.slide(neutral, shut - neutral)
         elif shape[lids.skin].any():

@@ -47,7 +47,8 @@ class Fairing:
         """(N, 3) vertices that, at each fold, take on more of the form of a `plain` mesh."""
         free = np.zeros(len(vertices), dtype=bool)
         free[movable] = True
-        joints, departure = self.joints[free[self.joints].any(axis=1)], vertices - plain
+        joints = self.joints[free[self.joints].any(axis=1)]
+        departure: Floats = vertices - plain
         for _ in range(UNFOLD_ROUNDS):
             folded = np.unique(joints[fold_cosines(plain + departure, joints) < FOLD_COSINE])
             if not len(folded):

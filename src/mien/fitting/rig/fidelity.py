@@ -23,7 +23,8 @@ def back_on_scan(sitter: Sitter, face: Face, eyes: Mapping[str, Lids]) -> Face:
     for side, lids in eyes.items():
         weights[f"eyeBlink{side}"] = weights.get(f"eyeBlink{side}", 0.0) + lids.forced
     miss = (sitter.scanned - face.posed(weights)) * _fidelity(sitter.template)[:, None]
-    neutral, shapes = face.neutral + miss, dict(face.shapes)
+    neutral: Floats = face.neutral + miss
+    shapes = dict(face.shapes)
     for side, lids in eyes.items():
         blink = f"eyeBlink{side}"
         shut, about_eye = weights[blink], np.zeros_like(miss)

@@ -58,7 +58,8 @@ def _iris(radius: Floats, turn: Floats) -> Floats:
     )
     shade = np.exp(fibres) * (1.1 + 0.3 * np.exp(-(ridge**2) * 400)) * (1 - 0.55 * crypts)
     shade *= _step(radius, PUPIL - 0.02, PUPIL + 0.04) * (1 - 0.75 * _step(radius, 0.78, 0.98))
-    return shade[..., None] * _tint(1 - _step(ridge, -0.08, 0.1), AMBER)
+    shares: Floats = shade[..., None] * _tint(1 - _step(ridge, -0.08, 0.1), AMBER)
+    return shares
 
 
 def _sclera(radius: Floats, turn: Floats) -> Floats:
@@ -74,7 +75,8 @@ def _tint(amount: Floats, color: tuple[float, float, float]) -> Floats:
 
 def _step(values: Floats, start: float, end: float) -> Floats:
     share = np.clip((values - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)
+    eased: Floats = share * share * (3 - 2 * share)
+    return eased
 
 
 def _noise(turn: Floats, radius: Floats, around: int, outwards: float, seed: int) -> Floats:

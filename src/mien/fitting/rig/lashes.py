@@ -69,7 +69,7 @@ def _even_steps(chain: Floats) -> Floats:
 
 @cache
 def lash_texture() -> Pixels:
-    """RGBA: the upper lashes in the top half and the lower in the bottom, each rooted at its top."""
+    """RGBA: upper lashes in the top half and lower in the bottom, each rooted at its top."""
     width, height = (side * OVERSAMPLING for side in TEXTURE_SIZE)
     opacity, rng = Image.new("L", (width, height)), np.random.default_rng(0)
     draw, out = ImageDraw.Draw(opacity), np.linspace(0, 1, 8)

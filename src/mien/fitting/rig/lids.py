@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from mien.fitting.rig.eyeballs import Ball
 from mien.geometry.arrays import Floats, Ints
@@ -32,6 +33,9 @@ class Lids:
         ball: The eyeball.
         skin: (K,) the vertices outside the margin that are near the ball.
         thickness: (K,) their least height over it.
+        edges: (E, 2) the edges between them.
+        midpoints: (E, N) gives the vertex that subdivision puts on each. In a crease it lies deeper
+            than either end.
         forced: The share of a blink by which they were opened further than the scan has them.
     """
 
@@ -39,6 +43,8 @@ class Lids:
     ball: Ball
     skin: Ints
     thickness: Floats
+    edges: Ints
+    midpoints: sparse.csr_array
     forced: float
 
     def rest_on_ball(self, vertices: Floats) -> Floats:
@@ -60,9 +66,14 @@ class Lids:
 
     def push(self, vertices: Floats, share: float = 1.0) -> Floats:
         """(N, 3) offsets that lift the skin to a share of its thickness over the ball."""
-        skin, offsets = vertices[self.skin], np.zeros_like(vertices)
-        sunk = share * self.thickness - self.ball.heights(skin)
-        offsets[self.skin] = self.ball.lift(skin, np.maximum(sunk, 0))
+        sunk = np.zeros(len(vertices))
+        sunk[self.skin] = np.maximum(
+            share * self.thickness - self.ball.heights(vertices[self.skin]), 0
+        )
+        between = share * self.thickness.min() - self.ball.heights(self.midpoints @ vertices)
+        np.maximum.at(sunk, self.edges, between[:, None])
+        offsets = np.zeros_like(vertices)
+        offsets[self.skin] = self.ball.lift(vertices[self.skin], sunk[self.skin])
         return offsets
 
     def slide(self, neutral: Floats, shape: Floats) -> Floats:
@@ -72,7 +83,8 @@ class Lids:
 
     def shut(self, neutral: Floats, blink: Floats) -> Floats:
         """(N, 3) the blink's offsets, corrected so that the upper lid lands on the lower."""
-        eye, posed = self.opening, neutral + blink
+        eye = self.opening
+        posed: Floats = neutral + blink
         for _ in range(2):
             rim = posed[eye.rim]
             miss = eye.across(rim) @ rim - rim - (0, OVERLAP * self.ball.radius, 0)

@@ -172,7 +172,8 @@ def gums(jaw: Jaw) -> Part:
 
 
 def _height(jaw: Jaw, rise: Floats, points: Floats) -> Floats:
-    return jaw.bite + jaw.rootwards * rise - BITE_SLOPE * points[..., 2]
+    heights: Floats = jaw.bite + jaw.rootwards * rise - BITE_SLOPE * points[..., 2]
+    return heights
 
 
 def _uv(jaw: Jaw, distances: Floats | float, rootwards: Floats) -> Floats:
