@@ -28,26 +28,26 @@ UNFOLD_ROUNDS = 12
 
 
 def measure_detail(
-    control: Floats, levels: Sequence[Level], cloud: Cloud, trust: Floats
+    control: Floats, levels: Sequence[Level], cloud: Cloud, share: Floats
 ) -> tuple[tuple[Floats, ...], Floats]:
     """Offsets for each level, and the (V, 3) finest vertices that they give.
 
-    `trust` is (N,): how far each control vertex believes the scan.
+    `share` is (N,): how much of the scan's detail each control vertex takes.
     """
     noise = float(np.median(cloud.noise))
     neighbours = int(np.clip(noise / NOISE_A_NEIGHBOUR, *NEIGHBOURS))
     vertices, detail = control, []
     for depth, level in enumerate(levels):
-        vertices, trust = level.refine @ vertices, level.spread(trust)
+        vertices, share = level.refine @ vertices, level.spread(share)
         normals = surface_normals(vertices, level.triangles)
         heights = heights_above(cloud, vertices, normals, neighbours, REACH)
         confidence = (
-            trust
+            np.minimum(2 * share, 1)
             * heights.support
             * ramp(np.abs(heights.offsets) / TOLERANCE[min(depth, 1)], (1.5, 0.5))
             * robust_weights(heights.scatter, ROUGH + 2 * noise)
         )
-        offsets = _smoothed(heights.offsets, confidence, vertices, level.triangles)
+        offsets = share * _smoothed(heights.offsets, confidence, vertices, level.triangles)
         detail.append(_unfolded(offsets, vertices, normals, level.triangles))
         vertices = vertices + detail[-1][:, None] * normals
     return tuple(detail), vertices

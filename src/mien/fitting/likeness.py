@@ -1,39 +1,87 @@
 """From a first alignment to the nearest head in the template's shape space."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from mien.fitting.marks import Pins, clay_marks, pin_marks
+from mien.fitting.expression import PARTING, read_expression
+from mien.fitting.marks import Pins, pin_marks, pin_vertices, steady_marks
+from mien.fitting.mould import Mould, region
 from mien.fitting.outside import outer_surface
 from mien.fitting.sampling import Ball, sample_scan
 from mien.fitting.shape import Shape, fit_shape
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
-from mien.geometry.similarity import scale_of, transform
+from mien.geometry.similarity import scale_of
 from mien.scan import Scan
+from mien.template.landmarks import landmark_places
 
-HEAD_SAMPLES = 400_000
-HEAD_RADIUS = 0.22
-ROUNDS = ((0.01, 0.008, 0.006), (0.004, 0.003), (0.003, 0.002))
+HEAD_SAMPLES = 400_000  # Three to a vertex of the face at level 2; more would only be averaged.
+HEAD_RADIUS = 0.22  # Holds a tall hat.
+FEWEST_SAMPLES = 300
+ROUGH, CLOSER, FINAL = (0.012, 0.008, 0.006), (0.004, 0.003), (0.003, 0.003, 0.002)  # Tolerances.
+GIVEN_WEIGHT = 3.0  # A user's landmark is only as good as a click.
+LATER_MARKS = 0.1  # The share of their weight that marks keep once the surface is close.
 
 
 @dataclass(frozen=True, eq=False)
 class Likeness:
+    """A scan and its nearest modelled head, at the template's size and in its space.
+
+    Attributes:
+        scan_to_head: From the scan's own coordinates.
+        cloud: The outside of the scanned head.
+        shape: The modelled head.
+        pins: What later stages must keep in place.
+        presence: The landmark network's log odds that the bare shape is a face.
+    """
+
     scan_to_head: Floats
     cloud: Cloud
     shape: Shape
     pins: list[Pins]
+    presence: float
 
 
-def fit_likeness(scan: Scan, scan_to_head: Floats) -> Likeness:
-    inverse = np.linalg.inv(scan_to_head)
-    ball = Ball(inverse[:3, 3], HEAD_RADIUS * scale_of(inverse))
-    cloud = outer_surface(sample_scan(scan, HEAD_SAMPLES, ball).moved(scan_to_head))
+def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Likeness | None:
+    """Fit from the similarity `start`, with any given landmarks; None if nothing is there."""
+    inverse = np.linalg.inv(start)
+    cloud = sample_scan(scan, HEAD_SAMPLES, Ball(inverse[:3, 3], HEAD_RADIUS * scale_of(inverse)))
+    if len(cloud) < FEWEST_SAMPLES or len(cloud := outer_surface(cloud.moved(start))) == 0:
+        return None
     shape = Shape.average()
-    for tolerances in ROUNDS:
-        marks = transform(clay_marks(cloud.moved(shape.motion)), np.linalg.inv(shape.motion))
-        pins = [pin_marks(shape.mould, marks)]
-        shape = fit_shape(shape, cloud, pins, tolerances, {})
-    pins = [Pins(p.places, transform(p.targets, shape.motion), p.weights * 0.1) for p in pins]
-    return Likeness(shape.motion @ scan_to_head, cloud.moved(shape.motion), shape, pins)
+    fixed = [_pin_given(shape.mould, given).moved(start)] if given else []
+    unread = dict.fromkeys(PARTING, (0.0, 1.0))
+    for tolerances in (ROUGH, CLOSER):
+        marks, presence = _marks(cloud, shape)
+        shape = fit_shape(shape, cloud, fixed + _pins(shape, marks), tolerances, unread)
+    marks, presence = _marks(cloud, shape)
+    reading = read_expression(shape.mould, cloud.moved(shape.motion), marks)
+    fixed += [pins.moved(np.linalg.inv(shape.motion)) for pins in reading.pins]
+    loose = [_off_the_eyes(pins, shape.mould) for pins in _pins(shape, marks)]
+    shape = fit_shape(shape, cloud, fixed + loose, FINAL, reading.bounds)
+    kept = [p.moved(shape.motion) for p in fixed + [p.weighted(LATER_MARKS) for p in loose]]
+    return Likeness(shape.motion @ start, cloud.moved(shape.motion), shape, kept, presence)
+
+
+def _marks(cloud: Cloud, shape: Shape) -> tuple[Floats | None, float]:
+    """The scan's clay marks in the shape's space, unless the network sees no face there."""
+    marks, presence = steady_marks(cloud.moved(shape.motion))
+    return marks if presence > 0 and np.isfinite(marks).any() else None, presence
+
+
+def _pins(shape: Shape, marks: Floats | None) -> list[Pins]:
+    if marks is None:
+        return []
+    return [pin_marks(shape.mould, marks).moved(np.linalg.inv(shape.motion))]
+
+
+def _off_the_eyes(pins: Pins, mould: Mould) -> Pins:
+    """The network sees half-open eyes on all clay, so its marks there give way to the lids'."""
+    return pins.weighted(1 - 0.9 * (pins.places @ (mould.spread @ region("eyelids"))))
+
+
+def _pin_given(mould: Mould, given: Mapping[int, Floats]) -> Pins:
+    corners, weights = (values[list(given)] for values in landmark_places())
+    return pin_vertices(mould, corners, weights, np.array(list(given.values())), GIVEN_WEIGHT, 1)

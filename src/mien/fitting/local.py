@@ -27,24 +27,23 @@ SHIFT_COST = 0.5  # In vertices' worth: enough to hold a feature that the scan l
 EAR_SHIFTS = np.array(list(product(range(-9, 10, 3), *[range(-15, 16, 3)] * 2))) / 1000
 EAR_SEEKERS = 70
 EAR_TOLERANCE = 0.004
-LEAST_EAR_SCORE = 0.25  # Real ears score 0.35 to 0.7, and hair over them 0.1 to 0.2.
+LEAST_EAR_SCORE = 0.35  # Ears in plain view score 0.5 to 0.75, and hair over them under 0.35.
+CLEAR_EAR = (0.47, 0.72)  # Scores, once in place, of an ear too vague to follow and of a sharp one.
+VAGUE_EAR_COST = 30.0  # Times the stretch cost: a vague ear is placed, but not pressed flat.
 
 
-def fit_features(
-    mould: Mould, cloud: Cloud, exposure: Floats, pins: list[Pins]
-) -> tuple[Mould, list[str]]:
-    """The mould with its features moved onto the scan's, and the ears that the scan lacks."""
-    control, missing = mould.control, []
+def fit_features(mould: Mould, cloud: Cloud, pins: list[Pins]) -> tuple[Mould, dict[str, float]]:
+    """The mould with its features on the scan's, and each ear's clarity from 0 to 1."""
+    exposure, control = mould.exposure, mould.control
+    stretch = {"nose": STRETCH_COST, "mouth": STRETCH_COST}
     for ear in EARS:
         shift, score = _seek_ear(mould, cloud, exposure, ear)
-        if score < LEAST_EAR_SCORE:
-            missing.append(ear)
-        else:
-            control = control + _fade(ear)[:, None] * shift
-    features = [name for name in FADE if name not in missing]
-    basis = np.concatenate([_affine_modes(control, name) for name in features])
-    costs = np.tile(np.repeat([STRETCH_COST, SHIFT_COST], [9, 3]), len(features))
-    within, amounts = region(*features), np.zeros(len(basis))
+        if score > LEAST_EAR_SCORE:
+            control = control + around(ear, FADE[ear])[:, None] * shift
+            stretch[ear] = STRETCH_COST * VAGUE_EAR_COST ** (1 - float(ramp(score, CLEAR_EAR)))
+    basis = np.concatenate([_affine_modes(control, name) for name in stretch])
+    costs = np.concatenate([np.repeat([cost, SHIFT_COST], [9, 3]) for cost in stretch.values()])
+    within, amounts = region(*stretch), np.zeros(len(basis))
     mould = Mould(control)
     probes = choose_probes(mould, cloud, PROBES)
     for tolerance in TOLERANCES:
@@ -53,10 +52,13 @@ def fit_features(
         matrix, right = Matches.joined([surface, *(p.matches(mould) for p in pins)]).in_basis(basis)
         amounts += np.linalg.solve(matrix + np.diag(costs), right - costs * amounts)
         mould = Mould(control + np.tensordot(amounts, basis, 1))
-    return mould, missing
+    scores = {ear: _seek_ear(mould, cloud, exposure, ear, np.zeros((1, 3)))[1] for ear in EARS}
+    return mould, {ear: float(ramp(score, CLEAR_EAR)) for ear, score in scores.items()}
 
 
-def _seek_ear(mould: Mould, cloud: Cloud, exposure: Floats, ear: str) -> tuple[Floats, float]:
+def _seek_ear(
+    mould: Mould, cloud: Cloud, exposure: Floats, ear: str, shifts: Floats = EAR_SHIFTS
+) -> tuple[Floats, float]:
     """The best shift of an ear, and its score from 0 to 1.
 
     An ear is too intricate for a descent from afar. Only vertices that do not face sideways take
@@ -73,26 +75,28 @@ def _seek_ear(mould: Mould, cloud: Cloud, exposure: Floats, ear: str) -> tuple[F
     # In this space a normal that is 60° off counts as much as the tolerance.
     tree = KDTree(np.hstack([near.points, EAR_TOLERANCE * near.normals]))
     queries = (
-        np.hstack([places, EAR_TOLERANCE * normals]) + np.pad(EAR_SHIFTS, [(0, 0), (0, 3)])[:, None]
+        np.hstack([places, EAR_TOLERANCE * normals]) + np.pad(shifts, [(0, 0), (0, 3)])[:, None]
     )
     distances = tree.query(queries, eps=0.3, distance_upper_bound=2 * EAR_TOLERANCE)[0]
     scores = robust_weights(distances, 1.3 * EAR_TOLERANCE).mean(axis=1)
-    best = np.argmax(scores * robust_weights(np.linalg.norm(EAR_SHIFTS, axis=1), 0.06))
-    return EAR_SHIFTS[best], float(scores[best])
+    best = np.argmax(scores * robust_weights(np.linalg.norm(shifts, axis=1), 0.06))
+    return shifts[best], float(scores[best])
 
 
 def _affine_modes(control: Floats, feature: str) -> Floats:
     """(12, N, 3) the nine linear maps about a feature's centre and its three shifts, faded."""
     centred = control - np.average(control, axis=0, weights=region(feature))
-    fields = np.column_stack([centred, np.ones(len(control))]) * _fade(feature)[:, None]
+    fields = (
+        np.column_stack([centred, np.ones(len(control))]) * around(feature, FADE[feature])[:, None]
+    )
     modes: Floats = np.einsum("nk,ad->kand", fields, np.eye(3)).reshape(12, -1, 3)
     return modes
 
 
 @cache
-def _fade(feature: str) -> Floats:
-    """(N,) one on a feature, falling smoothly to zero around it."""
+def around(feature: str, width: float) -> Floats:
+    """(N,) one on a feature, falling smoothly to zero within a width of it."""
     vertices = load_template().vertices
     distances = KDTree(vertices[region(feature) > 0.5]).query(vertices)[0]
-    share = ramp(distances, (FADE[feature], 0))
+    share = ramp(distances, (width, 0))
     return share * share * (3 - 2 * share)

@@ -82,7 +82,7 @@ def in_3d(matrix: sparse.sparray) -> sparse.csr_array:
     return sparse.kron(matrix, sparse.eye_array(3), format="csr")
 
 
-def ramp(values: Floats, ends: tuple[float, float]) -> Floats:
+def ramp(values: Floats | float, ends: tuple[float, float]) -> Floats:
     """Zero at the first end and one at the second, linear between them and level beyond."""
     return np.clip((values - ends[0]) / (ends[1] - ends[0]), 0, 1)
 

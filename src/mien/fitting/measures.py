@@ -30,11 +30,11 @@ def errors_at(vertices: Floats, cloud: Cloud) -> Floats:
     return np.where(over, heights, np.nan)
 
 
-def region_errors(mould: Mould, cloud: Cloud, exposure: Floats) -> dict[str, tuple[float, float]]:
+def region_errors(mould: Mould, cloud: Cloud) -> dict[str, tuple[float, float]]:
     """For each of REGIONS, the share of its area that the scan covers, and the mean error there."""
     count = len(mould.control)
     errors = errors_at(mould.control, cloud)
-    areas = mould.areas[:count] * (exposure[:count] > EXPOSED)
+    areas = mould.areas[:count] * (mould.exposure[:count] > EXPOSED)
     figures = {}
     for title, name in REGIONS.items():
         weights = areas * (region(name) > 0.5)

@@ -77,6 +77,7 @@ class Mould:
     def areas(self) -> Floats:
         return vertex_areas(self.vertices, self.triangles)
 
+    @cached_property
     def exposure(self) -> Floats:
         """(V,) how much of the sky each vertex sees, and so how likely a scanner saw it."""
         return exposure(self.vertices, self.normals, self.vertices, self.triangles)

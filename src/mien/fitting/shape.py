@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
@@ -29,6 +29,9 @@ IDENTITY_COST = 0.0012**2  # Of one standard deviation, as a squared distance at
 EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
 BEYOND_FACE = 0.3  # The weight of ears, neck and scalp, which may be hair or cloth.
 OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never in it.
+
+Bounds: TypeAlias = Mapping[str, tuple[float, float]]
+"""The least and greatest weight of each shape. Those left out are zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,21 +67,21 @@ def fit_shape(
     cloud: Cloud,
     pins: Sequence[Pins],
     tolerances: Sequence[float],
-    known: Mapping[str, float],
+    bounds: Bounds,
 ) -> Shape:
-    """Improve a shape: one step for each tolerance, holding the `known` expression weights."""
-    cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure()
+    """Improve a shape: one step for each tolerance, keeping the weights within bounds."""
+    cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure
     probes = choose_probes(shape.mould, cloud.moved(shape.motion), PROBES)
     probes = probes.moved(np.linalg.inv(shape.motion))
     for tolerance in tolerances:
         mould, motion = shape.mould, shape.motion
         surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
-        pulls = [_trusted(surface), *(pin.matches(mould, motion) for pin in pins)]
-        shape = step_shape(shape, Matches.joined(pulls), known)
+        pulls = [_trusted(surface), *(pin.moved(motion).matches(mould) for pin in pins)]
+        shape = step_shape(shape, Matches.joined(pulls), bounds)
     return shape
 
 
-def step_shape(shape: Shape, matches: Matches, known: Mapping[str, float]) -> Shape:
+def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
     """One Gauss–Newton step towards fixed matches."""
     control, count = shape.mould.control, len(shape.identity)
     rigid = [np.broadcast_to(axis, control.shape) for axis in np.eye(3)]
@@ -88,9 +91,8 @@ def step_shape(shape: Shape, matches: Matches, known: Mapping[str, float]) -> Sh
         np.repeat([1e-9, IDENTITY_COST, EXPRESSION_COST], [7, count, len(EXPRESSIONS)])
     )
     right[7:] -= np.append(IDENTITY_COST * shape.identity, EXPRESSION_COST * (shape.weights + 1))
-    low = np.array([known.get(name, 0.0) - 1e-9 for name in EXPRESSIONS]) - shape.weights
-    high = np.array([known.get(name, 1.0) for name in EXPRESSIONS]) - shape.weights
-    step = _solve_with_bounded_tail(matrix, right, low, high)
+    low, high = np.array([bounds.get(name, (0, 0)) for name in EXPRESSIONS]).T - shape.weights
+    step = _solve_with_bounded_tail(matrix, right, low - 1e-9, high)
     move = similarity(Rotation.from_rotvec(step[3:6]).as_matrix(), np.exp(step[6]))
     move[:3, 3] = step[:3]
     return replace(

@@ -13,6 +13,7 @@ TITLES = {
     "detail": "Adding detail",
     "rig": "Rigging",
     "texture": "Painting the skin",
+    "verdict": "Judging the fit",
 }
 
 

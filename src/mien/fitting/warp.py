@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from mien.fitting.marks import Pins
 from mien.fitting.matches import Matches, both_ways, choose_probes, in_3d
 from mien.fitting.mould import Mould
+from mien.fitting.trust import Trust
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
 from mien.geometry.diffusion import conjugate_gradients, factor
@@ -35,20 +36,21 @@ FOLD_COSINE = -0.17  # An edge bent past 100°, and further than it began, is st
 SOLVER_STEPS = 20
 
 
-def warp(
-    start: Mould, cloud: Cloud, exposure: Floats, trust: Floats, pins: Sequence[Pins]
-) -> Mould:
-    """The mould drawn onto the scan. `trust` is (N,): how far each vertex believes the scan."""
+def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Mould:
+    """The mould drawn onto the scan."""
     triangles = load_template().triangles
     edges, joints = unique_edges(triangles)[0], hinges(triangles)
     binding = _binding(start.control, triangles)
     limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
-    mould, moved, firmness = start, np.zeros(start.control.size), np.ones(len(start.control))
+    mould, moved, firmness = start, np.zeros(start.control.size), trust.firmness.copy()
     for index, (stiffness, tolerance) in enumerate(SCHEDULE):
         if index % 6 == 0:
             probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
-        surface = both_ways(mould, cloud, probes, exposure, tolerance)
-        pulls = [surface.weighted(surface.places @ trust), *(pin.matches(mould) for pin in pins)]
+        surface = both_ways(mould, cloud, probes, start.exposure, tolerance)
+        pulls = [
+            surface.weighted(surface.places @ trust.belief),
+            *(pin.matches(mould) for pin in pins),
+        ]
         roughness = stiffness * (_smoothness(start.control, edges, firmness) + binding)
         moved = _solve(Matches.joined(pulls), roughness, moved)
         mould = Mould(start.control + moved.reshape(-1, 3))

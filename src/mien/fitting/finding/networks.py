@@ -1,4 +1,4 @@
-"""MediaPipe's face detector and landmark network, on square RGB pictures from 0 to 1.
+"""MediaPipe's face detector and landmark networks, on square RGB pictures from 0 to 1.
 
 Places in a picture run from -1 to 1, with +Y up.
 """
@@ -19,6 +19,7 @@ from mien.template import model_path
 
 DETECTOR_SIZE = 128
 LANDMARK_SIZE = 192
+EYE_SIZE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,16 @@ def detect_landmarks(picture: Floats) -> tuple[Floats, float]:
     marks, presence = _network("face_landmark.tflite").run(picture)
     places = marks.reshape(-1, 3).astype(float) * (2 / LANDMARK_SIZE) - (1, 1, 0)
     return places * (1, -1, -1), float(presence.item())
+
+
+def detect_lids(picture: Floats) -> tuple[Floats, Floats]:
+    """(9, 2) the upper and the lower lid of a right eye in a picture of EYE_SIZE.
+
+    Each runs from the inner corner to the outer. Mirror the picture of a left eye.
+    """
+    marks = _network("iris_landmark.tflite").run(picture)[0].reshape(-1, 3)[:, :2]
+    places = (marks.astype(float) * (2 / EYE_SIZE) - 1) * (1, -1)
+    return places[[8, *range(15, 8, -1), 0]], places[8::-1]
 
 
 @cache

@@ -1,6 +1,9 @@
 """Look for a face from every side, first in the whole scan and then in its round parts."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from scipy import ndimage
@@ -9,6 +12,7 @@ from scipy.spatial.transform import Rotation
 from mien.fitting.finding.networks import DETECTOR_SIZE, Detection, detect_face
 from mien.fitting.finding.portrait import BACKDROP, portrait
 from mien.fitting.finding.sighting import Sighting, sight
+from mien.fitting.finding.silhouette import align_silhouettes
 from mien.fitting.finding.windows import round_places, whole
 from mien.fitting.sampling import Ball, sample_scan
 from mien.geometry.arrays import Floats
@@ -22,40 +26,58 @@ WINDOW_SAMPLES = 40_000
 SWEEP_SAMPLES = 15_000  # About one a pixel of the detector's picture.
 FEWEST_SAMPLES = 400  # No face can be told from fewer.
 WINDOWS = 8
+MARGIN = 2.1  # A window's radius over the skull's, which leaves the detector some background.
 DIRECTIONS = 26  # Every face is then within 25° of one.
 PROMISING = 1.0  # The detector's log odds at which a view is followed up at once.
 HOPELESS = -1.0  # And below which it is not followed up at all.
-FOLLOW_UPS = 6  # A window.
+FOLLOW_UPS = 12  # A window.
 CROP = 1.5  # The landmark network's picture over the detector's box.
 
 
-def find_faces(scan: Scan) -> Iterator[Sighting]:
-    """Faces that the networks are sure of, as they are found; then the doubtful, best first."""
-    doubtful = []
-    for cloud in _windows(scan):
-        for sighting in _sightings(cloud):
-            if sighting.sure:
-                yield sighting
-            else:
-                doubtful.append(sighting)
-    yield from sorted((s for s in doubtful if s.presence > 0), key=lambda s: s.misfit)
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The search of one scan. `metres` is the length of its unit, if that is known."""
 
+    scan: Scan
+    metres: float | None = None
 
-def _windows(scan: Scan) -> Iterator[Cloud]:
-    cloud = sample_scan(scan, WINDOW_SAMPLES)
-    if len(cloud) < FEWEST_SAMPLES:
-        return
-    yield cloud
-    for ball in round_places(sample_scan(scan, SCENE_SAMPLES), WINDOWS):
-        cloud = sample_scan(scan, WINDOW_SAMPLES, ball)
-        if len(cloud) >= FEWEST_SAMPLES:
-            yield cloud
+    def sightings(self) -> Iterator[Sighting]:
+        """Faces that the networks are sure of, as they are found; then the likeliest other."""
+        doubtful: list[Sighting] = []
+        given: list[Sighting] = []
+        for ball in self._windows():
+            cloud = sample_scan(self.scan, WINDOW_SAMPLES, ball)
+            for sighting in _sightings(cloud) if len(cloud) >= FEWEST_SAMPLES else ():
+                if not sighting.sure:
+                    doubtful.append(sighting)
+                elif not any(sighting.same_as(other) for other in given):
+                    given.append(sighting)
+                    yield sighting
+        yield from sorted((s for s in doubtful if s.presence > 0), key=lambda s: s.misfit)[:1]
+
+    def silhouettes(self) -> Iterator[Floats]:
+        """Similarities to head space for the roundest part of the scan, by its outline alone."""
+        for skull in self._skulls[:1]:
+            cloud = sample_scan(
+                self.scan, WINDOW_SAMPLES, Ball(skull.centre, MARGIN * skull.radius)
+            )
+            if len(cloud) >= FEWEST_SAMPLES:
+                yield from align_silhouettes(cloud, skull)
+
+    def _windows(self) -> Iterator[Ball | None]:
+        yield None
+        yield from (Ball(skull.centre, MARGIN * skull.radius) for skull in self._skulls)
+
+    @cached_property
+    def _skulls(self) -> list[Ball]:
+        cloud = sample_scan(self.scan, SCENE_SAMPLES)
+        return round_places(cloud, WINDOWS, self.metres) if len(cloud) >= FEWEST_SAMPLES else []
 
 
 def _sightings(cloud: Cloud) -> Iterator[Sighting]:
     # Colour usually helps, but can be a heat map, or a texture meant for another mesh.
     for colored in (False,) if cloud.colors is None else (True, False):
-        for _, view in zip(range(FOLLOW_UPS), _face_views(cloud, colored), strict=False):
+        for view in islice(_face_views(cloud, colored), FOLLOW_UPS):
             if sighting := sight(cloud, view, colored=colored):
                 yield sighting
 

@@ -20,6 +20,7 @@ ROUNDS = 3  # Each round faces the scan more squarely; a fourth changes nothing.
 FEWEST_MARKS = 200  # With fewer than this on the scan, more than half of the face is missing.
 GIVE_UP_PRESENCE = -8.0  # Log odds. A face seen askew scores low at first, but not this low.
 SURE_PRESENCE = 5.0  # Log odds. Real faces, seen squarely, score from 10 to 50.
+SAME_FACE = 0.03  # Two sightings this close are of one face.
 SURE_MISFIT = 0.0055  # People's marks lie 2 to 5 mm from the template's.
 
 
@@ -40,6 +41,11 @@ class Sighting:
     @property
     def sure(self) -> bool:
         return self.presence > SURE_PRESENCE and self.misfit < SURE_MISFIT
+
+    def same_as(self, other: "Sighting") -> bool:
+        probes = load_template().vertices[::100]
+        moved = transform(probes, other.scan_to_head @ np.linalg.inv(self.scan_to_head))
+        return bool(np.linalg.norm(moved - probes, axis=1).mean() < SAME_FACE)
 
 
 def front_view() -> Floats:

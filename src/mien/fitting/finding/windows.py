@@ -7,11 +7,11 @@ from mien.fitting.sampling import Ball
 from mien.geometry.cloud import Cloud, choose
 
 SIZE_STEP = 1.45  # The vote below finds a head that is up to a fifth larger or smaller than tried.
-SIZES = 11  # From half the scene's radius down to an eightieth: a head in a hall.
+SIZES = 12  # From a bare skull down to an eightieth of the scene: a head in a hall.
 VOTERS = 12_000  # A size.
 CANDIDATES = 2_500  # Centres tried, a size.
 VOTE_REACH = 0.45  # Of the radius: a head is far from a sphere.
-MARGIN = 2.0  # A window's radius over the head's, which leaves the detector some background.
+SKULL_RADII = np.array([0.105, 0.085, 0.065])  # Metres: with hair, an adult's, and a child's.
 
 
 def whole(cloud: Cloud) -> Ball:
@@ -20,9 +20,13 @@ def whole(cloud: Cloud) -> Ball:
     return Ball(centre, float(np.quantile(np.linalg.norm(cloud.points - centre, axis=1), 0.995)))
 
 
-def round_places(cloud: Cloud, count: int) -> list[Ball]:
-    """The `count` most head-like places, best first."""
-    radii = whole(cloud).radius / 2 / SIZE_STEP ** np.arange(SIZES)
+def round_places(cloud: Cloud, count: int, metres: float | None) -> list[Ball]:
+    """The most skull-like balls, best first. `metres` is the unit's length, if that is known."""
+    radii = (
+        whole(cloud).radius / 1.4 / SIZE_STEP ** np.arange(SIZES)
+        if metres is None
+        else SKULL_RADII / metres
+    )
     scored = [place for radius in radii for place in _round_places(cloud, radius, count // 2)]
     chosen: list[Ball] = []
     for _, ball in sorted(scored, key=lambda place: -place[0]):
@@ -32,7 +36,7 @@ def round_places(cloud: Cloud, count: int) -> list[Ball]:
 
 
 def _alike(ball: Ball, other: Ball) -> bool:
-    near = np.linalg.norm(ball.centre - other.centre) < 0.3 * max(ball.radius, other.radius)
+    near = np.linalg.norm(ball.centre - other.centre) < 0.6 * max(ball.radius, other.radius)
     return bool(near and abs(np.log(ball.radius / other.radius)) < 1.5 * np.log(SIZE_STEP))
 
 
@@ -60,6 +64,6 @@ def _round_places(cloud: Cloud, radius: float, count: int) -> list[tuple[float, 
         best = int(scores.argmax())
         if scores[best] <= 0:
             break
-        places.append((float(scores[best]), Ball(centres[best], MARGIN * radius)))
+        places.append((float(scores[best]), Ball(centres[best], radius)))
         scores[np.linalg.norm(centres - centres[best], axis=1) < 1.5 * radius] = 0
     return places

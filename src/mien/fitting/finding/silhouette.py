@@ -1,0 +1,114 @@
+"""Align the template by silhouettes, where the detector finds nothing (Jeong et al. 2002, 4.1).
+
+The difference of two heads is the count of pixels that only one of them covers, in three views,
+with the neck and the back of the head clipped away. Powell's method minimises it. The paper knows
+roughly which way its scans face; here the search starts from every pitch about the cloud's axis
+of symmetry.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from scipy import ndimage
+from scipy.optimize import minimize
+from scipy.spatial.transform import Rotation
+
+from mien.fitting.mould import Mould, region
+from mien.fitting.sampling import Ball
+from mien.geometry.arrays import Bools, Floats
+from mien.geometry.cloud import Cloud, sample_triangles
+from mien.geometry.similarity import (
+    fit_similarity,
+    principal_axes,
+    robust_weights,
+    similarity,
+    transform,
+)
+from mien.template import load_template
+
+HALF_FIELD, SIZE = 0.16, 48
+SAMPLES = 3_000
+NECK_PLANE, BACK_PLANE = -0.09, -0.045  # Y and Z in head space.
+SKULL_CENTRE, SKULL_RADIUS = np.array([0.0, 0.025, 0.012]), 0.085
+PITCHES = 12
+DESCENTS = 5  # From this many of the best starts.
+STEPS = np.repeat([0.15, 0.012, 0.08], [3, 3, 1])  # Powell's first: radians, metres, log of scale.
+EVALUATIONS = 250
+SETTLING_ROUNDS = 15
+LARGEST_MISFIT = 0.0035  # The template's face lies 1 to 3 mm from a person's, in the median.
+
+
+def align_silhouettes(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
+    """Similarities that might take a head, with a skull about that ball, to head space."""
+    points = cloud.thinned(SAMPLES).points
+    starts = sorted(_starts(cloud, skull), key=lambda start: difference(transform(points, start)))
+    settled = [_settle(cloud, _descend(points, start)) for start in starts[:DESCENTS]]
+    settled.sort(key=lambda pair: pair[1])
+    yield from (matrix for matrix, misfit in settled[:1] if misfit < LARGEST_MISFIT)
+
+
+def difference(points: Floats) -> int:
+    """Pixels of three views that just one of the template and these (N, 3) points covers."""
+    return int((_silhouettes(points) ^ _template_silhouettes()).sum())
+
+
+def _silhouettes(points: Floats) -> Bools:
+    kept = points[(points[:, 1] > NECK_PLANE) & (points[:, 2] > BACK_PLANE)]
+    x, y, z = np.clip((kept.T / HALF_FIELD + 1) * SIZE / 2, 0, SIZE - 1).astype(int)
+    views = np.zeros((3, SIZE, SIZE), bool)
+    views[0, x, y] = views[1, y, z] = views[2, z, x] = True
+    grown = views.copy()  # Larger points close the gaps between sparse ones.
+    grown[:, 1:] |= views[:, :-1]
+    grown[:, :, 1:] |= grown[:, :, :-1]
+    return grown
+
+
+@cache
+def _template_silhouettes() -> Bools:
+    mould = Mould(load_template().vertices)
+    views = _silhouettes(sample_triangles(mould.vertices, mould.triangles, 4 * SAMPLES)[0].points)
+    return np.array([ndimage.binary_fill_holes(view) for view in views])
+
+
+def _starts(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
+    points = cloud.thinned(SAMPLES).points
+    axes, offsets = principal_axes(points), points - points.mean(axis=0)
+    mirrored = [points - 2 * np.outer(offsets @ axis, axis) for axis in axes]
+    across = int(np.argmin([cloud.nearest(twin)[0].mean() for twin in mirrored]))
+    for yaw in (0, 180):
+        for pitch in np.arange(PITCHES) * 360 / PITCHES:
+            turn = Rotation.from_euler("yx", [yaw, pitch], degrees=True).as_matrix()
+            rotation = turn @ np.roll(axes, -across, axis=0)
+            start = similarity(rotation, SKULL_RADIUS / skull.radius, skull.centre)
+            start[:3, 3] += SKULL_CENTRE
+            yield start
+
+
+def _descend(points: Floats, start: Floats) -> Floats:
+    def placed(steps: Floats) -> Floats:
+        change = steps * STEPS
+        matrix = similarity(
+            Rotation.from_rotvec(change[:3]).as_matrix(), np.exp(change[6].clip(-1, 1))
+        )
+        matrix[:3, 3] = change[3:6]
+        moved: Floats = matrix @ start
+        return moved
+
+    def cost(steps: Floats) -> int:
+        return difference(transform(points, placed(steps)))
+
+    options = {"maxfev": EVALUATIONS, "xtol": 0.01, "ftol": 0.01}
+    return placed(minimize(cost, np.zeros(len(STEPS)), method="Powell", options=options).x)
+
+
+def _settle(cloud: Cloud, matrix: Floats) -> tuple[Floats, float]:
+    """Slide the template's face onto the cloud. Silhouettes alone hardly tell front from back."""
+    face = load_template().vertices[region("face") > 0.9][::3]
+    for _ in range(SETTLING_ROUNDS):
+        feet = cloud.points[cloud.nearest(transform(face, np.linalg.inv(matrix)))[1]]
+        distances = np.linalg.norm(transform(feet, matrix) - face, axis=1)
+        if np.ptp(feet) == 0:
+            return matrix, np.inf
+        matrix = fit_similarity(feet, face, robust_weights(distances, 0.02))
+    return matrix, float(np.median(distances))

@@ -1,0 +1,75 @@
+"""Try each way of placing the head in turn, until one gives a plausible face."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+import numpy as np
+
+from mien.errors import NoHeadError
+from mien.fitting.finding.search import Search
+from mien.fitting.likeness import Likeness, fit_likeness
+from mien.fitting.stages import Stages
+from mien.fitting.verdict import objection
+from mien.geometry.arrays import Floats
+from mien.geometry.similarity import fit_similarity
+from mien.scan import Scan
+from mien.template import load_template
+from mien.template.landmarks import landmarks_on
+
+DETECTIONS_TRIED = 3
+ADVICE = (
+    "Crop the scan to the head, or name three or more points on the face with --landmarks. "
+    "In a large scene, --units narrows the search."
+)
+LANDMARK_ADVICE = (
+    "Check that the landmarks are in the scan's coordinates, and that left and right are the "
+    "subject's own."
+)
+
+
+def locate_head(
+    scan: Scan, landmarks: Mapping[int, Floats], metres: float | None, stage: Stages
+) -> tuple[Likeness, str]:
+    """The shape fit, and what placed it: `landmarks`, `detector` or `silhouette`.
+
+    `metres` is the length of the scan's unit, if that is known.
+
+    Raises:
+        NoHeadError: Nothing in the scan is a plausible head.
+    """
+    starts, objections = _starts(scan, landmarks, metres), []
+    while True:
+        with stage("find"):
+            if (start := next(starts, None)) is None:
+                raise NoHeadError(_refusal(scan, objections, bool(landmarks)))
+        with stage("shape"):
+            likeness = fit_likeness(scan, start[0], landmarks)
+            if likeness is None:
+                objections.append("the scan has almost no points there")
+            elif reason := objection(likeness, vouched=bool(landmarks)):
+                objections.append(reason)
+            else:
+                return likeness, start[1]
+
+
+def _starts(
+    scan: Scan, landmarks: Mapping[int, Floats], metres: float | None
+) -> Iterator[tuple[Floats, str]]:
+    if landmarks:
+        wanted = landmarks_on(load_template().vertices)[list(landmarks)]
+        yield fit_similarity(np.array(list(landmarks.values())), wanted), "landmarks"
+        return
+    search = Search(scan, metres)
+    for sighting in islice(search.sightings(), DETECTIONS_TRIED):
+        yield sighting.scan_to_head, "detector"
+    for matrix in search.silhouettes():
+        yield matrix, "silhouette"
+
+
+def _refusal(scan: Scan, objections: list[str], from_landmarks: bool) -> str:
+    if from_landmarks:
+        return f"No plausible head is at the landmarks: {objections[0]}. {LANDMARK_ADVICE}"
+    seen = "nothing in them looks like a face from any side"
+    if objections:
+        seen = f"the most face-like part is not plausible: {objections[0]}"
+    return f"No head was found in the scan's {len(scan.points):,} points; {seen}. {ADVICE}"

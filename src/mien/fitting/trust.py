@@ -1,0 +1,67 @@
+"""How far each control vertex believes the scan, and how firmly it keeps its modelled shape."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.fitting.local import around
+from mien.fitting.matches import ramp
+from mien.fitting.measures import errors_at
+from mien.fitting.mould import Mould, region
+from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
+from mien.geometry.diffusion import diffuse
+from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.template import load_template
+
+EAR_FIRMNESS = (300.0, 2.0)  # For an ear that is not seen at all, and one seen clearly.
+EAR_SURROUND = 0.012  # The scan is as doubtful this far about a doubtful ear.
+NECK_FIRMNESS = 12.0  # A neck is plain, and whatever is not plain there is a collar.
+RIM_FIRMNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
+UNSEEN = (0.03, 0.2)  # Exposures at which a vertex takes no detail, and all of it.
+# Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.
+BARE = (0.0009, 0.00045)
+# Detail would undo the contacts of lids and lips, so it fades in over the rings beyond them.
+RIM_DETAIL = {"eye.left": (0, 0.3, 0.8), "eye.right": (0, 0.3, 0.8), "mouth": (0, 0.7)}
+
+
+@dataclass(frozen=True, eq=False)
+class Trust:
+    """(N,) each: the weight of the scan from 0 to 1, and a factor on the mesh's stiffness."""
+
+    belief: Floats
+    firmness: Floats
+
+
+def trust_for_warp(ears: Mapping[str, float], *, follow_hair: bool) -> Trust:
+    """`ears` says, from 0 to 1, how clearly the scan shows each ear."""
+    belief = np.ones(len(load_template().vertices))
+    firmness = 1 + (NECK_FIRMNESS - 1) * region("neck")
+    for opening in load_template().openings.values():
+        firmness[opening.rings[: opening.margin + 3]] = RIM_FIRMNESS
+    for ear, clarity in ears.items():
+        belief *= 1 - (1 - clarity) * around(ear, EAR_SURROUND)
+        firmness *= (EAR_FIRMNESS[0] ** (1 - clarity) * EAR_FIRMNESS[1] ** clarity) ** region(ear)
+    if not follow_hair:
+        belief *= ramp(region("scalp"), (0.3, 0))
+    return Trust(belief, firmness)
+
+
+def share_of_detail(mould: Mould, cloud: Cloud, belief: Floats) -> Floats:
+    """(N,) how much of the scan's fine detail each control vertex takes, from 0 to 1."""
+    template = load_template()
+    share = belief**2 * ramp(mould.exposure[: len(belief)], UNSEEN)
+    for name, rising in RIM_DETAIL.items():
+        opening = template.openings[name]
+        share[opening.rings[opening.margin :][: len(rising)]] *= np.array(rising)[:, None]
+    dressed = (1 - _bareness(mould, cloud)) * ramp(region("face", "ear"), (0.9, 0.3))
+    return share * (1 - dressed) * (1 - region("socket", "mouth_cavity"))
+
+
+def _bareness(mould: Mould, cloud: Cloud) -> Floats:
+    """(N,) one where the scan is as smooth as skin, and zero where it is rough."""
+    errors = errors_at(mould.control, cloud)
+    laplacian = graph_laplacian(unique_edges(load_template().triangles)[0], len(errors))
+    known = np.isfinite(errors) * (1 - region("ear")) + 1e-3
+    return ramp(diffuse(np.nan_to_num(errors), known, laplacian) - np.median(cloud.noise), BARE)
