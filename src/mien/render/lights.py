@@ -23,7 +23,7 @@ class Light:
         direction: Towards the light: right, up, and back past the camera.
         color: Linear light that a white surface facing it sends back.
         radius: Of the box, in radians; it sizes the highlights.
-        glint: Strength of its image in wet surfaces. The fill's would cloud the pupils.
+        glint: Strength of its highlights. The fill's would cloud the pupils.
         spread: How far, in metres, a vertex looks about it for what shades it.
         taps: At how many places it looks.
         texel: Of the shadow map, in metres.
@@ -38,17 +38,16 @@ class Light:
     texel: float
 
 
-KEY = Light((-0.52, 0.45, 0.73), (0.90, 0.87, 0.84), 0.17, 1.0, 0.008, 14, 0.0013)
+KEY = Light((-0.52, 0.45, 0.73), (0.83, 0.80, 0.76), 0.17, 1.0, 0.007, 11, 0.0013)
 # The fill stands by the camera and looks far, so its shadow also serves as ambient occlusion.
-FILL = Light((0.30, 0.02, 0.95), (0.185, 0.183, 0.187), 0.30, 0.0, 0.030, 20, 0.0015)
-RIM = Light((0.66, 0.36, -0.66), (0.42, 0.46, 0.54), 0.25, 0.3, 0.008, 5, 0.003)
+FILL = Light((0.30, 0.02, 0.95), (0.185, 0.183, 0.187), 0.30, 0.0, 0.030, 15, 0.0015)
+RIM = Light((0.66, 0.36, -0.66), (0.42, 0.46, 0.54), 0.25, 0.6, 0.008, 3, 0.003)
 LIGHTS = (FILL, KEY, RIM)  # In this order, two cores get about the same work.
 
 LARGEST_MAP = 1024  # Texels grow for a subject much larger than a head.
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
-TURNED_AWAY = (
-    -0.45
-)  # The cosine beyond which a vertex is neither seen nor reached by wrapped light.
+UNSEEN = -0.3  # The cosine with the camera beyond which no triangle of a vertex shows.
+TURNED_AWAY = -0.45  # And with a light, beyond which not even wrapped light arrives.
 SHADOW_GAIN = 1.25  # A wall never fills a tap's whole sky, yet deep shadow should be complete.
 
 
@@ -75,7 +74,7 @@ def exposures(vertices: Floats, normals: Floats, occluders: Ints) -> Floats:
     A head's vertices lie about a millimetre apart, closer than soft shadows change, so this
     costs less than shadows by the pixel and hides the pattern of the taps.
     """
-    shown = np.flatnonzero(normals[:, 2] > TURNED_AWAY)
+    shown = np.flatnonzero(normals[:, 2] > UNSEEN)
     shares = np.ones((len(LIGHTS), len(vertices)), np.float32)
 
     def expose(some: slice) -> None:

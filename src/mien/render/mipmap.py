@@ -12,6 +12,7 @@ from mien.geometry.color import LINEAR_OF_CODE, to_linear, to_srgb
 from mien.geometry.jit import kernel
 
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
+PLATEAU = 0.35  # Within this of a level, it alone is read: a third quicker, and hard to tell apart.
 
 _DECODED = np.stack([*[LINEAR_OF_CODE] * 3, np.arange(256) / 255])
 
@@ -35,6 +36,9 @@ class Mipmap:
         """
         texels = footprints * float(self.levels[0, 1] * self.levels[0, 2])
         level = np.log2(np.maximum(texels, 1)) / 2 - SHARPENING
+        nearest = np.rint(level)
+        beyond = level - nearest
+        level = nearest + (beyond - beyond.clip(-PLATEAU, PLATEAU)) / (1 - 2 * PLATEAU)
         level = level.clip(0, len(self.levels) - 1)
         _tint(self.texels, self.levels, _DECODED, uv, level, chosen, colors)
 

@@ -41,7 +41,7 @@ def render_frame(
     largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
     camera = _camera(view, largest.vertices)
     scene = gather({**frame.meshes, **neck_cap(frame.meshes)}, camera)
-    lit = exposures(scene.vertices, scene.normals, scene.opaque_triangles)
+    lit = exposures(scene.vertices, scene.normals, scene.occluders)
     return _draw(scene, lit, camera, _sides(size))
 
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.hierarchy import CHILDREN
 from mien.geometry.jit import kernel
 from mien.geometry.mesh import area_vectors, unit
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera
 
+MOST_OCCLUDERS = 50_000
 CUT = Material(color=(0.16, 0.15, 0.15, 1.0), roughness=0.8)  # The base of a sculptor's bust.
 
 
@@ -44,6 +46,23 @@ class Scene:
     @property
     def opaque_triangles(self) -> Ints:
         return self.triangles[: self.starts[self.opaque_count]]
+
+    @property
+    def occluders(self) -> Ints:
+        """(K, 3) the opaque triangles, with dense subdivision undone: soft shadows cannot tell."""
+        meshes = np.split(self.opaque_triangles, self.starts[1 : self.opaque_count])
+        return np.concatenate([_coarsened(triangles) for triangles in meshes])
+
+
+def _coarsened(triangles: Ints) -> Ints:
+    """The level from which these triangles were subdivided, if they were and are many."""
+    if len(triangles) <= MOST_OCCLUDERS or len(triangles) % len(CHILDREN):
+        return triangles
+    families = triangles.reshape(-1, CHILDREN.size)
+    first, again, _ = np.flatnonzero(CHILDREN == CHILDREN.max())  # Three children share a midpoint.
+    if not np.array_equal(families[:, first], families[:, again]):
+        return triangles
+    return _coarsened(families[:, [CHILDREN.ravel().tolist().index(k) for k in range(3)]])
 
 
 def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = None) -> Scene:

@@ -30,13 +30,13 @@ class Finish:
 
 
 FINISHES = {
-    "skin": Finish(scatter=1.0, gloss=0.9),
+    "skin": Finish(scatter=1.0, gloss=0.75),
     "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=0.4),
     "gums": Finish(scatter=0.8, gloss=0.8, enclosure=0.6),
     "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=0.8),
     "teeth": Finish(scatter=1.0, gloss=1.0, enclosure=0.6, contact=0.8),
     "eyes": Finish(scatter=1.0, gloss=0.1, enclosure=0.9, contact=1.9),
-    "cornea": Finish(gloss=1.6),
+    "cornea": Finish(gloss=1.8, contact=0.75),
     "lashes": Finish(gloss=0.0),
 }
 
@@ -45,7 +45,9 @@ GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the sitter's ch
 WRAP = (0.42, 0.24, 0.18)  # Red travels furthest under the skin.
 BLEED = (0.45, 0.1, 0.0)  # And so glows at the edge of a shadow.
 BOUNCE = (0.9, 0.3, 0.15)  # Light that comes off flesh into a crease or the mouth is red too.
-BACK_FACE = -0.3  # A smoothed normal turns from the camera a little at any outline, but not so far.
+BACK_FACE = (
+    -0.15
+)  # A smoothed normal turns from the camera a little at any outline, but not so far.
 SHEEN = 0.3  # Of the room, reflected at a grazing angle.
 HALO = 0.1  # About a light's image in a wet surface.
 HAIR_GLOSS = 0.2
@@ -130,10 +132,10 @@ def _shade(
             red += lights[k, 3] * _wrapped(to_light, scatter * WRAP[0]) * (lit + BLEED[0] * edge)
             green += lights[k, 4] * _wrapped(to_light, scatter * WRAP[1]) * (lit + BLEED[1] * edge)
             blue += lights[k, 5] * _wrapped(to_light, scatter * WRAP[2]) * (lit + BLEED[2] * edge)
-            if to_light > 0:
+            if to_light > 0 and lit * lights[k, 7] > 0:
                 between = vx * lights[k, 0] + vy * lights[k, 1] + vz * lights[k, 2]
                 shine = lit * _highlight(to_light, to_view, between, rough, lights[k, 6])
-                shine *= lights[k, 7] if rough < WET else 1.0
+                shine *= lights[k, 7]
                 shine_red += shine * lights[k, 3]
                 shine_green += shine * lights[k, 4]
                 shine_blue += shine * lights[k, 5]

@@ -32,10 +32,10 @@ def _material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected:
     for kind, mesh in enumerate(scene.meshes):
         if mesh.material.texture is None or not len(chosen := np.flatnonzero(kinds == kind)):
             continue
-        corner_uv = mesh.corner_uv.take(fragments.triangles[chosen] - scene.starts[kind], axis=0)
         uv, footprints = np.empty((len(chosen), 2), np.float32), np.empty(len(chosen), np.float32)
         _map(
-            corner_uv.astype(np.float32, copy=False),
+            mesh.corner_uv,
+            fragments.triangles[chosen] - scene.starts[kind],
             projected,
             fragments.corners,
             fragments.weights,
@@ -51,6 +51,7 @@ def _material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected:
 @kernel
 def _map(
     corner_uv: Floats,
+    triangles: Ints,
     projected: Floats,
     corners: Ints,
     weights: Floats,
@@ -60,10 +61,11 @@ def _map(
     footprints: Floats,
 ) -> None:
     for k, i in enumerate(chosen):
-        du1, dv1 = corner_uv[k, 1, 0] - corner_uv[k, 0, 0], corner_uv[k, 1, 1] - corner_uv[k, 0, 1]
-        du2, dv2 = corner_uv[k, 2, 0] - corner_uv[k, 0, 0], corner_uv[k, 2, 1] - corner_uv[k, 0, 1]
-        uv[k, 0] = corner_uv[k, 0, 0] + weights[i, 1] * du1 + weights[i, 2] * du2
-        uv[k, 1] = corner_uv[k, 0, 1] + weights[i, 1] * dv1 + weights[i, 2] * dv2
+        t = triangles[k]
+        du1, dv1 = corner_uv[t, 1, 0] - corner_uv[t, 0, 0], corner_uv[t, 1, 1] - corner_uv[t, 0, 1]
+        du2, dv2 = corner_uv[t, 2, 0] - corner_uv[t, 0, 0], corner_uv[t, 2, 1] - corner_uv[t, 0, 1]
+        uv[k, 0] = corner_uv[t, 0, 0] + weights[i, 1] * du1 + weights[i, 2] * du2
+        uv[k, 1] = corner_uv[t, 0, 1] + weights[i, 1] * dv1 + weights[i, 2] * dv2
         a, b, c = corners[i, 0], corners[i, 1], corners[i, 2]
         dx1, dy1 = projected[b, 0] - projected[a, 0], projected[b, 1] - projected[a, 1]
         dx2, dy2 = projected[c, 0] - projected[a, 0], projected[c, 1] - projected[a, 1]

@@ -25,7 +25,7 @@ LIP = (0.89, 0.74, 0.79)
 WET_FLESH = (0.88, 0.64, 0.70)
 NOSTRIL = (0.55, 0.38, 0.38)
 LASH_LINE = (0.40, 0.36, 0.38)
-BROW = (0.27, 0.25, 0.25)
+BROW = (0.27, 0.225, 0.22)
 
 # Solid noise: the width of its blots, and its deviation in red, green and blue.
 BLOTCHES = (11 * MM, (0.005, 0.009, 0.009))

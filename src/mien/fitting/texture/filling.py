@@ -15,16 +15,17 @@ from mien.geometry.noise import noise
 
 # Lengths over which what was seen gives way to what is expected.
 HAIRLINE_FADE = 14 * MM
-NAPE_FADE = 70 * MM  # Hair that is long at the sides is long behind.
 SHADE_FADE = 45 * MM
 LID_FADE = 5 * MM  # Short, or the shadow of an open eye's crease would darken the whole lid.
 LID = (12 * MM, 6 * MM)  # Distances from a margin between which skin becomes lid.
 FRINGE = (45 * MM, 25 * MM)  # Distances from the scalp between which dark colour becomes hair.
+DARKEST_LID = -0.3  # As a logarithm. Any darker, and a blink shows a black eye.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 STRANDS = ((0.5 * MM, 0.11), (2.5 * MM, 0.08))  # Width and deviation of hairs, and of locks.
 STRAND_LENGTH = 25  # In widths.
-HAIRLINE = (0.12, 0.75)  # The hairiness at which hair begins, and at which it hides the skin.
+THINNING = 12 * MM  # To either side of the hairline.
+HAIRLINE = (0.1, 0.85)  # The hairiness at which hair begins, and at which it hides the skin.
 RAGGED_HAIRLINE = 2.5  # How far strands carry the edge of the hair in and out.
 
 
@@ -65,7 +66,11 @@ def filling(
 ) -> Filling:
     """The brush that continues the (V, 3) colours from where they are (V,) trusted."""
     hair = palette.skin if palette.hair is None else palette.hair
-    hairiness = _hairiness(canvas, palette, colors, trusted)
+    # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
+    possible = ramp(canvas.distance_from(canvas.region("scalp") > 0.5, FRINGE[0]), *FRINGE)
+    seen_hair = palette.hairiness(colors) * possible
+    hairiness = seen_hair if palette.hair is None else _hairiness(canvas, seen_hair, trusted)
+    trusted = trusted * ramp(np.abs(seen_hair - hairiness), 0.5, 0.1)  # Stray locks would smudge.
     fields = (hair, hairiness, _combing(canvas), np.ones_like(colors))
     plain = Filling(skin, *(values.astype(np.float32) for values in fields))
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
@@ -75,23 +80,22 @@ def filling(
         vertex_areas(canvas.vertices, canvas.triangles) * trusted * (hairiness < 0.2) * (away > 0)
     )
     expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
-    lids = ramp(canvas.distance_from_loops("lid.", LID[0]), *LID)[: len(canvas.control)]
-    fade = SHADE_FADE + lids * (LID_FADE - SHADE_FADE)
+    lids = ramp(canvas.distance_from_loops("lid.", LID[0]), *LID)
+    fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
     shades = expected + _continued(canvas, ratios - expected, trusted, fade)
+    shades += lids[:, None] * np.maximum(DARKEST_LID - shades.mean(axis=1, keepdims=True), 0)
     return replace(plain, shades=np.exp(shades).astype(np.float32))
 
 
-def _hairiness(canvas: Canvas, palette: Palette, colors: Floats, trusted: Floats) -> Floats:
+def _hairiness(canvas: Canvas, seen_hair: Floats, trusted: Floats) -> Floats:
     """(V,) the hair that was seen, giving way to the template's hairline."""
-    if palette.hair is None:
-        return np.zeros(len(colors))
     scalp = canvas.region("scalp")
-    # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
-    possible = ramp(canvas.distance_from(scalp > 0.5, FRINGE[0]), *FRINGE)
-    surprise = (palette.hairiness(colors) * possible - scalp)[:, None]
-    fade = HAIRLINE_FADE + canvas.template.regions["neck"] * (NAPE_FADE - HAIRLINE_FADE)
-    hairiness = scalp + _continued(canvas, surprise, trusted, fade)[:, 0]
-    return hairiness * ramp(canvas.region("ear"), 0.6, 0.1)
+    surprise = (seen_hair - scalp)[:, None]
+    fade = np.full(len(canvas.control), HAIRLINE_FADE)
+    haired = scalp + _continued(canvas, surprise, trusted, fade)[:, 0] > 0.5
+    # Hair thins out over a short way, however slowly the evidence for it fades.
+    depth = canvas.distance_from(~haired, THINNING) - canvas.distance_from(haired, THINNING)
+    return (1 + depth / THINNING) / 2 * ramp(canvas.region("ear"), 0.6, 0.1)
 
 
 def _combing(canvas: Canvas) -> Floats:

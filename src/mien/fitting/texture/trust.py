@@ -13,6 +13,7 @@ from mien.geometry.mesh import vertex_areas
 BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
 PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim,
 PINHOLE_RIM = 2 * MM  # and is only feathered.
+SCRAP = 600 * MM**2  # A smaller island of colour, off the face, would look like a stain.
 
 # Distances from a gap over which trust returns. The face keeps all that it can.
 FACE_RIM = (0.0, 4 * MM)
@@ -21,7 +22,7 @@ OUTER_RIM = (0.5 * MM, 13 * MM)
 # Distances from the margins over which trust returns: a fit can be off by about a millimetre.
 LOWER_LID = (1.0 * MM, 2.8 * MM)
 UNDER_SHUT_LASHES = (2.5 * MM, 5.0 * MM)
-SHUT_UPPER_LID = (0.3 * MM, 1.2 * MM)
+SHUT_UPPER_LID = (1.0 * MM, 2.8 * MM)
 OPEN_UPPER_LID = (2.0 * MM, 4.5 * MM)
 CLOSED_LIPS = (0.2 * MM, 1.1 * MM)
 PARTED_LIPS = (1.5 * MM, 3.5 * MM)
@@ -46,6 +47,7 @@ def trust(
     start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
     rim = ramp(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
     rim *= ramp(canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM)
+    rim *= np.maximum(_large(canvas, rim > 0.05, SCRAP), middle)
     left = canvas.generic[:, 0] > 0
     blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
     shut = ramp(blink, *SHUT)
@@ -60,12 +62,12 @@ def _middle_of_face(canvas: Canvas) -> Floats:
     return ramp(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
 
 
-def _large(canvas: Canvas, chosen: Bools) -> Bools:
+def _large(canvas: Canvas, chosen: Bools, least_area: float = PINHOLE) -> Bools:
     """The chosen vertices, less their small patches."""
     _, patches = connected_components(canvas.graph[chosen][:, chosen], directed=False)
     areas = np.bincount(patches, vertex_areas(canvas.vertices, canvas.triangles)[chosen])
     large = chosen.copy()
-    large[chosen] = areas[patches] > PINHOLE
+    large[chosen] = areas[patches] > least_area
     return large
 
 
