@@ -1,4 +1,4 @@
-"""A portrait studio's three lights, and how much of each reaches every vertex.
+"""A portrait studio's three lights, and how much of each reaches the vertices.
 
 The lights stand in the camera's space, so a head is well lit from whichever side it is seen.
 """
@@ -38,7 +38,7 @@ class Light:
     texel: float
 
 
-KEY = Light((-0.52, 0.45, 0.73), (0.83, 0.80, 0.76), 0.17, 1.0, 0.007, 11, 0.0013)
+KEY = Light((-0.52, 0.45, 0.73), (0.83, 0.80, 0.76), 0.17, 1.0, 0.013, 16, 0.0016)
 # The fill stands by the camera and looks far, so its shadow also serves as ambient occlusion.
 FILL = Light((0.30, 0.02, 0.95), (0.185, 0.183, 0.187), 0.30, 0.0, 0.030, 15, 0.0015)
 RIM = Light((0.66, 0.36, -0.66), (0.42, 0.46, 0.54), 0.25, 0.6, 0.008, 3, 0.003)
@@ -46,8 +46,7 @@ LIGHTS = (FILL, KEY, RIM)  # In this order, two cores get about the same work.
 
 LARGEST_MAP = 1024  # Texels grow for a subject much larger than a head.
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
-UNSEEN = -0.3  # The cosine with the camera beyond which no triangle of a vertex shows.
-TURNED_AWAY = -0.45  # And with a light, beyond which not even wrapped light arrives.
+TURNED_AWAY = -0.45  # The cosine beyond which not even wrapped light arrives.
 SHADOW_GAIN = 1.25  # A wall never fills a tap's whole sky, yet deep shadow should be complete.
 
 
@@ -68,13 +67,12 @@ class _ShadowMap:
     taps: Ints
 
 
-def exposures(vertices: Floats, normals: Floats, occluders: Ints) -> Floats:
-    """(N, 3) the share of each light that reaches each vertex, past (T, 3) triangles.
+def exposures(vertices: Floats, normals: Floats, occluders: Ints, shown: Ints) -> Floats:
+    """(N, 3) the share of each light that gets past (T, 3) triangles; 1 but for vertices shown.
 
     A head's vertices lie about a millimetre apart, closer than soft shadows change, so this
     costs less than shadows by the pixel and hides the pattern of the taps.
     """
-    shown = np.flatnonzero(normals[:, 2] > UNSEEN)
     shares = np.ones((len(LIGHTS), len(vertices)), np.float32)
 
     def expose(some: slice) -> None:

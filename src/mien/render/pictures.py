@@ -19,7 +19,7 @@ from mien.render.scene import Scene, gather, neck_cap
 from mien.render.shading import finish_table, shade
 from mien.render.splats import splat
 from mien.render.surfaces import surface_at
-from mien.render.visibility import SAMPLES, layers
+from mien.render.visibility import SAMPLES, Fragments, layers
 from mien.scan.scan import Scan
 
 CLAY = (0.46, 0.41, 0.36)
@@ -41,8 +41,7 @@ def render_frame(
     largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
     camera = _camera(view, largest.vertices)
     scene = gather({**frame.meshes, **neck_cap(frame.meshes)}, camera)
-    lit = exposures(scene.vertices, scene.normals, scene.occluders)
-    return _draw(scene, lit, camera, _sides(size))
+    return _draw(scene, camera, _sides(size), shadows=True)
 
 
 def render_surface(
@@ -76,7 +75,7 @@ def render_scan(
         return _draw_cloud(points, colors, camera, size)
     meshes = _scan_meshes(scan, points, scan.triangles)
     scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
-    return _draw(scene, np.tile(UNSHADOWED, (len(scene.vertices), 1)), camera, size)
+    return _draw(scene, camera, size, shadows=False)
 
 
 def _camera(view: View | Camera, points: Floats) -> Camera:
@@ -107,23 +106,39 @@ def _scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]
     return meshes
 
 
-def _draw(scene: Scene, lit: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
+def _draw(scene: Scene, camera: Camera, size: tuple[int, int], shadows: bool) -> Pixels:
+    """Find what each band of rows sees, then the light that reaches it, then its colours."""
     projected = camera.project(scene.vertices, (size[0] * SAMPLES, size[1] * SAMPLES))
+    shown = np.zeros(len(projected), bool)
+
+    def look(rows: slice) -> tuple[slice, list[Fragments]]:
+        seen = list(layers(scene, projected, size, rows))
+        for fragments in seen:
+            shown.put(fragments.corners, True)
+        return rows, seen
+
+    bands = in_slices(look, size[1])
+    if shadows:
+        lit = exposures(scene.vertices, scene.normals, scene.occluders, np.flatnonzero(shown))
+    else:
+        lit = np.tile(UNSHADOWED, (len(projected), 1))
     finishes = finish_table(scene.names, [mesh.material.roughness for mesh in scene.meshes])
     for mesh in scene.meshes:
         if mesh.material.texture is not None:
             mipmap_of(mesh.material.texture)  # Once, before the threads each ask for it.
-    behind = backdrop(size)
+    behind, picture = backdrop(size), np.empty((size[1], size[0], 3), np.uint8)
 
-    def draw_band(rows: slice) -> Pixels:
-        film = behind[rows].copy()
-        for fragments in layers(scene, projected, size, rows):
-            surface = surface_at(fragments, scene, projected, lit)
-            light, opacity = shade(surface, finishes), surface.colors[:, 3]
-            lay_over(film.reshape(-1, 3), fragments.pixels, fragments.coverage, light, opacity)
-        return to_srgb(film)
+    def develop(some: slice) -> None:
+        for rows, seen in bands[some]:
+            film = behind[rows].copy()
+            for fragments in seen:
+                surface = surface_at(fragments, scene, projected, lit)
+                light, opacity = shade(surface, finishes), surface.colors[:, 3]
+                lay_over(film.reshape(-1, 3), fragments.pixels, fragments.coverage, light, opacity)
+            picture[rows] = to_srgb(film)
 
-    return np.concatenate(in_slices(draw_band, size[1]))
+    in_slices(develop, len(bands))
+    return picture
 
 
 def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:

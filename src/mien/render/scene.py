@@ -59,7 +59,7 @@ def _coarsened(triangles: Ints) -> Ints:
     if len(triangles) <= MOST_OCCLUDERS or len(triangles) % len(CHILDREN):
         return triangles
     families = triangles.reshape(-1, CHILDREN.size)
-    first, again, _ = np.flatnonzero(CHILDREN == CHILDREN.max())  # Three children share a midpoint.
+    first, again, _ = np.flatnonzero(CHILDREN.max() == CHILDREN)  # Three children share a midpoint.
     if not np.array_equal(families[:, first], families[:, again]):
         return triangles
     return _coarsened(families[:, [CHILDREN.ravel().tolist().index(k) for k in range(3)]])

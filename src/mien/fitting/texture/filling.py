@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots, mix, ramp
 from mien.fitting.texture.complexion import Complexion
 from mien.fitting.texture.palette import DIM, LEAST_SKIN, Palette
 from mien.geometry.arrays import Floats
+from mien.geometry.diffusion import factor
 from mien.geometry.mesh import area_vectors, graph_laplacian, unique_edges, unit, vertex_areas
 from mien.geometry.noise import noise
 
@@ -128,4 +128,4 @@ def _continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) ->
     stiffness = np.bincount(sides.ravel(), cotangents.ravel()).clip(0.01, 100)
     held = gathered[:, 0] + vertex_areas(vertices, triangles) / fade**2
     system = graph_laplacian(edges, len(vertices), stiffness) + sparse.diags_array(held)
-    return canvas.refined(splu(system.tocsc()).solve(gathered[:, 1:]))
+    return canvas.refined(factor(system)(gathered[:, 1:]))
