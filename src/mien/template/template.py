@@ -34,6 +34,13 @@ class Opening:
         return np.append(0, np.arange(self.rings.shape[1] - 1, self.corner - 1, -1))
 
     @property
+    def sides(self) -> Ints:
+        """(C,) 1 for the upper side's columns, -1 for the lower's, and 0 for the corners."""
+        columns = np.arange(self.rings.shape[1])
+        signs: Ints = np.sign(columns * (self.corner - columns))
+        return signs
+
+    @property
     def rim(self) -> Ints:
         """(C,) the vertices of the margin."""
         vertices: Ints = self.rings[self.margin]

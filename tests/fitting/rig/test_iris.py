@@ -4,10 +4,10 @@ from mien.fitting.rig import IRIS_RADIUS, eye_texture
 
 
 def ring(image, start, end):
-    """The mean colour between two distances from the middle, in iris radii."""
+    """The mean colour of the lower half between two distances from the middle, in iris radii."""
     steps = np.linspace(-1, 1, len(image)) / IRIS_RADIUS
     radii = np.hypot(steps, steps[:, None])
-    return image[(start <= radii) & (radii < end)].mean(axis=0)
+    return image[(start <= radii) & (radii < end) & (steps[:, None] > 0)].mean(axis=0)
 
 
 def test_the_given_colours_are_those_of_the_iris_and_the_sclera():

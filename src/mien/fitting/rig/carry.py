@@ -53,23 +53,35 @@ def measure(template: Template, scanned: Floats, expression: Mapping[str, float]
     generic = template.vertices + blend(template.shapes, expression)
     areas = vertex_areas(template.vertices, template.triangles) * template.regions["face"]
     face = fit_similarity(generic, scanned, areas)
-    openings, linear = {}, np.tile(face[:3, :3], (len(generic), 1, 1))
+    nearness, spans = {}, {}
     for name, reach in REACH.items():
         middle = template.vertices[template.openings[name].rim].mean(axis=0)
-        nearness = np.exp(-((template.vertices - middle) ** 2).sum(axis=1) / (2 * reach**2))
-        openings[name] = _affine_near(face, generic, scanned, np.sqrt(areas) * nearness)
-        linear += np.minimum(2 * nearness, 1)[:, None, None] * (openings[name][:3, :3] - linear)
+        nearness[name] = np.exp(-((template.vertices - middle) ** 2).sum(axis=1) / (2 * reach**2))
+        spans[name] = _linear_near(face[:3, :3], generic, scanned, np.sqrt(areas) * nearness[name])
+    spans["eye.left"], spans["eye.right"] = _paired(spans["eye.left"], spans["eye.right"], face)
+    openings, linear = {}, np.tile(face[:3, :3], (len(generic), 1, 1))
+    for name, span in spans.items():
+        openings[name] = np.eye(4)
+        openings[name][:3, :3] = span
+        openings[name][:3, 3] = np.average(
+            scanned - generic @ span.T, 0, np.sqrt(areas) * nearness[name]
+        )
+        linear += np.minimum(2 * nearness[name], 1)[:, None, None] * (span - linear)
     return Proportions(face, openings, linear)
 
 
-def _affine_near(prior: Floats, source: Floats, target: Floats, weights: Floats) -> Floats:
-    """The (4, 4) map that best fits weighted pairs while its linear part stays near the prior's."""
+def _paired(left: Floats, right: Floats, face: Floats) -> tuple[Floats, Floats]:
+    """Two (3, 3) maps made mirror images, so that both eyes open and move alike."""
+    flip = np.diag([-1.0, 1.0, 1.0])
+    mirror = face[:3, :3] @ flip @ np.linalg.inv(face[:3, :3])
+    mean = (left + mirror @ right @ flip) / 2
+    return mean, mirror @ mean @ flip
+
+
+def _linear_near(prior: Floats, source: Floats, target: Floats, weights: Floats) -> Floats:
+    """The (3, 3) map that best fits weighted pairs about their means, held near a prior."""
     weights = weights / weights.sum()
-    start, end = weights @ source, weights @ target
-    weighted, ridge = (source - start) * weights[:, None], STIFFNESS_LENGTH**2 * np.eye(3)
-    matrix = np.eye(4)
-    matrix[:3, :3] = np.linalg.solve(
-        weighted.T @ (source - start) + ridge, weighted.T @ (target - end) + ridge @ prior[:3, :3].T
-    ).T
-    matrix[:3, 3] = end - matrix[:3, :3] @ start
-    return matrix
+    source, target = source - weights @ source, target - weights @ target
+    weighted, ridge = source.T * weights, STIFFNESS_LENGTH**2 * np.eye(3)
+    span: Floats = np.linalg.solve(weighted @ source + ridge, weighted @ target + ridge @ prior.T).T
+    return span

@@ -13,8 +13,8 @@ from mien.head.head import Part
 from mien.template import Opening
 
 # Of the iris that the lids hide, the upper lid hides this share, and never less than a sliver.
-UPPER_LID_SHARE = 0.62
-LEAST_COVER = 0.17
+UPPER_LID_SHARE = 0.66
+LEAST_COVER = 0.22
 # The pupil lies this far from the inner corner to the outer.
 PUPIL_ACROSS = 0.47
 # Weights beside the lid margin's, which is one: of the pupil's place, of the scan's points on the

@@ -20,6 +20,8 @@ EVENING = (1.0, 0.9, 0.6, 0.25)
 LID_RINGS = 7
 # A neutral eye is open at least this share of the template's. Narrower, it seems shut.
 NARROWEST = 0.62
+# An eye scanned shut opens to the template's, less this much of a blink.
+RELAXED = 0.06
 # Eyeballs differ less than the lids about them do, by this power: a child's are almost an adult's.
 BALL_GROWTH = 0.4
 # In eye radii, the least height over the ball of each ring outside the margin, and of other skin
@@ -45,25 +47,43 @@ COMBINATIONS = (
 
 def rig_eye(sitter: Sitter, face: Face, side: str) -> tuple[Face, Lids]:
     """The face with its `Left` or `Right` lids open at rest and on the ball in every shape."""
-    template, name = sitter.template, f"eye.{side.lower()}"
-    opening, generic, blink = template.openings[name], sitter.generic(name), f"eyeBlink{side}"
-    shut = sitter.expression.get(blink, 0.0)
-    neutral = evened(face.neutral, generic, opening, LID_DEGREE, EVENING)
-    forced = max(NARROWEST - closure(neutral, face.shapes[blink], opening), 0)
-    neutral = neutral - forced * face.shapes[blink]
-    neutral = _as_generic(neutral, generic, opening, min(shut + forced / NARROWEST, 1) ** 2)
-    lid_rings = opening.rings[opening.margin : opening.margin + LID_RINGS].ravel()
-    neutral = fairing_of(template).unfolded(neutral, generic, lid_rings)
+    template, blink = sitter.template, f"eyeBlink{side}"
+    opening = template.openings[f"eye.{side.lower()}"]
+    forced = max(1 - closure(face.neutral, face.shapes[blink], opening) / NARROWEST, 0)
+    unseen = min(sitter.expression.get(blink, 0.0) + forced, 1) ** 2
+    neutral, shut = _open_and_shut(sitter, face, side, forced, unseen)
 
     skin, thickness = _skin_about(template, side)
     ball = _ball(sitter, neutral, opening, skin, thickness)
-    edges, midpoints = _subdivision_of(template, skin)
-    lids = Lids(opening, ball, skin, thickness * ball.radius, edges, midpoints, forced / NARROWEST)
+    lids = Lids(
+        opening, ball, skin, thickness * ball.radius, *_subdivision_of(template, skin), forced
+    )
     socket = template.regions[f"socket.{side.lower()}"] > 0
     spokes = template.vertices[socket] - template.eye_centres[SIDES.index(side)]
-    neutral[socket] = ball.centre + SOCKET_SIZE * ball.radius * unit(spokes)
+    neutral[socket] = shut[socket] = ball.centre + SOCKET_SIZE * ball.radius * unit(spokes)
+    neutral = lids.rest_on_ball(neutral)
     shapes = {name: np.where(socket[:, None], 0, shape) for name, shape in face.shapes.items()}
-    return _moving(template, lids, side, Face(lids.rest_on_ball(neutral), shapes)), lids
+    shapes[blink] = lids.shut(shut) - neutral
+    return _moving(lids, side, Face(neutral, shapes)), lids
+
+
+def _open_and_shut(
+    sitter: Sitter, face: Face, side: str, forced: float, unseen: float
+) -> tuple[Floats, Floats]:
+    """(N, 3) twice. Each comes from the scan as far as that shows it, and is made up otherwise."""
+    name, fairing = f"eye.{side.lower()}", fairing_of(sitter.template)
+    eye, generic = sitter.template.openings[name], sitter.generic(name)
+    blink, lid = face.shapes[f"eyeBlink{side}"], eye.rings[eye.margin : eye.margin + LID_RINGS]
+
+    opened = evened(face.neutral - forced * NARROWEST * blink, generic, eye, LID_DEGREE, EVENING)
+    opened = _as_generic(opened, generic + RELAXED * blink, eye, unseen)
+    opened = fairing.unfolded(opened, generic, lid.ravel())
+
+    lowered: Floats = opened + blink * closure(opened, blink, eye)
+    lowered = fairing.smoothed(lowered, lid[3:, eye.upper[1:-1]].ravel(), STRETCHING_ROUNDS)
+    seen = face.neutral + blink * closure(face.neutral, blink, eye)
+    shut = evened(lowered + unseen * (seen - lowered), generic + blink, eye, LID_DEGREE, EVENING)
+    return opened, fairing.unfolded(shut, generic + blink, lid.ravel())
 
 
 def _as_generic(vertices: Floats, generic: Floats, eye: Opening, share: float) -> Floats:
@@ -109,16 +129,11 @@ def _ball(sitter: Sitter, neutral: Floats, eye: Opening, skin: Ints, thickness: 
     return place_ball(neutral[eye.rim], eye, radius, outside, clearances, sitter.eye_points)
 
 
-def _moving(template: Template, lids: Lids, side: str, face: Face) -> Face:
-    eye, neutral, shapes = lids.opening, face.neutral, face.shapes
+def _moving(lids: Lids, side: str, face: Face) -> Face:
+    shapes = face.shapes
     for name, shape in shapes.items():
-        if name == f"eyeBlink{side}":
-            upper_lid = eye.rings[eye.margin + 3 : eye.margin + LID_RINGS, eye.upper[1:-1]].ravel()
-            shut: Floats = neutral + lids.shut(neutral, shape * closure(neutral, shape, eye))
-            shut = fairing_of(template).smoothed(shut, upper_lid, STRETCHING_ROUNDS)
-            shapes[name] = lids.slide(neutral, shut - neutral)
-        elif shape[lids.skin].any():
-            shapes[name] = lids.slide(neutral, shape)
+        if shape[lids.skin].any():
+            shapes[name] = lids.slide(face.neutral, shape)
     for combination in COMBINATIONS:
         weights = {stem + side: weight for stem, weight in combination.items()}
         last = list(weights)[-1]

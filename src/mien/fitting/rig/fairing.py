@@ -75,9 +75,8 @@ def evened(
     """
     x = generic[opening.rim, 0]
     along = 2 * (x - x[0]) / (x[opening.corner] - x[0]) - 1
-    on_top = np.arange(len(x)) < opening.corner
     bulges = np.vander(along, degree - 1) * (1 - along**2)[:, None]
-    basis = np.column_stack([np.vander(along, 2), bulges, bulges * on_top[:, None]])
+    basis = np.column_stack([np.vander(along, 2), bulges, bulges * opening.sides[:, None]])
     rings = opening.rings[opening.margin : opening.margin + len(shares)]
     departure, moved = (vertices - generic)[rings], vertices.copy()
     wobble = departure - basis @ np.linalg.pinv(basis) @ departure

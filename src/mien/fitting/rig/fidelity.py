@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.fitting.rig.face import Face, Sitter
+from mien.fitting.rig.fairing import fairing_of
 from mien.fitting.rig.lids import Lids
 from mien.geometry.arrays import Floats
 from mien.template import Template
@@ -32,6 +33,8 @@ def back_on_scan(sitter: Sitter, face: Face, eyes: Mapping[str, Lids]) -> Face:
         share = about_eye / (shut**2 + (1 - shut) ** 2)
         closed = neutral - about_eye + shapes[blink] + shut * share
         neutral = lids.keep_clear(neutral - about_eye + (1 - shut) * share)
+        edge = lids.opening.rings[lids.opening.margin + 1 :][: len(LID_FIDELITY) - 1].ravel()
+        closed = fairing_of(sitter.template).unfolded(closed, np.zeros_like(closed), edge)
         shapes[blink] = lids.keep_clear(closed) - neutral
     return Face(neutral, shapes)
 

@@ -12,12 +12,14 @@ IRIS_RADIUS = 0.45
 """As a share of the eyeball's radius."""
 
 SIZE = 512
-BROWN = (98, 66, 42)
+BROWN = (88, 62, 42)
 OFF_WHITE = (216, 208, 199)
 # In iris radii: a pupil in room light, and the wavy ridge about it.
 PUPIL = 0.33
 COLLARETTE = 0.56
 PUPIL_LIGHT = 0.003
+# Few viewers draw the upper lid's shadow, and an eye without it stares. So it is painted on.
+LID_SHADOW = 0.5
 # Linear tints: of the iris inside the collarette, and of sclera with blood vessels over it.
 AMBER = (1.3, 1.0, 0.65)
 BLOOD = (0.88, 0.45, 0.42)
@@ -46,7 +48,8 @@ def _layers() -> tuple[Floats, Floats]:
     x, y = np.meshgrid(steps, steps)
     radius, turn = np.hypot(x, y), np.arctan2(y, x) / (2 * np.pi) % 1
     white = _step(radius, 0.95, 1.07)[..., None]
-    return _iris(radius, turn) * (1 - white), _sclera(radius, turn) * white
+    lit = 1 - LID_SHADOW * _step(0.12 * x**2 - y, 0.15, 0.95)[..., None]
+    return _iris(radius, turn) * (1 - white) * lit, _sclera(radius, turn) * white * lit
 
 
 def _iris(radius: Floats, turn: Floats) -> Floats:

@@ -49,7 +49,7 @@ def _strip(
 
     def grow(vertices: Floats) -> Floats:
         roots = sampling @ (0.35 * vertices[0] + 0.65 * vertices[1])
-        ahead = unit((roots - lids.ball.centre) * (0.65, 0.9, 1))
+        ahead = unit((roots - lids.ball.centre) * (0.65, 0.8, 1))
         up = unit((0, 1, 0) - ahead * ahead[:, 1:2])
         points: Floats = roots + (lengths * out)[..., None] * unit(ahead + rise[..., None] * up)
         return points

@@ -18,9 +18,13 @@ SNAP_FALLOFF = (0.6, 0.25)
 SLIDE_FALLOFF = (1.0, 0.9, 0.7, 0.5, 0.3, 0.15)
 # Shut lids cross by this many eye radii, so that no slit shows after subdivision.
 OVERLAP = 0.03
-# The lids' inner wall runs back into the ball, so no gap can open between them. It is this deep in
-# eye radii, and ends no further than this from the centre.
+# The upper lid's next rings then lie this far above the lower's, and at least this far in front.
+UPPER_LID_LEAD = ((0, 0.005, 0.015), (0, 0.05, 0.03))
+LEAD_FALLOFF = (1.0, 0.85, 0.5, 0.2)
+# The lids' inner wall runs back into the ball, so no gap can open between them. In eye radii: its
+# depth, how far it leans from the other lid, and the furthest it ends from the centre.
 WALL_DEPTH = 0.17
+WALL_FLARE = 0.06
 WALL_REACH = 0.86
 
 
@@ -60,6 +64,7 @@ class Lids:
         eye, ball = self.opening, self.ball
         moved = vertices + self.push(vertices)
         wall = vertices[eye.rim] - (0, 0, WALL_DEPTH * ball.radius)
+        wall[:, 1] += WALL_FLARE * ball.radius * eye.sides * np.sqrt(eye.clear_of_corners(3)[:, 0])
         sink = np.minimum((WALL_REACH - 1) * ball.radius - ball.heights(wall), 0)
         moved[eye.rings[eye.margin - 1]] = wall + ball.lift(wall, sink)
         return moved
@@ -81,17 +86,24 @@ class Lids:
         shape = self.rest_on_ball(neutral + shape) - neutral
         return shape + 2 * self.push(neutral + shape / 2, PASSING_THICKNESS)
 
-    def shut(self, neutral: Floats, blink: Floats) -> Floats:
-        """(N, 3) the blink's offsets, corrected so that the upper lid lands on the lower."""
-        eye = self.opening
-        posed: Floats = neutral + blink
-        for _ in range(2):
-            rim = posed[eye.rim]
-            miss = eye.across(rim) @ rim - rim - (0, OVERLAP * self.ball.radius, 0)
-            miss[eye.lower] = 0
-            posed[eye.rings] += eye.falloff((), SLIDE_FALLOFF) * miss * eye.clear_of_corners(1)
-            posed = self.rest_on_ball(posed)
-        return self.slide(neutral, posed - neutral)
+    def shut(self, nearly: Floats) -> Floats:
+        """(N, 3) vertices of nearly shut lids, with the upper one landed on the lower."""
+        eye, ball, posed = self.opening, self.ball, nearly.copy()
+        rim, taper = posed[eye.rim], eye.clear_of_corners(2)
+        across = eye.across(rim)
+        taper[eye.lower] = 0
+        miss = (across @ rim - rim) * taper
+        posed[eye.rings] += eye.falloff((), SLIDE_FALLOFF) * miss * (0, 1, 0)
+        rim = rim + miss - taper * (0, OVERLAP * ball.radius, 0)
+        posed[eye.rim] = rim + ball.lift(rim, MARGIN_HEIGHT * ball.radius - ball.heights(rim))
+        posed = self.keep_clear(posed)
+        for row, lead in enumerate(UPPER_LID_LEAD, start=eye.margin + 1):
+            edge = posed[eye.rings[row]]
+            lack = across @ edge + np.multiply(lead, ball.radius) - edge
+            lack = np.clip(lack, (0, -np.inf, 0), (0, np.inf, np.inf))
+            for ring, share in zip(eye.rings[row:], LEAD_FALLOFF, strict=False):
+                posed[ring] += share * taper * lack
+        return posed
 
 
 def closure(neutral: Floats, blink: Floats, eye: Opening) -> float:

@@ -36,8 +36,7 @@ def sealed(vertices: Floats, mouth: Opening, overlap: float = OVERLAP) -> Floats
 def rounded(vertices: Floats, mouth: Opening) -> Floats:
     """(N, 3) vertices with both lips curving away from the line on which they meet."""
     moved, line = vertices.copy(), vertices[mouth.rim[mouth.upper]]
-    sides = np.where(np.arange(len(mouth.rim)) < mouth.corner, 1, -1)
-    taper = mouth.clear_of_corners(3)[:, 0]
+    sides, taper = mouth.sides, mouth.clear_of_corners(3)[:, 0]
     for ring, least in zip(mouth.rings[mouth.margin + 1 :], ROUNDING, strict=False):
         x, y, _ = vertices[ring].T
         heights = sides * (y - np.interp(x, np.maximum.accumulate(line[:, 0]), line[:, 1]))

@@ -44,7 +44,7 @@ def rig_mouth(sitter: Sitter, face: Face) -> tuple[Face, Arch]:
     """The face with its lips together at rest, and outside the teeth in every shape."""
     neutral = _at_rest(sitter, face.neutral)
     arch = place_arch(sitter.template, neutral, sitter.proportions.openings["mouth"])
-    return _moving(sitter.template, arch, Face(neutral, dict(face.shapes))), arch
+    return _moving(sitter, arch, Face(neutral, dict(face.shapes))), arch
 
 
 def _at_rest(sitter: Sitter, neutral: Floats) -> Floats:
@@ -55,7 +55,8 @@ def _at_rest(sitter: Sitter, neutral: Floats) -> Floats:
     return fairing_of(template).unfolded(neutral, generic, mouth.rings[: mouth.margin + 4].ravel())
 
 
-def _moving(template: Template, arch: Arch, face: Face) -> Face:
+def _moving(sitter: Sitter, arch: Arch, face: Face) -> Face:
+    template = sitter.template
     mouth, fairing = template.openings["mouth"], fairing_of(template)
     neutral, shapes = face.neutral, face.shapes
     for name, shape in shapes.items():
@@ -68,6 +69,7 @@ def _moving(template: Template, arch: Arch, face: Face) -> Face:
         shapes[last] = shapes[last] + arch.push(face.posed(weights), fairing)
     gaping = neutral + shapes["jawOpen"]
     closed = lips.sealed(gaping + shapes["mouthClose"], mouth, 2 * lips.OVERLAP)
+    closed = lips.with_cavity(closed, template, sitter.generic("mouth"))
     shapes |= {"mouthClose": closed - gaping, "tongueOut": TONGUE_JAW * shapes["jawOpen"]}
     return face
 
