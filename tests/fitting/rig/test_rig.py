@@ -208,6 +208,20 @@ def test_lids_fitted_shut_with_no_blink_found_are_opened():
     assert area_seen(rig, {}, ["eyes"], rig.eye_centres[0], 18) > 65
 
 
+def test_a_wide_flat_smile_does_not_leave_a_glum_neutral():
+    weights = both(mouthSmile=0.8)
+    scanned = TEMPLATE.vertices + offsets(TEMPLATE.shapes, weights) * (1, 0.6, 1)
+    rig, corner = build_rig(TEMPLATE, scanned, weights), LIPS[0]
+    assert abs(rig.neutral[corner, 1] - TEMPLATE.vertices[corner, 1]) < 0.001
+    assert np.linalg.norm((rig.neutral + offsets(rig.shapes, weights) - scanned)[corner]) < 0.0003
+
+
+def test_a_mouth_that_turns_down_keeps_its_whole_smile():
+    glum = TEMPLATE.vertices + offsets(TEMPLATE.shapes, both(mouthFrown=0.6))
+    smile = build_rig(TEMPLATE, glum, both(mouthSmile=0.03)).shapes["mouthSmileRight"]
+    assert smile[LIPS[0], 1] > 0.9 * TEMPLATE.shapes["mouthSmileRight"][LIPS[0], 1]
+
+
 def test_points_on_the_eye_draw_the_ball_and_strays_do_not():
     rig, (scanned, _) = rig_of("adult"), scan_of("adult")
     spokes = np.random.default_rng(0).normal((0, 0, 4), (1, 0.4, 0), (200, 3))

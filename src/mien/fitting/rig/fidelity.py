@@ -31,7 +31,7 @@ def back_on_scan(sitter: Sitter, face: Face, eyes: Mapping[str, Lids]) -> Face:
         shut, about_eye = weights[blink], np.zeros_like(miss)
         about_eye[lids.skin] = miss[lids.skin]
         share = about_eye / (shut**2 + (1 - shut) ** 2)
-        closed = neutral - about_eye + shapes[blink] + shut * share
+        closed: Floats = neutral - about_eye + shapes[blink] + shut * share
         neutral = lids.keep_clear(neutral - about_eye + (1 - shut) * share)
         edge = lids.opening.rings[lids.opening.margin + 1 :][: len(LID_FIDELITY) - 1].ravel()
         closed = fairing_of(sitter.template).unfolded(closed, np.zeros_like(closed), edge)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mien.fitting.rig import lips
 from mien.fitting.rig.arch import Arch, place_arch
+from mien.fitting.rig.carry import blend
 from mien.fitting.rig.face import Face, Sitter
 from mien.fitting.rig.fairing import evened, fairing_of
 from mien.fitting.rig.sheets import joined
@@ -21,6 +22,11 @@ LIP_DEGREE = 6
 EVENING = (1.0, 0.7, 0.3)
 # `tongueOut` opens the jaw this far, to let the tongue through.
 TONGUE_JAW = 0.33
+SMILES = ("mouthSmileLeft", "mouthSmileRight")
+# A resting mouth's corners may hang this far below the template's. Past that, up to this share of
+# a scanned smile's lift is taken to be more than this person has; less, if the smile is faint.
+NATURAL_DROOP = 0.0005
+FLATTEST_SMILE = 0.5
 SEALED = (
     "mouthSmile",
     "mouthDimple",
@@ -42,9 +48,28 @@ COMBINATIONS = tuple(
 
 def rig_mouth(sitter: Sitter, face: Face) -> tuple[Face, Arch]:
     """The face with its lips together at rest, and outside the teeth in every shape."""
+    face = _with_own_smile(sitter, face)
     neutral = _at_rest(sitter, face.neutral)
     arch = place_arch(sitter.template, neutral, sitter.proportions.openings["mouth"])
     return _moving(sitter, arch, Face(neutral, dict(face.shapes))), arch
+
+
+def _with_own_smile(sitter: Sitter, face: Face) -> Face:
+    """The face with a flatter smile, if taking the template's from the scan left it glum."""
+    mouth, generic = sitter.template.openings["mouth"], sitter.generic("mouth")
+    ends, middle = mouth.rim[[0, mouth.corner]], mouth.rim[mouth.corner // 2]
+    weights = {name: sitter.expression.get(name, 0.0) for name in SMILES}
+    smile = blend(face.shapes, weights)
+
+    def curve(offsets: Floats) -> float:
+        return float(offsets[ends, 1].mean() - offsets[middle, 1])
+
+    droop = -curve(face.neutral - generic) - NATURAL_DROOP
+    if min(droop, curve(smile)) <= 0:
+        return face
+    cut = np.array([0, min(droop / curve(smile), FLATTEST_SMILE, *weights.values()), 0])
+    flatter = {name: face.shapes[name] * (1 - cut) for name in SMILES}
+    return Face(face.neutral + cut * smile, face.shapes | flatter)
 
 
 def _at_rest(sitter: Sitter, neutral: Floats) -> Floats:

@@ -179,7 +179,8 @@ def _height(jaw: Jaw, rise: Floats, points: Floats) -> Floats:
 def _uv(jaw: Jaw, distances: Floats | float, rootwards: Floats) -> Floats:
     """Coordinates in `shaded`: to the right is further back, and down is towards the roots."""
     u, v = np.broadcast_arrays(np.abs(distances) / jaw.borders[-1], rootwards)
-    return 0.03 + 0.94 * np.stack([u, v], axis=-1)
+    uv: Floats = 0.03 + 0.94 * np.stack([u, v], axis=-1)
+    return uv
 
 
 def shaded(colors: tuple[tuple[int, int, int], ...], size: int = 32) -> Pixels:

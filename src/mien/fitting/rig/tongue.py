@@ -10,16 +10,16 @@ SEGMENTS = 20
 ROWS = 22
 # Sections from the tip to the root: the middle's height and depth, half width and half thickness.
 AT_REST = (
-    (-3, -11, 11, 4),
-    (-3, -21, 15, 5.5),
-    (-3, -36, 17, 8),
+    (0, -11, 10, 3),
+    (-1, -21, 15, 5),
+    (-2.5, -36, 17, 8),
     (-6, -52, 18, 10),
     (-17, -66, 15, 9),
 )
 # With the jaw a little open, and before the jaw's own motion.
 STUCK_OUT = (
-    (-1, 33, 13, 3.5),
-    (5.5, 17, 16, 3.6),
+    (3, 28, 12, 3.8),
+    (7.5, 15, 15, 3.8),
     (6, -6, 16, 3.6),
     (0, -32, 17, 8),
     (-14, -58, 15, 9),
