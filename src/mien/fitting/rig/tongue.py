@@ -18,7 +18,7 @@ AT_REST = (
 )
 # With the jaw a little open, and before the jaw's own motion.
 STUCK_OUT = (
-    (3, 28, 12, 3.8),
+    (3, 31, 12, 3.8),
     (7.5, 15, 15, 3.8),
     (6, -6, 16, 3.6),
     (0, -32, 17, 8),
