@@ -8,12 +8,13 @@ along its creases: an open eye has an arched one under the upper lid, and a shut
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from mien.fitting.finding.networks import EYE_SIZE, detect_lids
 from mien.fitting.finding.portrait import portrait
 from mien.fitting.matches import ramp
+from mien.fitting.relief import Relief
 from mien.geometry.arrays import Floats
+from mien.geometry.climbing import climb
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import similarity
 from mien.geometry.splat import splat
@@ -24,17 +25,15 @@ NARROW_GAP = 0.005
 LEAST_CONTRAST = 4.0  # Deviation of an eye's 8-bit brightness, below which it shows nothing.
 FEWEST_COLORS = 150
 
-RELIEF_HALF_FIELD, RELIEF_SIZE = 0.024, 160
-CREASE_WIDTH = 0.0006
-SHARP_CREASE = 0.35 / 0.001  # Radians a metre. No crease counts for more than this one.
+RELIEF_HALF_FIELD = 0.024
+OVERLAP = 0.001  # A shut upper lid overhangs, so the crease lies this far below where they meet.
 STATIONS = np.linspace(0, 1, 25)
 # An outline in millimetres: the inner and the outer corner's X and Y from the eye's centre, with
 # +X outwards; the upper lid's rise and the lower's sag from the line between them; their skews.
 USUAL = np.array([-12.0, -1.5, 11.5, 0.0, 5.3, 3.4, 0.0, 0.0])
 SPREAD = np.array([1.8, 2.2, 1.8, 2.2, 1.5, 1.2, 0.25, 0.25])
 LEAST_RISE, LEAST_SAG = 2.5, 0.0
-UNUSUAL_COST = 0.012  # Of one deviation squared, against a crease's mean strength.
-TRIALS, ELITE, GENERATIONS = 1000, 50, 7
+SEARCH = (800, 7, 0.012)  # Trials, generations, and the cost of being unusual.
 CERTAIN = (0.4, 0.75)  # Mean strengths at which a crease places a lid not at all, and surely.
 OPEN = 0.47  # Open eyes have an openness of 0.5 to 1, and shut ones up to 0.4.
 WINK = 0.65  # Unless the two differ by this much, they are judged together.
@@ -107,32 +106,30 @@ class _Trace:
 
 
 def _trace(cloud: Cloud, centre: Floats) -> _Trace:
-    outwards = np.array([np.sign(centre[0]), 1])
-    creases = _creases(cloud, centre)[:, :: int(outwards[0])]
-    outlines = np.array([_best_outline(creases, shares) for shares in ((0.5, 0.5), (0, 1))])
-    (upper, lower), (_, seam) = centre[:2] + _arcs(outlines) * outwards / 1000
-    both, (_, single) = _strengths(creases, outlines)
+    relief = Relief.of(cloud, centre, RELIEF_HALF_FIELD)
+
+    def placed(outlines: Floats) -> Floats:
+        arcs: Floats = centre[:2] + _arcs(outlines) * (np.sign(centre[0]), 1) / 1000
+        return arcs
+
+    def strengths(outlines: Floats) -> Floats:
+        """(M, 2) the mean crease along each lid. Length counts, or a short piece would do."""
+        lengths = np.linalg.norm(outlines[:, 2:4] - outlines[:, :2], axis=1, keepdims=True)
+        along: Floats = relief.creases_at(placed(outlines)).mean(axis=2)
+        return along * np.sqrt(lengths / (USUAL[2] - USUAL[0]))
+
+    def best(shares: tuple[float, float]) -> Floats:
+        found = climb(lambda d: strengths(USUAL + SPREAD * d) @ shares, len(USUAL), *SEARCH)
+        return USUAL + SPREAD * found
+
+    outlines = np.array([best((0.5, 0.5)), best((0, 1))])
+    (upper, lower), (_, crease) = placed(outlines)
+    both, (_, single) = strengths(outlines)
     opened = Lids(upper, lower, float(ramp(both.min(), CERTAIN)))
     # Too tall an outline has taken the fold above a shut lid for the margin of an open one.
     openness = both.min() / max(single, 0.1) - max(opened.gap - TALLEST_GAP, 0) / TALLEST_GAP
+    seam = crease + np.array([0, OVERLAP])
     return _Trace(opened, Lids(seam, seam, float(ramp(single, CERTAIN))), openness)
-
-
-def _creases(cloud: Cloud, centre: Floats) -> Floats:
-    """(size, size) how sharply the surface about an eye is creased, from about -1 to 1."""
-    depth = splat(cloud, similarity(np.eye(3), 1 / RELIEF_HALF_FIELD, centre), RELIEF_SIZE).depth
-    missing = np.isnan(depth)
-    if missing.all():
-        return np.zeros_like(depth)
-    depth = depth[
-        tuple(ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True))
-    ]
-    pixel = 2 * RELIEF_HALF_FIELD / RELIEF_SIZE
-    # Creases about an eye run across it, so noise can be smoothed away along them.
-    widths = np.array([1, 1.8]) * CREASE_WIDTH / pixel
-    slope = np.arctan(ndimage.gaussian_filter(depth * RELIEF_SIZE / 2, widths, order=(1, 0)))
-    creases: Floats = np.tanh(np.gradient(slope, pixel, axis=0) / SHARP_CREASE) * ~missing
-    return creases
 
 
 def _arcs(outlines: Floats) -> Floats:
@@ -142,26 +139,3 @@ def _arcs(outlines: Floats) -> Floats:
     heights = np.maximum(outlines[:, 4:6], (LEAST_RISE, LEAST_SAG)) * (1, -1)
     arcs[..., 1] += heights[..., None] * 4 * t * (1 - t) * (1 + outlines[:, 6:, None] * (2 * t - 1))
     return arcs
-
-
-def _strengths(creases: Floats, outlines: Floats) -> Floats:
-    """(M, 2) the mean crease along each outline's upper and lower lid."""
-    pixels = (_arcs(outlines) * (1, -1) / (1000 * RELIEF_HALF_FIELD) + 1) * RELIEF_SIZE / 2 - 0.5
-    along = ndimage.map_coordinates(creases, [pixels[..., 1], pixels[..., 0]], order=1)
-    lengths = np.linalg.norm(outlines[:, 2:4] - outlines[:, :2], axis=1, keepdims=True)
-    return along.mean(axis=2) * np.sqrt(lengths / (USUAL[2] - USUAL[0]))
-
-
-def _best_outline(creases: Floats, shares: tuple[float, float]) -> Floats:
-    """The (8,) outline whose two lids, weighted by `shares`, best follow the creases.
-
-    Creases give the score many peaks, so it is climbed by the cross-entropy method.
-    """
-    generator, mean, covariance = np.random.default_rng(0), USUAL, np.diag(SPREAD**2)
-    for _ in range(GENERATIONS):
-        trials = generator.multivariate_normal(mean, covariance, TRIALS, method="cholesky")
-        unusual = (((trials - USUAL) / SPREAD) ** 2).sum(axis=1)
-        scores = _strengths(creases, trials) @ shares - UNUSUAL_COST * unusual
-        elite = trials[np.argsort(-scores)[:ELITE]]
-        mean, covariance = elite.mean(axis=0), 1.3 * np.cov(elite.T)
-    return mean

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.fitting.expression import PARTING, read_expression
+from mien.fitting.expression import read_expression
+from mien.fitting.lips import PARTING
 from mien.fitting.marks import Pins, pin_marks, pin_vertices, steady_marks
 from mien.fitting.mould import Mould, region
 from mien.fitting.outside import outer_surface
@@ -22,7 +23,7 @@ HEAD_RADIUS = 0.22  # Holds a tall hat.
 FEWEST_SAMPLES = 300
 ROUGH, CLOSER, FINAL = (0.012, 0.008, 0.006), (0.004, 0.003), (0.003, 0.003, 0.002)  # Tolerances.
 GIVEN_WEIGHT = 3.0  # A user's landmark is only as good as a click.
-LATER_MARKS = 0.1  # The share of their weight that marks keep once the surface is close.
+FINAL_MARKS, LATER_MARKS = 0.04, 0.1  # Marks are coarser than the surface, so they give way to it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +58,10 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
         marks, presence = _marks(cloud, shape)
         shape = fit_shape(shape, cloud, fixed + _pins(shape, marks), tolerances, unread)
     marks, presence = _marks(cloud, shape)
-    reading = read_expression(shape.mould, cloud.moved(shape.motion), marks)
-    fixed += [pins.moved(np.linalg.inv(shape.motion)) for pins in reading.pins]
-    loose = [_off_the_eyes(pins, shape.mould) for pins in _pins(shape, marks)]
-    shape = fit_shape(shape, cloud, fixed + loose, FINAL, reading.bounds)
+    bounds, pins = read_expression(shape.mould, cloud.moved(shape.motion), marks)
+    fixed += [p.moved(np.linalg.inv(shape.motion)) for p in pins]
+    loose = [_off_the_eyes(pins, shape.mould).weighted(FINAL_MARKS) for pins in _pins(shape, marks)]
+    shape = fit_shape(shape, cloud, fixed + loose, FINAL, bounds)
     kept = [p.moved(shape.motion) for p in fixed + [p.weighted(LATER_MARKS) for p in loose]]
     return Likeness(shape.motion @ start, cloud.moved(shape.motion), shape, kept, presence)
 
@@ -68,7 +69,7 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
 def _marks(cloud: Cloud, shape: Shape) -> tuple[Floats | None, float]:
     """The scan's clay marks in the shape's space, unless the network sees no face there."""
     marks, presence = steady_marks(cloud.moved(shape.motion))
-    return marks if presence > 0 and np.isfinite(marks).any() else None, presence
+    return marks if presence > 0 and np.isfinite(marks).all() else None, presence
 
 
 def _pins(shape: Shape, marks: Floats | None) -> list[Pins]:

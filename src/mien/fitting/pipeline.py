@@ -81,7 +81,7 @@ def _fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages)
         warped = warp(swell_to_hair(local, cloud) if follow_hair else local, cloud, trust, pins)
     with stage("detail"):
         levels = build_levels(load_template().triangles, LEVELS)
-        share = share_of_detail(warped, cloud, trust.belief)
+        share = share_of_detail(warped, cloud, trust.belief, likeness.shape.expression)
         detail, surface = measure_detail(warped.control, levels, cloud, share)
     scanned = Scanned(
         similarity(np.eye(3), size) @ likeness.scan_to_head,

@@ -25,9 +25,10 @@ EXPRESSIONS = (
 )
 SCAN_POINTS = 50_000
 PROBES = 4_000
-IDENTITY_COST = 0.0012**2  # Of one standard deviation, as a squared distance at one vertex.
+IDENTITY_COST = 0.002**2  # Of one standard deviation, as a squared distance at one vertex.
 EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
-BEYOND_FACE = 0.3  # The weight of ears, neck and scalp, which may be hair or cloth.
+BEYOND_FACE = 0.3  # The weight of neck and scalp, which may be hair or cloth.
+ON_EAR = 0.1  # Its many vertices, far from their places as yet, would press an ear flat.
 OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never in it.
 
 Bounds: TypeAlias = Mapping[str, tuple[float, float]]
@@ -106,7 +107,8 @@ def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
 def _trusted(matches: Matches) -> Matches:
     face, scalp = matches.places @ region("face"), matches.places @ region("scalp")
     hair = np.where(matches.heights > 0, 1 - (1 - OVER_SKULL) * scalp, 1)
-    return matches.weighted((face + BEYOND_FACE * (1 - face)) * hair)
+    ear = 1 - (1 - ON_EAR) * (matches.places @ region("ear"))
+    return matches.weighted((face + BEYOND_FACE * (1 - face)) * hair * ear)
 
 
 def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: Floats) -> Floats:

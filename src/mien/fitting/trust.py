@@ -18,12 +18,14 @@ from mien.template import load_template
 EAR_FIRMNESS = (300.0, 2.0)  # For an ear that is not seen at all, and one seen clearly.
 EAR_SURROUND = 0.012  # The scan is as doubtful this far about a doubtful ear.
 NECK_FIRMNESS = 12.0  # A neck is plain, and whatever is not plain there is a collar.
+SCALP_FIRMNESS = 3.0
 RIM_FIRMNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
 UNSEEN = (0.03, 0.2)  # Exposures at which a vertex takes no detail, and all of it.
 # Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.
-BARE = (0.0009, 0.00045)
+BARE = (0.0005, 0.0002)
 # Detail would undo the contacts of lids and lips, so it fades in over the rings beyond them.
 RIM_DETAIL = {"eye.left": (0, 0.3, 0.8), "eye.right": (0, 0.3, 0.8), "mouth": (0, 0.7)}
+SHUT_DETAIL = (0, 0, 0, 0.2, 0.5, 0.8)  # The seam of a shut eye must not stay on its open lids.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Trust:
 def trust_for_warp(ears: Mapping[str, float], *, follow_hair: bool) -> Trust:
     """`ears` says, from 0 to 1, how clearly the scan shows each ear."""
     belief = np.ones(len(load_template().vertices))
-    firmness = 1 + (NECK_FIRMNESS - 1) * region("neck")
+    firmness = 1 + (NECK_FIRMNESS - 1) * region("neck") + (SCALP_FIRMNESS - 1) * region("scalp")
     for opening in load_template().openings.values():
         firmness[opening.rings[: opening.margin + 3]] = RIM_FIRMNESS
     for ear, clarity in ears.items():
@@ -48,12 +50,16 @@ def trust_for_warp(ears: Mapping[str, float], *, follow_hair: bool) -> Trust:
     return Trust(belief, firmness)
 
 
-def share_of_detail(mould: Mould, cloud: Cloud, belief: Floats) -> Floats:
+def share_of_detail(
+    mould: Mould, cloud: Cloud, belief: Floats, expression: Mapping[str, float]
+) -> Floats:
     """(N,) how much of the scan's fine detail each control vertex takes, from 0 to 1."""
     template = load_template()
     share = belief**2 * ramp(mould.exposure[: len(belief)], UNSEEN)
     for name, rising in RIM_DETAIL.items():
         opening = template.openings[name]
+        if expression.get(f"eyeBlink{name.removeprefix('eye.').title()}", 0) > 0.5:
+            rising = SHUT_DETAIL
         share[opening.rings[opening.margin :][: len(rising)]] *= np.array(rising)[:, None]
     dressed = (1 - _bareness(mould, cloud)) * ramp(region("face", "ear"), (0.9, 0.3))
     return share * (1 - dressed) * (1 - region("socket", "mouth_cavity"))

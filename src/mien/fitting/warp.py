@@ -14,6 +14,7 @@ from mien.fitting.marks import Pins
 from mien.fitting.matches import Matches, both_ways, choose_probes, in_3d
 from mien.fitting.mould import Mould
 from mien.fitting.trust import Trust
+from mien.fitting.untangling import untangled
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
 from mien.geometry.diffusion import conjugate_gradients, factor
@@ -38,6 +39,7 @@ SOLVER_STEPS = 20
 
 def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Mould:
     """The mould drawn onto the scan."""
+    start, exposure = Mould(untangled(start.control)), start.exposure
     triangles = load_template().triangles
     edges, joints = unique_edges(triangles)[0], hinges(triangles)
     binding = _binding(start.control, triangles)
@@ -46,7 +48,7 @@ def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Moul
     for index, (stiffness, tolerance) in enumerate(SCHEDULE):
         if index % 6 == 0:
             probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
-        surface = both_ways(mould, cloud, probes, start.exposure, tolerance)
+        surface = both_ways(mould, cloud, probes, exposure, tolerance)
         pulls = [
             surface.weighted(surface.places @ trust.belief),
             *(pin.matches(mould) for pin in pins),
@@ -55,7 +57,7 @@ def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Moul
         moved = _solve(Matches.joined(pulls), roughness, moved)
         mould = Mould(start.control + moved.reshape(-1, 3))
         firmness[joints[fold_cosines(mould.control, joints) < limits]] *= 4
-    return mould
+    return Mould(untangled(mould.control))
 
 
 def _solve(matches: Matches, roughness: sparse.csr_array, moved: Floats) -> Floats:

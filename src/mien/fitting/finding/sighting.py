@@ -20,6 +20,7 @@ ROUNDS = 3  # Each round faces the scan more squarely; a fourth changes nothing.
 FEWEST_MARKS = 200  # With fewer than this on the scan, more than half of the face is missing.
 GIVE_UP_PRESENCE = -8.0  # Log odds. A face seen askew scores low at first, but not this low.
 SURE_PRESENCE = 5.0  # Log odds. Real faces, seen squarely, score from 10 to 50.
+FALLEN = 0.25  # In the view: a mark this far from the network's guess fell through a hole.
 SAME_FACE = 0.03  # Two sightings this close are of one face.
 SURE_MISFIT = 0.0055  # People's marks lie 2 to 5 mm from the template's.
 
@@ -54,11 +55,20 @@ def front_view() -> Floats:
     return similarity(np.eye(3), 1 / HALF_FIELD, centre)
 
 
-def look(cloud: Cloud, view: Floats, *, colored: bool) -> tuple[Floats, float]:
-    """(468, 3) marks on the cloud, NaN where they miss it, and the log odds of a face."""
+def look(
+    cloud: Cloud, view: Floats, *, colored: bool, bridged: bool = False
+) -> tuple[Floats, float]:
+    """(468, 3) marks on the cloud, NaN where they miss it, and the log odds of a face.
+
+    With `bridged`, a mark over a hole, as in an open mouth, takes the network's own depth.
+    """
     picture = splat(cloud, view, LANDMARK_SIZE)
     marks, presence = detect_landmarks(portrait(picture, colored=colored))
-    return transform(lift(marks, picture.depth), np.linalg.inv(view)), presence
+    lifted = lift(marks, picture.depth)
+    if bridged and np.isfinite(lifted[:, 2]).any():
+        guesses = marks[:, 2] + np.nanmedian(lifted[:, 2] - marks[:, 2])
+        lifted[:, 2] = np.where(np.abs(lifted[:, 2] - guesses) < FALLEN, lifted[:, 2], guesses)
+    return transform(lifted, np.linalg.inv(view)), presence
 
 
 def lift(marks: Floats, depth: Floats) -> Floats:

@@ -1,0 +1,62 @@
+"""A close view of the face's depth from the front, and the creases that run across it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import ndimage
+
+from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
+from mien.geometry.similarity import similarity
+from mien.geometry.splat import splat
+
+PIXEL = 0.0003
+# Up and across. Lids and lips crease across the face, so noise is smoothed away along them.
+SMOOTHING = np.array([0.0006, 0.0011])
+DEEPEST = 0.025  # Anything further back is seen through a hole.
+SHARP_CREASE = 350.0  # Radians a metre. No crease counts for much more than this one.
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """Square maps about a (3,) centre in head space.
+
+    Attributes:
+        depth: Z, with holes filled from their edges.
+        holes: One where the scan has nothing.
+        creases: From -1 on a sharp ridge to 1 in a sharp valley; zero in holes.
+    """
+
+    centre: Floats
+    depth: Floats
+    holes: Floats
+    creases: Floats
+
+    @classmethod
+    def of(cls, cloud: Cloud, centre: Floats, half_field: float) -> Self:
+        view = similarity(np.eye(3), 1 / half_field, centre)
+        near = cloud[cloud.points[:, 2] > centre[2] - DEEPEST]
+        depth = splat(near, view, round(2 * half_field / PIXEL)).depth * half_field
+        holes = np.isnan(depth)
+        nearest = ndimage.distance_transform_edt(holes, return_distances=False, return_indices=True)
+        depth = np.nan_to_num(depth[tuple(nearest)])
+        slope = np.arctan(ndimage.gaussian_filter(depth / PIXEL, SMOOTHING / PIXEL, order=(1, 0)))
+        creases = np.tanh(np.gradient(slope, PIXEL, axis=0) / SHARP_CREASE) * ~holes
+        return cls(centre, depth + centre[2], holes * 1.0, creases)
+
+    def creases_at(self, places: Floats) -> Floats:
+        """The creases at (..., 2) X and Y."""
+        return self._read(self.creases, places)
+
+    def depth_at(self, places: Floats) -> Floats:
+        return self._read(self.depth, places)
+
+    def holes_at(self, places: Floats) -> Floats:
+        return self._read(self.holes, places)
+
+    def _read(self, values: Floats, places: Floats) -> Floats:
+        pixels = (places - self.centre[:2]) * (1, -1) / PIXEL + (len(values) - 1) / 2
+        rows_and_columns = [pixels[..., 1], pixels[..., 0]]
+        read: Floats = ndimage.map_coordinates(values, rows_and_columns, order=1, mode="nearest")
+        return read
