@@ -11,7 +11,7 @@ from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.jobs.simulate import invent_person, scan_person
 from mien.scan import Scan
 
-SEED = 3
+SEED = 10
 HAIR = 0.012  # Metres.
 
 HEADER = """ply

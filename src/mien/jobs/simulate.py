@@ -26,7 +26,7 @@ from mien.template import load_template
 from mien.template.landmarks import landmarks_on
 
 LEVELS = 2
-IDENTITY_SPREAD = 0.8  # Deviations along each of the template's modes.
+IDENTITY_SPREAD = 0.9  # Deviations along each of the template's modes.
 # Lopsidedness that no mode holds: the width and the height of its swellings, in metres.
 SWELLINGS = ((0.05, 0.0009), (0.018, 0.00025))
 TONES = ((226, 184, 162), (200, 152, 122), (168, 118, 88), (124, 84, 62))
