@@ -178,6 +178,25 @@ def test_looking_in_turns_each_eye_towards_the_nose():
         assert shape[front, 0] * towards_nose > 0.004
 
 
+@everyone
+def test_the_lids_shade_faces_forward_and_stays_off_the_ball(person):
+    rig = rig_of(person)
+    veil = rig.parts["eye_shade"]
+    for weights in ({}, both(eyeWide=1), both(eyeLookDown=1), both(eyeSquint=1)):
+        mesh = trimesh.Trimesh(posed(veil, weights), veil.triangles, process=False)
+        distances = np.linalg.norm(mesh.triangles_center[:, None] - rig.eye_centres, axis=2)
+        assert distances.min() > rig.eye_radius
+        assert 100e-6 < mesh.area_faces @ mesh.face_normals[:, 2] < 600e-6
+
+
+def test_a_smile_fills_the_cheek_on_its_own_side():
+    rig = build_rig(TEMPLATE, TEMPLATE.vertices, {})
+    added = (rig.shapes["mouthSmileLeft"] - TEMPLATE.shapes["mouthSmileLeft"])[:, 2]
+    x = TEMPLATE.vertices[:, 0]
+    assert added[x > 0.03].max() > 0.002
+    assert np.abs(added[x < -0.03]).max() < 0.0003
+
+
 def test_lashes_follow_a_blink_down():
     assert rig_of("adult").parts["lashes"].shapes["eyeBlinkLeft"][:, 1].min() < -0.005
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,7 @@ TEMPLATE = load_template()
 IRIS, SKIN = (70, 110, 150), (200, 150, 125)
 
 
-def scanned_eyes(gaze=0.0, iris=IRIS, white=(225, 218, 210)):
+def scanned_eyes(gaze=0.0, iris=IRIS, white=(218, 207, 197)):
     """Flat eyes in millimetres, with a pupil, an iris and a white between lids."""
     offsets = np.random.default_rng(0).uniform(-15, 15, (5000, 3)) * (1, 1, 0)
     radii = np.hypot(offsets[:, 0] - gaze, offsets[:, 1])
@@ -29,15 +31,21 @@ def read(scan, **expression):
 def test_the_iris_is_found_wherever_it_looks(gaze):
     iris, sclera = read(scanned_eyes(gaze))
     assert iris == pytest.approx(IRIS, abs=3)
-    assert sclera == pytest.approx((225, 218, 210), abs=3)
+    assert sclera == pytest.approx((218, 207, 197), abs=3)
 
 
 def test_one_open_eye_is_enough():
     assert read(scanned_eyes(), eyeBlinkLeft=1.0)[0] == pytest.approx(IRIS, abs=3)
 
 
-def test_shut_blank_or_colourless_eyes_give_nothing():
-    assert read(scanned_eyes(), eyeBlinkLeft=1.0, eyeBlinkRight=0.9) == (None, None)
-    assert read(scanned_eyes(iris=(220, 215, 210))) == (None, None)
-    assert read(scanned_eyes(iris=(120, 90, 75), white=SKIN)) == (None, None)
+def test_shut_blank_or_colourless_eyes_give_no_iris():
+    assert read(scanned_eyes(), eyeBlinkLeft=1.0, eyeBlinkRight=0.9)[0] is None
+    assert read(scanned_eyes(iris=(214, 205, 197)))[0] is None
+    assert read(scanned_eyes(iris=(120, 90, 75), white=SKIN))[0] is None
     assert read(Scan(scanned_eyes().points)) == (None, None)
+
+
+def test_an_unseen_white_is_dimmer_in_a_darker_face():
+    scan = scanned_eyes(iris=SKIN, white=SKIN)
+    light, dark = (read(replace(scan, colors=scan.colors // k))[1] for k in (1, 2))
+    assert 120 < np.mean(dark) < np.mean(light) - 30

@@ -124,6 +124,30 @@ def test_hair_goes_on_over_the_scalp_and_skin_over_ears_and_neck():
     assert np.abs(colors[region("neck") & (Z < -70) & (Y < -115)] - SKIN).mean() < 12
 
 
+def test_hair_that_hangs_by_the_neck_leaves_no_stain():
+    _, y, z = (SURFACE - TEMPLATE.eye_centres.mean(axis=0)).T * 1000
+    haired = (LEVELS[0].spread(TEMPLATE.regions["scalp"]) > 0.5) | ((z < -85) & (y < -55))
+    colors = bake(mesh_scan(colors=np.where(haired[:, None], HAIR, patterned(SURFACE))))
+    assert colors[region("neck") & (Y < -95), 0].min() > 120
+
+
+def test_hair_begins_where_the_scan_ends_high_on_the_forehead():
+    scalp = LEVELS[0].spread(TEMPLATE.regions["scalp"])[:, None] > 0.5
+    colors = bake(
+        mesh_scan(Y < 70, np.where(scalp & (SURFACE[:, 2:] < 0.04), HAIR, patterned(SURFACE)))
+    )
+    assert colors[Y > 72, 0].max() < 100
+    assert colors[(np.abs(X) < 30) & (np.abs(Y - 35) < 4) & (Z > 0), 0].min() > 130
+
+
+def test_a_colourless_scalp_gets_hair_only_if_it_is_bumpy():
+    bumps = np.random.default_rng(0).normal(0, 0.001, CONTROL.shape)
+    shaggy = CONTROL + bumps * TEMPLATE.regions["scalp"][:, None]
+    colors, crown = at_centres(plain_skin(TEMPLATE, shaggy, LANDMARKS, SIZE)), Y > 85
+    assert colors[crown].mean() < 70 < 130 < plain()[crown].mean()
+    assert np.abs(colors - plain())[CHEEKS].max() < 3
+
+
 def test_a_collar_a_backdrop_at_the_rim_and_a_blank_patch_are_not_skin():
     x, y, z = (SURFACE - TEMPLATE.eye_centres.mean(axis=0)).T * 1000
     colors = patterned(SURFACE)

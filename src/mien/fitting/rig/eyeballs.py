@@ -13,7 +13,7 @@ from mien.head.head import Part
 from mien.template import Opening
 
 # Of the iris that the lids hide, the upper lid hides this share, and never less than a sliver.
-UPPER_LID_SHARE = 0.66
+UPPER_LID_SHARE = 0.63
 LEAST_COVER = 0.22
 # The pupil lies this far from the inner corner to the outer.
 PUPIL_ACROSS = 0.47
@@ -29,7 +29,7 @@ ROUNDS = 12
 SEGMENTS = 32
 # Sines of the rings over the iris, in iris radii; then degrees from the gaze over the sclera.
 IRIS_RINGS = (0.0, 0.33, 0.65, 0.88, 1.0)
-SCLERA_RINGS = (30, 36, 44, 53, 63, 74, 86, 102, 125, 152, 180)
+SCLERA_RINGS = (31, 36, 44, 53, 63, 74, 86, 102, 125, 152, 180)
 # A cornea's refraction makes the flat iris look domed. This is its share of the ball's own dome.
 IRIS_DOME = 0.45
 # In eye radii: the cornea's height over the ball, and the tear film's.

@@ -21,7 +21,7 @@ LID_RINGS = 7
 # A neutral eye is open at least this share of the template's. Narrower, it seems shut.
 NARROWEST = 0.62
 # An eye scanned shut opens to the template's, less this much of a blink.
-RELAXED = 0.06
+RELAXED = 0.1
 # Eyeballs differ less than the lids about them do, by this power: a child's are almost an adult's.
 BALL_GROWTH = 0.4
 # In eye radii, the least height over the ball of each ring outside the margin, and of other skin

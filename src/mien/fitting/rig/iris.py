@@ -5,23 +5,22 @@ from functools import cache
 
 import numpy as np
 
+from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.color import to_linear, to_srgb
 
-IRIS_RADIUS = 0.45
+IRIS_RADIUS = 0.465
 """As a share of the eyeball's radius."""
 
 SIZE = 512
-BROWN = (88, 62, 42)
-OFF_WHITE = (216, 208, 199)
+BROWN = (80, 58, 42)
+OFF_WHITE = (212, 200, 190)
 # In iris radii: a pupil in room light, and the wavy ridge about it.
-PUPIL = 0.33
+PUPIL = 0.36
 COLLARETTE = 0.56
 PUPIL_LIGHT = 0.003
-# Few viewers draw the upper lid's shadow, and an eye without it stares. So it is painted on.
-LID_SHADOW = 0.5
 # Linear tints: of the iris inside the collarette, and of sclera with blood vessels over it.
-AMBER = (1.3, 1.0, 0.65)
+AMBER = (1.2, 1.0, 0.72)
 BLOOD = (0.88, 0.45, 0.42)
 
 
@@ -47,39 +46,32 @@ def _layers() -> tuple[Floats, Floats]:
     steps = ((np.arange(SIZE) + 0.5) / SIZE * 2 - 1).astype(np.float32) / IRIS_RADIUS
     x, y = np.meshgrid(steps, steps)
     radius, turn = np.hypot(x, y), np.arctan2(y, x) / (2 * np.pi) % 1
-    white = _step(radius, 0.95, 1.07)[..., None]
-    lit = 1 - LID_SHADOW * _step(0.12 * x**2 - y, 0.15, 0.95)[..., None]
-    return _iris(radius, turn) * (1 - white) * lit, _sclera(radius, turn) * white * lit
+    white = ease(radius, 0.93, 1.09)[..., None]
+    return _iris(radius, turn) * (1 - white), _sclera(radius, turn) * white
 
 
 def _iris(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.004 * _noise(turn, radius, 24, 7, seed=0)
     fibres = 0.3 * _noise(wavy, radius, 190, 3, seed=1) + 0.22 * _noise(wavy, radius, 64, 4, seed=2)
     ridge = radius - COLLARETTE - 0.04 * _noise(turn, radius, 22, 0, seed=3)
-    crypts = _step(_noise(wavy, radius, 40, 7, seed=4), 0.6, 1.5) * np.exp(
+    crypts = ease(_noise(wavy, radius, 40, 7, seed=4), 0.6, 1.5) * np.exp(
         -((ridge - 0.1) ** 2) * 50
     )
     shade = np.exp(fibres) * (1.1 + 0.3 * np.exp(-(ridge**2) * 400)) * (1 - 0.55 * crypts)
-    shade *= _step(radius, PUPIL - 0.02, PUPIL + 0.04) * (1 - 0.75 * _step(radius, 0.78, 0.98))
-    shares: Floats = shade[..., None] * _tint(1 - _step(ridge, -0.08, 0.1), AMBER)
+    shade *= ease(radius, PUPIL - 0.02, PUPIL + 0.04) * (1 - 0.75 * ease(radius, 0.78, 0.98))
+    shares: Floats = shade[..., None] * _tint(1 - ease(ridge, -0.08, 0.1), AMBER)
     return shares
 
 
 def _sclera(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.006 * _noise(turn, radius, 30, 7, seed=5)
     vessels = np.exp(-((_noise(wavy, radius, 26, 1.2, seed=6) * 9) ** 2))
-    blood = 0.3 * vessels * _step(radius, 1.15, 2.0) + 0.5 * _step(radius, 1.45, 2.25)
-    return _tint(blood, BLOOD) * (0.8 + 0.2 * _step(radius, 1.0, 1.25))[..., None]
+    blood = 0.3 * vessels * ease(radius, 1.15, 2.0) + 0.5 * ease(radius, 1.45, 2.25)
+    return _tint(blood, BLOOD) * (0.8 + 0.2 * ease(radius, 1.0, 1.25))[..., None]
 
 
 def _tint(amount: Floats, color: tuple[float, float, float]) -> Floats:
     return 1 + amount[..., None] * (np.array(color, np.float32) - 1)
-
-
-def _step(values: Floats, start: float, end: float) -> Floats:
-    share = np.clip((values - start) / (end - start), 0, 1)
-    eased: Floats = share * share * (3 - 2 * share)
-    return eased
 
 
 def _noise(turn: Floats, radius: Floats, around: int, outwards: float, seed: int) -> Floats:

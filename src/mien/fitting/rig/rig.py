@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.fitting.rig import lips, teeth, tongue
 from mien.fitting.rig.carry import blend, measure
+from mien.fitting.rig.cheeks import with_full_cheeks
 from mien.fitting.rig.eyeballs import cornea, eyeball
 from mien.fitting.rig.eyes import SIDES, rig_eye
 from mien.fitting.rig.face import Face, Sitter
@@ -14,6 +15,7 @@ from mien.fitting.rig.fidelity import back_on_scan
 from mien.fitting.rig.iris import eye_texture
 from mien.fitting.rig.lashes import lash_texture, lashes
 from mien.fitting.rig.mouth import mouth_parts, rig_mouth
+from mien.fitting.rig.shade import eye_shade, shade_texture
 from mien.fitting.rig.sheets import joined
 from mien.geometry.arrays import Floats
 from mien.head.head import Material, Part
@@ -27,7 +29,7 @@ class Rig:
     Attributes:
         neutral: (N, 3) control vertices, with eyes open and lips together.
         shapes: The 52 ARKit shapes by name, as (N, 3) offsets.
-        parts: `eyes`, `cornea`, `lashes`, `teeth`, `gums` and `tongue`.
+        parts: `eyes`, `cornea`, `eye_shade`, `lashes`, `teeth`, `gums` and `tongue`.
         materials: One for each part, and `mouth` for the cavity.
         eye_centres: (2, 3) centres of the left and right eyeballs.
         eye_radius: Of each eyeball.
@@ -58,7 +60,7 @@ def build_rig(
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
     proportions = measure(template, scanned, expression)
     sitter = Sitter(template, proportions, scanned, expression, points)
-    shapes = {name: proportions.carry(shape) for name, shape in template.shapes.items()}
+    shapes = {name: proportions.carry(shape) for name, shape in with_full_cheeks(template).items()}
     face, arch = rig_mouth(sitter, Face(scanned - blend(shapes, expression), shapes))
     eyes = {}
     for side in SIDES:
@@ -67,6 +69,7 @@ def build_rig(
     parts = {
         "eyes": joined([eyeball(lids.ball, side) for side, lids in eyes.items()]),
         "cornea": joined([cornea(lids.ball, side) for side, lids in eyes.items()]),
+        "eye_shade": joined([eye_shade(lids, face.neutral, face.shapes) for lids in eyes.values()]),
         "lashes": joined([lashes(lids, face.neutral, face.shapes) for lids in eyes.values()]),
         **mouth_parts(template, arch),
     }
@@ -82,6 +85,7 @@ def _materials(template: Template) -> dict[str, Material]:
         "mouth": Material(roughness=0.45, texture=lips.cavity_texture(template)),
         "eyes": Material(roughness=0.4, texture=eye_texture()),
         "cornea": Material(color=(0.0, 0.0, 0.0, 0.08), roughness=0.05),
+        "eye_shade": Material(roughness=1.0, texture=shade_texture()),
         "lashes": Material(roughness=0.8, texture=lash_texture(), double_sided=True),
         "teeth": Material(roughness=0.25, texture=teeth.shaded(teeth.ENAMEL)),
         "gums": Material(roughness=0.35, texture=teeth.shaded(teeth.GUM)),

@@ -56,11 +56,11 @@ class Jaw:
 
 UPPER = Jaw(
     (
-        Tooth(8.6, 10.2, 7.0, 0.2, 0.35, 0.0),
-        Tooth(6.7, 8.6, 6.2, 0.2, 0.6, 0.7),
-        Tooth(7.6, 9.8, 7.8, 0.3, 1.9, 0.1),
-        Tooth(7.0, 8.2, 9.0, 0.65, 1.5, 0.7),
-        Tooth(6.7, 7.4, 9.0, 0.7, 1.2, 1.1),
+        Tooth(8.6, 10.5, 7.0, 0.2, 0.35, 0.0),
+        Tooth(6.7, 9.0, 6.2, 0.2, 0.5, 0.5),
+        Tooth(7.6, 10.0, 7.8, 0.3, 1.1, 0.2),
+        Tooth(7.0, 9.0, 9.0, 0.65, 1.0, 0.5),
+        Tooth(6.7, 8.2, 9.0, 0.7, 0.9, 0.8),
         Tooth(10.2, 6.8, 11.0, 0.8, 0.6, 1.6),
         Tooth(9.2, 6.4, 10.8, 0.8, 0.6, 2.2),
     ),
@@ -93,20 +93,20 @@ CROWN = (
     (0.0, 0.8, 0.0),
     (0.06, 0.97, 0.12),
     (0.28, 1.04, 0.5),
-    (0.6, 1.0, 0.9),
-    (0.9, 0.86, 1.0),
+    (0.6, 1.03, 0.9),
+    (0.9, 0.92, 1.0),
     (1.2, 0.7, 0.9),
 )
 # Below 1, a crown's outline from above is squarer than an ellipse.
 SQUARENESS = 0.6
 # Gum reaches down between two teeth by this share of their height.
-PAPILLA = 0.36
+PAPILLA = 0.3
 GUM_STEPS = 6
 GUM_TOP = 16.5
-ENAMEL = ((226, 221, 208), (243, 235, 217), (236, 223, 197), (215, 194, 160))
+ENAMEL = ((230, 223, 209), (244, 234, 215), (239, 226, 202), (222, 202, 170))
 GUM = ((206, 128, 124), (190, 102, 104), (150, 66, 72), (110, 44, 50))
 # Viewers without shadows would light molars like incisors, so their colour fades to this share.
-BACK_SHADE = 0.5
+BACK_SHADE = 0.36
 
 
 @cache
@@ -189,6 +189,6 @@ def shaded(colors: tuple[tuple[int, int, int], ...], size: int = 32) -> Pixels:
     column = np.stack(
         [np.interp(steps, stops, channel) for channel in np.transpose(colors)], axis=1
     )
-    shade = np.interp(steps, (0.15, 1), (1, BACK_SHADE))
+    shade = np.interp(steps, (0.25, 1), (1, BACK_SHADE))
     image: Pixels = np.rint(column[:, None] * shade[:, None]).astype(np.uint8)
     return image

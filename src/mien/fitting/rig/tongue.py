@@ -9,18 +9,19 @@ from mien.head.head import Part
 SEGMENTS = 20
 ROWS = 22
 # Sections from the tip to the root: the middle's height and depth, half width and half thickness.
+# The tip lies well back, so that the jaw has opened by the time it reaches the incisors.
 AT_REST = (
-    (0, -11, 10, 3),
-    (-1, -21, 15, 5),
-    (-2.5, -36, 17, 8),
-    (-6, -52, 18, 10),
+    (2.5, -18, 11, 2.2),
+    (1, -26, 15, 4),
+    (-2, -39, 17, 8),
+    (-6, -53, 18, 10),
     (-17, -66, 15, 9),
 )
 # With the jaw a little open, and before the jaw's own motion.
 STUCK_OUT = (
-    (3, 31, 12, 3.8),
-    (7.5, 15, 15, 3.8),
-    (6, -6, 16, 3.6),
+    (5, 31, 12, 3.4),
+    (9, 15, 15, 3.8),
+    (7.5, -6, 16, 3.8),
     (0, -32, 17, 8),
     (-14, -58, 15, 9),
 )

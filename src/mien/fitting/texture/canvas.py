@@ -20,13 +20,6 @@ MM = 0.001
 BATCH = 1 << 15  # Texels painted at a time, so that their arrays stay in the cache.
 
 
-def ramp(values: Floats, start: float | Floats, end: float | Floats) -> Floats:
-    """Smoothly from 0 at `start` to 1 at `end`, which may be the smaller."""
-    share = np.clip((values - start) / (end - start), 0, 1)
-    eased: Floats = share * share * (3 - 2 * share)
-    return eased
-
-
 def mix(under: Floats, over: Floats, opacity: Floats) -> Floats:
     """(S, 3) colours with others laid over them at an (S,) opacity."""
     return under + (over - under) * opacity[:, None]

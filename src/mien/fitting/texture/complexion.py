@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.texture.brows import Brows, draw_brows
-from mien.fitting.texture.canvas import MM, Canvas, Spots, mix, ramp
+from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
+from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats
 from mien.geometry.noise import noise
 
@@ -24,7 +25,6 @@ SHAVED = (0.90, 0.925, 0.95)
 LIP = (0.89, 0.74, 0.79)
 WET_FLESH = (0.88, 0.64, 0.70)
 NOSTRIL = (0.55, 0.38, 0.38)
-LASH_LINE = (0.40, 0.36, 0.38)
 BROW = (0.27, 0.225, 0.22)
 
 # Solid noise: the width of its blots, and its deviation in red, green and blue.
@@ -76,7 +76,7 @@ def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
     template = canvas.template
     blink = template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"]
     places = canvas.refined(template.vertices + 0.6 * blink)
-    lips = ramp(canvas.refined(template.regions["lips"]), 0.3, 1.0)
+    lips = ease(canvas.refined(template.regions["lips"]), 0.3, 1.0)
     colors = tone * (1 + _noise(places, BLOTCHES))
     for tint, weights in [*_zones(canvas), *_openings(canvas, lips)]:
         colors *= 1 + weights[:, None] * (np.array(tint) - 1)
@@ -119,23 +119,16 @@ def _zones(canvas: Canvas) -> list[Tint]:
 
 
 def _openings(canvas: Canvas, lips: Floats) -> list[Tint]:
-    """Lips, nostrils, lid margins and lash lines, and the wet flesh behind them."""
+    """Lips, nostrils and lid margins, and the wet flesh behind them."""
     from_lips = canvas.distance_from_loops("lip.", 4 * MM)
-    from_upper = canvas.distance_from_loops("lid.upper", 4 * MM)
-    from_lower = canvas.distance_from_loops("lid.lower", 4 * MM)
-    inside = ramp(canvas.region("mouth_cavity") + canvas.region("socket"), 0, 0.2)
-    margins = ramp(np.minimum(from_upper, from_lower), 1.3 * MM, 0.2 * MM)
-    wet = np.maximum.reduce([inside, 0.55 * margins, 0.8 * ramp(from_lips, 3.5 * MM, 0)])
-    upper_lashes = ramp(from_upper, 0, 0.6 * MM) * ramp(from_upper, 3.0 * MM, 1.2 * MM)
-    lower_lashes = ramp(from_lower, 0.7 * MM, 1.4 * MM) * ramp(from_lower, 3.0 * MM, 1.5 * MM)
-    # Lashes stop short of the inner corner.
-    eye_x = canvas.template.eye_centres[0, 0]
-    lashed = ramp(np.abs(canvas.generic[:, 0]), eye_x - 10 * MM, eye_x - 3 * MM) * (1 - inside)
+    from_lids = canvas.distance_from_loops("lid.", 4 * MM)
+    inside = ease(canvas.region("mouth_cavity") + canvas.region("socket"), 0, 0.2)
+    margins = ease(from_lids, 1.3 * MM, 0.2 * MM)
+    wet = np.maximum.reduce([inside, 0.55 * margins, 0.8 * ease(from_lips, 3.5 * MM, 0)])
     return [
         (LIP, lips * (1 - wet)),
         (WET_FLESH, wet),
-        (NOSTRIL, ramp(canvas.region("nostrils"), 0.3, 1.0)),
-        (LASH_LINE, lashed * np.maximum(0.85 * upper_lashes, 0.25 * lower_lashes)),
+        (NOSTRIL, ease(canvas.region("nostrils"), 0.3, 1.0)),
     ]
 
 

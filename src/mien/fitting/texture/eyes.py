@@ -27,10 +27,11 @@ LEAST_GREYING = 0.08  # And this much less red than the lids, as a logarithm.
 
 # A scanned eye lies in the shade of its lids, which a renderer adds again. So both colours are
 # brightened, and the white keeps only a share of its tint.
-WHITE = (226.0, 218.0, 210.0)
+WHITE = (218.0, 207.0, 197.0)
 TINT_KEPT = 0.3
 MOST_GAIN = 1.45
-DIMMEST_WHITE = 0.8  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
+DIMMEST_WHITE = 0.72  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
+OVER_LIDS = 1.45  # A white that was not seen is this much lighter than the skin about it.
 
 
 def eye_colors(
@@ -42,20 +43,21 @@ def eye_colors(
     control: Floats,
     expression: Mapping[str, float],
 ) -> tuple[Color | None, Color | None]:
-    """sRGB colours of the iris and the sclera; None for shut eyes or a scan without colour.
+    """sRGB colours of the iris and the sclera; None where the scan gives no hint of them.
 
     The (2, 3) centres and (N, 3) control vertices are in head space and the scan's expression.
     """
     if scan.texture is None and scan.colors is None:
         return None, None
-    irises, whites = [], []
+    irises, whites, lids = [], [], []
     for side, centre in zip(("left", "right"), eye_centres, strict=True):
-        if expression.get(f"eyeBlink{side.title()}", 0.0) > MOST_BLINK:
-            continue
         front = centre + np.array([0, 0, 0.8 * eye_radius])
         in_scan = transform(front[None], np.linalg.inv(scan_to_head))[0]
         cloud = sample_scan(scan, SAMPLES, Ball(in_scan, 1.2 * eye_radius / scale_of(scan_to_head)))
-        if cloud.colors is None:
+        if cloud.colors is None or not len(cloud.colors):
+            continue
+        lids.append(np.median(cloud.colors.mean(axis=1)))
+        if expression.get(f"eyeBlink{side.title()}", 0.0) > MOST_BLINK:
             continue
         points = transform(cloud.points, scan_to_head)
         upper, lower = (control[template.loops[f"lid.{lid}.{side}"]] for lid in ("upper", "lower"))
@@ -64,8 +66,11 @@ def eye_colors(
         if found and _greyer(found[1], cloud.colors[~shown] * 1.0):
             irises.append(found[0])
             whites.append(found[1])
-    if not irises:
+    if not lids:
         return None, None
+    if not irises:
+        share = np.clip(OVER_LIDS * np.mean(lids) / np.mean(WHITE), DIMMEST_WHITE, 1)
+        return None, _color(share * np.array(WHITE))
     iris, white = np.mean(irises, axis=0), np.mean(whites, axis=0)
     gain = np.mean(WHITE) / white.mean()
     sclera = (WHITE + TINT_KEPT * (white * gain - WHITE)) * np.clip(

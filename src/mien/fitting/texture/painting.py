@@ -7,6 +7,8 @@ import numpy as np
 from mien.fitting.texture.canvas import Canvas, Spots, mix
 from mien.fitting.texture.complexion import BLUSH, TONE, complexion
 from mien.fitting.texture.filling import filling
+from mien.fitting.texture.hair import grow_hair, is_covered
+from mien.fitting.texture.lids import lid_tints
 from mien.fitting.texture.palette import Palette, read_palette
 from mien.fitting.texture.sources import Source, color_source
 from mien.fitting.texture.trust import trust
@@ -15,6 +17,7 @@ from mien.geometry.hierarchy import Level, build_levels, displaced
 from mien.scan.scan import Scan
 from mien.template.template import Template
 
+PLAIN_HAIR = (54, 42, 35)
 PLAIN_LEVELS = 2  # Fine enough for the lash lines, which are painted by the vertex.
 
 
@@ -61,7 +64,10 @@ def plain_skin(
     """A (size, size, 3) skin of an sRGB tone for (N, 3) control vertices and (68, 3) landmarks."""
     levels = build_levels(template.triangles, PLAIN_LEVELS)
     canvas = Canvas(template, control, levels, displaced(control.astype(float), levels, ()))
-    return canvas.paint(complexion(canvas, landmarks, np.array(tone, float)), size)
+    skin = complexion(canvas, landmarks, np.array(tone, float))
+    haired = (canvas.region("scalp") > 0.5) & is_covered(canvas)
+    hair, lids = grow_hair(canvas, np.array(PLAIN_HAIR), haired), lid_tints(canvas)
+    return canvas.paint(lambda spots: hair.over(skin(spots) * spots.read(lids), spots), size)
 
 
 def _bake(
@@ -78,11 +84,10 @@ def _bake(
     borrowed = trusted[mirror] * (1 - trusted)
     known = trusted + borrowed
     both_sides = mix(colors, colors[mirror], borrowed / np.maximum(known, 1e-9))
-    skin = complexion(
-        canvas, landmarks, palette.skin / np.sqrt(BLUSH)
-    )  # It was read on the cheeks.
+    tone = palette.skin / np.sqrt(BLUSH)  # It was read on the cheeks.
+    skin = complexion(canvas, landmarks, tone)
     paint = filling(canvas, skin, palette, both_sides, known)
-    opacities = trusted.astype(np.float32)
+    opacities, lids = trusted.astype(np.float32), lid_tints(canvas)
 
     def coat(spots: Spots, depth: int) -> Floats:
         """The scan's colour at the spots, over as many coats as show through it."""
@@ -97,4 +102,4 @@ def _bake(
         colors[thin] = mix(coat(spots[thin], depth + 1), colors[thin], opacity[thin])
         return colors
 
-    return canvas.paint(lambda spots: coat(spots, 0), size)
+    return canvas.paint(lambda spots: coat(spots, 0) * spots.read(lids), size)

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from mien.fitting.texture.canvas import MM, Canvas, ramp
+from mien.fitting.texture.canvas import MM, Canvas
+from mien.fitting.texture.easing import ease
+from mien.fitting.texture.hair import under_fringe
 from mien.fitting.texture.palette import BLEEDING, Palette
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.mesh import vertex_areas
@@ -13,6 +15,10 @@ from mien.geometry.mesh import vertex_areas
 BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
 PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim,
 PINHOLE_RIM = 2 * MM  # and is only feathered.
+NAPE = 6 * MM  # Further than this below the scalp, hair does not grow on the skin,
+BEARD_ENDS = 12 * MM  # unless it is in front of this depth on the template.
+EAR_SPILL = (16 * MM, 24 * MM)  # Distances from an ear over which it may colour the hair.
+SHREDS = (14 * MM, 20 * MM)  # Distances from a tear in the fringe over which trust returns.
 SCRAP = 600 * MM**2  # A smaller island of colour, off the face, would look like a stain.
 
 # Distances from a gap over which trust returns. The face keeps all that it can.
@@ -45,21 +51,24 @@ def trust(
     gaps |= canvas.graph @ gaps > 0  # No triangle that touches a gap is trusted, however large.
     delicate = np.maximum(middle, canvas.region("ear"))
     start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
-    rim = ramp(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
-    rim *= ramp(canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM)
+    rim = ease(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
+    rim *= ease(canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM)
     rim *= np.maximum(_large(canvas, rim > 0.05, SCRAP), middle)
     left = canvas.generic[:, 0] > 0
     blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
-    shut = ramp(blink, *SHUT)
+    shut = ease(blink, *SHUT)
     clean = _clear_of_eyes_and_teeth(
         canvas, seen & ~inside & palette.greyer_than_skin(colors), shut
     )
+    if palette.hair is not None:
+        bare = palette.hairiness(colors) < 1
+        clean *= 1 - bare * np.maximum(_behind_ears(canvas), _torn_fringe(canvas, gaps))
     return rim * ~inside * clean * _lids(canvas, shut) * _lips(canvas)
 
 
 def _middle_of_face(canvas: Canvas) -> Floats:
     """(V,) 1 on the features, falling to 0 at the edge of the face."""
-    return ramp(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
+    return ease(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
 
 
 def _large(canvas: Canvas, chosen: Bools, least_area: float = PINHOLE) -> Bools:
@@ -76,28 +85,47 @@ def _foreign(
 ) -> Bools:
     """(V,) collars, backdrops along the scan's edge, hair over ears, and blanks in an atlas."""
     skin, hair = palette.like_skin(colors), palette.like_hair(colors)
+    # Hair that hangs beside the neck, or a dark collar, would lie on it like a stain.
+    hanging = canvas.distance_from(canvas.region("scalp") > 0.5, NAPE) >= NAPE
+    hanging &= (canvas.generic[:, 2] < BEARD_ENDS) & (palette.hairiness(colors) > 0)
     exposed = (canvas.region("neck") > 0.5) | ((from_gap < BLEEDING) & (middle < 0.5))
     covered_ear = (canvas.region("ear") > 0.5) & hair & ~skin
     blank = (colors.max(axis=1) < BLACK) & ~(hair & (middle < 0.5))
-    return np.asarray((exposed & ~skin & ~hair & ~palette.like_both(colors)) | covered_ear | blank)
+    odd = exposed & ~skin & ~hair & ~palette.like_both(colors)
+    misplaced = covered_ear | (hanging & (canvas.region("ear") < 0.5))
+    return np.asarray(odd | misplaced | blank)
 
 
 def _clear_of_eyes_and_teeth(canvas: Canvas, grey: Bools, shut: Floats) -> Floats:
     """(V,) falls to 0 on grey just beyond the margins, where the fit's openings are too small."""
     near_eye = canvas.distance_from_loops("lid.", MISPLACED_EYE) < MISPLACED_EYE * (1 - shut)
     near_teeth = canvas.distance_from_loops("lip.", MISPLACED_TEETH) < MISPLACED_TEETH
-    return ramp(canvas.distance_from(grey & (near_eye | near_teeth), AROUND_GREY[1]), *AROUND_GREY)
+    return ease(canvas.distance_from(grey & (near_eye | near_teeth), AROUND_GREY[1]), *AROUND_GREY)
+
+
+def _torn_fringe(canvas: Canvas, gaps: Bools) -> Floats:
+    """(V,) 1 beside gaps in the fringe, where shreds of hair and forehead are mixed up."""
+    fringe = under_fringe(canvas)
+    return fringe * ease(canvas.distance_from(gaps & fringe, SHREDS[1]), *SHREDS[::-1])
+
+
+def _behind_ears(canvas: Canvas) -> Floats:
+    """(V,) 1 just above and behind the ears, where skin colour is the scan's own ear."""
+    ear = canvas.region("ear") > 0.5
+    _, above, ahead = (canvas.generic - canvas.generic[ear].mean(axis=0)).T
+    near = ease(canvas.distance_from(ear, EAR_SPILL[1]), *EAR_SPILL[::-1]) * ~ear
+    return near * ease(above - ahead, 0, 10 * MM)
 
 
 def _lids(canvas: Canvas, shut: Floats) -> Floats:
     """(V,) keeps eyeballs and lashes off the lids, and the few texels of a fold from spreading."""
     template = canvas.template
     travel = -(template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"])[:, 1]
-    folded = ramp(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
+    folded = ease(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
     from_upper = canvas.distance_from_loops("lid.upper", 6 * MM)
     from_lower = canvas.distance_from_loops("lid.lower", 6 * MM)
-    when_open = ramp(from_upper, *OPEN_UPPER_LID) * ramp(from_lower, *LOWER_LID) * (1 - folded)
-    when_shut = ramp(from_upper, *SHUT_UPPER_LID) * ramp(from_lower, *UNDER_SHUT_LASHES)
+    when_open = ease(from_upper, *OPEN_UPPER_LID) * ease(from_lower, *LOWER_LID) * (1 - folded)
+    when_shut = ease(from_upper, *SHUT_UPPER_LID) * ease(from_lower, *UNDER_SHUT_LASHES)
     return when_open + shut * (when_shut - when_open)
 
 
@@ -107,4 +135,4 @@ def _lips(canvas: Canvas) -> Floats:
     gap = canvas.control[upper[len(upper) // 2], 1] - canvas.control[lower[len(lower) // 2], 1]
     parted = float(np.interp(gap, (0.5 * MM, 2 * MM), (0, 1)))
     start, end = (c + parted * (p - c) for c, p in zip(CLOSED_LIPS, PARTED_LIPS, strict=True))
-    return ramp(canvas.distance_from_loops("lip.", PARTED_LIPS[1]), start, end)
+    return ease(canvas.distance_from_loops("lip.", PARTED_LIPS[1]), start, end)
