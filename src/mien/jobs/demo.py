@@ -12,7 +12,7 @@ from mien.jobs.simulate import invent_person, scan_person
 from mien.scan import Scan
 
 SEED = 10
-HAIR = 0.012  # Metres.
+HAIR = 0.007  # Metres.
 
 HEADER = """ply
 format binary_little_endian 1.0

@@ -190,7 +190,7 @@ class _Surface:
             (weights * self.hair[self.triangles[owners]]).sum(1),
             _combed(points, 1e-3),
         )
-        cover = ramp(height * (1 + 0.3 * strands), (0, 0.001))[:, None]
+        cover = ramp(height * np.exp(0.3 * strands), (0, 0.001))[:, None]
         colors += cover * (HAIR_COLOR * (1 + 0.18 * strands[:, None]) - colors)
         return np.clip(np.rint(colors), 0, 255).astype(np.uint8)
 
