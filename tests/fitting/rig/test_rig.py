@@ -160,6 +160,13 @@ def test_the_tongue_comes_out_between_the_lips():
     assert tip > rig.neutral[TEMPLATE.regions["lips"] > 0.5, 2].max() + 0.005
 
 
+@pytest.mark.parametrize("weight", [0.2, 0.4, 0.6, 0.8])
+def test_the_tongue_passes_between_the_teeth(weight):
+    parts = rig_of("adult").parts
+    teeth, tongue = (posed(parts[name], {"tongueOut": weight}) for name in ("teeth", "tongue"))
+    assert (igl.fast_winding_number(tongue, parts["tongue"].triangles, teeth) > 0.5).mean() < 0.03
+
+
 def test_only_the_lower_teeth_move_with_the_jaw_and_they_stay_rigid():
     teeth = build_rig(TEMPLATE, TEMPLATE.vertices, {}).parts["teeth"]
     mesh = trimesh.Trimesh(teeth.vertices, teeth.triangles, process=False)

@@ -176,7 +176,8 @@ def test_an_upper_lid_keeps_its_texture_only_if_it_was_shut():
     scan = mesh_scan(colors=np.where(lid[:, None], (60, 60, 200), patterned(SURFACE)))
     on_lid = lid[TRIANGLES].all(axis=1) & ~INSIDE
     assert bake(scan)[on_lid, 2].max() < 130
-    assert np.quantile(bake(scan, {"eyeBlinkLeft": 1.0})[on_lid, 2], 0.75) > 180
+    red, _, blue = bake(scan, {"eyeBlinkLeft": 1.0})[on_lid].T
+    assert np.quantile(blue / red, 0.75) > 3  # The lash line and crease shade it, but keep its hue.
 
 
 @pytest.mark.parametrize(

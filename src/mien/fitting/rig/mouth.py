@@ -21,7 +21,7 @@ from mien.template import Template
 LIP_DEGREE = 6
 EVENING = (1.0, 0.7, 0.3)
 # `tongueOut` opens the jaw this far, to let the tongue through.
-TONGUE_JAW = 0.45
+TONGUE_JAW = 0.5
 SMILES = ("mouthSmileLeft", "mouthSmileRight")
 # A resting mouth's corners may hang this far below the template's. Past that, up to this share of
 # a scanned smile's lift is taken to be more than this person has; less, if the smile is faint.

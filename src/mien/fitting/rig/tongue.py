@@ -9,20 +9,20 @@ from mien.head.head import Part
 SEGMENTS = 20
 ROWS = 22
 # Sections from the tip to the root: the middle's height and depth, half width and half thickness.
-# The tip lies well back, so that the jaw has opened by the time it reaches the incisors.
+# The tip lies high and well back, so that it reaches the incisors once they have parted.
 AT_REST = (
-    (2.5, -18, 11, 2.2),
-    (1, -26, 15, 4),
-    (-2, -39, 17, 8),
+    (6, -19, 11, 1.6),
+    (5, -27, 15, 3),
+    (-1, -39, 17, 7),
     (-6, -53, 18, 10),
     (-17, -66, 15, 9),
 )
 # With the jaw a little open, and before the jaw's own motion.
 STUCK_OUT = (
-    (5, 31, 12, 3.4),
-    (9, 15, 15, 3.8),
-    (7.5, -6, 16, 3.8),
-    (0, -32, 17, 8),
+    (7.5, 31, 12, 3.2),
+    (12.3, 15, 15, 3.2),
+    (11, -6, 16, 3.4),
+    (1, -32, 17, 8),
     (-14, -58, 15, 9),
 )
 GROOVE_DEPTH = 1.0
