@@ -1,0 +1,39 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from fit_truth import (
+    distances_mm,
+    folded_share,
+    in_head_space,
+    quick_fit,
+    simulated,
+    surface_error_mm,
+)
+
+HAIR = 0.025
+
+
+@cache
+def fitted(hair):
+    simulation = simulated(6, hair=HAIR)
+    return quick_fit(simulation.scan, hair=hair), simulation
+
+
+def over_the_skull_mm(fit, simulation):
+    """The fitted surface's mean distance from the bald skull, where the hair is thickest."""
+    person = simulation.person
+    crown = in_head_space(simulation, fit.surface[person.hair > 0.9 * HAIR])
+    return distances_mm(crown, person.surface, fit.triangles).mean()
+
+
+@pytest.mark.parametrize(
+    ("hair", "height", "tolerance"),
+    [("follow", 24, 2), pytest.param("ignore", 0, 10, marks=pytest.mark.slow)],
+)
+def test_hair_is_followed_or_ignored_and_moves_neither_face_nor_ears(hair, height, tolerance):
+    fit, simulation = fitted(hair)
+    np.testing.assert_allclose(over_the_skull_mm(fit, simulation), height, atol=tolerance)
+    assert surface_error_mm(fit, simulation) < 0.2
+    assert surface_error_mm(fit, simulation, "ear") < 1
+    assert folded_share(fit) < 0.0005
