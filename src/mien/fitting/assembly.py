@@ -57,7 +57,7 @@ def assemble_head(scanned: Scanned, rig: Rig, materials: Mapping[str, Material])
         vertices=rig.neutral,
         triangles=template.triangles,
         corner_uv=template.corner_uv,
-        in_mouth=(region("mouth_cavity")[template.triangles] > 0.5).all(axis=1),
+        in_mouth=region("mouth_cavity")[template.triangles].min(axis=1) > 0.5,
         detail=scanned.detail,
         shapes=rig.shapes,
         generic=template.vertices,

@@ -9,7 +9,7 @@ import numpy as np
 
 from mien.fitting.lids import Lids, find_lids
 from mien.fitting.lips import read_lips
-from mien.fitting.marks import Pins, pin_loop
+from mien.fitting.marks import Pins, on_vertices
 from mien.fitting.mould import SIDES, Mould
 from mien.fitting.shape import Bounds
 from mien.geometry.arrays import Floats
@@ -17,7 +17,10 @@ from mien.geometry.cloud import Cloud
 from mien.template import load_template
 
 LID_WEIGHT = 3.0
-SEAM_SPAN = (0.1, 0.75)  # A shut eye's seam runs on into wrinkles, so its ends say little.
+# For the upper and the lower lid of a shut eye: how far a blink draws it towards the nose, and
+# the part of it that is pinned. The seam runs on into wrinkles, so its outer end says little.
+BLINK_DRIFT = (0.0018, 0.0035)
+SEAM_SPANS = ((0.0, 0.75), (0.15, 0.75))
 RELAXED_GAP = 0.0072  # Lids closer than this are taken to be squinting in the scanner's light,
 MOST_SQUINT = 0.25  # by at most this much of a blink.
 
@@ -49,9 +52,33 @@ def _pin_lids(mould: Mould, side: str, lids: Lids) -> list[Pins]:
     upper, lower, weight = f"lid.upper.{side}", f"lid.lower.{side}", LID_WEIGHT * lids.certainty
     if not lids.shut:
         return [
-            pin_loop(mould, upper, lids.upper, weight),
-            pin_loop(mould, lower, lids.lower, weight),
+            _pin_loop(mould, upper, lids.upper, weight),
+            _pin_loop(mould, lower, lids.lower, weight),
         ]
-    across = np.linspace(*mould.control[load_template().loops[upper][[0, -1]], 0], 25)
-    seam = np.column_stack([across, np.polynomial.Polynomial.fit(*lids.upper.T, 2)(across)])
-    return [pin_loop(mould, loop, seam, weight, SEAM_SPAN) for loop in (upper, lower)]
+    inner, outer = mould.control[load_template().loops[upper][[0, -1]], 0]
+    seam, pins = np.polynomial.Polynomial.fit(lids.upper[:, 0], lids.upper[:, 1], 2), []
+    for loop, drift, span in zip((upper, lower), BLINK_DRIFT, SEAM_SPANS, strict=True):
+        across = np.linspace(inner - np.sign(inner) * drift, outer, 25)
+        pins.append(_pin_loop(mould, loop, np.column_stack([across, seam(across)]), weight, span))
+    return pins
+
+
+def _pin_loop(
+    mould: Mould, loop: str, curve: Floats, weight: float, span: tuple[float, float] = (0, 1)
+) -> Pins:
+    """Pin a loop's vertices to a (K, 2) curve, each as far along it as it is on the template.
+
+    Only those within a `span` of the way from the first corner to the other are pinned.
+    """
+    template = load_template()
+    vertices = template.loops[loop]
+    across = template.vertices[vertices, 0]
+    shares = (across - across[0]) / (across[-1] - across[0])
+    # The template's corners are rounded. Pinned to a pointed one, their vertices would pile up.
+    free = (shares > 0) & (shares < 0.1) | (shares > 0.93) & (shares < 1)
+    free |= (shares < span[0]) | (shares > span[1])
+    vertices, shares = vertices[~free], shares[~free]
+    stations = np.maximum.accumulate((curve[:, 0] - curve[0, 0]) / (curve[-1, 0] - curve[0, 0]))
+    x, y = (np.interp(shares, stations, axis) for axis in curve.T)
+    targets = np.column_stack([x, y, mould.control[vertices, 2]])
+    return Pins(on_vertices(mould, vertices), targets, np.full(len(targets), weight), (1, 1, 0))

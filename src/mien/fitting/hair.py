@@ -32,7 +32,7 @@ def swell_to_hair(mould: Mould, cloud: Cloud) -> Mould:
     # The second term lets the shell sink back to the skull where the scan has no crown or back.
     roughness = SMOOTHNESS * (laplacian @ laplacian + 0.3 * laplacian)
     roughness = roughness + sparse.diags_array(HELD * held**2 + 0.05 * region("neck") + 0.002)
-    swelling = np.zeros(len(rays))
+    swelling: Floats = np.zeros(len(rays))
     for tolerance in TOLERANCES:
         confidence = found * scalp * robust_weights(thickness - swelling, tolerance)
         swelling = diffuse(thickness, confidence, roughness)

@@ -21,7 +21,6 @@ from mien.geometry.splat import splat
 
 PHOTO_HALF_FIELD = 0.03  # The iris network was trained on crops 2.3 times the eye's width.
 SHUT_GAP = 0.0028  # The iris network leaves up to 2 mm between shut lids.
-NARROW_GAP = 0.005
 LEAST_CONTRAST = 4.0  # Deviation of an eye's 8-bit brightness, below which it shows nothing.
 FEWEST_COLORS = 150
 
@@ -33,10 +32,12 @@ STATIONS = np.linspace(0, 1, 25)
 USUAL = np.array([-12.0, -1.5, 11.5, 0.0, 5.3, 3.4, 0.0, 0.0])
 SPREAD = np.array([1.8, 2.2, 1.8, 2.2, 1.5, 1.2, 0.25, 0.25])
 LEAST_RISE, LEAST_SAG = 2.5, 0.0
-SEARCH = (800, 7, 0.012)  # Trials, generations, and the cost of being unusual.
+# In deviations: a usual eye, and narrow ones that lie level, higher and lower.
+STARTS = np.array([np.zeros(8), *([0, y, 0, y, -1.2, -1, 0, 0] for y in (0, 1, -1))])
+SEARCH = (400, 7, 0.012)  # Trials, generations, and the cost of being unusual.
 CERTAIN = (0.4, 0.75)  # Mean strengths at which a crease places a lid not at all, and surely.
 OPEN = 0.47  # Open eyes have an openness of 0.5 to 1, and shut ones up to 0.4.
-WINK = 0.65  # Unless the two differ by this much, they are judged together.
+WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
 
 
@@ -69,13 +70,12 @@ def find_lids(cloud: Cloud, centres: Floats) -> list[Lids]:
     openness = np.array([trace.openness for trace in traced])
     if np.ptp(openness) < WINK:
         openness[:] = openness.mean()
-    found = []
-    for patch, centre, trace, evidence in zip(patches, centres, traced, openness, strict=True):
-        bare, seen = trace.opened if evidence > OPEN else trace.shut, _from_color(patch, centre)
-        # A statue's blank eye looks shut in a photograph, but its creases leave no doubt.
-        blank = seen is None or (seen.gap < NARROW_GAP and not bare.shut and bare.certainty == 1)
-        found.append(bare if blank or seen is None else seen)
-    return found
+    bare = [t.opened if e > OPEN else t.shut for t, e in zip(traced, openness, strict=True)]
+    # Sharp creases place open lids more exactly than colour does, and a statue has no other.
+    if all(lids.certainty == 1 and not lids.shut for lids in bare):
+        return bare
+    seen = [_from_color(patch, centre) for patch, centre in zip(patches, centres, strict=True)]
+    return [painted or lids for painted, lids in zip(seen, bare, strict=True)]
 
 
 def _from_color(cloud: Cloud, centre: Floats) -> Lids | None:
@@ -116,11 +116,12 @@ def _trace(cloud: Cloud, centre: Floats) -> _Trace:
         """(M, 2) the mean crease along each lid. Length counts, or a short piece would do."""
         lengths = np.linalg.norm(outlines[:, 2:4] - outlines[:, :2], axis=1, keepdims=True)
         along: Floats = relief.creases_at(placed(outlines)).mean(axis=2)
-        return along * np.sqrt(lengths / (USUAL[2] - USUAL[0]))
+        along *= np.sqrt(lengths / (USUAL[2] - USUAL[0]))
+        return along
 
     def best(shares: tuple[float, float]) -> Floats:
-        found = climb(lambda d: strengths(USUAL + SPREAD * d) @ shares, len(USUAL), *SEARCH)
-        return USUAL + SPREAD * found
+        found = climb(lambda d: strengths(USUAL + SPREAD * d) @ shares, len(USUAL), *SEARCH, STARTS)
+        return np.asarray(USUAL + SPREAD * found)
 
     outlines = np.array([best((0.5, 0.5)), best((0, 1))])
     (upper, lower), (_, crease) = placed(outlines)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.expression import read_expression
-from mien.fitting.lips import PARTING
-from mien.fitting.marks import Pins, pin_marks, pin_vertices, steady_marks
+from mien.fitting.lips import PARTING, smile_bounds
+from mien.fitting.marks import Pins, on_landmarks, pin_marks, steady_marks
 from mien.fitting.mould import Mould, region
 from mien.fitting.outside import outer_surface
 from mien.fitting.sampling import Ball, sample_scan
@@ -16,7 +16,6 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of
 from mien.scan import Scan
-from mien.template.landmarks import landmark_places
 
 HEAD_SAMPLES = 400_000  # Three to a vertex of the face at level 2; more would only be averaged.
 HEAD_RADIUS = 0.22  # Holds a tall hat.
@@ -53,9 +52,9 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
         return None
     shape = Shape.average()
     fixed = [_pin_given(shape.mould, given).moved(start)] if given else []
-    unread = dict.fromkeys(PARTING, (0.0, 1.0))
     for tolerances in (ROUGH, CLOSER):
         marks, presence = _marks(cloud, shape)
+        unread = dict.fromkeys(PARTING, (0.0, 1.0)) | ({} if marks is None else smile_bounds(marks))
         shape = fit_shape(shape, cloud, fixed + _pins(shape, marks), tolerances, unread)
     marks, presence = _marks(cloud, shape)
     bounds, pins = read_expression(shape.mould, cloud.moved(shape.motion), marks)
@@ -84,5 +83,5 @@ def _off_the_eyes(pins: Pins, mould: Mould) -> Pins:
 
 
 def _pin_given(mould: Mould, given: Mapping[int, Floats]) -> Pins:
-    corners, weights = (values[list(given)] for values in landmark_places())
-    return pin_vertices(mould, corners, weights, np.array(list(given.values())), GIVEN_WEIGHT, 1)
+    targets, weights = np.array(list(given.values())), np.full(len(given), GIVEN_WEIGHT)
+    return Pins(on_landmarks(mould, list(given)), targets, weights, (1, 1, 1))

@@ -2,18 +2,15 @@
 
 import numpy as np
 
-from mien.fitting.marks import Pins, pin_loop, pin_vertices, steady_marks
-from mien.fitting.matches import ramp
+from mien.fitting.lip_line import LIPS, pin_lip_line
+from mien.fitting.marks import Pins, on_landmarks, on_vertices, steady_marks
 from mien.fitting.mould import SIDES, Mould
 from mien.fitting.relief import Relief
 from mien.fitting.shape import Bounds
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
-from mien.geometry.similarity import robust_weights
 from mien.template import load_template
-from mien.template.landmarks import landmark_places
 
-LIPS = ("lip.upper", "lip.lower")
 PARTING = (
     "jawOpen",
     *(f"mouth{way}{side.title()}" for way in ("UpperUp", "LowerDown") for side in SIDES),
@@ -28,13 +25,12 @@ PARTED_WEIGHT, SEAM_WEIGHT, OUTLINE_WEIGHT = 0.5, 1.0, 4.0
 PARTED_GAP = 0.003  # In colour, the network leaves up to 2.5 mm between shut lips.
 WIDE_GAP = 0.0065  # On clay it leaves up to 5 mm in a smile, so less needs a recess to confirm it,
 RECESS = 0.003  # as deep as this and as tall.
-RELIEF_HALF_FIELD = 0.036
-SEAM_SHIFTS = np.linspace(-0.004, 0.004, 41)
-SEAM_DEPTH = 0.0005  # Lips meet this far behind the deepest point that a scanner sees.
-# On a face of the template's size, mouths at rest are 47.5 ± 2.5 mm wide, with corners 1.5 mm
-# below the middle. A smile draws them out and up.
-RESTING_WIDTH, RESTING_LIFT = 0.0475, -0.0015
-LEAST_SMILE, FULL_SMILE = 0.007, 0.017  # Of widening and lift together.
+RELIEF_HALF_FIELD = 0.04
+OUTER_EYES = [33, 263]
+# A mouth at rest is about this share of the eyes' outer span wide, and level. A smile draws its
+# corners out and up: the two together come to 10 mm or more, and to under 5 mm at rest.
+RESTING_WIDTH = 0.55
+LEAST_SMILE, FULL_SMILE = 0.0075, 0.02
 
 
 def read_lips(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, list[Pins]]:
@@ -48,16 +44,26 @@ def read_lips(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, 
         return {}, []
     centre = mould.control[load_template().loops[LIPS[0]]].mean(axis=0)
     relief, edges = Relief.of(cloud, centre, RELIEF_HALF_FIELD), marks[[UPPER_LIP, LOWER_LIP], :2]
-    bounds, pins = _smile(marks), [_pin_outline(mould, marks)] if colored else []
-    gap = -np.diff(marks[MIDDLE, 1]).item()
+    bounds, gap = smile_bounds(marks), -np.diff(marks[MIDDLE, 1]).item()
+    painted = [_pin_outline(mould, marks)] if colored else []
     if gap > PARTED_GAP and (colored or gap > WIDE_GAP or _recessed(relief, marks[MIDDLE, :2])):
-        bounds |= dict.fromkeys(PARTING, (0.0, 1.0))
-        pins += [pin_loop(mould, *lip, PARTED_WEIGHT) for lip in zip(LIPS, edges, strict=True)]
-    elif colored:
-        pins += [pin_loop(mould, lip, edges.mean(axis=0), SEAM_WEIGHT) for lip in LIPS]
-    else:
-        pins += _pin_seam(mould, relief)
-    return bounds, pins
+        inner = [_pin_height(mould, *lip, PARTED_WEIGHT) for lip in zip(LIPS, edges, strict=True)]
+        return bounds | dict.fromkeys(PARTING, (0.0, 1.0)), painted + inner
+    traced, sharpness = pin_lip_line(mould, relief)
+    if not colored:
+        return bounds, traced
+    # A sharp crease places the lips more exactly than the network does.
+    painted += [_pin_height(mould, lip, edges.mean(axis=0), SEAM_WEIGHT) for lip in LIPS]
+    traced = [pins.weighted(sharpness) for pins in traced]
+    return bounds, traced + [pins.weighted(1 - sharpness) for pins in painted]
+
+
+def _pin_height(mould: Mould, lip: str, curve: Floats, weight: float) -> Pins:
+    """Pin a lip to the height of a (K, 2) curve. The network draws mouths too narrow."""
+    loop = load_template().loops[lip]
+    targets = mould.control[loop]
+    targets[:, 1] = np.interp(targets[:, 0], curve[:, 0], curve[:, 1])
+    return Pins(on_vertices(mould, loop), targets, np.full(len(loop), weight), (0, 1, 0))
 
 
 def _recessed(relief: Relief, middle: Floats) -> bool:
@@ -70,10 +76,11 @@ def _recessed(relief: Relief, middle: Floats) -> bool:
     return bool(band.sum() * (steps[1] - steps[0]) > RECESS)
 
 
-def _smile(marks: Floats) -> dict[str, tuple[float, float]]:
+def smile_bounds(marks: Floats) -> dict[str, tuple[float, float]]:
+    """Bounds on the smile that (468, 3) marks in head space show."""
     corners = marks[[OUTLINE[48], OUTLINE[54]]]
-    widening = np.ptp(corners[:, 0]) - RESTING_WIDTH
-    lift = corners[:, 1].mean() - marks[MIDDLE[0], 1] - RESTING_LIFT
+    widening = np.ptp(corners[:, 0]) - RESTING_WIDTH * np.ptp(marks[OUTER_EYES, 0])
+    lift = corners[:, 1].mean() - marks[MIDDLE, 1].mean()
     if widening + lift < LEAST_SMILE:
         return {}
     smile = float(min((widening + lift) / FULL_SMILE, 0.8))
@@ -82,30 +89,5 @@ def _smile(marks: Floats) -> dict[str, tuple[float, float]]:
 
 def _pin_outline(mould: Mould, marks: Floats) -> Pins:
     """Colour shows where the red of the lips ends, which shape hardly does."""
-    corners, blend = (values[list(OUTLINE)] for values in landmark_places())
-    return pin_vertices(mould, corners, blend, marks[list(OUTLINE.values())], OUTLINE_WEIGHT, 0)
-
-
-def _pin_seam(mould: Mould, relief: Relief) -> list[Pins]:
-    """Pin both lips to the bottom of the sharpest crease near where they now meet."""
-    loops = [load_template().loops[lip] for lip in LIPS]
-    line = mould.control[loops[0]]
-    line[:, 1] = (line[:, 1] + np.interp(line[:, 0], *mould.control[loops[1], :2].T)) / 2
-    tried = line[:, None, :2] + SEAM_SHIFTS[:, None] * (0, 1)
-    scores = relief.creases_at(tried) * robust_weights(SEAM_SHIFTS, 3 * SEAM_SHIFTS.max())
-    # The sharpest creases all saturate, so take the middle of each one's width.
-    shares = np.maximum(scores - 0.7 * scores.max(axis=1, keepdims=True), 1e-9)
-    heights = (shares * tried[..., 1]).sum(axis=1) / shares.sum(axis=1)
-    seam = np.polynomial.Polynomial.fit(line[:, 0], heights, 4)
-    pins = []
-    for loop in loops:
-        across = mould.control[loop, 0]
-        places = np.column_stack([across, seam(across)])
-        targets = np.column_stack([places, relief.depth_at(places) - SEAM_DEPTH])
-        sure = SEAM_WEIGHT * ramp(relief.creases_at(places), (0.3, 0.8))
-        pins.append(
-            pin_vertices(mould, loop[:, None], np.ones((len(loop), 1)), targets, 1, 1).weighted(
-                sure
-            )
-        )
-    return pins
+    targets, weights = marks[list(OUTLINE.values())], OUTLINE_WEIGHT * np.ones(len(OUTLINE))
+    return Pins(on_landmarks(mould, list(OUTLINE)), targets, weights, (0.15, 1, 0))

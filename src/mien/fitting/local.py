@@ -17,7 +17,7 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.template import load_template
 
-FADE = {"nose": 0.02, "mouth": 0.02} | dict.fromkeys(EARS, 0.035)
+FADE = {"nose": 0.02, "mouth": 0.02} | dict.fromkeys(EARS, 0.025)
 TOLERANCES = (0.005, 0.004, 0.003, 0.002, 0.002)
 PROBES = 8_000
 STRETCH_COST = 0.02**2  # Of doubling a feature's size, as a squared distance at one vertex.

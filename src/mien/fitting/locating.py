@@ -37,7 +37,8 @@ def locate_head(
     Raises:
         NoHeadError: Nothing in the scan is a plausible head.
     """
-    starts, objections = _starts(scan, landmarks, metres), []
+    starts = _starts(scan, landmarks, metres)
+    objections: list[str] = []
     while True:
         with stage("find"):
             if (start := next(starts, None)) is None:

@@ -1,6 +1,6 @@
 """Pins: places on the mesh that belong at points seen on the scan.
 
-The landmark network's marks are biased, most of all on clay. So the mesh is drawn and marked just as the
+The landmark network is biased, most of all on clay. So the mesh is drawn and marked just as the
 scan is, and each mark on the mesh is drawn to its twin on the scan: the bias cancels.
 """
 
@@ -18,13 +18,12 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
 from mien.geometry.queries import blend_operator
 from mien.geometry.similarity import robust_weights, similarity, transform
-from mien.template import load_template
+from mien.template.landmarks import landmark_places
 
 GLANCES = ((0, 0, 3), (6, -7, -3), (-6, -7, 0), (0, 6, 0))  # Yaw, pitch and roll in degrees.
 SAMPLES = 40_000
 TOLERANCE = 0.005
 WEIGHT = 0.25  # Against a vertex on the surface: neighbouring marks share most of their error.
-FORWARDS = np.array([0.0, 0.0, 1.0])
 
 
 def steady_marks(cloud: Cloud, *, colored: bool = False) -> tuple[Floats, float]:
@@ -47,13 +46,13 @@ class Pins:
         places: (M, V) blends of the mould's vertices.
         targets: (M, 3).
         weights: (M,).
-        depth: The share of that weight which counts along Z. A picture says little of depth.
+        axes: The share of that weight along X, Y and Z. A picture says little of depth.
     """
 
     places: sparse.csr_array
     targets: Floats
     weights: Floats
-    depth: float = 0.1
+    axes: tuple[float, float, float] = (1, 1, 0.1)
 
     def moved(self, motion: Floats) -> Self:
         """The pins after a similarity has moved the scan."""
@@ -64,10 +63,11 @@ class Pins:
 
     def matches(self, mould: Mould) -> Matches:
         gaps = self.targets - self.places @ mould.vertices
-        sizes = np.linalg.norm(gaps * (1, 1, self.depth), axis=1)
+        sizes = np.linalg.norm(gaps * self.axes, axis=1)
         weights = self.weights * robust_weights(sizes, max(TOLERANCE, 2 * float(np.median(sizes))))
-        normals = np.tile(FORWARDS, (len(gaps), 1))
-        return Matches(self.places @ mould.spread, gaps, normals, self.depth * weights, weights)
+        rows, normals = np.repeat(np.arange(len(gaps)), 3), np.tile(np.eye(3), (len(gaps), 1))
+        places, across = (self.places @ mould.spread)[rows], np.outer(weights, self.axes).ravel()
+        return Matches(places, gaps[rows], normals, across, np.zeros(len(rows)))
 
 
 def pin_marks(mould: Mould, scan_marks: Floats) -> Pins:
@@ -80,30 +80,12 @@ def pin_marks(mould: Mould, scan_marks: Floats) -> Pins:
     return Pins(places, targets, WEIGHT * facing)
 
 
-def pin_vertices(
-    mould: Mould, corners: Ints, blend: Floats, targets: Floats, weight: float, depth: float
-) -> Pins:
-    """Pins on blends of (M, K) vertices, all of one weight."""
-    places = blend_operator(corners, blend, len(mould.vertices))
-    return Pins(places, targets, np.full(len(targets), weight), depth)
+def on_vertices(mould: Mould, vertices: Ints) -> sparse.csr_array:
+    """Places for pins on control vertices."""
+    return blend_operator(vertices[:, None], np.ones((len(vertices), 1)), len(mould.vertices))
 
 
-def pin_loop(
-    mould: Mould, loop: str, curve: Floats, weight: float, span: tuple[float, float] = (0, 1)
-) -> Pins:
-    """Pin a loop's vertices to a (K, 2) curve, each as far along it as it is on the template.
-
-    Only those within a `span` of the way from the first corner to the other are pinned.
-    """
-    template = load_template()
-    vertices = template.loops[loop]
-    across = template.vertices[vertices, 0]
-    shares = (across - across[0]) / (across[-1] - across[0])
-    # The template's corners are rounded. Pinned to a pointed one, their vertices would pile up.
-    free = (shares > 0) & (shares < 0.1) | (shares > 0.93) & (shares < 1)
-    free |= (shares < span[0]) | (shares > span[1])
-    vertices, shares = vertices[~free], shares[~free]
-    stations = np.maximum.accumulate((curve[:, 0] - curve[0, 0]) / (curve[-1, 0] - curve[0, 0]))
-    x, y = (np.interp(shares, stations, axis) for axis in curve.T)
-    targets = np.column_stack([x, y, mould.control[vertices, 2]])
-    return pin_vertices(mould, vertices[:, None], np.ones((len(x), 1)), targets, weight, 0)
+def on_landmarks(mould: Mould, indices: list[int]) -> sparse.csr_array:
+    """Places for pins on iBUG landmarks."""
+    corners, weights = landmark_places()
+    return blend_operator(corners[indices], weights[indices], len(mould.vertices))

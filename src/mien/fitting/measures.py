@@ -49,7 +49,8 @@ def face_points(mould: Mould, cloud: Cloud) -> Floats:
     points = cloud[cloud.points[:, 2] > 0].thinned(3 * FACE_SAMPLES).points
     owners, blend = mould.nearest(points)
     near = np.linalg.norm(blend @ mould.vertices - points, axis=1) < REACH
-    return points[near & ~mould.on_eye[owners] & (blend @ (mould.spread @ region("face")) > 0.9)]
+    on_face = ~mould.on_eye[owners] & (blend @ (mould.spread @ region("face")) > 0.9)
+    return points.compress(near & on_face, axis=0)
 
 
 def eye_points(mould: Mould, cloud: Cloud) -> Floats:

@@ -98,9 +98,8 @@ class Mould:
 def region(*names: str) -> Floats:
     """(N,) the greatest of the template's named regions. `ear` means both ears, and so on."""
     regions = load_template().regions
-    return np.max(
-        [w for name, w in regions.items() if name in names or name.split(".")[0] in names], axis=0
-    )
+    chosen = [regions[name] for name in regions if {name, name.split(".")[0]} & set(names)]
+    return np.asarray(np.max(chosen, axis=0))
 
 
 @cache
@@ -133,4 +132,4 @@ def _grid_triangles(grid: Ints) -> Ints:
     """Triangles of a grid of vertex indices, less those that repeat a vertex."""
     a, b, c, d = grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]
     triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
-    return triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+    return triangles.compress((triangles != np.roll(triangles, 1, axis=1)).all(axis=1), axis=0)

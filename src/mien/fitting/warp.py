@@ -44,7 +44,8 @@ def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Moul
     edges, joints = unique_edges(triangles)[0], hinges(triangles)
     binding = _binding(start.control, triangles)
     limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
-    mould, moved, firmness = start, np.zeros(start.control.size), trust.firmness.copy()
+    mould, firmness = start, trust.firmness.copy()
+    moved: Floats = np.zeros(start.control.size)
     for index, (stiffness, tolerance) in enumerate(SCHEDULE):
         if index % 6 == 0:
             probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)

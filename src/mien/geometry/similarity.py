@@ -45,7 +45,7 @@ def fit_similarity(source: Floats, target: Floats, weights: Floats | None = None
 
 def fit_similarity_robustly(source: Floats, target: Floats) -> tuple[Floats, Floats]:
     """A similarity that wrong pairs do not sway, and the (N,) distances that it leaves."""
-    weights = np.ones(len(source))
+    weights: Floats = np.ones(len(source))
     for _ in range(ROBUST_ROUNDS):
         matrix = fit_similarity(source, target, weights)
         distances = np.linalg.norm(transform(source, matrix) - target, axis=1)

@@ -53,7 +53,8 @@ def unhidden(cloud: Cloud, blockers: Cloud, view: Floats, size: int, margin: flo
     _draw(discs, np.empty((0, 3)), front, np.empty((0, 0, 8)), False)
     x, y, z = view[:3, :3] @ cloud.points.T + view[:3, 3:]
     rows, columns = (np.clip((1 + v) * (size / 2), 0, size - 1).astype(np.intp) for v in (-y, x))
-    return z + margin >= front[rows, columns] * (2 / size)
+    seen: Bools = z + margin >= front[rows, columns] * (2 / size)
+    return seen
 
 
 @kernel
