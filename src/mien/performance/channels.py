@@ -1,0 +1,152 @@
+"""The one vocabulary of channels. Left and right are the subject's own.
+
+A weight is 0 at rest and 1 in full. An angle is in degrees: yaw is positive to the subject's left,
+pitch is positive up, and roll is positive with the crown to the subject's left.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+
+from mien.errors import InputError
+from mien.template import ARKIT_NAMES
+from mien.text import excerpt
+
+ACTION_UNITS = {
+    1: "inner brow raiser",
+    2: "outer brow raiser",
+    4: "brow lowerer",
+    5: "upper lid raiser",
+    6: "cheek raiser",
+    7: "lid tightener",
+    8: "lips toward each other",
+    9: "nose wrinkler",
+    10: "upper lip raiser",
+    11: "nasolabial deepener",
+    12: "lip corner puller",
+    13: "sharp lip puller",
+    14: "dimpler",
+    15: "lip corner depressor",
+    16: "lower lip depressor",
+    17: "chin raiser",
+    18: "lip pucker",
+    19: "tongue show",
+    20: "lip stretcher",
+    22: "lip funneler",
+    23: "lip tightener",
+    24: "lip pressor",
+    25: "lips part",
+    26: "jaw drop",
+    27: "mouth stretch",
+    28: "lip suck",
+    29: "jaw thrust",
+    30: "jaw sideways",
+    33: "cheek blow",
+    34: "cheek puff",
+    35: "cheek suck",
+    38: "nostril dilator",
+    39: "nostril compressor",
+    41: "lid droop",
+    42: "slit",
+    43: "eyes closed",
+    44: "squint",
+    45: "blink",
+    51: "head turn left",
+    52: "head turn right",
+    53: "head up",
+    54: "head down",
+    55: "head tilt left",
+    56: "head tilt right",
+    61: "eyes left",
+    62: "eyes right",
+    63: "eyes up",
+    64: "eyes down",
+}
+SIDED_UNITS = (1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 20, 24, 30, 41, 42, 43, 44, 45)
+EMOTIONS = ("happiness", "sadness", "surprise", "fear", "anger", "disgust", "contempt")
+_SOUNDS = ("sil", "PP", "FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR", "aa", "E", "I", "O", "U")
+VISEMES = tuple(f"viseme_{sound}" for sound in _SOUNDS)
+ANGLES = ("gaze.yaw", "gaze.pitch", "head.yaw", "head.pitch", "head.roll")
+
+CHANNELS: Mapping[str, tuple[str, ...]] = {
+    "arkit": ARKIT_NAMES,
+    "action_units": tuple(
+        f"AU{unit}{side}"
+        for unit in ACTION_UNITS
+        for side in (("", "L", "R") if unit in SIDED_UNITS else ("",))
+    ),
+    "emotions": (*EMOTIONS, "contemptLeft", "contemptRight"),
+    "visemes": VISEMES,
+    "angles": ANGLES,
+}
+
+_NAMES = tuple(name for group in CHANNELS.values() for name in group)
+_REVERSED = ("gaze.yaw", "head.yaw", "head.roll")
+_PAIRS = (
+    *((name, name.removesuffix("Left") + "Right") for name in _NAMES if name.endswith("Left")),
+    *((f"AU{unit}L", f"AU{unit}R") for unit in SIDED_UNITS),
+    ("AU51", "AU52"),
+    ("AU55", "AU56"),
+    ("AU61", "AU62"),
+)
+# `contempt` and `AU30` have a side of their own: the left.
+_TWINS = dict(_PAIRS) | {b: a for a, b in _PAIRS} | {"contempt": "contemptRight", "AU30": "AU30R"}
+
+
+def _spelling(name: str) -> str:
+    """What all spellings of a name share: `EyeBlink_L` is `eyeblinkleft`, `AU01L` is `au1left`."""
+    name = re.sub(r"^au[ _]?0*", "au", name.strip().lower())
+    name = re.sub(r"(?<=[\d_.])l$", "left", re.sub(r"(?<=[\d_.])r$", "right", name))
+    return re.sub(r"[ _.-]", "", name)
+
+
+_BY_SPELLING = {_spelling(name): name for name in _NAMES}
+
+
+def lookup(name: str) -> str | None:
+    """The built-in channel that a name spells, in any case and with any separators, or None.
+
+    OpenFace's `AU01_r` is an intensity and not a side: take the suffix off first.
+    """
+    return _BY_SPELLING.get(_spelling(name))
+
+
+def canonical(name: str, extra: Iterable[str] = ()) -> str:
+    """The channel that a name spells, among the built-in ones and a head's `extra` shapes.
+
+    Raises:
+        InputError: There is none. The message gives the nearest right name.
+    """
+    extra, spelling = tuple(extra), _spelling(name)
+    if name in extra:
+        return name
+    if spelling in _BY_SPELLING:
+        return _BY_SPELLING[spelling]
+    known = {_spelling(own): own for own in extra} | _BY_SPELLING
+    if spelling in known:
+        return known[spelling]
+    near = " and ".join(known[match] for match in _nearest(spelling, known))
+    guess = f"Did you mean {near}? " if near else ""
+    raise InputError(
+        f"There is no channel {excerpt(name)}. {guess}`mien info HEAD` lists them all."
+    )
+
+
+def mirrored(pose: Mapping[str, float]) -> dict[str, float]:
+    """The pose as a mirror shows it. Names that are not built in stay as they are."""
+    mirror: dict[str, float] = {}
+    for given, value in pose.items():
+        name = lookup(given) or given
+        twin = _TWINS.get(name, name)
+        mirror[twin] = mirror.get(twin, 0.0) + (-value if name in _REVERSED else value)
+    return mirror
+
+
+def _nearest(spelling: str, known: Mapping[str, str]) -> list[str]:
+    """A pair that lacks its side, a name that has none or lacks its prefix, or else the likest."""
+    if sided := [spelling + side for side in ("left", "right") if spelling + side in known]:
+        return sided
+    for repaired in (re.sub("(left|right)$", "", spelling), "viseme" + spelling):
+        if repaired in known:
+            return [repaired]
+    return get_close_matches(spelling[:80], known, n=1, cutoff=0.4)
