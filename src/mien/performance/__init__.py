@@ -1,1 +1,7 @@
-"""Named channels over time."""
+"""Named channels over time, from key poses, capture files and speech."""
+
+from mien.performance.idling import idle
+from mien.performance.performance import Key, Performance, layered
+from mien.performance.reading import read_performance
+
+__all__ = ["Key", "Performance", "idle", "layered", "read_performance"]

@@ -1,0 +1,185 @@
+"""Named channels over time: what keys, capture files and speech all become."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mien.errors import InputError
+from mien.performance.channels import canonical, mirrored
+from mien.performance.easing import EASES
+from mien.text import excerpt
+
+MAX_HOURS = 4  # Past any take, and short enough to catch milliseconds given as seconds.
+MAX_SECONDS = 3600 * MAX_HOURS
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Key:
+    """A whole pose at one time: a channel that it does not name is 0.
+
+    Attributes:
+        time: Seconds from the start.
+        pose: Values by channel name.
+        ease: The move into this key: `cosine`, `linear` or `step`.
+    """
+
+    time: float
+    pose: Mapping[str, float] = field(default_factory=dict)
+    ease: str = "cosine"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.time <= MAX_SECONDS:
+            raise InputError(f"A key's time is 0 to {MAX_SECONDS} seconds, not {self.time}.")
+        if self.ease not in EASES:
+            raise InputError(f"{excerpt(self.ease)} is no ease. Use one of {', '.join(EASES)}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Poses at rising times, held before the first and after the last.
+
+    Attributes:
+        channels: C canonical names.
+        times: (K,) seconds.
+        values: (K, C) poses.
+        eases: The move into each pose; empty where all are linear.
+    """
+
+    channels: tuple[str, ...]
+    times: NDArray[np.float64]
+    values: NDArray[np.float64]
+    eases: tuple[str, ...] = ()
+
+    def at(self, time: float) -> NDArray[np.float64]:
+        """(C,) values at a time."""
+        after = int(self.times.searchsorted(time, "right"))
+        if after in (0, len(self.times)):
+            return self.values[max(after - 1, 0), :]
+        start, end = self.times[after - 1 : after + 1]
+        ease = EASES[self.eases[after] if self.eases else "linear"]
+        first, second = self.values[after - 1, :], self.values[after, :]
+        return first + ease(float((time - start) / (end - start))) * (second - first)
+
+    def mirrored(self) -> Self:
+        """The same with left and right exchanged."""
+        images = [mirrored({name: 1.0}).popitem() for name in self.channels]
+        names = tuple(name for name, _ in images)
+        return replace(self, channels=names, values=self.values * [sign for _, sign in images])
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """Named channels over time. Make one with `from_keys`, `from_curves` or `read_performance`.
+
+    Attributes:
+        layers: Motions whose values add up.
+        duration: Seconds.
+        sounds: Files to be heard from time 0.
+        warnings: What a reader had to assume or leave out.
+    """
+
+    layers: tuple[Layer, ...] = field(default=(), repr=False)
+    duration: float = 0.0
+    sounds: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_keys(
+        cls,
+        keys: Iterable[Key] | Mapping[float, Mapping[str, float]],
+        *,
+        extra_channels: Collection[str] = (),
+    ) -> Self:
+        """Move through key poses, given as `Key`s or as `{0: {}, 1.5: {"jawOpen": 0.8}}`.
+
+        Raises:
+            InputError: There is no key, two share a time, or a channel or value is wrong.
+        """
+        given = [Key(*item) for item in keys.items()] if isinstance(keys, Mapping) else keys
+        ordered = sorted(given, key=lambda key: key.time)
+        for first, second in pairwise(ordered):
+            if first.time == second.time:
+                raise InputError(f"Two keys have the time {first.time:g}. Merge them or move one.")
+        poses = [_named(key.pose, extra_channels) for key in ordered]
+        names = dict.fromkeys(name for pose in poses for name in pose)
+        curves = {name: [pose.get(name, 0.0) for pose in poses] for name in names}
+        layer = _layer([key.time for key in ordered], curves)
+        eases = tuple(key.ease for key in ordered)
+        return cls((replace(layer, eases=eases),), float(layer.times[-1]))
+
+    @classmethod
+    def from_curves(
+        cls,
+        times: ArrayLike,
+        curves: Mapping[str, ArrayLike],
+        *,
+        extra_channels: Collection[str] = (),
+    ) -> Self:
+        """Join samples by straight lines. Each curve has a value for each time, or one for all.
+
+        Raises:
+            InputError: The times do not rise, or a channel or value is wrong.
+        """
+        layer = _layer(times, _named(curves, extra_channels))
+        return cls((layer,), float(layer.times[-1]))
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The names in every pose that `at` gives."""
+        return tuple(dict.fromkeys(name for layer in self.layers for name in layer.channels))
+
+    def at(self, time: float) -> dict[str, float]:
+        """The pose at a time in seconds. The first and last poses hold beyond the ends."""
+        if math.isnan(time):
+            raise InputError("The time is NaN. Give a number of seconds.")
+        pose: dict[str, float] = {}
+        for layer in self.layers:
+            for name, value in zip(layer.channels, layer.at(time).tolist(), strict=True):
+                pose[name] = pose.get(name, 0.0) + value
+        return pose
+
+    def mirrored(self) -> Self:
+        """The same performance as a mirror shows it."""
+        return replace(self, layers=tuple(layer.mirrored() for layer in self.layers))
+
+
+def layered(*performances: Performance) -> Performance:
+    """All at once: values add up, and one that ends early holds its last pose."""
+    return Performance(
+        tuple(layer for each in performances for layer in each.layers),
+        max((each.duration for each in performances), default=0.0),
+        tuple(dict.fromkeys(sound for each in performances for sound in each.sounds)),
+        tuple(dict.fromkeys(warning for each in performances for warning in each.warnings)),
+    )
+
+
+def _named(values: Mapping[str, T], extra_channels: Collection[str]) -> dict[str, T]:
+    named: dict[str, T] = {}
+    for spelling, value in values.items():
+        name = canonical(spelling, extra_channels)
+        if name in named:
+            raise InputError(f"{name} is given twice. Keep one.")
+        named[name] = value
+    return named
+
+
+def _layer(times: ArrayLike, curves: Mapping[str, ArrayLike]) -> Layer:
+    seconds = np.array(times, dtype=np.float64)
+    if seconds.ndim != 1 or not len(seconds):
+        raise InputError("A performance needs a list of one or more times.")
+    if not (seconds[0] >= 0 and seconds[-1] <= MAX_SECONDS and np.all(np.diff(seconds) > 0)):
+        raise InputError(f"Times must rise, and lie between 0 and {MAX_SECONDS} seconds.")
+    values = np.empty((len(seconds), len(curves)))
+    for column, (name, curve) in enumerate(curves.items()):
+        if np.shape(curve) not in ((), seconds.shape) or not np.isfinite(curve).all():
+            raise InputError(f"{name} needs a finite number for each of the {len(seconds)} times.")
+        values[:, column] = curve
+    return Layer(tuple(curves), seconds, values)
