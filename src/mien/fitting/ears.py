@@ -21,6 +21,7 @@ TOLERANCE = 0.004  # A normal that is 60° off counts as much as this distance.
 # How ears vary: shifts in metres, turns in radians, and logs of width, height and depth.
 SPREAD = np.array([0.005, 0.007, 0.007, 0.15, 0.22, 0.12, 0.15, 0.12, 0.12])
 TRIALS, GENERATIONS, CAUTION = 250, 7, 0.006
+LEAST_SCORE = 0.4
 CLEAR_SCORE = (0.5, 0.68)  # Once in place: of an ear too vague to follow, and of a sharp one.
 # Square metres of scan that face the skull. Hair and smoothed-over ears have no back at all.
 CLEAR_BACK = (0.9e-4, 2.2e-4)
@@ -62,14 +63,20 @@ class EarSearch:
         offsets: Floats = shifts[0] + (mould.control - centre) @ (maps[0] - np.eye(3))
         return offsets
 
+    def finds(self, mould: Mould) -> bool:
+        """Whether the scan has anything like an ear where the mould's now is."""
+        return bool(self._match(mould) > LEAST_SCORE)
+
     def clarity(self, mould: Mould) -> float:
         """From 0 to 1: the scan either matches the ear where it now is, or shows its back."""
-        score = self._score(mould.control[self.seekers], mould.normals[self.seekers])
         ear = mould.control[region(self.name) > 0.5]
         close = KDTree(ear).query(self.near.points)[0] < 2 * TOLERANCE
         inwards = self.near.normals[:, 0] * np.sign(ear[0, 0]) < -0.2
         back = float(self.near.areas[close & inwards].sum())
-        return float(max(ramp(score, CLEAR_SCORE), ramp(back, CLEAR_BACK)))
+        return float(max(ramp(self._match(mould), CLEAR_SCORE), ramp(back, CLEAR_BACK)))
+
+    def _match(self, mould: Mould) -> float:
+        return float(self._score(mould.control[self.seekers], mould.normals[self.seekers]))
 
     def _score(self, places: Floats, normals: Floats) -> Floats:
         queries = np.concatenate([places, TOLERANCE * normals], axis=-1)

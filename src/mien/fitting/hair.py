@@ -18,7 +18,8 @@ THICKNESS = (-0.02, 0.13)  # Anything further from the skull is not worn on it.
 CONE = 0.045  # Radians about each vertex's ray within which the scan's points are taken.
 RAY_POINTS = 9
 SMOOTHNESS = 0.6
-TOLERANCES = (0.1, 0.04, 0.02)
+TOLERANCES = (0.1, 0.04, 0.02, 0.012)
+SINKING = 0.0003  # Where the scan has no crown or back, the shell carries on, and thins slowly.
 HELD = 100.0  # The weight that keeps the face and ears where they are.
 
 
@@ -29,9 +30,8 @@ def swell_to_hair(mould: Mould, cloud: Cloud) -> Mould:
     scalp, held = ramp(region("scalp"), (0.5, 1)), ramp(region("face", "ear"), (0.4, 1))
     held = np.maximum(held, region("socket", "mouth_cavity"))
     laplacian = graph_laplacian(unique_edges(load_template().triangles)[0], len(rays)) / 6
-    # The second term lets the shell sink back to the skull where the scan has no crown or back.
     roughness = SMOOTHNESS * (laplacian @ laplacian + 0.3 * laplacian)
-    roughness = roughness + sparse.diags_array(HELD * held**2 + 0.05 * region("neck") + 0.002)
+    roughness = roughness + sparse.diags_array(HELD * held**2 + 0.05 * region("neck") + SINKING)
     swelling: Floats = np.zeros(len(rays))
     for tolerance in TOLERANCES:
         confidence = found * scalp * robust_weights(thickness - swelling, tolerance)

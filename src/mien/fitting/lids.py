@@ -20,7 +20,9 @@ from mien.geometry.similarity import similarity
 from mien.geometry.splat import splat
 
 PHOTO_HALF_FIELD = 0.03  # The iris network was trained on crops 2.3 times the eye's width.
-SHUT_GAP = 0.0028  # The iris network leaves up to 2 mm between shut lids.
+SHUT_GAP = 0.0028  # The iris network leaves up to 2 mm between shut lids,
+NARROW_GAP = 0.006  # and up to this on pale lashes,
+SKIN_CONTRAST = 0.2  # but then all that lies between them is the colour of skin.
 LEAST_CONTRAST = 4.0  # Deviation of an eye's 8-bit brightness, below which it shows nothing.
 FEWEST_COLORS = 150
 
@@ -93,7 +95,9 @@ def _from_color(cloud: Cloud, centre: Floats) -> Lids | None:
         upper, lower = (centre[:2] + lid * outwards * (-1, 1) * PHOTO_HALF_FIELD for lid in found)
         centre = np.append((upper[0] + upper[-1]) / 2, centre[2])
     lids, seam = Lids(upper, lower, 1.0), (upper + lower) / 2
-    return lids if lids.gap > SHUT_GAP else Lids(seam, seam, 1.0)
+    contrast = Relief.of(cloud, centre, RELIEF_HALF_FIELD).contrast(upper, lower)
+    shut = lids.gap < SHUT_GAP or (lids.gap < NARROW_GAP and contrast < SKIN_CONTRAST)
+    return Lids(seam, seam, 1.0) if shut else lids
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,9 +22,10 @@ LOWER_LIP = [78, 95, 88, 178, 87, 14, 317, 402, 318, 324, 308]
 MIDDLE = [13, 14]
 OUTLINE = {48: 61, 51: 0, 54: 291, 57: 17}
 PARTED_WEIGHT, SEAM_WEIGHT, OUTLINE_WEIGHT = 0.5, 1.0, 4.0
-PARTED_GAP = 0.003  # In colour, the network leaves up to 2.5 mm between shut lips.
-WIDE_GAP = 0.0065  # On clay it leaves up to 5 mm in a smile, so less needs a recess to confirm it,
-RECESS = 0.003  # as deep as this and as tall.
+# The network leaves up to 5 mm between shut lips. So a narrower gap than WIDE_GAP must also be
+# unlike the lips in colour, or be a recess as deep and as tall as RECESS.
+PARTED_GAP, WIDE_GAP, RECESS = 0.0025, 0.0065, 0.003
+LIP_CONTRAST = 0.35
 RELIEF_HALF_FIELD = 0.04
 OUTER_EYES = [33, 263]
 # A mouth at rest is about this share of the eyes' outer span wide, and level. A smile draws its
@@ -44,9 +45,13 @@ def read_lips(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, 
         return {}, []
     centre = mould.control[load_template().loops[LIPS[0]]].mean(axis=0)
     relief, edges = Relief.of(cloud, centre, RELIEF_HALF_FIELD), marks[[UPPER_LIP, LOWER_LIP], :2]
-    bounds, gap = smile_bounds(marks), -np.diff(marks[MIDDLE, 1]).item()
+    bounds, gap = (
+        smile_bounds(marks) | ({} if clay is None else smile_bounds(clay)),
+        -np.diff(marks[MIDDLE, 1]).item(),
+    )
     painted = [_pin_outline(mould, marks)] if colored else []
-    if gap > PARTED_GAP and (colored or gap > WIDE_GAP or _recessed(relief, marks[MIDDLE, :2])):
+    shown = colored and relief.contrast(*edges) > LIP_CONTRAST
+    if gap > WIDE_GAP or (gap > PARTED_GAP and (shown or _recessed(relief, marks[MIDDLE, :2]))):
         inner = [_pin_height(mould, *lip, PARTED_WEIGHT) for lip in zip(LIPS, edges, strict=True)]
         return bounds | dict.fromkeys(PARTING, (0.0, 1.0)), painted + inner
     traced, sharpness = pin_lip_line(mould, relief)

@@ -31,9 +31,10 @@ def fit_features(mould: Mould, cloud: Cloud, pins: list[Pins]) -> tuple[Mould, d
     stretch = {"nose": STRETCH_COST, "mouth": STRETCH_COST}
     for search in searches:
         offsets = around(search.name, FADE[search.name])[:, None] * search.best_offsets(mould)
-        if (clarity := search.clarity(Mould(mould.control + offsets))) > 0:
-            mould = Mould(mould.control + offsets)
-        stretch[search.name] = STRETCH_COST * VAGUE_EAR_COST ** (1 - clarity)
+        if search.finds(placed := Mould(mould.control + offsets)):
+            mould = placed
+        if (clarity := search.clarity(mould)) > 0:
+            stretch[search.name] = STRETCH_COST * VAGUE_EAR_COST ** (1 - clarity)
     mould = _fit_affine(mould, cloud, exposure, pins, stretch)
     return mould, {search.name: search.clarity(mould) for search in searches}
 

@@ -18,7 +18,7 @@ from mien.template import load_template
 EAR_FIRMNESS = (300.0, 2.0)  # For an ear that is not seen at all, and one seen clearly.
 EAR_SURROUND = 0.012  # The scan is as doubtful this far about a doubtful ear.
 NECK_FIRMNESS = 12.0  # A neck is plain, and whatever is not plain there is a collar.
-SCALP_FIRMNESS = 3.0
+SCALP_FIRMNESS = 10.0  # Tufts and spikes of hair are not followed.
 RIM_FIRMNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
 UNSEEN = (0.03, 0.2)  # Exposures at which a vertex takes no detail, and all of it.
 # Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.

@@ -25,11 +25,13 @@ class Picture:
         depth: Z in the view, NaN where nothing was drawn.
         normals: (size, size, 3) in the view, turned towards the viewer.
         colors: (size, size, 3) from 0 to 1, white for a cloud with no colour.
+        grain: The usual radius of a disc, in pixels.
     """
 
     depth: Floats
     normals: Floats
     colors: Floats
+    grain: float
 
 
 def splat(cloud: Cloud, view: Floats, size: int) -> Picture:
@@ -42,7 +44,12 @@ def splat(cloud: Cloud, view: Floats, size: int) -> Picture:
     _draw(discs, colors / 255, front, sums, True)
     means = sums[..., :7] / np.maximum(sums[..., 7:], 1e-30)
     depth = np.where(sums[..., 7] > 0, means[..., 0] * 2 / size, np.nan)
-    return Picture(depth, means[..., 1:4], means[..., 4:7])
+    return Picture(
+        depth,
+        means[..., 1:4],
+        means[..., 4:7],
+        float(np.median(discs[::8, 6])) if len(discs) else 0,
+    )
 
 
 def unhidden(cloud: Cloud, blockers: Cloud, view: Floats, size: int, margin: float) -> Bools:

@@ -10,19 +10,23 @@ from mien.geometry.splat import Picture
 CLAY = np.array([0.93, 0.76, 0.66])
 BACKDROP = 0.25
 HOLLOW_WIDTH = 0.012  # Of the picture's width. Hollows this wide stand in for eyes and lip line.
+FINE_GRAIN = 2.0  # Pixels. Larger discs would show as pockmarks,
+GRAIN_BLUR = 0.7  # so the picture is blurred by this share of the excess.
 HOLE_WIDTH = 0.03  # Of the picture's width. Scanners miss dark eyes and brows about this wide.
 
 
-def portrait(picture: Picture, *, colored: bool, light: Floats | None = None) -> Floats:
+def portrait(picture: Picture, *, colored: bool) -> Floats:
     """(size, size, 3) from 0 to 1: the scan's own colours, or clay with darkened hollows."""
     drawn = np.isfinite(picture.depth)
     size = len(drawn)
-    light = np.array([0.0, 0.0, 1.0]) if light is None else light
-    lit = np.clip(unit(picture.normals) @ light, 0, 1)
+    lit, depth = unit(picture.normals)[..., 2], np.where(drawn, picture.depth, 0)
+    if picture.grain > FINE_GRAIN:
+        lit, depth = (
+            _blur(v, drawn, GRAIN_BLUR * (picture.grain - FINE_GRAIN)) for v in (lit, depth)
+        )
     if colored:
         image = picture.colors * (0.75 + 0.25 * lit)[..., None]
     else:
-        depth = np.where(drawn, picture.depth, 0)
         hollow = (_blur(depth, drawn, HOLLOW_WIDTH * size) - depth) / HOLLOW_WIDTH
         image = CLAY * ((0.2 + 0.8 * lit) * np.clip(0.92 - 0.9 * hollow, 0.35, 1))[..., None]
     around = ndimage.uniform_filter(drawn.astype(float), int(4 * HOLE_WIDTH * size) | 1) > 0.6

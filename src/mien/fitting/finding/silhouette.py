@@ -30,13 +30,13 @@ from mien.template import load_template
 HALF_FIELD, SIZE = 0.16, 48
 SAMPLES = 3_000
 NECK_PLANE, BACK_PLANE = -0.09, -0.045  # Y and Z in head space.
-SKULL_CENTRE, SKULL_RADIUS = np.array([0.0, 0.025, 0.012]), 0.085
-PITCHES = 12
+SKULL_RADIUS = 0.075
+PITCHES = 18
 DESCENTS = 5  # From this many of the best starts.
 STEPS = np.repeat([0.15, 0.012, 0.08], [3, 3, 1])  # Powell's first: radians, metres, log of scale.
 EVALUATIONS = 250
 SETTLING_ROUNDS = 15
-LARGEST_MISFIT = 0.0035  # The template's face lies 1 to 3 mm from a person's, in the median.
+LARGEST_MISFIT = 0.0035  # The template's face lies 1.5 to 3 mm from a person's, on average.
 
 
 def align_silhouettes(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
@@ -65,9 +65,14 @@ def _silhouettes(points: Floats) -> Bools:
 
 
 @cache
-def _template_silhouettes() -> Bools:
+def _template_points() -> Floats:
     mould = Mould(load_template().vertices)
-    views = _silhouettes(sample_triangles(mould.vertices, mould.triangles, 4 * SAMPLES)[0].points)
+    return sample_triangles(mould.vertices, mould.triangles, 4 * SAMPLES)[0].points
+
+
+@cache
+def _template_silhouettes() -> Bools:
+    views = _silhouettes(_template_points())
     return np.array([ndimage.binary_fill_holes(view) for view in views])
 
 
@@ -80,9 +85,24 @@ def _starts(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
         for pitch in np.arange(PITCHES) * 360 / PITCHES:
             turn = Rotation.from_euler("yx", [yaw, pitch], degrees=True).as_matrix()
             rotation = turn @ np.roll(axes, -across, axis=0)
-            start = similarity(rotation, SKULL_RADIUS / skull.radius, skull.centre)
-            start[:3, 3] += SKULL_CENTRE
-            yield start
+            yield _boxed(points, similarity(rotation, SKULL_RADIUS / skull.radius, skull.centre))
+
+
+def _boxed(points: Floats, start: Floats) -> Floats:
+    """The start, scaled and moved so that its head's box is the template's, neck and back aside."""
+    own, wanted = _box(transform(points, start)), _box(_template_points())
+    scale = float(np.clip(wanted[0] / own[0], 0.7, 1.4))
+    matrix = similarity(np.eye(3), scale, own[1:])
+    matrix[:3, 3] += wanted[1:]
+    return np.asarray(matrix @ start)
+
+
+def _box(points: Floats) -> Floats:
+    """The width of a head's upper part, its middle in X, its top and its front."""
+    top = np.quantile(points[:, 1], 0.995)
+    left, right = np.quantile(points[points[:, 1] > top - 0.07, 0], [0.01, 0.99])
+    front = np.quantile(points[points[:, 1] > top - 0.19, 2], 0.995)
+    return np.array([max(right - left, 1e-6), (left + right) / 2, top, front])
 
 
 def _descend(points: Floats, start: Floats) -> Floats:
@@ -111,4 +131,4 @@ def _settle(cloud: Cloud, matrix: Floats) -> tuple[Floats, float]:
         if np.ptp(feet) == 0:
             return matrix, np.inf
         matrix = fit_similarity(feet, face, robust_weights(distances, 0.02))
-    return matrix, float(np.median(distances))
+    return matrix, float(distances.mean())

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mien.fitting.sampling import Ball
+from mien.fitting.size import METRES
 from mien.geometry.cloud import Cloud, choose
 
 SIZE_STEP = 1.45  # The vote below finds a head that is up to a fifth larger or smaller than tried.
@@ -29,10 +30,18 @@ def round_places(cloud: Cloud, count: int, metres: float | None) -> list[Ball]:
     )
     scored = [place for radius in radii for place in _round_places(cloud, radius, count // 2)]
     chosen: list[Ball] = []
-    for _, ball in sorted(scored, key=lambda place: -place[0]):
+    for _, ball in sorted(scored, key=lambda place: -place[0] * _likelihood(place[1].radius)):
         if not any(_alike(ball, other) for other in chosen):
             chosen.append(ball)
     return chosen[:count]
+
+
+def _likelihood(radius: float) -> float:
+    """Most scans are in some real unit, so a radius that one makes a skull's counts for more."""
+    real = any(
+        SKULL_RADII.min() <= radius * metres <= SKULL_RADII.max() for metres in METRES.values()
+    )
+    return 2.0 if real else 1.0
 
 
 def _alike(ball: Ball, other: Ball) -> bool:
