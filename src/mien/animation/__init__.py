@@ -1,5 +1,16 @@
 """A Head and channel values to Frames."""
 
+from mien.animation.mixing import arkit_weights
+from mien.animation.neck import NeckRig, joint_rotations, neck_rig
 from mien.animation.posing import pose
+from mien.animation.rig import morph_weights, rigged
 
-__all__ = ["pose"]
+__all__ = [
+    "NeckRig",
+    "arkit_weights",
+    "joint_rotations",
+    "morph_weights",
+    "neck_rig",
+    "pose",
+    "rigged",
+]

@@ -1,51 +1,41 @@
-"""The names that move a head, and what each means in terms of its shapes."""
+"""The channels of one head, and the check of their values."""
 
 import math
-import re
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Collection, Mapping
 
 from mien.errors import InputError
 from mien.head import Head
+from mien.performance.channels import ANGLES, CHANNELS, canonical
 
 MOST_WEIGHT = 10.0  # Far beyond any exaggeration, yet it catches a percentage given as a weight.
+MOST_DEGREES = 180.0
 
 
 def channel_names(head: Head) -> list[str]:
-    """Every channel that `pose` accepts for this head."""
-    return list(head.skin.shapes)
+    """Every channel that `pose` accepts for this head: the built-in ones, then its own shapes."""
+    built_in = [name for group in CHANNELS.values() for name in group]
+    return list(dict.fromkeys([*built_in, *head.skin.shapes]))
 
 
-def shape_weights(head: Head, channels: Mapping[str, float]) -> dict[str, float]:
-    """Weights by shape name. `eyeBlinkLeft`, `EyeBlinkLeft` and `eyeBlink_L` are one channel.
+def checked(pose: Mapping[str, float], shapes: Collection[str] = ()) -> dict[str, float]:
+    """The pose under its channels' right names, which may be those of a head's `shapes`.
 
     Raises:
         InputError: A name is unknown or given twice, or a value is not a reasonable number.
     """
-    names = channel_names(head)
-    weights: dict[str, float] = {}
-    for given, value in channels.items():
-        name = given if given in names else _respelt(given, names)
-        if name in weights:
+    values: dict[str, float] = {}
+    for given, value in pose.items():
+        name = given if given in shapes else canonical(given, shapes)
+        if name in values:
             raise InputError(f"The channel {name} is given twice. Keep one value.")
-        if not math.isfinite(value) or abs(value) > MOST_WEIGHT:
+        most, meaning = (
+            (MOST_DEGREES, "It is an angle in degrees.")
+            if name in ANGLES
+            else (MOST_WEIGHT, "0 is at rest and 1 is the full shape.")
+        )
+        if not math.isfinite(value) or abs(value) > most:
             raise InputError(
-                f"{name} is {value:g}, but must be a number from {-MOST_WEIGHT:g} to "
-                f"{MOST_WEIGHT:g}. 0 is at rest and 1 is the full shape."
+                f"{name} is {value:g}, but must be a number from {-most:g} to {most:g}. {meaning}"
             )
-        weights[name] = float(value)
-    return weights
-
-
-def _spelling(name: str) -> str:
-    return re.sub("_r$", "right", re.sub("_l$", "left", name.strip().lower()))
-
-
-def _respelt(given: str, names: Iterable[str]) -> str:
-    known, spelling = {_spelling(name): name for name in names}, _spelling(given)
-    if spelling in known:
-        return known[spelling]
-    sided = [spelling + side for side in ("left", "right") if spelling + side in known]
-    near = sided or get_close_matches(spelling, known, n=1, cutoff=0.4)
-    guess = f"Did you mean {' and '.join(known[name] for name in near)}? " if near else ""
-    raise InputError(f"This head has no channel {given!r}. {guess}`mien info HEAD` lists them all.")
+        values[name] = float(value)
+    return values

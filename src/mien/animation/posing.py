@@ -1,13 +1,17 @@
 """The one way from a Head to a Frame, which every picture and file takes."""
 
 from collections.abc import Mapping
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mien.animation.channels import shape_weights
+from mien.animation.morphs import blend
+from mien.animation.neck import NeckRig, joint_rotations, neck_rig
+from mien.animation.rig import morph_weights, rigged
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.hierarchy import build_levels, displaced, refine_corners, surface_normals
+from mien.geometry.similarity import transform
 from mien.head import FINEST_LEVEL, Frame, Head, Mesh, Part
 
 
@@ -16,14 +20,14 @@ def pose(head: Head, weights: Mapping[str, float] | None = None, level: int | No
 
     Args:
         head: From `fit` or `load_head`.
-        weights: By channel name, such as `{"jawOpen": 0.4}`. The others are 0.
+        weights: By channel name, such as `{"happiness": 0.6, "head.yaw": 15}`. The others are 0.
         level: How often the skin is subdivided, from 0 to 4. The default is the finest level
             that has detail; levels beyond it are smooth.
 
     Raises:
         InputError: A channel is unknown, a weight is not a number, or the level is out of range.
     """
-    return Poser(head, level).frame(weights or {})
+    return _poser(head, level).frame(weights or {})
 
 
 class Poser:
@@ -45,33 +49,49 @@ class Poser:
             for name, chosen in (("skin", ~in_mouth), ("mouth", in_mouth))
         }
         self._welds = {name: _first_coincident(part) for name, part in head.parts.items()}
+        self._corner_uv = {name: part.uv[part.triangles] for name, part in head.parts.items()}
 
     def frame(self, channels: Mapping[str, float]) -> Frame:
-        """Shapes first, then subdivision with detail."""
-        weights, skin = shape_weights(self._head, channels), self._head.skin
-        control = _blend(skin.vertices, skin.shapes, weights)
-        vertices = displaced(control, self._levels, skin.detail)
-        normals = surface_normals(vertices, self._triangles)
+        """Shapes first, then subdivision with detail, then the head's rotation."""
+        weights = morph_weights(self._head, channels)
+        own = weights.keys() <= self._head.skin.shapes.keys()
+        head = self._head if own else rigged(self._head)
+        control = blend(head.skin.vertices, head.skin.shapes, weights)
+        skin = displaced(control, self._levels, head.skin.detail)
+        parts = {name: blend(p.vertices, p.shapes, weights) for name, p in head.parts.items()}
+        return self._meshed(*self._turned(skin, parts, joint_rotations(channels)))
+
+    @cached_property
+    def _neck(self) -> NeckRig:
+        return neck_rig(self._head, len(self._levels))
+
+    def _turned(
+        self, skin: Floats, parts: Mapping[str, Floats], rotations: Mapping[str, Floats]
+    ) -> tuple[Floats, Mapping[str, Floats]]:
+        if not rotations["head"][:3].any():
+            return skin, parts
+        motions = self._neck.motions(rotations)
+        turned = {name: transform(vertices, motions[2]) for name, vertices in parts.items()}
+        return self._neck.skinned(skin, motions), turned
+
+    def _meshed(self, skin: Floats, parts: Mapping[str, Floats]) -> Frame:
+        normals, materials = surface_normals(skin, self._triangles), self._head.materials
         meshes = {
-            name: Mesh(vertices, normals, triangles, corner_uv, self._head.materials[name])
+            name: Mesh(skin, normals, triangles, corner_uv, materials[name])
             for name, (triangles, corner_uv) in self._patches.items()
         }
-        return Frame(meshes | {name: self._part(name, weights) for name in self._head.parts})
+        return Frame(meshes | {name: self._part(name, points) for name, points in parts.items()})
 
-    def _part(self, name: str, weights: Mapping[str, float]) -> Mesh:
+    def _part(self, name: str, vertices: Floats) -> Mesh:
         part, weld = self._head.parts[name], self._welds[name]
-        vertices = _blend(part.vertices, part.shapes, weights)
         normals = surface_normals(vertices, weld[part.triangles])[weld]
         material = self._head.materials[name]
-        return Mesh(vertices, normals, part.triangles, part.uv[part.triangles], material)
+        return Mesh(vertices, normals, part.triangles, self._corner_uv[name], material)
 
 
-def _blend(neutral: Floats, shapes: Mapping[str, Floats], weights: Mapping[str, float]) -> Floats:
-    vertices = neutral.astype(float)
-    for name, offsets in shapes.items():
-        if weight := weights.get(name):
-            vertices += weight * offsets
-    return vertices
+@lru_cache(maxsize=2)
+def _poser(head: Head, level: int | None) -> Poser:
+    return Poser(head, level)
 
 
 def _first_coincident(part: Part) -> Ints:

@@ -1,0 +1,210 @@
+"""What each action unit, emotion and viseme is made of. The amounts were chosen by eye.
+
+In a recipe, `*` stands for `Left` and `Right`, or for the one side that the channel names.
+"""
+
+from collections.abc import Mapping
+
+from mien.performance.channels import SIDED_UNITS
+
+Recipe = Mapping[str, float]
+SIDES = ("Left", "Right")
+
+# Hoch et al. 1994 drive a face by these units, and leave their displacements to the modeller.
+_UNITS: Mapping[int, Recipe] = {
+    1: {"browInnerUp*": 1},
+    2: {"browOuterUp*": 1},
+    4: {"browDown*": 0.85, "browKnit*": 1},
+    5: {"eyeWide*": 1},
+    6: {"cheekSquint*": 1, "eyeSquint*": 0.35},
+    7: {"eyeSquint*": 0.9, "eyeBlink*": 0.08},
+    8: {"jawOpen": 0.25, "mouthClose": 0.17},
+    9: {"noseSneer*": 1, "noseWrinkle*": 1, "browDown*": 0.35, "mouthUpperUp*": 0.2},
+    10: {"mouthUpperUp*": 1},
+    11: {"mouthUpperUp*": 0.3, "cheekSquint*": 0.3, "noseWrinkle*": 0.25},
+    12: {"mouthSmile*": 1},
+    13: {"mouthSmile*": 0.45, "cheekSquint*": 0.4, "mouthPress*": 0.15},
+    14: {"mouthDimple*": 1},
+    15: {"mouthFrown*": 1},
+    16: {"mouthLowerDown*": 1},
+    17: {"mouthShrugLower": 0.85, "mouthShrugUpper": 0.55},
+    18: {"mouthPucker": 0.9, "lipRound": 0.6},
+    19: {"tongueOut": 0.85},
+    20: {"mouthStretch*": 1},
+    22: {"mouthFunnel": 0.8},
+    23: {"lipTighten": 1},
+    24: {"mouthPress*": 0.3, "lipTighten": 0.5, "mouthRollLower": 0.2, "mouthRollUpper": 0.2},
+    25: {"mouthLowerDown*": 0.7, "mouthUpperUp*": 0.15},
+    26: {"jawOpen": 0.35},
+    27: {"jawOpen": 1},
+    28: {"mouthRollLower": 1, "mouthRollUpper": 1, "lipTighten": 0.6, "jawOpen": 0.12},
+    29: {"jawForward": 1},
+    30: {"jaw*": 1},
+    33: {"cheekPuff": 0.65, "mouthFunnel": 0.2, "lipRound": 0.4},
+    34: {"cheekPuff": 1},
+    35: {"cheekSuck": 1, "lipRound": 0.4, "mouthPucker": 0.3},
+    38: {"nostrilFlare": 1},
+    39: {"nostrilPinch": 1},
+    41: {"eyeBlink*": 0.35},
+    42: {"eyeBlink*": 0.7},
+    43: {"eyeBlink*": 1},
+    44: {"eyeSquint*": 1, "eyeBlink*": 0.2, "cheekSquint*": 0.4, "browDown*": 0.3},
+    45: {"eyeBlink*": 1},
+    61: {"eyeLookOutLeft": 1, "eyeLookInRight": 1},
+    62: {"eyeLookInLeft": 1, "eyeLookOutRight": 1},
+    63: {"eyeLookUp*": 1},
+    64: {"eyeLookDown*": 1},
+}
+_CONTEMPT: Recipe = {
+    "mouthSmile*": 0.4,
+    "mouthDimple*": 0.7,
+    "mouthUpperUp*": 0.1,
+    "cheekSquint*": 0.3,
+    "noseSneer*": 0.3,
+    "eyeBlinkLeft": 0.16,
+    "eyeBlinkRight": 0.16,
+}
+# A felt expression is a little stronger on one side.
+_EMOTIONS: Mapping[str, Recipe] = {
+    "happiness": {
+        "mouthSmileLeft": 0.88,
+        "mouthSmileRight": 0.8,
+        "cheekSquint*": 0.6,
+        "eyeSquint*": 0.3,
+        "mouthUpperUp*": 0.4,
+        "mouthLowerDown*": 0.4,
+        "jawOpen": 0.06,
+    },
+    "sadness": {
+        "browInnerUpLeft": 1,
+        "browInnerUpRight": 0.9,
+        "browKnit*": 0.7,
+        "browDown*": 0.25,
+        "eyeBlink*": 0.14,
+        "eyeLookDown*": 0.2,
+        "mouthFrownLeft": 0.9,
+        "mouthFrownRight": 1,
+        "mouthShrugLower": 0.4,
+        "mouthShrugUpper": 0.25,
+    },
+    "surprise": {
+        "browInnerUp*": 0.8,
+        "browInnerUp": 0.4,
+        "browOuterUpLeft": 1,
+        "browOuterUpRight": 0.9,
+        "eyeWide*": 0.85,
+        "jawOpen": 0.38,
+        "lipRound": 0.3,
+    },
+    "fear": {
+        "browInnerUp*": 1,
+        "browOuterUp*": 0.35,
+        "browKnit*": 0.9,
+        "eyeWide*": 1,
+        "eyeSquint*": 0.12,
+        "mouthStretchLeft": 1,
+        "mouthStretchRight": 0.9,
+        "mouthFrown*": 0.35,
+        "mouthLowerDown*": 0.6,
+        "jawOpen": 0.15,
+    },
+    "anger": {
+        "browDown*": 1,
+        "browKnit*": 1,
+        "eyeWide*": 0.5,
+        "eyeSquint*": 0.5,
+        "noseSneer*": 0.3,
+        "nostrilFlare": 0.7,
+        "lipTighten": 0.9,
+        "mouthFrown*": 0.3,
+        "mouthShrugLower": 0.2,
+        "mouthShrugUpper": 0.15,
+    },
+    "disgust": {
+        "noseSneer*": 1,
+        "noseWrinkleLeft": 1,
+        "noseWrinkleRight": 0.85,
+        "mouthUpperUpLeft": 0.75,
+        "mouthUpperUpRight": 0.5,
+        "browDown*": 0.6,
+        "cheekSquint*": 0.5,
+        "eyeSquint*": 0.4,
+        "mouthFrown*": 0.7,
+        "mouthShrugLower": 0.3,
+    },
+}
+_VISEMES: Mapping[str, Recipe] = {
+    "sil": {},
+    "PP": {"lipTighten": 0.45, "mouthRollLower": 0.2, "mouthRollUpper": 0.2, "cheekPuff": 0.08},
+    "FF": {"jawOpen": 0.07, "mouthRollLower": 0.85, "mouthUpperUp*": 0.42},
+    "TH": {"tongueOut": 0.48, "mouthUpperUp*": 0.25, "mouthLowerDown*": 0.2},
+    "DD": {"jawOpen": 0.11, "tongueUp": 0.7, "mouthUpperUp*": 0.25, "mouthLowerDown*": 0.45},
+    "kk": {"jawOpen": 0.19, "mouthUpperUp*": 0.2, "mouthLowerDown*": 0.3, "mouthStretch*": 0.2},
+    "CH": {"jawOpen": 0.03, "mouthFunnel": 0.55, "mouthUpperUp*": 0.25, "lipRound": 0.25},
+    "SS": {
+        "jawOpen": 0.02,
+        "mouthUpperUp*": 0.35,
+        "mouthLowerDown*": 0.8,
+        "mouthStretch*": 0.25,
+        "mouthSmile*": 0.12,
+    },
+    "nn": {"jawOpen": 0.18, "tongueUp": 1, "mouthUpperUp*": 0.15, "mouthLowerDown*": 0.2},
+    "RR": {"jawOpen": 0.07, "mouthFunnel": 0.3, "lipRound": 0.5, "tongueUp": 0.4},
+    "aa": {"jawOpen": 0.48, "mouthUpperUp*": 0.2, "mouthLowerDown*": 0.2},
+    "E": {
+        "jawOpen": 0.24,
+        "mouthUpperUp*": 0.28,
+        "mouthLowerDown*": 0.4,
+        "mouthStretch*": 0.35,
+        "mouthSmile*": 0.2,
+    },
+    "I": {
+        "jawOpen": 0.1,
+        "mouthUpperUp*": 0.28,
+        "mouthLowerDown*": 0.55,
+        "mouthStretch*": 0.4,
+        "mouthSmile*": 0.3,
+    },
+    "O": {"jawOpen": 0.27, "mouthFunnel": 0.35, "mouthPucker": 0.25, "lipRound": 0.85},
+    "U": {"jawOpen": 0.06, "mouthFunnel": 0.28, "mouthPucker": 0.6, "lipRound": 1},
+}
+# For a file that holds only ARKit's 52, the nearest of them to each derived shape.
+_STAND_INS: Mapping[str, Recipe] = {
+    **{f"browInnerUp{side}": {"browInnerUp": 0.5} for side in SIDES},
+    **{f"browKnit{side}": {f"browDown{side}": 0.15} for side in SIDES},
+    **{f"noseWrinkle{side}": {f"noseSneer{side}": 0.5} for side in SIDES},
+    "lipTighten": {"mouthPress*": 0.3, "mouthPucker": 0.2},
+    "lipRound": {"mouthPucker": 0.4},
+    "cheekSuck": {"mouthPucker": 0.3},
+    "nostrilFlare": {"noseSneer*": 0.15},
+}
+
+
+def spelt_out(recipe: Recipe, sides: tuple[str, ...] = SIDES) -> dict[str, float]:
+    """The recipe with each `*` replaced by those sides."""
+    return {name.replace("*", side): amount for name, amount in recipe.items() for side in sides}
+
+
+def _one_side(recipe: Recipe, side: str) -> dict[str, float]:
+    return spelt_out({name: amount for name, amount in recipe.items() if "*" in name}, (side,))
+
+
+RECIPES: Mapping[str, Recipe] = {
+    **{f"AU{unit}": spelt_out(recipe) for unit, recipe in _UNITS.items()},
+    **{f"AU{n}{side[0]}": _one_side(_UNITS[n], side) for n in SIDED_UNITS for side in SIDES},
+    "AU30": {"jawLeft": 1},
+    **{name: spelt_out(recipe) for name, recipe in _EMOTIONS.items()},
+    "contempt": spelt_out(_CONTEMPT, ("Left",)),
+    **{f"contempt{side}": spelt_out(_CONTEMPT, (side,)) for side in SIDES},
+    **{f"viseme_{sound}": spelt_out(recipe) for sound, recipe in _VISEMES.items()},
+}
+STAND_INS: Mapping[str, Recipe] = {name: spelt_out(recipe) for name, recipe in _STAND_INS.items()}
+# The units that turn the head, as degrees of an angle.
+TURNS: Mapping[str, tuple[str, float]] = {
+    "AU51": ("head.yaw", 35),
+    "AU52": ("head.yaw", -35),
+    "AU53": ("head.pitch", 20),
+    "AU54": ("head.pitch", -20),
+    "AU55": ("head.roll", 20),
+    "AU56": ("head.roll", -20),
+}
