@@ -6,7 +6,7 @@ from mien.errors import InputError
 from mien.geometry.color import to_linear
 from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
-from mien.render import Camera, render_frame, render_scan, render_surface
+from mien.render import Camera, render_frame, render_frames, render_scan, render_surface
 from mien.render.film import backdrop
 from mien.scan.scan import Scan, ScanTexture
 
@@ -129,3 +129,13 @@ def test_a_camera_that_sees_nothing_gives_the_backdrop():
 def test_an_impossible_size_is_refused(size):
     with pytest.raises(InputError, match="Try sides from 1 to"):
         draw(size, skin=ball(0.06))
+
+
+def test_a_films_pictures_are_the_stills_in_order_and_few_frames_are_taken_ahead(monkeypatch):
+    monkeypatch.setenv("MIEN_THREADS", "2")
+    frames = [Frame({"skin": ball(0.02 + 0.005 * k)}) for k in range(12)]
+    waiting = iter(frames)
+    film = render_frames(waiting, (32, 24), CAMERA)
+    for frame in frames[:5]:
+        np.testing.assert_array_equal(next(film), render_frame(frame, (32, 24), CAMERA))
+    assert len(list(waiting)) >= 4

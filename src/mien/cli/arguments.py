@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -13,6 +13,15 @@ PICTURE_SIDES = range(16, 4097)
 
 HeadPath = Annotated[
     Path, typer.Argument(metavar="HEAD", help="A head.mien file, or the folder that holds it.")
+]
+View = Annotated[
+    Literal["front", "three-quarter", "left", "right", "back"],
+    typer.Option(help="The side of the head that a picture shows."),
+]
+Size = Annotated[str, typer.Option(metavar="PIXELS", help="A picture's side, or WIDTHxHEIGHT.")]
+Shading = Annotated[
+    Literal["studio", "flat", "gouraud", "wireframe"],
+    typer.Option(help="How a picture is drawn. All but studio default to level 0."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

@@ -145,7 +145,7 @@ def _draw(
 @kernel
 def _weigh(projected: Floats, corners: Ints, samples: Floats, weights: Floats) -> None:
     for i in range(len(corners)):
-        a, b, c = corners[i, 0], corners[i, 1], corners[i, 2]
+        a, b, c = np.uint32(corners[i, 0]), np.uint32(corners[i, 1]), np.uint32(corners[i, 2])
         x, y = np.float64(samples[i, 0]), np.float64(samples[i, 1])
         xa, xb, xc = projected[a, 0] - x, projected[b, 0] - x, projected[c, 0] - x
         ya, yb, yc = projected[a, 1] - y, projected[b, 1] - y, projected[c, 1] - y

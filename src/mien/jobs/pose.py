@@ -9,7 +9,8 @@ from mien.files import check_outputs, write_files
 from mien.head.archive import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
-from mien.render import render_frame
+from mien.render import Shading, render_frame
+from mien.render.pictures import default_level
 
 
 def run_pose(
@@ -20,17 +21,20 @@ def run_pose(
     level: int | None,
     size: tuple[int, int],
     view: str,
+    shading: Shading = "studio",
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien pose`. Returns the paths of the files written."""
     suffix = checked_suffix(output, (".png", *MESH_SUFFIXES))
     check_outputs([output], force=force, inputs=[head_file(path)])
+    if level is None and suffix == ".png":
+        level = default_level(shading)
     with announcing_compilation(progress):
         frame = pose(load_head(path), weights, level)
         if suffix != ".png":
             return export_frame(frame, output, force=force)
-        write_files({output: png_bytes(render_frame(frame, size=size, view=view))}, force=force)
+        write_files({output: png_bytes(render_frame(frame, size, view, shading))}, force=force)
     return [output]
 
 

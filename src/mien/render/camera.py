@@ -73,6 +73,14 @@ class Camera:
         along -= eye[:, None]
         return np.stack(list(along), axis=1, dtype=np.float32)
 
+    def view_volume(self, size: tuple[int, int]) -> Floats:
+        """(5, 4) planes in `to_view` space, positive on the side seen: four edges and the near."""
+        x, y = (side / (2 * PORTRAIT_DISTANCE * min(size)) for side in size)
+        near = 1.01 * NEAREST * self.distance  # What is cut here must still project.
+        return -np.array(
+            [[1, 0, x, 0], [-1, 0, x, 0], [0, 1, y, 0], [0, -1, y, 0], [0, 0, 1, near]]
+        )
+
     def project(self, viewed: Floats, size: tuple[int, int]) -> Floats:
         """(N, 3) x, y and nearness of `to_view` points in a picture of this width and height."""
         depth = -viewed[:, 2]

@@ -4,7 +4,9 @@ The lights stand in the camera's space, so a head is well lit from whichever sid
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +14,13 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
 from mien.geometry.mesh import unit
 from mien.geometry.raster import Facing, rasterize
-from mien.geometry.threads import in_slices
+from mien.geometry.threads import Result
+
+
+class Share(Protocol):
+    """Has work done on slices of a range, as `in_slices` does."""
+
+    def __call__(self, work: Callable[[slice], Result], count: int) -> list[Result]: ...
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,7 @@ RIM = Light((0.66, 0.36, -0.66), (0.42, 0.46, 0.54), 0.25, 0.6, 0.008, 3, 0.003)
 LIGHTS = (FILL, KEY, RIM)  # In this order, two cores get about the same work.
 
 LARGEST_MAP = 1024  # Texels grow for a subject much larger than a head.
+BLOCK = 496  # Vertices whose numbers fit in the fastest cache.
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 TURNED_AWAY = -0.45  # The cosine beyond which not even wrapped light arrives.
 SHADOW_GAIN = 1.25  # A wall never fills a tap's whole sky, yet deep shadow should be complete.
@@ -67,7 +76,9 @@ class _ShadowMap:
     taps: Ints
 
 
-def exposures(vertices: Floats, normals: Floats, occluders: Ints, shown: Ints) -> Floats:
+def exposures(
+    vertices: Floats, normals: Floats, occluders: Ints, shown: Ints, share: Share
+) -> Floats:
     """(N, 3) the share of each light that gets past (T, 3) triangles; 1 but for vertices shown.
 
     A head's vertices lie about a millimetre apart, closer than soft shadows change, so this
@@ -78,9 +89,10 @@ def exposures(vertices: Floats, normals: Floats, occluders: Ints, shown: Ints) -
     def expose(some: slice) -> None:
         for index in range(some.start, some.stop):
             seen = _shadow_map(LIGHTS[index], vertices, occluders)
-            _expose(seen.placed, normals, seen.axes, seen.heights, seen.taps, shown, shares[index])
+            reached, light = _unshaded(seen, normals, shown)
+            shares[index][reached] = light
 
-    in_slices(expose, len(LIGHTS))
+    share(expose, len(LIGHTS))
     return np.stack(list(shares), axis=1)
 
 
@@ -109,37 +121,71 @@ def _spiral(light: Light) -> Floats:
     return np.stack([reach * np.cos(turn), reach * np.sin(turn)], axis=1)
 
 
+def _unshaded(seen: _ShadowMap, normals: Floats, shown: Ints) -> tuple[Ints, Floats]:
+    """Those of the shown vertices that the light can reach, and the share of it that each gets."""
+    reached, texels = np.empty(len(shown), np.int64), np.empty(len(shown), np.uint32)
+    points, side = np.empty((6, len(shown)), np.float32), len(seen.heights)
+    count = _locate(seen.placed, normals, seen.axes, side, shown, reached, texels, points)
+    shade = np.zeros(count, np.float32)
+    _shade_by_taps(seen.heights.reshape(-1), side, seen.taps, texels, points, shade)
+    return reached[:count], np.maximum(1 - SHADOW_GAIN / len(seen.taps) * shade, 0)
+
+
 @kernel
-def _expose(
+def _locate(
     placed: Floats,
     normals: Floats,
     axes: Floats,
-    heights: Floats,
-    taps: Ints,
-    chosen: Ints,
-    shares: Floats,
-) -> None:
-    # Each tap shades by the squared sine of the angle at which it stands above the tangent plane.
-    zero, half = np.float32(0), np.float32(0.5)
-    flat, side = heights.reshape(-1), len(heights)
-    steps = taps.astype(np.float32)
-    for i in chosen:
+    side: int,
+    shown: Ints,
+    reached: Ints,
+    texels: Ints,
+    points: Floats,
+) -> int:
+    # The rows of `points`: the place within the texel, the height, and the normal.
+    count = np.uint64(0)
+    for vertex in shown:
+        i = np.uint64(vertex)
         nx = axes[0, 0] * normals[i, 0] + axes[0, 1] * normals[i, 1] + axes[0, 2] * normals[i, 2]
         ny = axes[1, 0] * normals[i, 0] + axes[1, 1] * normals[i, 1] + axes[1, 2] * normals[i, 2]
         nz = axes[2, 0] * normals[i, 0] + axes[2, 1] * normals[i, 1] + axes[2, 2] * normals[i, 2]
-        x, y, z = placed[i, 0] - half, placed[i, 1] - half, placed[i, 2]
-        if not (nz > TURNED_AWAY and 0 < x < side and 0 < y < side):
-            continue
-        across, down, centre = x - np.floor(x), y - np.floor(y), int(y) * side + int(x)
-        nz, shade = max(nz, np.float32(0.3)), zero
+        x, y = placed[i, 0] - 0.5, placed[i, 1] - 0.5
+        if nz > TURNED_AWAY and 0 < x < side and 0 < y < side:
+            reached[count], texels[count] = vertex, int(y) * side + int(x)
+            points[0, count], points[1, count] = x - int(x), y - int(y)
+            points[2, count] = placed[i, 2]
+            points[3, count], points[4, count], points[5, count] = nx, ny, max(nz, 0.3)
+            count += np.uint64(1)
+    return int(count)
+
+
+@kernel
+def _shade_by_taps(
+    heights: Floats, side: int, taps: Ints, texels: Ints, points: Floats, shade: Floats
+) -> None:
+    # Each tap shades by the squared sine of the angle at which it stands above the tangent plane.
+    # Fetching is a loop of its own, so that the compiler can vectorise the arithmetic.
+    half = np.float32(0.5)
+    about = np.empty((4, BLOCK), np.float32)
+    for start in range(0, len(shade), BLOCK):
+        some = slice(start, min(start + BLOCK, len(shade)))
+        centres, total = texels[some], shade[some]
+        across, down, z = points[0][some], points[1][some], points[2][some]
+        nx, ny, nz = points[3][some], points[4][some], points[5][some]
         for k in range(len(taps)):
-            at = centre + taps[k, 1] * side + taps[k, 0]
-            a, b = flat[np.uint64(at)], flat[np.uint64(at + 1)]
-            c, d = flat[np.uint64(at + side)], flat[np.uint64(at + side + 1)]
-            upper, lower = a + across * (b - a), c + across * (d - c)
-            rise = upper + down * (lower - upper) - z
-            dx, dy = steps[k, 0], steps[k, 1]
-            above = nx * dx + ny * dy + nz * rise - half
-            above = half * (above + abs(above))  # The positive part, without a branch.
-            shade += above * above / (above * above + half * (dx * dx + dy * dy) + half)
-        shares[i] = max(1 - SHADOW_GAIN * float(shade) / len(taps), 0.0)
+            step, dx, dy = (
+                taps[k, 1] * side + taps[k, 0],
+                np.float32(taps[k, 0]),
+                np.float32(taps[k, 1]),
+            )
+            for i in range(len(total)):
+                at = centres[i] + step
+                a, b = heights[np.uint64(at)], heights[np.uint64(at + 1)]
+                c, d = heights[np.uint64(at + side)], heights[np.uint64(at + side + 1)]
+                about[0, i], about[1, i], about[2, i], about[3, i] = a, b, c, d
+            for i in range(len(total)):
+                upper = about[0, i] + across[i] * (about[1, i] - about[0, i])
+                lower = about[2, i] + across[i] * (about[3, i] - about[2, i])
+                rise = upper + down[i] * (lower - upper) - z[i]
+                above = max(nx[i] * dx + ny[i] * dy + nz[i] * rise - half, np.float32(0))
+                total[i] += above * above / (above * above + half * (dx * dx + dy * dy) + half)

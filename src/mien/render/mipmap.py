@@ -1,6 +1,7 @@
 """Trilinear texture filtering in linear light."""
 
 import math
+import threading
 import weakref
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from mien.geometry.jit import kernel
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
 PLATEAU = 0.35  # Within this of a level, it alone is read: a third quicker, and hard to tell apart.
 
-_DECODED = np.stack([*[LINEAR_OF_CODE] * 3, np.arange(256) / 255])
+_DECODED = LINEAR_OF_CODE.astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +45,15 @@ class Mipmap:
 
 
 _built: dict[int, Mipmap] = {}
+_building = threading.Lock()
 
 
 def mipmap_of(image: Pixels) -> Mipmap:
     """The mipmap of an (H, W, 3 or 4) image, kept for as long as that array lives."""
-    if id(image) not in _built:
-        _built[id(image)] = _build(image)
-        weakref.finalize(image, _built.pop, id(image), None)
+    with _building:
+        if id(image) not in _built:
+            _built[id(image)] = _build(image)
+            weakref.finalize(image, _built.pop, id(image), None)
     return _built[id(image)]
 
 
@@ -85,30 +88,29 @@ def _tint(
     chosen: Ints,
     colors: Floats,
 ) -> None:
-    sums = np.zeros(4)
     for i in range(len(uv)):
         u, v = uv[i, 0] - np.floor(uv[i, 0]), uv[i, 1] - np.floor(uv[i, 1])
         if not math.isfinite(u + v + level[i]):
             continue
+        red = green = blue = alpha = 0.0
         for step in range(int(level[i]), math.ceil(level[i]) + 1):
-            share = 1 - abs(level[i] - step)
-            start, width, height = levels[step, 0], levels[step, 1], levels[step, 2]
+            share, at = 1 - abs(level[i] - step), np.uint64(step)
+            start, width, height = levels[at, 0], levels[at, 1], levels[at, 2]
             x, y = max(u * width - 0.5, 0.0), max(v * height - 0.5, 0.0)
             across, down = x - int(x), y - int(y)
             upper = start + int(y) * width + int(x)
             lower = upper + width * (int(y) + 1 < height)
             right = int(x) + 1 < width
-            a, b = np.uint64(upper), np.uint64(upper + right)
-            c, d = np.uint64(lower), np.uint64(lower + right)
-            wa, wb = share * (1 - down) * (1 - across), share * (1 - down) * across
-            wc, wd = share * down * (1 - across), share * down * across
-            for channel in range(4):
-                sums[channel] += (
-                    wa * decoded[channel, texels[a, channel]]
-                    + wb * decoded[channel, texels[b, channel]]
-                    + wc * decoded[channel, texels[c, channel]]
-                    + wd * decoded[channel, texels[d, channel]]
-                )
-        for channel in range(4):
-            colors[chosen[i], channel] *= sums[channel]
-            sums[channel] = 0
+            for place, weight in (
+                (upper, share * (1 - down) * (1 - across)),
+                (upper + right, share * (1 - down) * across),
+                (lower, share * down * (1 - across)),
+                (lower + right, share * down * across),
+            ):
+                texel = np.uint64(place)
+                red += weight * decoded[texels[texel, 0]]
+                green += weight * decoded[texels[texel, 1]]
+                blue += weight * decoded[texels[texel, 2]]
+                alpha += weight * texels[texel, 3]
+        for channel, mean in enumerate((red, green, blue, alpha / 255)):
+            colors[np.uint64(chosen[i]), channel] *= mean

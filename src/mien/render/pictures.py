@@ -1,6 +1,10 @@
 """The renderer's steps, in order, for each kind of subject."""
 
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -8,28 +12,36 @@ from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.color import to_linear, to_srgb
 from mien.geometry.mesh import vertex_normals
-from mien.geometry.threads import in_slices
+from mien.geometry.threads import Result, in_slices, thread_count
 from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
 from mien.render.film import backdrop, lay_over
-from mien.render.lights import exposures
-from mien.render.mipmap import mipmap_of
+from mien.render.lights import Share, exposures
+from mien.render.polygons import draw_polygons
 from mien.render.scene import Scene, gather, neck_cap
 from mien.render.shading import finish_table, shade
 from mien.render.splats import splat
 from mien.render.surfaces import surface_at
-from mien.render.visibility import SAMPLES, Fragments, layers
+from mien.render.visibility import SAMPLES, Fragments, layers, mark
+from mien.render.wireframe import draw_edges
 from mien.scan.scan import Scan
+
+Shading: TypeAlias = Literal["studio", "flat", "gouraud", "wireframe"]
 
 CLAY = (0.46, 0.41, 0.36)
 UNSHADOWED = np.array([0.7, 1.0, 0.5], np.float32)  # With less fill and rim, form shows better.
 MATTE = Material(roughness=0.6, double_sided=True)
+PLASTER = Material(color=(0.62, 0.6, 0.57, 1.0))
 LARGEST_SIDE = 8192
+MOST_PIXELS_IN_HAND = 10_000_000  # Of the pictures being drawn at once: about a gigabyte of work.
 
 
 def render_frame(
-    frame: Frame, size: int | tuple[int, int] = 512, view: View | Camera = "front"
+    frame: Frame,
+    size: int | tuple[int, int] = 512,
+    view: View | Camera = "front",
+    shading: Shading = "studio",
 ) -> Pixels:
     """An (H, W, 3) portrait.
 
@@ -37,11 +49,36 @@ def render_frame(
         frame: The meshes, in metres.
         size: Width and height, or the side of a square.
         view: A name or (yaw, pitch) frames this Frame. Give a film one Camera for all its Frames.
+        shading: The `studio`'s lights; Parke's `flat` or `gouraud`; or a `wireframe` over clay.
     """
     largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
     camera = _camera(view, largest.vertices)
-    scene = gather({**frame.meshes, **neck_cap(frame.meshes)}, camera)
-    return _draw(scene, camera, _sides(size), shadows=True)
+    return _portrait(frame, camera, checked_sides(size), checked_shading(shading), in_slices)
+
+
+def render_frames(
+    frames: Iterable[Frame], size: tuple[int, int], camera: Camera, shading: Shading = "studio"
+) -> Generator[Pixels, None, None]:
+    """The pictures of a film, in order. Only a few Frames are taken ahead of the picture given.
+
+    Each thread draws whole pictures, which keeps the cores busier than sharing each one out.
+    """
+    size, shading = checked_sides(size), checked_shading(shading)
+    threads = max(min(thread_count(), MOST_PIXELS_IN_HAND // (size[0] * size[1])), 1)
+    share = in_slices if threads == 1 else _alone
+    pending: deque[Future[Pixels]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for frame in frames:
+            pending.append(pool.submit(_portrait, frame, camera, size, shading, share))
+            while pending and (len(pending) > threads + 1 or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def default_level(shading: Shading) -> int | None:
+    """The control mesh where polygons are meant to show, as finer ones are about a pixel wide."""
+    return None if shading == "studio" else 0
 
 
 def render_surface(
@@ -68,21 +105,29 @@ def render_scan(
     points = np.asarray(scan.points, np.float64)
     if transform is not None:
         points = points @ transform[:3, :3].T + transform[:3, 3]
-    camera, size = _camera(camera, points), _sides(size)
+    camera, size = _camera(camera, points), checked_sides(size)
     clay = np.broadcast_to(np.array(CLAY, np.float32), points.shape)
     colors = clay if scan.colors is None else to_linear(scan.colors)
     if scan.triangles is None or not len(scan.triangles):
         return _draw_cloud(points, colors, camera, size)
     meshes = _scan_meshes(scan, points, scan.triangles)
     scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
-    return _draw(scene, camera, size, shadows=False)
+    return _draw(scene, camera, size, in_slices, shadows=False)
 
 
 def _camera(view: View | Camera, points: Floats) -> Camera:
     return view if isinstance(view, Camera) else Camera.framing(points, view)
 
 
-def _sides(size: int | tuple[int, int]) -> tuple[int, int]:
+def checked_shading(shading: Shading) -> Shading:
+    """Raises InputError unless there is such a shading."""
+    if shading not in get_args(Shading):
+        raise InputError(f"There is no shading {shading!r}. Try {', '.join(get_args(Shading))}.")
+    return shading
+
+
+def checked_sides(size: int | tuple[int, int]) -> tuple[int, int]:
+    """Width and height. Raises InputError unless a picture can have them."""
     width, height = map(int, np.broadcast_to(size, 2))
     if not 1 <= min(width, height) <= max(width, height) <= LARGEST_SIDE:
         raise InputError(
@@ -106,7 +151,26 @@ def _scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]
     return meshes
 
 
-def _draw(scene: Scene, camera: Camera, size: tuple[int, int], shadows: bool) -> Pixels:
+def _alone(work: Callable[[slice], Result], count: int) -> list[Result]:
+    return [work(slice(0, count))]
+
+
+def _portrait(
+    frame: Frame, camera: Camera, size: tuple[int, int], shading: Shading, share: Share
+) -> Pixels:
+    meshes = {**frame.meshes, **neck_cap(frame.meshes)}
+    if shading == "studio":
+        return _draw(gather(meshes, camera), camera, size, share, shadows=True)
+    if shading != "wireframe":
+        return draw_polygons(gather(meshes, camera), camera, size, smooth=shading == "gouraud")
+    solid = {name: mesh for name, mesh in meshes.items() if not mesh.material.translucent}
+    scene = gather({name: replace(mesh, material=PLASTER) for name, mesh in solid.items()}, camera)
+    return draw_edges(draw_polygons(scene, camera, size, smooth=True), scene, camera)
+
+
+def _draw(
+    scene: Scene, camera: Camera, size: tuple[int, int], share: Share, shadows: bool
+) -> Pixels:
     """Find what each band of rows sees, then the light that reaches it, then its colours."""
     projected = camera.project(scene.vertices, (size[0] * SAMPLES, size[1] * SAMPLES))
     shown = np.zeros(len(projected), bool)
@@ -114,18 +178,16 @@ def _draw(scene: Scene, camera: Camera, size: tuple[int, int], shadows: bool) ->
     def look(rows: slice) -> tuple[slice, list[Fragments]]:
         seen = list(layers(scene, projected, size, rows))
         for fragments in seen:
-            shown.put(fragments.corners, True)
+            mark(shown, fragments.corners)
         return rows, seen
 
-    bands = in_slices(look, size[1])
+    bands = share(look, size[1])
     if shadows:
-        lit = exposures(scene.vertices, scene.normals, scene.occluders, np.flatnonzero(shown))
+        chosen = np.flatnonzero(shown)
+        lit = exposures(scene.vertices, scene.normals, scene.occluders, chosen, share)
     else:
         lit = np.tile(UNSHADOWED, (len(projected), 1))
     finishes = finish_table(scene.names, [mesh.material.roughness for mesh in scene.meshes])
-    for mesh in scene.meshes:
-        if mesh.material.texture is not None:
-            mipmap_of(mesh.material.texture)  # Once, before the threads each ask for it.
     behind, picture = backdrop(size), np.empty((size[1], size[0], 3), np.uint8)
 
     def develop(some: slice) -> None:
@@ -137,7 +199,7 @@ def _draw(scene: Scene, camera: Camera, size: tuple[int, int], shadows: bool) ->
                 lay_over(film.reshape(-1, 3), fragments.pixels, fragments.coverage, light, opacity)
             picture[rows] = to_srgb(film)
 
-    in_slices(develop, len(bands))
+    share(develop, len(bands))
     return picture
 
 

@@ -47,6 +47,13 @@ class Scene:
     def opaque_triangles(self) -> Ints:
         return self.triangles[: self.starts[self.opaque_count]]
 
+    def mesh_of(self, triangles: Ints) -> Ints:
+        """(F,) the mesh that each of these triangles belongs to."""
+        meshes = np.zeros(len(triangles), np.int32)
+        beyond = np.flatnonzero(triangles >= self.starts[1])
+        meshes[beyond] = np.searchsorted(self.starts, triangles[beyond], side="right") - 1
+        return meshes
+
     @property
     def occluders(self) -> Ints:
         """(K, 3) the opaque triangles, with dense subdivision undone: soft shadows cannot tell."""

@@ -45,9 +45,7 @@ GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the sitter's ch
 WRAP = (0.42, 0.24, 0.18)  # Red travels furthest under the skin.
 BLEED = (0.45, 0.1, 0.0)  # And so glows at the edge of a shadow.
 BOUNCE = (0.9, 0.3, 0.15)  # Light that comes off flesh into a crease or the mouth is red too.
-BACK_FACE = (
-    -0.15
-)  # A smoothed normal turns from the camera a little at any outline, but not so far.
+BACK_FACE = -0.15  # At an outline a smoothed normal turns away a little, but not so far.
 SHEEN = 0.3  # Of the room, reflected at a grazing angle.
 HALO = 0.1  # About a light's image in a wet surface.
 HAIR_GLOSS = 0.2
@@ -55,6 +53,11 @@ DARKEST_SHADE = 0.12  # Share of the ambient light that finds its way anywhere.
 WET = 0.2  # Smoother surfaces mirror the lights.
 DARKEST_SKIN = 0.09  # In linear red. Anything darker is hair, which would shine like a helmet.
 REFLECTANCE = 0.04  # Of a dielectric seen head on.
+
+RUN = 128  # Points shaded together.
+# Where each quantity of a run starts in the working array. A vector has three rows of `RUN`.
+VIEW, NORMAL, DIFFUSE, SHINE = range(0, 12 * RUN, 3 * RUN)
+TO_VIEW, AMBIENT, TO_LIGHT, LIT, GLINT, END = range(12 * RUN, 18 * RUN, RUN)
 
 _LIGHTS = np.array([(*unit(np.array(x.direction)), *x.color, x.radius, x.glint) for x in LIGHTS])
 
@@ -86,67 +89,100 @@ def finish_table(names: tuple[str, ...], roughnesses: list[float]) -> Floats:
 def shade(surface: Surface, finishes: Floats) -> Floats:
     """(S, 3) linear light, premultiplied by opacity. Clear surfaces keep their highlights."""
     light = np.empty_like(surface.positions)
-    _shade(
-        surface.positions,
-        surface.normals,
-        surface.exposures,
-        surface.colors,
-        surface.kinds,
-        finishes,
-        _LIGHTS,
-        light,
-    )
+    arrays = (surface.positions, surface.normals, surface.exposures, surface.colors, light)
+    _shade(surface.kinds, finishes, _LIGHTS, *(array.reshape(-1) for array in arrays))
     return light
 
 
 @kernel
 def _shade(
+    kinds: Ints,
+    finishes: Floats,
+    lights: Floats,
     positions: Floats,
     normals: Floats,
     exposures: Floats,
     colors: Floats,
-    kinds: Ints,
-    finishes: Floats,
-    lights: Floats,
     light: Floats,
 ) -> None:
-    for i in range(len(positions)):
-        kind = kinds[i]
-        scatter, gloss, enclosure = finishes[kind, 0], finishes[kind, 1], finishes[kind, 2]
-        contact, rough = finishes[kind, 3], finishes[kind, 4]
-        vx, vy, vz = _unit(-positions[i, 0], -positions[i, 1], -positions[i, 2])
-        nx, ny, nz = _unit(normals[i, 0], normals[i, 1], normals[i, 2])
-        to_view = nx * vx + ny * vy + nz * vz
-        if to_view < BACK_FACE:
-            nx, ny, nz, to_view = -nx, -ny, -nz, -to_view
-        ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposures[i, 0]
-        red, green, blue = _ambient(ny, ambient, scatter)
-        sheen = (REFLECTANCE + SHEEN * (1 - max(to_view, 0.0)) ** 4) * ambient * blue
-        shine_red = shine_green = shine_blue = sheen
+    # A run of points with one finish goes through plain loops, which the compiler vectorises.
+    work = np.empty(END)
+    start = 0
+    while start < len(kinds):
+        stop = start + 1
+        while stop < min(start + RUN, len(kinds)) and kinds[stop] == kinds[start]:
+            stop += 1
+        run, finish = slice(3 * start, 3 * stop), finishes[kinds[start]]
+        _begin(positions[run], normals[run], exposures[run], finish[0], work)
         for k in range(len(lights)):
-            to_light = nx * lights[k, 0] + ny * lights[k, 1] + nz * lights[k, 2]
-            if to_light < -WRAP[0]:
-                continue
-            lit = max(1 - contact * (1 - exposures[i, k]), 0.0)
-            edge = scatter * lit * (1 - lit)
-            red += lights[k, 3] * _wrapped(to_light, scatter * WRAP[0]) * (lit + BLEED[0] * edge)
-            green += lights[k, 4] * _wrapped(to_light, scatter * WRAP[1]) * (lit + BLEED[1] * edge)
-            blue += lights[k, 5] * _wrapped(to_light, scatter * WRAP[2]) * (lit + BLEED[2] * edge)
-            if to_light > 0 and lit * lights[k, 7] > 0:
-                between = vx * lights[k, 0] + vy * lights[k, 1] + vz * lights[k, 2]
-                shine = lit * _highlight(to_light, to_view, between, rough, lights[k, 6])
-                shine *= lights[k, 7]
-                shine_red += shine * lights[k, 3]
-                shine_green += shine * lights[k, 4]
-                shine_blue += shine * lights[k, 5]
-        if rough > WET:
-            gloss *= min(HAIR_GLOSS + (colors[i, 0] / DARKEST_SKIN) ** 2, 1.0)
-        reach = ambient / enclosure if ambient < enclosure else 1.0
-        for c, (diffuse, shine) in enumerate(
-            ((red, shine_red), (green, shine_green), (blue, shine_blue))
-        ):
-            reflected = diffuse * colors[i, c] * colors[i, 3] + gloss * shine
-            light[i, c] = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
+            _add_light(lights[k], exposures[run][k:], finish, stop - start, work)
+        _reflect(colors[4 * start : 4 * stop], finish, work, light[run])
+        start = stop
+
+
+@kernel
+def _begin(
+    positions: Floats, normals: Floats, exposures: Floats, scatter: float, work: Floats
+) -> None:
+    """Fill `work` with each point's directions, and with the light of the room."""
+    for i in range(len(positions) // 3):
+        vx, vy, vz = _unit(-positions[3 * i], -positions[3 * i + 1], -positions[3 * i + 2])
+        nx, ny, nz = _unit(normals[3 * i], normals[3 * i + 1], normals[3 * i + 2])
+        to_view = nx * vx + ny * vy + nz * vz
+        side = -1.0 if to_view < BACK_FACE else 1.0
+        ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposures[3 * i]
+        room = _ambient(side * ny, ambient, scatter)
+        sheen = (REFLECTANCE + SHEEN * (1 - max(side * to_view, 0.0)) ** 4) * ambient * room[2]
+        work[TO_VIEW + i], work[AMBIENT + i] = side * to_view, ambient
+        _store(work, VIEW + i, (vx, vy, vz))
+        _store(work, NORMAL + i, (side * nx, side * ny, side * nz))
+        _store(work, DIFFUSE + i, room)
+        _store(work, SHINE + i, (sheen, sheen, sheen))
+
+
+@kernel
+def _add_light(light: Floats, exposures: Floats, finish: Floats, count: int, work: Floats) -> None:
+    """Add one light's diffuse and glossy reflection. Every third exposure is this light's."""
+    way, radius, glint = (light[0], light[1], light[2]), light[6], light[7]
+    scatter, contact, rough = finish[0], finish[3], finish[4]
+    for i in range(count):
+        work[LIT + i] = max(1 - contact * (1 - exposures[3 * i]), 0.0)
+    for i in range(count):
+        work[TO_LIGHT + i] = to_light = _dot(work, NORMAL + i, way)
+        shine = _highlight(to_light, work[TO_VIEW + i], _dot(work, VIEW + i, way), rough, radius)
+        work[GLINT + i] = glint * work[LIT + i] * max(shine, 0.0)
+    for c in range(3):
+        color, wrap, bleed = light[3 + c], scatter * WRAP[c], scatter * BLEED[c]
+        diffuse, glossy = work[DIFFUSE + c * RUN :], work[SHINE + c * RUN :]
+        for i in range(count):
+            lit = work[LIT + i] * (1 + bleed * (1 - work[LIT + i]))
+            diffuse[i] += color * lit * _wrapped(work[TO_LIGHT + i], wrap)
+        for i in range(count):
+            glossy[i] += color * work[GLINT + i]
+
+
+@kernel
+def _reflect(colors: Floats, finish: Floats, work: Floats, light: Floats) -> None:
+    """What the surface sends back of the light gathered."""
+    enclosure, dry = finish[2], finish[4] > WET
+    for i in range(len(light) // 3):
+        hair = min(HAIR_GLOSS + (colors[4 * i] / DARKEST_SKIN) ** 2, 1.0)
+        gloss = finish[1] * (hair if dry else 1.0)
+        reach = min(work[AMBIENT + i] / enclosure, 1.0)
+        for c in range(3):
+            diffuse = work[DIFFUSE + c * RUN + i] * colors[4 * i + c] * colors[4 * i + 3]
+            reflected = diffuse + gloss * work[SHINE + c * RUN + i]
+            light[3 * i + c] = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
+
+
+@kernel
+def _store(work: Floats, at: int, vector: tuple[float, float, float]) -> None:
+    work[at], work[at + RUN], work[at + 2 * RUN] = vector
+
+
+@kernel
+def _dot(work: Floats, at: int, vector: tuple[float, float, float]) -> float:
+    return float(work[at] * vector[0] + work[at + RUN] * vector[1] + work[at + 2 * RUN] * vector[2])
 
 
 @kernel

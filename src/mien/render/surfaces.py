@@ -14,20 +14,18 @@ from mien.render.visibility import SAMPLES, Fragments
 def surface_at(fragments: Fragments, scene: Scene, projected: Floats, exposures: Floats) -> Surface:
     """The surface under each fragment, given (N, 3) projected vertices and their exposures."""
 
-    def blend(values: Floats) -> Floats:
-        return interpolate(values, fragments.corners, fragments.weights)
-
-    kinds = np.zeros(len(fragments.triangles), np.int32)
-    beyond = np.flatnonzero(fragments.triangles >= scene.starts[1])
-    kinds[beyond] = np.searchsorted(scene.starts, fragments.triangles[beyond], side="right") - 1
-    colors = _material_colors(fragments, kinds, scene, projected)
+    kinds = scene.mesh_of(fragments.triangles)
+    colors = material_colors(fragments, kinds, scene, projected)
     if scene.colors is not None:
-        colors[:, :3] *= blend(scene.colors)
-    return Surface(blend(scene.vertices), blend(scene.normals), blend(exposures), colors, kinds)
+        colors[:, :3] *= interpolate(scene.colors, fragments.corners, fragments.weights)
+    blends = np.empty((3, len(kinds), 3), np.float32)
+    for values, blend in zip((scene.vertices, scene.normals, exposures), blends, strict=True):
+        _blend_vectors(values.reshape(-1), fragments.corners, fragments.weights, blend)
+    return Surface(blends[0], blends[1], blends[2], colors, kinds)
 
 
-def _material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: Floats) -> Floats:
-    """(F, 4) linear colour and opacity."""
+def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: Floats) -> Floats:
+    """(F, 4) linear colour and opacity of fragments on the (F,) meshes `kinds`."""
     colors = np.array([mesh.material.color for mesh in scene.meshes], np.float32).take(kinds, 0)
     for kind, mesh in enumerate(scene.meshes):
         if mesh.material.texture is None or not len(chosen := np.flatnonzero(kinds == kind)):
@@ -49,6 +47,17 @@ def _material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected:
 
 
 @kernel
+def _blend_vectors(values: Floats, corners: Ints, weights: Floats, blends: Floats) -> None:
+    # `interpolate` for flattened rows of three. A known width makes it much quicker.
+    for i in range(len(corners)):
+        a, b, c = 3 * corners[i, 0], 3 * corners[i, 1], 3 * corners[i, 2]
+        u, v, w = weights[i, 0], weights[i, 1], weights[i, 2]
+        for k in range(3):
+            first, second, third = np.uint64(a + k), np.uint64(b + k), np.uint64(c + k)
+            blends[i, k] = u * values[first] + v * values[second] + w * values[third]
+
+
+@kernel
 def _map(
     corner_uv: Floats,
     triangles: Ints,
@@ -60,13 +69,13 @@ def _map(
     uv: Floats,
     footprints: Floats,
 ) -> None:
-    for k, i in enumerate(chosen):
-        t = triangles[k]
+    for k in range(len(chosen)):
+        i, t = np.uint64(chosen[k]), np.uint64(triangles[k])
         du1, dv1 = corner_uv[t, 1, 0] - corner_uv[t, 0, 0], corner_uv[t, 1, 1] - corner_uv[t, 0, 1]
         du2, dv2 = corner_uv[t, 2, 0] - corner_uv[t, 0, 0], corner_uv[t, 2, 1] - corner_uv[t, 0, 1]
         uv[k, 0] = corner_uv[t, 0, 0] + weights[i, 1] * du1 + weights[i, 2] * du2
         uv[k, 1] = corner_uv[t, 0, 1] + weights[i, 1] * dv1 + weights[i, 2] * dv2
-        a, b, c = corners[i, 0], corners[i, 1], corners[i, 2]
+        a, b, c = np.uint32(corners[i, 0]), np.uint32(corners[i, 1]), np.uint32(corners[i, 2])
         dx1, dy1 = projected[b, 0] - projected[a, 0], projected[b, 1] - projected[a, 1]
         dx2, dy2 = projected[c, 0] - projected[a, 0], projected[c, 1] - projected[a, 1]
         stretch = abs(du1 * dv2 - du2 * dv1) / (abs(dx1 * dy2 - dx2 * dy1) + 1e-12)

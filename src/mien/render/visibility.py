@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.jit import kernel
 from mien.geometry.raster import Facing, barycentrics, rasterize
 from mien.render.camera import PORTRAIT_DISTANCE
@@ -39,7 +39,7 @@ class Fragments:
 
 
 def layers(
-    scene: Scene, projected: Floats, size: tuple[int, int], rows: slice
+    scene: Scene, projected: Floats, size: tuple[int, int], rows: slice, every_sample: bool = False
 ) -> Iterator[Fragments]:
     """The opaque surface in these rows, then each translucent layer before it from far to near.
 
@@ -48,10 +48,11 @@ def layers(
         projected: (N, 3) its vertices in a picture `SAMPLES` times the size.
         size: Width and height in pixels.
         rows: The band to draw.
+        every_sample: Whether to shade them all, as the edges between facets need.
     """
     top = rows.start * SAMPLES
     nearness = np.zeros(((rows.stop - rows.start) * SAMPLES, size[0] * SAMPLES), np.float32)
-    smooth = (int(scene.starts[1]), CLIFF / (PORTRAIT_DISTANCE * min(size)))
+    smooth = (0 if every_sample else int(scene.starts[1]), CLIFF / (PORTRAIT_DISTANCE * min(size)))
 
     def fragments(seen: Ints, near: Floats, left: int, down: int) -> Fragments:
         pixels, coverage = np.empty(seen.size, np.int32), np.empty(seen.size, np.float32)
@@ -86,6 +87,13 @@ def _window(projected: Floats, top: int) -> list[list[int]]:
     ends = np.array([(axis.min(), axis.max() + SAMPLES) for axis in projected.T[:2]])
     window = (ends - [[0], [top]]).clip(0) // SAMPLES * SAMPLES
     return list(window.astype(int).tolist())
+
+
+@kernel
+def mark(shown: Bools, corners: Ints) -> None:
+    """Set the (N,) flags of the vertices among (F, 3) corners."""
+    for vertex in corners.reshape(-1):
+        shown[np.uint32(vertex)] = True
 
 
 @kernel
