@@ -7,16 +7,19 @@ from typing import Any
 
 from mien.errors import InputError
 from mien.performance.channels import canonical
-from mien.performance.performance import Key, Performance
+from mien.performance.performance import Key, Performance, check_value
 from mien.text import excerpt, naming
 
 KEY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*key[ \t]*\]\]", re.MULTILINE)
+MAX_MEGABYTES = 16
 KEY_FIELDS = ("time", "ease", "pose")
 EXAMPLE = "Write each key as [[key]], then time = 1.0 and pose = { jawOpen = 0.8 }, a line each."
 
 
 def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:
     """The performance of a file of `[[key]]` tables."""
+    if len(text) > MAX_MEGABYTES * 1e6:
+        raise InputError(f"it is past the limit of {MAX_MEGABYTES} MB for keys. Save it as CSV.")
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -52,6 +55,7 @@ def _key(table: Mapping[str, Any], extra_channels: Collection[str]) -> Key:
         if name in pose:
             raise InputError(f"{name} is given twice. Keep one.")
         pose[name] = _number(name, value)
+        check_value(name, pose[name])
     ease = str(table.get("ease", Key.ease)).strip().casefold()
     return Key(_number("time", table["time"]), pose, ease)
 

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import InputError
-from mien.performance.channels import canonical, mirrored
+from mien.performance.channels import ANGLES, canonical, lookup, mirrored
 from mien.performance.easing import EASES
 from mien.text import excerpt
 
 MAX_HOURS = 4  # Past any take, and short enough to catch milliseconds given as seconds.
 MAX_SECONDS = 3600 * MAX_HOURS
+MOST_WEIGHT = 10.0  # Far beyond any exaggeration, yet it catches a percentage given as a weight.
+MOST_DEGREES = 180.0
 
 T = TypeVar("T")
 
@@ -161,6 +163,13 @@ def layered(*performances: Performance) -> Performance:
     )
 
 
+def check_value(channel: str, value: float) -> None:
+    """Refuse, before any slow work, a value that no head could show."""
+    most = MOST_DEGREES if channel in ANGLES else MOST_WEIGHT if lookup(channel) else math.inf
+    if abs(value) > most or not math.isfinite(value):
+        raise InputError(f"{channel} is {value:g}. Give weights from 0 to 1, angles in degrees.")
+
+
 def _named(values: Mapping[str, T], extra_channels: Collection[str]) -> dict[str, T]:
     named: dict[str, T] = {}
     for spelling, value in values.items():
@@ -182,4 +191,5 @@ def _layer(times: ArrayLike, curves: Mapping[str, ArrayLike]) -> Layer:
         if np.shape(curve) not in ((), seconds.shape) or not np.isfinite(curve).all():
             raise InputError(f"{name} needs a finite number for each of the {len(seconds)} times.")
         values[:, column] = curve
+        check_value(name, values[np.abs(values[:, column]).argmax(), column])
     return Layer(tuple(curves), seconds, values)
