@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.spatial.transform import Rotation
 
 VALIDATOR = Path(__file__).parents[1] / "node_modules" / "gltf-validator"
 VALIDATE = """
 require(process.argv[1]).validateBytes(new Uint8Array(require("fs").readFileSync(0)))
     .then(report => console.log(JSON.stringify(report.issues.messages)));
 """
-COMPONENTS = {5123: "<u2", 5125: "<u4", 5126: "<f4"}
+COMPONENTS = {5121: "u1", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 
 
 def validator_complaints(content: bytes) -> list[dict]:
@@ -68,3 +69,34 @@ class Glb:
     def image(self, reference):
         source = self.json["images"][self.json["textures"][reference["index"]]["source"]]
         return np.asarray(Image.open(io.BytesIO(self.view(source["bufferView"]))))
+
+    def tracks(self):
+        (animation,) = self.json["animations"]
+        outputs = [self.accessor(sampler["output"]) for sampler in animation["samplers"]]
+        return {tuple(c["target"].values()): outputs[c["sampler"]] for c in animation["channels"]}
+
+    def world(self, node, key):
+        local, nodes = np.eye(4), self.json["nodes"]
+        local[:3, 3] = nodes[node].get("translation", 0)
+        if (turns := self.tracks().get((node, "rotation"))) is not None:
+            local[:3, :3] = Rotation.from_quat(turns[key]).as_matrix()
+        parents = [k for k, other in enumerate(nodes) if node in other.get("children", ())]
+        return self.world(parents[0], key) @ local if parents else local
+
+    def played(self, material, key):
+        """(T, 3, 3) corners, morphed and then skinned as the specification says."""
+        primitive, (skin,) = self.primitives[material], self.json["skins"]
+        points, joints, shares = (
+            self.accessor(primitive["attributes"][name])
+            for name in ("POSITION", "JOINTS_0", "WEIGHTS_0")
+        )
+        (weights,) = (values for (_, path), values in self.tracks().items() if path == "weights")
+        weights = weights.reshape(-1, len(primitive["targets"]))[key]
+        for weight, target in zip(weights, primitive["targets"], strict=True):
+            points += weight * self.accessor(target["POSITION"])
+        unbind = self.accessor(skin["inverseBindMatrices"]).reshape(-1, 4, 4).transpose(0, 2, 1)
+        matrices = np.array([self.world(joint, key) for joint in skin["joints"]]) @ unbind
+        moved = np.einsum(
+            "nj,njab,nb->na", shares, matrices[joints], np.insert(points, 3, 1, axis=1)
+        )
+        return moved[self.accessor(primitive["indices"]).reshape(-1, 3), :3]

@@ -17,12 +17,17 @@ __all__ = [
     "Head",
     "InputError",
     "NoHeadError",
+    "Performance",
     "Scan",
+    "animate",
     "export_frame",
     "export_head",
     "fit",
+    "idle",
+    "layered",
     "load_head",
     "pose",
+    "read_performance",
     "read_scan",
     "render_frame",
     "save_fit",
@@ -34,7 +39,9 @@ if TYPE_CHECKING:
     from mien.export import export_frame, export_head
     from mien.fitting import Fit
     from mien.head import Frame, Head, load_head, save_head
+    from mien.jobs.animate import animate
     from mien.jobs.fit import fit, save_fit
+    from mien.performance import Performance, idle, layered, read_performance
     from mien.render import render_frame
     from mien.scan import Scan, read_scan
 else:
@@ -43,7 +50,9 @@ else:
         "export": ("export_frame", "export_head"),
         "fitting": ("Fit",),
         "head": ("Frame", "Head", "load_head", "save_head"),
+        "jobs.animate": ("animate",),
         "jobs.fit": ("fit", "save_fit"),
+        "performance": ("Performance", "idle", "layered", "read_performance"),
         "render": ("render_frame",),
         "scan": ("Scan", "read_scan"),
     }

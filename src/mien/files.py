@@ -2,8 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -20,10 +20,8 @@ def check_outputs(paths: Iterable[Path], *, force: bool, inputs: Iterable[Path] 
     """
     sources = list(inputs)
     for path in paths:
-        try:
+        with _blaming(path):
             _check_output(path, force, sources)
-        except OSError as error:
-            raise _unwritable(path, error) from error
 
 
 def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
@@ -36,20 +34,59 @@ def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
         InputError: A file exists without `force`, or cannot be written.
     """
     check_outputs(contents, force=force)
-    drafts = {path: _hidden_beside(path) for path in contents}
-    earlier = {path: _hidden_beside(path) for path in contents}
-    with ExitStack() as undo:
-        try:
-            for path, draft in drafts.items():
-                _make_folder(path.parent, undo)
-                undo.callback(_remove, draft)
-                draft.write_bytes(contents[path])
-            for path, draft in drafts.items():
-                _move_in(draft, path, earlier[path], undo)
-        except OSError as error:
-            raise _unwritable(path, error) from error
+    if contents:
+        with drafting(next(iter(contents))) as drafts:
+            for path, content in contents.items():
+                drafts.write(path, content)
+
+
+class Drafts:
+    """Files being written under hidden names, each beside its place."""
+
+    def __init__(self, undo: ExitStack) -> None:
+        self._undo = undo
+        self.hidden: dict[Path, Path] = {}
+        self.retired: list[Path] = []
+
+    def start(self, path: Path) -> Path:
+        """Where to write what is to become `path`."""
+        with _blaming(path):
+            _make_folder(path.parent, self._undo)
+        self.hidden[path] = _hidden_beside(path)
+        self._undo.callback(_remove, self.hidden[path])
+        return self.hidden[path]
+
+    def write(self, path: Path, content: bytes) -> None:
+        with _blaming(path):
+            self.start(path).write_bytes(content)
+
+    def retire(self, path: Path) -> None:
+        """Have an existing file removed when the drafts move in."""
+        self.retired.append(path)
+
+
+@contextmanager
+def drafting(output: Path) -> Iterator[Drafts]:
+    """Move the drafts into place if the block ends well, and else leave things as they were.
+
+    This is `write_files` for what is too large to hold in memory. Call `check_outputs` first.
+
+    Raises:
+        InputError: Writing failed. The message names `output`, if it can name nothing nearer.
+    """
+    earlier = []
+    with ExitStack() as undo, _blaming(output):
+        yield (drafts := Drafts(undo))
+        for path in drafts.retired:
+            earlier.append(_hidden_beside(path))
+            undo.callback(_put_back, earlier[-1], path)
+            path.replace(earlier[-1])
+        for path, draft in drafts.hidden.items():
+            earlier.append(_hidden_beside(path))
+            with _blaming(path):
+                _move_in(draft, path, earlier[-1], undo)
         undo.pop_all()
-    for path in earlier.values():
+    for path in earlier:
         _remove(path)
 
 
@@ -106,5 +143,10 @@ def _remove_if_empty(folder: Path) -> None:
         folder.rmdir()
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"Cannot write {path}: {error.strerror or error}. Try another place.")
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise InputError(f"Cannot write {path}: {cause}. Try another place.") from error

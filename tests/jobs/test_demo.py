@@ -1,5 +1,6 @@
 import json
 
+import av
 import numpy as np
 import pytest
 import trimesh
@@ -29,7 +30,9 @@ def test_a_users_own_scan_is_not_replaced(tmp_path):
 def test_the_demo_fits_its_scan_and_says_that_it_is_simulated(tmp_path):
     result = CliRunner().invoke(app, ["demo", "-o", str(tmp_path), "--json"])
     report, glb = json.loads(result.stdout), (tmp_path / "head.glb").read_bytes()
-    assert report["files"] == [str(tmp_path / name) for name in ("scan.ply", *OUTPUTS)]
+    assert report["files"] == [str(tmp_path / name) for name in ("scan.ply", *OUTPUTS, "hello.mp4")]
+    with av.open(tmp_path / "hello.mp4") as film:
+        assert 2 < film.duration / av.time_base < 10
     assert "Simulating" in result.stderr
     assert (report["warnings"], report["unit"]["name"]) == ([], "mm")
     assert report["distances_mm"]["detail"] < 0.15

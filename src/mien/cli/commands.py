@@ -6,7 +6,17 @@ from typing import Annotated, Literal
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, HeadPath, parse_size, parse_weights
+from mien.cli.animate import animate
+from mien.cli.arguments import (
+    AsJson,
+    Force,
+    HeadPath,
+    Shading,
+    Size,
+    View,
+    parse_size,
+    parse_weights,
+)
 from mien.cli.messages import reporting
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -44,11 +54,11 @@ def demo(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate a scan, and fit it."""
+    """Simulate a scan, fit it, and film the head."""
     with reporting(as_json) as messages:
         from mien.jobs.demo import run_demo
 
-        outcome = run_demo(output, force=force, progress=messages.progress)
+        outcome = run_demo(output, force=force, progress=messages.progress, count=messages.count)
         messages.wrote(outcome.files, outcome.report)
 
 
@@ -112,15 +122,13 @@ def pose(
     ],
     channels: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CHANNEL=VALUE]...", help="Such as jawOpen=0.5; see `mien info`."),
+        typer.Argument(
+            metavar="[CHANNEL=VALUE]...", help="Such as happiness=0.7; see `mien info`."
+        ),
     ] = None,
-    view: Annotated[
-        Literal["front", "three-quarter", "left", "right", "back"],
-        typer.Option(help="The side of the head that a picture shows."),
-    ] = "front",
-    size: Annotated[
-        str, typer.Option(metavar="PIXELS", help="A picture's side, or WIDTHxHEIGHT.")
-    ] = "1024",
+    view: View = "front",
+    size: Size = "1024",
+    shading: Shading = "studio",
     level: Annotated[
         int | None,
         typer.Option(metavar="N", help="Subdivisions, 0 to 4.", show_default="all the detail"),
@@ -140,10 +148,14 @@ def pose(
             level=level,
             size=sides,
             view=view,
+            shading=shading,
             force=force,
             progress=messages.progress,
         )
         messages.wrote(files)
+
+
+app.command()(animate)
 
 
 @app.command()

@@ -13,12 +13,15 @@ from typing import Any
 
 import typer
 from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
 from mien.errors import MienError, NoHeadError
 
 OUR_FAULT, BAD_INPUT, NO_HEAD, INTERRUPTED = 1, 2, 3, 130
+LOG_LINES = 5
+MOST_LISTED = 12  # More files than this are the numbered frames of a film.
 
 
 class Messages:
@@ -28,20 +31,40 @@ class Messages:
         self._as_json = as_json
         self._notes = Console(stderr=True, soft_wrap=True)
         self._spinner = self._notes.status("")
+        self._bar = Progress(
+            BarColumn(),
+            MofNCompleteColumn(),
+            TextColumn("frames"),
+            TimeRemainingColumn(),
+            console=self._notes,
+            transient=True,
+        )
         self._start = time.perf_counter()
 
     def progress(self, stage: str) -> None:
         elapsed = time.perf_counter() - self._start
         self._notes.print(Text.assemble((f"{elapsed:5.1f} s  ", "dim"), _printable(stage)))
-        if self._notes.is_terminal:
+        if self._notes.is_terminal and not self._bar.tasks:
             self._spinner.start()
+
+    def count(self, done: int, total: int) -> None:
+        """A bar of frames on a terminal, and a few lines in a log."""
+        if self._notes.is_terminal:
+            if not self._bar.tasks:
+                self._spinner.stop()
+                self._bar.add_task("", total=total)
+                self._bar.start()
+            self._bar.update(self._bar.task_ids[0], completed=done)
+        elif LOG_LINES * done // total > LOG_LINES * (done - 1) // total:
+            self.progress(f"{done} of {total} frames")
 
     def wrote(self, files: Sequence[Path], report: Mapping[str, Any] | None = None) -> None:
         self.quieten()
         for warning in (report or {}).get("warnings", ()):
             self._notes.print(Text.assemble(("Warning: ", "bold yellow"), _printable(warning)))
-        for file in files:
-            self._notes.print(Text.assemble(("Wrote ", "green"), _printable(str(file))))
+        many = len(files) > MOST_LISTED
+        for name in [f"{files[0]} to {files[-1].name}"] if many else map(str, files):
+            self._notes.print(Text.assemble(("Wrote ", "green"), _printable(name)))
         if self._as_json:
             _print_json({"files": [str(file) for file in files], **(report or {})})
 
@@ -64,6 +87,8 @@ class Messages:
         return typer.Exit(code)
 
     def quieten(self) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()
         self._spinner.stop()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mien.animation import rigged
 from mien.animation.posing import Poser, pose
 from mien.export.gltf import Document, Json
 from mien.export.normal_map import bake_normal_map, vertex_tangents
@@ -19,8 +20,15 @@ LEAST_TURN = 4e-3
 
 def head_glb(head: Head, level: int | None = None) -> bytes:
     """The neutral head with its shapes as morph targets, and finer detail as a normal map."""
-    level = DEFAULT_LEVEL if level is None else level
-    poser, document = Poser(head, level), Document()
+    document = Document()
+    mesh, _ = add_head(document, head, DEFAULT_LEVEL if level is None else level)
+    return _finished(document, mesh)
+
+
+def add_head(document: Document, head: Head, level: int) -> tuple[Json, dict[str, CutMesh]]:
+    """Store the rigged head's data. Returns its mesh entry, and what each primitive holds."""
+    head = rigged(head)
+    poser = Poser(head, level)
     meshes = _drawn(poser.frame({}))
     cuts = {name: cut_at_seams(mesh) for name, mesh in meshes.items()}
     finer = {"skin": pose(head).meshes["skin"]} if level < len(head.skin.detail) else {}
@@ -29,7 +37,7 @@ def head_glb(head: Head, level: int | None = None) -> bytes:
         for name, mesh in meshes.items()
     ]
     if not (names := list(head.skin.shapes)):
-        return _finished(document, {"primitives": primitives})
+        return {"name": "head", "primitives": primitives}, cuts
     zeros = [document.zeros(len(cut.source)) for cut in cuts.values()]
     extras = {"targetNames": names}
     primitives = [primitive | {"targets": [], "extras": extras} for primitive in primitives]
@@ -40,7 +48,7 @@ def head_glb(head: Head, level: int | None = None) -> bytes:
                 _target(document, zero, cuts[name], meshes[name], posed[name])
             )
     weights = [0.0] * len(names)
-    return _finished(document, {"primitives": primitives, "weights": weights, "extras": extras})
+    return {"name": "head", "primitives": primitives, "weights": weights, "extras": extras}, cuts
 
 
 def frame_glb(frame: Frame) -> bytes:
@@ -50,7 +58,7 @@ def frame_glb(frame: Frame) -> bytes:
         _primitive(document, name, cut_at_seams(mesh), mesh.material)
         for name, mesh in _drawn(frame).items()
     ]
-    return _finished(document, {"primitives": primitives})
+    return _finished(document, {"name": "head", "primitives": primitives})
 
 
 def _drawn(frame: Frame) -> Mapping[str, Mesh]:
@@ -58,7 +66,7 @@ def _drawn(frame: Frame) -> Mapping[str, Mesh]:
 
 
 def _finished(document: Document, mesh: Json) -> bytes:
-    index = document.add("meshes", {"name": "head"} | mesh)
+    index = document.add("meshes", mesh)
     return document.glb([document.add("nodes", {"name": "head", "mesh": index})])
 
 

@@ -13,7 +13,7 @@ from mien.head.archive import png_bytes
 
 Json: TypeAlias = dict[str, Any]
 
-UNSIGNED_SHORT, UNSIGNED_INT, FLOAT = 5123, 5125, 5126
+UNSIGNED_BYTE, UNSIGNED_SHORT, UNSIGNED_INT, FLOAT = 5121, 5123, 5125, 5126
 VERTEX_BUFFER, INDEX_BUFFER = 34962, 34963
 LINEAR, TRILINEAR = 9729, 9987
 JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
@@ -41,6 +41,18 @@ class Document:
         stored = values.astype("<f4")
         view = self.view(stored.tobytes(), target=VERTEX_BUFFER)
         return self.add("accessors", _vectors(view, len(stored), stored))
+
+    def joints(self, joints: Ints) -> int:
+        """An accessor of the (N, 4) joints that move each vertex."""
+        view = self.view(joints.astype("u1").tobytes(), target=VERTEX_BUFFER)
+        entry = {"bufferView": view, "componentType": UNSIGNED_BYTE, "count": len(joints)}
+        return self.add("accessors", entry | {"type": "VEC4"})
+
+    def numbers(self, values: Floats) -> int:
+        """An accessor of (N,) scalars, (N, 4) vectors or (N, 4, 4) matrices that no GPU draws."""
+        stored = values.astype("<f4")
+        entry = _vectors(self.view(stored.tobytes()), len(stored), stored.reshape(len(stored), -1))
+        return self.add("accessors", entry | {"type": ("SCALAR", "VEC4", "MAT4")[stored.ndim - 1]})
 
     def triangles(self, triangles: Ints) -> int:
         content, component = _indices(triangles)

@@ -1,4 +1,4 @@
-"""Simulate a scan, and fit it like any other file."""
+"""Simulate a scan, fit it like any other file, and film the head."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from mien.files import check_outputs, write_files
-from mien.jobs.fit import OUTPUTS, Outcome, run_fit
-from mien.jobs.progress import Progress, announcing_compilation, silent
+from mien.jobs.animate import Direction, Shot, run_animate
+from mien.jobs.fit import OUTPUTS, run_fit
+from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
 from mien.jobs.simulate import invent_person, scan_person
 from mien.scan import Scan
 
 SEED = 10
 HAIR = 0.007  # Metres.
+PERFORMANCE = Path(__file__).parents[1] / "performance" / "examples" / "hello.toml"
+SHOT = Shot(fps=24)
 
 HEADER = """ply
 format binary_little_endian 1.0
@@ -26,16 +29,24 @@ property float z
 COLORS = "property uchar red\nproperty uchar green\nproperty uchar blue\n"
 
 
-def run_demo(folder: Path, *, force: bool = False, progress: Progress | None = None) -> Outcome:
-    """All of `mien demo`: scan.ply, and the five outputs of `mien fit` for it."""
-    progress, path = progress or silent, folder / "scan.ply"
-    check_outputs([path, *(folder / name for name in OUTPUTS)], force=force)
+def run_demo(
+    folder: Path,
+    *,
+    force: bool = False,
+    progress: Progress | None = None,
+    count: Count | None = None,
+) -> Outcome:
+    """All of `mien demo`: scan.ply, the five outputs of `mien fit` for it, and hello.mp4."""
+    progress, path, film = progress or silent, folder / "scan.ply", folder / "hello.mp4"
+    check_outputs([path, film, *(folder / name for name in OUTPUTS)], force=force)
     with announcing_compilation(progress):
         progress("Simulating a scan of a made-up person")
         scan = scan_person(invent_person(SEED, hair=HAIR), SEED).scan
     write_files({path: cloud_ply(scan)}, force=force)
     outcome = run_fit(path, folder, force=force, progress=progress)
-    return replace(outcome, files=[path, *outcome.files])
+    progress("Filming the head")
+    run_animate(folder, [PERFORMANCE], film, Direction(), SHOT, force=force, count=count)
+    return replace(outcome, files=[path, *outcome.files, film])
 
 
 def cloud_ply(scan: Scan) -> bytes:

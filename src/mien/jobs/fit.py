@@ -5,9 +5,8 @@ import os
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 from numpy.typing import ArrayLike
 
@@ -22,7 +21,7 @@ from mien.geometry.threads import thread_count
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
 from mien.jobs.preview import draw_preview
-from mien.jobs.progress import Progress, announcing_compilation, silent
+from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 
 Units: TypeAlias = Literal["mm", "cm", "m", "in"]
@@ -30,14 +29,6 @@ Hair: TypeAlias = Literal["follow", "ignore"]
 
 OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
 LEAST_TEXTURE_SIZE = 64
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What a job wrote, and the content of its report.json."""
-
-    files: list[Path]
-    report: dict[str, Any]
 
 
 def run_fit(

@@ -1,12 +1,24 @@
-"""How a job tells its caller what it is doing."""
+"""How a job tells its caller what it is doing, and what it did."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from numba.core import event
 
 Progress: TypeAlias = Callable[[str], None]
+Count: TypeAlias = Callable[[int, int], None]
+"""Told how many frames are done, and of how many."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a job wrote, and what it has to report."""
+
+    files: list[Path]
+    report: dict[str, Any]
 
 
 def silent(stage: str) -> None:

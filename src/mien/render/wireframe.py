@@ -38,7 +38,7 @@ def _front_edges(scene: Scene) -> Floats:
     outwards = area_vectors(scene.vertices, scene.triangles)
     front = np.einsum("ij,ij->i", outwards, scene.vertices[scene.triangles[:, 0]]) < 0
     edges, sides = unique_edges(scene.triangles)
-    return scene.vertices[edges[np.unique(sides[front])]].astype(float)
+    return np.asarray(scene.vertices[edges[np.unique(sides[front])]], float)
 
 
 def _farthest_about(nearness: Floats) -> Floats:

@@ -1,0 +1,22 @@
+"""Channels over time as a table of the 52 ARKit weights."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from mien.animation import arkit_weights
+from mien.template.arkit import ARKIT_NAMES
+
+
+def write_csv(path: Path, poses: Iterable[tuple[float, Mapping[str, float]]]) -> None:
+    """Write a row for each time in seconds and its channels."""
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        print("time", *ARKIT_NAMES, sep=",", file=file)
+        for time, channels in poses:
+            weights = arkit_weights(channels)
+            row = (time, *(weights.get(name, 0.0) for name in ARKIT_NAMES))
+            print(*map(_decimal, row), sep=",", file=file)
+
+
+def _decimal(value: float) -> str:
+    """Six places at most, with no exponent and no negative zero."""
+    return f"{round(value, 6) + 0.0:.6f}".rstrip("0").rstrip(".")

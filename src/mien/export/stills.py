@@ -1,0 +1,28 @@
+"""Pictures to a folder of numbered PNGs."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from mien.files import Drafts
+from mien.geometry.arrays import Pixels
+from mien.head.archive import png_bytes
+
+_STILL = re.compile(r"frame-[0-9]{5,}\.png")
+
+
+def still_path(folder: Path, index: int) -> Path:
+    return folder / f"frame-{index:05d}.png"
+
+
+def stills_in(folder: Path) -> list[Path]:
+    """The frames that an earlier film left in the folder."""
+    return sorted(path for path in folder.glob("frame-*.png") if _STILL.fullmatch(path.name))
+
+
+def write_stills(folder: Path, pictures: Iterable[Pixels], drafts: Drafts) -> None:
+    """Draft a file for each picture. The rest of a longer, earlier film goes when they move in."""
+    for path in stills_in(folder):
+        drafts.retire(path)
+    for index, picture in enumerate(pictures):
+        drafts.write(still_path(folder, index), png_bytes(picture))
