@@ -22,7 +22,8 @@ HEAD_RADIUS = 0.22  # Holds a tall hat.
 FEWEST_SAMPLES = 300
 ROUGH, CLOSER, FINAL = (0.012, 0.008, 0.006), (0.004, 0.003), (0.003, 0.003, 0.002)  # Tolerances.
 GIVEN_WEIGHT = 3.0  # A user's landmark is only as good as a click.
-FINAL_MARKS, LATER_MARKS = 0.04, 0.1  # Marks are coarser than the surface, so they give way to it.
+FINAL_MARKS = 0.04  # The share of their weight that marks keep in the last round,
+LATER_MARKS = 0.1  # and the share of that after it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
     marks, presence = _marks(cloud, shape)
     bounds, pins = read_expression(shape.mould, cloud.moved(shape.motion), marks)
     fixed += [p.moved(np.linalg.inv(shape.motion)) for p in pins]
-    loose = [_off_the_eyes(pins, shape.mould).weighted(FINAL_MARKS) for pins in _pins(shape, marks)]
+    loose = [_finest(pins, shape.mould) for pins in _pins(shape, marks)]
     shape = fit_shape(shape, cloud, fixed + loose, FINAL, bounds)
     kept = [p.moved(shape.motion) for p in fixed + [p.weighted(LATER_MARKS) for p in loose]]
     return Likeness(shape.motion @ start, cloud.moved(shape.motion), shape, kept, presence)
@@ -77,9 +78,9 @@ def _pins(shape: Shape, marks: Floats | None) -> list[Pins]:
     return [pin_marks(shape.mould, marks).moved(np.linalg.inv(shape.motion))]
 
 
-def _off_the_eyes(pins: Pins, mould: Mould) -> Pins:
-    """The network sees half-open eyes on all clay, so its marks there give way to the lids'."""
-    return pins.weighted(1 - 0.9 * (pins.places @ (mould.spread @ region("eyelids"))))
+def _finest(pins: Pins, mould: Mould) -> Pins:
+    """Marks are coarser than the surface and the traced lids, so they give way to those."""
+    return pins.weighted(FINAL_MARKS * (1 - pins.places @ (mould.spread @ region("eyelids"))))
 
 
 def _pin_given(mould: Mould, given: Mapping[int, Floats]) -> Pins:

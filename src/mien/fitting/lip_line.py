@@ -10,13 +10,19 @@ from mien.fitting.relief import Relief
 from mien.geometry.arrays import Floats
 from mien.geometry.similarity import robust_weights
 from mien.template import load_template
+from mien.template.landmarks import landmarks_on
 
 LIPS = ("lip.upper", "lip.lower")
 CORNERS, TOP, BOTTOM = [48, 54], [50, 51, 52], [56, 57, 58]  # iBUG indices.
-SEAM_WEIGHT, CORNER_WEIGHT, BORDER_WEIGHT = 1.0, 4.0, 1.0
+SEAM_WEIGHT, CORNER_WEIGHT, BORDER_WEIGHT = 2.5, 4.0, 0.8
 SHARP = (0.7, 0.92)  # Crease strengths at which its ends and borders say nothing, and most.
 SEAM_SHIFTS = np.linspace(-0.004, 0.004, 41)
 SEAM_DEPTH = 0.001  # Lips meet this far behind the deepest point that a scanner sees.
+# Thin lips press together behind a shallow crease, and full ones part well inside a deep one. So
+# a margin keeps nearer the usual depth behind the lips' front than the crease does.
+USUAL_RECESS, RECESS_CHANGE = 0.0035, (-0.0025, 0.0015)
+RECESS_SHARE = {"lip.upper": 0.9, "lip.lower": 0.5}
+EVENNESS = 0.5
 CORNER_SHIFTS = np.linspace(-0.007, 0.007, 57)
 CORNER_FADE = 0.87  # The corner is where the crease has faded to this share of its strength.
 BORDER_STEPS = np.linspace(0.002, 0.017, 61)
@@ -28,25 +34,41 @@ def pin_lip_line(mould: Mould, relief: Relief) -> tuple[list[Pins], float]:
     """Pins that put a mould's shut lips on a relief's, and from 0 to 1 how sharp those are."""
     seam = _seam(mould, relief)
     strength = float(np.median(relief.creases_at(np.column_stack(seam.linspace(40)))))
-    sure, pins = float(ramp(strength, SHARP)), []
-    for lip in LIPS:
-        loop = load_template().loops[lip]
-        places = _on(seam, mould.control[loop, 0])
-        targets = np.column_stack([places, relief.depth_at(places) - SEAM_DEPTH])
-        weights = SEAM_WEIGHT * ramp(relief.creases_at(places), (0.3, 0.8))
-        pins.append(Pins(on_vertices(mould, loop), targets, weights, (0, 1, 1)))
-    blend = on_landmarks(mould, list(range(68)))
-    now = blend @ mould.vertices
-    corners = now[CORNERS]
-    corners[:, :2] = _on(
-        seam, np.array([_corner(relief, seam, x, strength) for x in corners[:, 0]])
-    )
-    pins.append(Pins(blend[CORNERS], corners, np.full(2, CORNER_WEIGHT * sure), (1, 0, 0)))
+    sure = float(ramp(strength, SHARP))
+    now = on_landmarks(mould, list(range(68))) @ mould.vertices
+    outline = now.copy()
+    outline[CORNERS, 0] = [_corner(relief, seam, x, strength) for x in now[CORNERS, 0]]
     for chosen, way in ((TOP, 1), (BOTTOM, -1)):
-        border = now[chosen]
-        border[:, 1] = [seam(x) + way * _thickness(relief, seam, x, way) for x in border[:, 0]]
-        pins.append(Pins(blend[chosen], border, np.full(3, BORDER_WEIGHT * sure), (0, 1, 0)))
-    return pins, sure
+        outline[chosen, 1] = [
+            seam(x) + way * _thickness(relief, seam, x, way) for x in now[chosen, 0]
+        ]
+    pins = [
+        Pins(
+            on_landmarks(mould, chosen), outline[chosen], np.full(len(chosen), weight * sure), axes
+        )
+        for chosen, weight, axes in (
+            (CORNERS, CORNER_WEIGHT, (1, 0, 0)),
+            (TOP + BOTTOM, BORDER_WEIGHT, (0, 1, 0)),
+        )
+    ]
+    return pins + [_pin_margin(mould, relief, seam, lip, outline, sure) for lip in LIPS], sure
+
+
+def _pin_margin(
+    mould: Mould, relief: Relief, seam: Polynomial, lip: str, outline: Floats, sure: float
+) -> Pins:
+    """Spread a lip's margin evenly along the seam, between the corners of a (68, 3) outline."""
+    template = load_template()
+    loop, usual = template.loops[lip], landmarks_on(template.vertices)[CORNERS, 0]
+    even = np.interp(template.vertices[loop, 0], usual, outline[CORNERS, 0])
+    places = _on(seam, sure * even + (1 - sure) * mould.control[loop, 0])
+    depths = relief.depth_at(places)
+    recess = relief.depth_at(outline[[TOP[1], BOTTOM[1]], :2]).mean() - depths[len(loop) // 2]
+    tapering = 1 - (template.vertices[loop, 0] / usual[1]) ** 2
+    depths += sure * np.clip(recess - USUAL_RECESS, *RECESS_CHANGE) * RECESS_SHARE[lip] * tapering
+    weights = SEAM_WEIGHT * ramp(relief.creases_at(places), (0.3, 0.8))
+    targets = np.column_stack([places, depths - SEAM_DEPTH])
+    return Pins(on_vertices(mould, loop), targets, weights, (EVENNESS * sure, 1, 1))
 
 
 def _on(seam: Polynomial, across: Floats) -> Floats:

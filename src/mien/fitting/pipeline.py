@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from mien.errors import InputError
 from mien.fitting.assembly import Scanned, assemble_head, paint
 from mien.fitting.detail import measure_detail
-from mien.fitting.hair import swell_to_hair
+from mien.fitting.hair import bald, swell_to_hair
 from mien.fitting.likeness import Likeness
 from mien.fitting.local import fit_features
 from mien.fitting.locating import locate_head
@@ -77,8 +77,9 @@ def _fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages)
     with stage("local"):
         local, ears = fit_features(shaped, cloud, pins)
     with stage("global"):
-        trust = trust_for_warp(ears, follow_hair=follow_hair)
-        warped = warp(swell_to_hair(local, cloud) if follow_hair else local, cloud, trust, pins)
+        dressed, ignored = swell_to_hair(local, cloud) if follow_hair else bald(local)
+        trust = trust_for_warp(ears, ignored)
+        warped = warp(dressed, cloud, trust, pins)
     with stage("detail"):
         levels = build_levels(load_template().triangles, LEVELS)
         share = share_of_detail(warped, cloud, trust.belief, likeness.shape.expression)

@@ -36,17 +36,15 @@ class Trust:
     firmness: Floats
 
 
-def trust_for_warp(ears: Mapping[str, float], *, follow_hair: bool) -> Trust:
-    """`ears` says, from 0 to 1, how clearly the scan shows each ear."""
-    belief = np.ones(len(load_template().vertices))
+def trust_for_warp(ears: Mapping[str, float], ignored: Floats) -> Trust:
+    """`ears` says, from 0 to 1, how clearly the scan shows each ear. `ignored` is (N,)."""
+    belief = 1 - ignored
     firmness = 1 + (NECK_FIRMNESS - 1) * region("neck") + (SCALP_FIRMNESS - 1) * region("scalp")
     for opening in load_template().openings.values():
         firmness[opening.rings[: opening.margin + 3]] = RIM_FIRMNESS
     for ear, clarity in ears.items():
         belief *= 1 - (1 - clarity) * around(ear, EAR_SURROUND)
         firmness *= (EAR_FIRMNESS[0] ** (1 - clarity) * EAR_FIRMNESS[1] ** clarity) ** region(ear)
-    if not follow_hair:
-        belief *= ramp(region("scalp"), (0.3, 0))
     return Trust(belief, firmness)
 
 
