@@ -53,7 +53,8 @@ def test_export_takes_a_level(folder):
 def test_info_knows_a_head_by_its_content():
     shutil.copy("head.mien", "renamed.zip")
     facts = json.loads(mien("info", "renamed.zip", "--json").stdout)
-    assert (facts["kind"], facts["channels"]) == ("head", list(toy_head().skin.shapes))
+    assert facts["kind"] == "head"
+    assert {*toy_head().skin.shapes, "AU12L", "fear", "viseme_O", "head.yaw"} < {*facts["channels"]}
     assert "jawOpen" in mien("info", "head.mien").stdout
 
 

@@ -58,7 +58,8 @@ class Anatomy:
         """(N,) weights that are 0 on the lids' margins and in the sockets, and 1 on the brows."""
         margins = self.points[np.concatenate([self.head.skin.loops[name] for name in LIDS])]
         sockets = self.head.skin.regions["socket.left"] + self.head.skin.regions["socket.right"]
-        return smoothstep(distances(self.points, margins).min(axis=1), 1.5, 11) * (sockets == 0)
+        away = distances(self.points, margins).min(axis=1)
+        return smoothstep(np.where(sockets == 0, away, 0), 1.5, 11)
 
     @cached_property
     def lip_line(self) -> Floats:

@@ -9,6 +9,7 @@ from mien.animation.morphs import Probe
 from mien.animation.recipes import SIDES
 from mien.animation.sculpting import LID_CLEARANCE
 from mien.geometry.arrays import Floats
+from mien.geometry.hierarchy import build_levels
 
 # Past this much of a blink the eye's other shapes fade, so that every blink ends cleanly shut.
 FADE_FROM = 0.6
@@ -35,8 +36,15 @@ class Lids:
         near = self._heights(head.skin.vertices) < WATCHED
         near &= head.skin.regions[f"socket.{side.lower()}"] == 0
         near[upper] = near[lower] = False
-        self._skin = Probe.of(head.skin.vertices, shapes, np.flatnonzero(near))
-        self._thinnest = np.minimum(self._heights(self._skin.neutral), THINNEST)
+        # In a crease, subdivision puts a vertex deeper than either end of its edge.
+        level = build_levels(head.skin.triangles, 1)[0]
+        watched = np.flatnonzero(level.spread(near * 1.0) == 1)
+        rows = level.refine[watched]
+        moving = {name: rows @ shape for name, shape in shapes.items() if shape[near].any()}
+        self._skin = Probe(rows @ head.skin.vertices, moving)
+        dents = np.maximum(-head.skin.detail[0][watched], 0) if head.skin.detail else 0
+        needed = THINNEST + dents / face.millimetre
+        self._thinnest = np.minimum(self._heights(self._skin.neutral), needed)
         self._shut = self._gap({f"eyeBlink{side}": 1.0})
 
     def kept_apart(self, weights: Mapping[str, float]) -> dict[str, float]:

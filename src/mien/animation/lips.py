@@ -13,6 +13,10 @@ from mien.geometry.mesh import unit, vertex_normals
 
 # Shapes that drive one lip at the other, and give way together once the two meet.
 PRESSING = ("mouthClose", "mouthShrugLower", "mouthRollLower", "mouthRollUpper")
+# Beside a smile, these draw a corner of the mouth outwards. They give way when all the weights
+# together pass `WIDEST`, as the sum would stretch the mouth further than any mouth goes.
+WIDENING = ("mouthDimple", "mouthStretch", "mouthPress")
+WIDEST = 1.5
 # Millimetres. Lips are soft, and press this far into each other.
 SQUASH = 1.5
 # The least room between skin and teeth; the width of a tooth that one of its vertices speaks for;
@@ -48,7 +52,7 @@ class Lips:
 
     def kept_apart(self, weights: Mapping[str, float]) -> dict[str, float]:
         """The weights, changed only where something would cross."""
-        return self._off_the_teeth(self._uncrossed(dict(weights)))
+        return self._off_the_teeth(self._uncrossed(_within_reach(weights)))
 
     def _uncrossed(self, weights: dict[str, float]) -> dict[str, float]:
         if "mouthClose" in weights:
@@ -101,3 +105,14 @@ class Lips:
         """Millimetres from the lower lip up to the upper."""
         gap = self._upper.at(weights)[:, 1].mean() - self._lower.at(weights)[:, 1].mean()
         return float(gap) / self._millimetre
+
+
+def _within_reach(weights: Mapping[str, float]) -> dict[str, float]:
+    reachable = dict(weights)
+    for side in SIDES:
+        pulls = {n: weights[n] for stem in WIDENING if weights.get(n := stem + side, 0) > 0}
+        smile, total = weights.get(f"mouthSmile{side}", 0.0), sum(pulls.values())
+        room = WIDEST * max([1, smile, *pulls.values()]) - smile
+        if total > room:
+            reachable |= {name: weight * room / total for name, weight in pulls.items()}
+    return reachable

@@ -49,9 +49,9 @@ class NeckRig:
 
 
 def neck_rig(head: Head, level: int = 0) -> NeckRig:
-    """The joints, with weights for the skin subdivided `level` times. The neck's rim never moves."""
+    """The joints, with weights for the skin subdivided `level` times. The neck's rim is still."""
     generic = head.skin.generic
-    rim = head.skin.loops.get("neck", generic[:, 1].argmin(keepdims=True))
+    rim = head.skin.loops.get("neck", generic[:, 1].argmin(axis=0, keepdims=True))
     from_rim = distances(generic, generic[rim]).min(axis=1)
     from_rim[rim] = 0
     from_skull = np.maximum(SKULL_HEIGHT + SKULL_SLOPE * generic[:, 2] - generic[:, 1], 0)

@@ -12,7 +12,7 @@ from mien.animation.recipes import SIDES
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit
 
-# The landmarks of each side: the brow's inner end and the next, the nostril, and the mouth's corner.
+# Each side's landmarks: the brow's inner end and the next, the nostril, and the mouth's corner.
 BROW_HEAD = {"Left": (22, 23), "Right": (21, 20)}
 NOSTRIL = {"Left": 35, "Right": 31}
 MOUTH_CORNER = {"Left": 54, "Right": 48}
@@ -61,9 +61,9 @@ def _brow_inner_up(face: Anatomy, side: str) -> Floats:
     """The inner frontalis lifts the head of the brow, and the forehead above it."""
     head = face.landmark(BROW_HEAD[side][0])
     across = OUTWARDS[side] * (face.points[:, 0] - face.landmark(27)[0])
-    weights = face.about(head + np.array([0, 4, 0]), (42, 52, 45)) * smoothstep(across, -10, 10)
+    weights = face.about(head + np.array([0, 2, 0]), (36, 56, 45)) * smoothstep(across, -10, 10)
     above_nose = smoothstep(face.points[:, 1] - head[1], -28, -4)
-    return np.outer(weights * above_nose * face.clear_of_lids, (0, 7.5, -0.4))
+    return np.outer(weights * above_nose * face.clear_of_lids, (0, 8.5, -0.4))
 
 
 def _brow_knit(face: Anatomy, side: str) -> Floats:
@@ -80,7 +80,7 @@ def _nose_wrinkle(face: Anatomy, side: str) -> Floats:
     wing = face.landmark(NOSTRIL[side]) + np.array([5 * OUTWARDS[side], 9, -5])
     weights = face.about(wing, (24, 30, 30)) * face.clear_of_lids
     above_lips = smoothstep(face.points[:, 1] - face.lip_line[:, 1].max(), 0, 16)
-    return np.outer(weights * above_lips, (0, 4.2, 0.8))
+    return np.outer(weights * above_lips, (0, 3.2, 0.6))
 
 
 def _nostril_flare(face: Anatomy, side: str) -> Floats:
@@ -97,7 +97,7 @@ def _lip_tighten(face: Anatomy) -> Floats:
     thinning = face.about(middle, (48, 27, 48)) * outside
     flattening = thinning * smoothstep(np.abs(height), 0, 5)
     narrowing = face.about(middle, (62, 34, 55)) * (x - middle[0])
-    return np.c_[-0.1 * narrowing, -0.55 * thinning * height, -2.2 * flattening]
+    return np.column_stack([-0.1 * narrowing, -0.55 * thinning * height, -2.2 * flattening])
 
 
 def _lip_round(face: Anatomy) -> Floats:
@@ -105,7 +105,8 @@ def _lip_round(face: Anatomy) -> Floats:
     middle = face.lip_line[[0, -1]].mean(axis=0)
     across = face.points[:, 0] - middle[0]
     weights = face.about(middle, (72, 42, 55))
-    return np.c_[-0.4 * across * weights, 0 * across, weights * (1.5 + 0.2 * np.abs(across))]
+    forwards = weights * (1.5 + 0.2 * np.abs(across))
+    return np.outer(across * weights, (-0.4, 0, 0)) + np.outer(forwards, (0, 0, 1))
 
 
 def _cheek_suck(face: Anatomy, side: str) -> Floats:
@@ -119,7 +120,8 @@ def _lid_clear(face: Anatomy, side: str) -> Floats:
     spokes = face.points - face.head.eye_centres[SIDES.index(side)] / face.millimetre
     heights = np.linalg.norm(spokes, axis=1) - face.head.eye_radius / face.millimetre
     outside = face.head.skin.regions[f"socket.{side.lower()}"] == 0
-    return LID_CLEARANCE * unit(spokes) * (smoothstep(heights, 10, 3) * outside)[:, None]
+    weights: Floats = smoothstep(heights, 10, 3) * outside
+    return LID_CLEARANCE * unit(spokes) * weights[:, None]
 
 
 def _lip_clear(face: Anatomy, side: str) -> Floats:
