@@ -91,8 +91,8 @@ def head_angles(rotations: NDArray[np.float64]) -> dict[str, Curve]:
 def _check_times(times: Curve, place: Place) -> None:
     faults = (
         (np.isnan(times), "has no time. Fill it in or delete it."),
-        (np.diff(times, prepend=0.0) < 0, "goes back in time. Sort the rows, or split the takes."),
         (times > MAX_SECONDS, f"lies past the limit of {MAX_HOURS} hours. Give times in seconds."),
+        (np.diff(times, prepend=0.0) < 0, "goes back in time. Sort the rows, or split the takes."),
     )
     for wrong, fault in faults:
         if wrong.any():

@@ -7,18 +7,19 @@ so the sounds that need contact are then laid over it in full.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.performance.performance import Performance
+from mien.performance.performance import MAX_SECONDS, Performance
 
 SAMPLE_RATE = 100
-REACH = 5  # Time constants beyond which a sound has no say.
+REACH = 4  # Time constants beyond which a sound has no say.
 HOLD = 0.062  # Seconds of contact at least, so that a frame at 24 a second falls on it.
 CONTACT = (0.1, 0.75)  # The part of a sound with the lips in contact. The rest is its release.
 CLOSING, OPENING = 0.07, 0.06  # Seconds.
+SETTLING = 0.3  # Seconds past the end, so that under a longer layer the mouth comes to rest.
 CONTACTS = ("FF", "PP")  # The later one wins where they overlap.
 
 
@@ -67,9 +68,10 @@ def articulate(
         duration: Seconds.
         effort: From 0 to 1 at `SAMPLE_RATE`: how far the jaw opens.
     """
-    times = np.linspace(0, duration, math.ceil(duration * SAMPLE_RATE) + 1)
+    end = min(duration + SETTLING, MAX_SECONDS)
+    times = np.arange(math.floor(end * SAMPLE_RATE) + 1) / SAMPLE_RATE
     pulls = {viseme: np.zeros(len(times)) for viseme in DOMINANCE}
-    for segment in _with_rests(segments, duration):
+    for segment in _with_rests(segments, end):
         _pull(pulls[segment.viseme], times, segment)
     total = sum(pulls.values())
     weights = {viseme: pull / total for viseme, pull in pulls.items() if viseme != "sil"}
@@ -81,7 +83,8 @@ def articulate(
         for weight in weights.values():
             weight *= 1 - contact
         weights[viseme] += contact
-    return Performance.from_curves(times, {f"viseme_{name}": w for name, w in weights.items()})
+    curves = {f"viseme_{viseme}": weight for viseme, weight in weights.items()}
+    return replace(Performance.from_curves(times, curves), duration=duration)
 
 
 def _with_rests(segments: Sequence[Segment], duration: float) -> Iterator[Segment]:

@@ -12,10 +12,10 @@ from mien.performance.performance import Performance
 from mien.performance.sheet import Sheet
 from mien.text import excerpt, naming, parse_number
 
-TIME = re.compile(r"(time|timestamp|t|seconds)([ _]?(s|sec|seconds|ms))?")
+TIME = re.compile(r"(time|timestamp|t|seconds)(_?(s|sec|seconds|ms))?")
 MILLISECONDS = re.compile(r"ms\W*$|millisec", re.IGNORECASE)
 RADIANS = re.compile(r"[(\[]rad", re.IGNORECASE)
-COUNTERS = ("", "frame", "index", "unnamed: 0", "_neutral")
+COUNTERS = ("", "frame", "index", "unnamed:_0", "_neutral")
 
 
 def is_curves(names: Sequence[str]) -> bool:

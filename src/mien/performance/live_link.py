@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,13 +25,14 @@ EYES = {"gaze.yaw": ("lefteyeyaw", "righteyeyaw"), "gaze.pitch": ("lefteyepitch"
 
 def is_live_link(names: Sequence[str]) -> bool:
     """Whether a header is that of a take."""
-    return "timecode" in names and any(map(lookup, names))
+    return not {"timecode", "time_code"}.isdisjoint(names) and any(map(lookup, names))
 
 
-def read_live_link(whole: Sheet) -> Performance:
+def read_live_link(take: Sheet) -> Performance:
     """Weights and head angles, timed by the timecode so that dropped rows keep the pace."""
+    whole = replace(take, names=tuple(name.replace("_", "") for name in take.names))
     sheet = whole.where(lambda row: not _is_faceless(row, whole))
-    shapes = {name: lookup(name) or "" for name in sheet.names}
+    shapes = dict(zip(sheet.names, (lookup(name) or "" for name in take.names), strict=True))
     shapes = {name: shape for name, shape in shapes.items() if shape and shape not in ANGLES}
     angles = [name for name in sheet.names if name.endswith(("yaw", "pitch", "roll"))]
     columns = sheet.numbers([*shapes, *angles])

@@ -29,8 +29,10 @@ CAMERA_TO_HEAD = np.array([1.0, -1.0, -1.0])  # The camera has Y down and Z away
 
 
 def is_openface(names: Sequence[str]) -> bool:
-    """Whether a header is OpenFace's. In its `AU01_r` the r is for regression, not right."""
-    return any(INTENSITY.fullmatch(name) or name in POSE for name in names)
+    """Whether a header is OpenFace's, in whose `AU12_r` the r is for regression, not right."""
+    has_sides = any(name.endswith("_l") for name in names)
+    signs = not {"success", "confidence", "timestamp", "au01_r"}.isdisjoint(names)
+    return POSE[0] in names or (any(map(INTENSITY.fullmatch, names)) and signs and not has_sides)
 
 
 def read_openface(sheet: Sheet, rate: float | None) -> Performance:

@@ -24,7 +24,7 @@ RATES = (0.01, 1000)
 OPENING_BYTES = 4096
 BINARY = re.compile(rb"[\x00-\x08\x0e-\x19]")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-JSON = re.compile(rb"\s*(\{|\[[\s\[]*([{\]\d]|null))")
+JSON = re.compile(rb"(?:\s|(?://|```).*)*+(\{|\[[\s\[]*([{\]\d]|null))")
 KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 KINDS = (
     "Give key poses in TOML, a CSV from Live Link Face or OpenFace, a CSV with a header such as "
@@ -100,10 +100,13 @@ def _read_text(
 
 
 def _read_table(content: bytes, rate: float | None, extra_channels: Collection[str]) -> Performance:
+    if not re.search(rb"\d", content):
+        raise InputError(f"it has no numbers. {KINDS}")
     table = split_table(content)
     if is_rhubarb_table(table):
         return read_rhubarb_table(table)
-    for header, names in zip(reversed(table.heading), table.headers(), strict=True):
+    for header, spaced in zip(reversed(table.heading), table.headers(), strict=True):
+        names = [name.replace(" ", "_") for name in spaced]
         if is_live_link(names):
             return read_live_link(Sheet.under(header, names, table, content))
         if is_openface(names):

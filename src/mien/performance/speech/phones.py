@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mien.errors import InputError
 from mien.performance.speech.sound import FRAME, FRAME_RATE, Passage
@@ -17,8 +18,10 @@ PEAK = 16000  # Half the range of 16 bits.
 DITHER = 8.0  # Digital silence is unlike any that the models have heard.
 FAINTEST = 1e-3  # A passage that never gets louder is silence.
 WINDOW_WORDS = 160  # More than anyone says in a passage.
-SKIP = 1e-3  # The chance that a passage begins some words further on in the text.
-PHONE_MODEL_WEIGHT = 2.0  # The weight that CMU Sphinx advises for phone recognition.
+SKIP = 1e-4  # The chance that a passage begins some words further on in the text.
+NEAR_WORDS = 6  # The most that are skipped, unless the place in the text has been lost.
+WORD = re.compile(r"[a-z']+")  # Not <sil> or [NOISE], nor the (2) of a second pronunciation.
+PHONE_MODEL_WEIGHT = 1.0  # Higher weights find fewer of the p, b and m.
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,8 @@ class Listener:
     """
 
     def __init__(self, words: Sequence[str]) -> None:
-        try:
-            import pocketsphinx
-        except ImportError as error:
-            raise InputError(
-                "speech needs pocketsphinx. Install it with: pip install 'mien[speech]'"
-            ) from error
-        self._sphinx = pocketsphinx
         self._words, self._next = list(words), 0
+        self._is_lost = False
         self.guessed: list[str] = []
         self.unmatched: list[float] = []
         self.heard = 0
@@ -56,10 +53,10 @@ class Listener:
         """The phones of the next passage."""
         if np.ptp(passage.samples) < FAINTEST:
             return []
-        sound = _prepared(passage)
-        spans = self._follow(sound, passage.is_last) if self._words else None
+        spans = self._follow(passage) if self._words else None
+        self._is_lost = spans is None
         if spans is None:
-            spans = self._recognise(sound)
+            spans = self._recognise(_prepared(passage.samples))
             if self._words:
                 self.unmatched.append(passage.start)
 
@@ -71,11 +68,11 @@ class Listener:
 
     @cached_property
     def _recogniser(self) -> Any:
-        """Phones without context: a fiftieth of the time, for lips that are no worse."""
-        return self._sphinx.Decoder(
+        """Phones without context: with it, the search is slower than speech."""
+        return _sphinx().Decoder(
             lm=None,
             dict=None,
-            allphone=self._sphinx.get_model_path("en-us/en-us-phone.lm.bin"),
+            allphone=_sphinx().get_model_path("en-us/en-us-phone.lm.bin"),
             allphone_ci=True,
             lw=PHONE_MODEL_WEIGHT,
             loglevel="FATAL",
@@ -83,7 +80,7 @@ class Listener:
 
     @cached_property
     def _aligner(self) -> Any:
-        decoder = self._sphinx.Decoder(lm=None, bestpath=False, loglevel="FATAL")
+        decoder = _sphinx().Decoder(lm=None, bestpath=False, loglevel="FATAL")
         self.guessed = [
             word for word in dict.fromkeys(self._words) if not decoder.lookup_word(word)
         ]
@@ -95,15 +92,15 @@ class Listener:
         _decode(self._recogniser, sound)
         return [(at.word, at.start_frame, at.end_frame + 1) for at in self._recogniser.seg() or ()]
 
-    def _follow(self, sound: bytes, is_last: bool) -> list[tuple[str, int, int]] | None:
+    def _follow(self, passage: Passage) -> list[tuple[str, int, int]] | None:
         """Align the words that this passage holds: all that are left, if it is the last."""
         window = self._words[self._next : self._next + WINDOW_WORDS]
         if not window:
             return None
-        said = window
-        spans = self._align(sound, said) if is_last else None
+        sound, said = _prepared(passage.samples), window
+        spans = None if len(passage.sequel) else self._align(sound, said)
         if spans is None:
-            said = self._find(sound, window)
+            said = self._find(passage, window)
             spans = self._align(sound, said) if said else None
         if spans is not None:
             starts = (at for at in range(len(window)) if window[at : at + len(said)] == said)
@@ -111,18 +108,22 @@ class Listener:
             self.heard += len(said)
         return spans
 
-    def _find(self, sound: bytes, window: list[str]) -> list[str]:
-        """The run of words that is said, by a grammar that may start and stop at any of them."""
-        final = len(window) + 1
+    def _find(self, passage: Passage, window: list[str]) -> list[str]:
+        """The run of words that is said, by a grammar that may start and stop at any of them.
+
+        Such a grammar is apt to drop its last word, so it listens on into the next passage.
+        """
+        final, farthest = len(window) + 1, WINDOW_WORDS if self._is_lost else NEAR_WORDS
         steps = [(0, final, 1.0, "<sil>")]
         for at, word in enumerate(window):
             steps += [(at, at + 1, 1.0, word), (at, final, 1.0, word)]
-            steps += [(0, at + 1, SKIP, word)] if at else []
+            steps += [(0, at + 1, SKIP, word)] if 0 < at <= farthest else []
         self._aligner.add_fsg("run", self._aligner.create_fsg("run", 0, final, steps))
         self._aligner.activate_search("run")
-        _decode(self._aligner, sound)
-        found = self._aligner.hyp()
-        return re.findall(r"[a-z']+", found.hypstr) if found else []
+        _decode(self._aligner, _prepared(np.concatenate([passage.samples, passage.sequel])))
+        end = MARGIN_FRAMES + len(passage.samples) // FRAME
+        found = (at for at in self._aligner.seg() or () if at.start_frame + at.end_frame < 2 * end)
+        return [word[0] for at in found if (word := WORD.match(at.word))]
 
     def _align(self, sound: bytes, words: list[str]) -> list[tuple[str, int, int]] | None:
         """One pass places the words, and a second their phones."""
@@ -142,11 +143,22 @@ class Listener:
         ]
 
 
-def _prepared(passage: Passage) -> bytes:
-    centred = passage.samples - passage.samples.mean()
-    samples = np.pad(centred * (PEAK / np.abs(centred).max()), MARGIN_FRAMES * FRAME)
-    noise = np.random.default_rng(0).normal(scale=DITHER, size=len(samples))
-    return bytes((samples + noise).astype(np.int16))
+def _sphinx() -> Any:
+    """Asked for late, so that a file which is no sound is not blamed on a missing package."""
+    try:
+        import pocketsphinx
+    except ImportError as error:
+        raise InputError(
+            "speech needs pocketsphinx. Install it with: pip install 'mien[speech]'"
+        ) from error
+    return pocketsphinx
+
+
+def _prepared(samples: NDArray[np.float32]) -> bytes:
+    centred = samples - samples.mean()
+    padded = np.pad(centred * (PEAK / np.abs(centred).max()), MARGIN_FRAMES * FRAME)
+    noise = np.random.default_rng(0).normal(scale=DITHER, size=len(padded))
+    return bytes((padded + noise).astype(np.int16))
 
 
 def _decode(decoder: Any, sound: bytes) -> None:

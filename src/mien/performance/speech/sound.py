@@ -16,17 +16,24 @@ SAMPLE_RATE = 16000  # What the acoustic model was trained on.
 FRAME_RATE = 100
 FRAME = SAMPLE_RATE // FRAME_RATE
 PASSAGE_FRAMES = (800, 2000)  # Aligning costs the square of a passage's length.
+SEQUEL_FRAMES = 200  # A few words.
 PAUSE_FRAMES = 20  # Longer than the silence inside a p or a t.
 TOO_LONG = f"it is longer than the limit of {MAX_HOURS} hours. Cut it into parts."
 
 
 @dataclass(frozen=True)
 class Passage:
-    """Mono samples from -1 to 1, which begin `start` seconds into the recording."""
+    """A stretch of a recording.
+
+    Attributes:
+        start: Seconds into the recording.
+        samples: Mono, from -1 to 1.
+        sequel: The first samples of the next passage; none after the last.
+    """
 
     start: float
     samples: NDArray[np.float32]
-    is_last: bool
+    sequel: NDArray[np.float32]
 
     @property
     def end(self) -> float:
@@ -44,16 +51,16 @@ def passages(path: Path) -> Iterator[Passage]:
         held += len(block)
         if done + held > MAX_SECONDS * SAMPLE_RATE:
             raise InputError(TOO_LONG)
-        while held > (longest + FRAME_RATE) * FRAME:
+        while held > (longest + SEQUEL_FRAMES) * FRAME:
             samples = np.concatenate(pending)
             levels = power(samples[shortest * FRAME : longest * FRAME])
             quietest = int(np.convolve(levels, np.ones(PAUSE_FRAMES), "valid").argmin())
             cut = (shortest + quietest + PAUSE_FRAMES // 2) * FRAME
-            yield Passage(done / SAMPLE_RATE, samples[:cut], is_last=False)
+            yield Passage(done / SAMPLE_RATE, samples[:cut], samples[cut:][: SEQUEL_FRAMES * FRAME])
             pending, done, held = [samples[cut:]], done + cut, held - cut
     if held < FRAME:
         raise InputError("its sound track is empty. Record or export it again.")
-    yield Passage(done / SAMPLE_RATE, np.concatenate(pending), is_last=True)
+    yield Passage(done / SAMPLE_RATE, np.concatenate(pending), np.empty(0, np.float32))
 
 
 def power(samples: NDArray[np.float32]) -> NDArray[np.float64]:
