@@ -16,7 +16,7 @@ POSES = [
 ]
 
 
-@pytest.mark.parametrize(("level", "key", "tolerance"), [(1, 0, 1e-6), (1, 1, 3e-6), (0, 2, 3e-6)])
+@pytest.mark.parametrize(("level", "key", "tolerance"), [(1, 0, 1e-6), (1, 1, 1e-5), (0, 2, 1e-5)])
 def test_an_engine_shows_what_pose_does(level, key, tolerance):
     glb = Glb(clip_glb(HEAD, POSES, "take", level))
     for name, mesh in pose(HEAD, POSES[key][1], level).meshes.items():

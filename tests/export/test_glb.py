@@ -45,8 +45,8 @@ def test_morph_targets_give_the_posed_head(shape):
     glb = Glb(head_glb(HEAD))
     for name, mesh in pose(HEAD, {shape: 1} if shape else {}, level=1).meshes.items():
         positions, normals = (glb.corners(name, key, shape) for key in ("POSITION", "NORMAL"))
-        np.testing.assert_allclose(positions, mesh.vertices[mesh.triangles], atol=3e-6)
-        np.testing.assert_allclose(normals, mesh.normals[mesh.triangles], atol=5e-3)
+        np.testing.assert_allclose(positions, mesh.vertices[mesh.triangles], atol=1e-5)
+        np.testing.assert_allclose(normals, mesh.normals[mesh.triangles], atol=1e-2)
         np.testing.assert_allclose(glb.corners(name, "TEXCOORD_0"), mesh.corner_uv, atol=1e-7)
 
 

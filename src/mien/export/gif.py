@@ -15,7 +15,7 @@ from PIL import GifImagePlugin, Image
 from mien.geometry.arrays import Bools, Pixels
 
 MOST_FPS = 50  # Browsers show a frame of under two hundredths of a second for a tenth.
-UNNOTICED = 3  # A pixel is left until it has drifted by more sRGB codes than this.
+UNNOTICED = 3  # A pixel is left until it is wrong by more sRGB codes than this.
 CLEAR = 255  # The palette's last index, which leaves a pixel as it was.
 RARE = 64  # Of the colours, those kept for what is small but striking, such as a glint.
 KEEP_PREVIOUS = 1
@@ -31,18 +31,19 @@ def write_gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], fps
             drift = np.abs(picture - painted) > UNNOTICED
             changed = drift[..., 0] | drift[..., 1] | drift[..., 2]
             changed[0, 0] |= not changed.any()  # A frame cannot be empty.
-            painted[changed] = picture[changed]
+            indices, palette = _reduced(picture[changed])
+            painted[changed] = palette[indices]
             hundredths = round(100 * (index + 1) / fps) - round(100 * index / fps)
-            file.write(_frame(picture, changed, hundredths))
+            file.write(_frame(changed, indices, palette, hundredths))
         file.write(b";")
 
 
-def _frame(picture: Pixels, changed: Bools, hundredths: int) -> bytes:
-    """The box about the (H, W) changed pixels, with its delay and palette."""
-    indices = np.full(changed.shape, CLEAR, np.uint8)
-    indices[changed], palette = _reduced(picture[changed])
+def _frame(changed: Bools, indices: Pixels, palette: Pixels, hundredths: int) -> bytes:
+    """The box about the (H, W) changed pixels, which take these indices into the palette."""
+    whole = np.full(changed.shape, CLEAR, np.uint8)
+    whole[changed] = indices
     rows, columns = (np.flatnonzero(changed.any(axis)) for axis in (1, 0))
-    box = Image.fromarray(indices[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
+    box = Image.fromarray(whole[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
     box.putpalette(palette.tobytes().ljust(3 * 256, b"\0"))
     blocks = GifImagePlugin.getdata(
         box,

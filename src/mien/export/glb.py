@@ -14,8 +14,8 @@ from mien.head import Frame, Head, Material, Mesh
 
 DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep morphs dense.
 # A morph target leaves out what no eye could see: metres of travel, and radians of turn.
-LEAST_TRAVEL = 2e-6
-LEAST_TURN = 4e-3
+LEAST_TRAVEL = 1e-5
+LEAST_TURN = 1e-2
 
 
 def head_glb(head: Head, level: int | None = None) -> bytes:

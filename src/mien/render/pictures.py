@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
@@ -52,7 +53,7 @@ def render_frame(
         shading: The `studio`'s lights; Parke's `flat` or `gouraud`; or a `wireframe` over clay.
     """
     largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
-    camera = _camera(view, largest.vertices)
+    camera = _camera(view, frame.meshes.get("skin", largest).vertices)
     return _portrait(frame, camera, checked_sides(size), checked_shading(shading), in_slices)
 
 
@@ -67,7 +68,8 @@ def render_frames(
     threads = max(min(thread_count(), MOST_PIXELS_IN_HAND // (size[0] * size[1])), 1)
     share = in_slices if threads == 1 else _alone
     pending: deque[Future[Pixels]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
+    # Between small products, the linear algebra's own threads would spin on the cores in use.
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
         for frame in frames:
             pending.append(pool.submit(_portrait, frame, camera, size, shading, share))
             while pending and (len(pending) > threads + 1 or pending[0].done()):
