@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
-from mien.performance.speech.sound import FRAME, FRAME_RATE, Passage
+from mien.performance.speech.sound import FRAME, FRAME_RATE, SAMPLE_RATE, Passage
 from mien.performance.speech.words import guess_phones
 
 MARGIN_FRAMES = 20  # The models expect silence around speech.
 PEAK = 16000  # Half the range of 16 bits.
 DITHER = 8.0  # Digital silence is unlike any that the models have heard.
 FAINTEST = 1e-3  # A passage that never gets louder is silence.
+QUIET = 0.005  # Of the peak.
+TAIL_FRAMES = 10  # Kept beyond the last sound, for a soft consonant.
 WINDOW_WORDS = 160  # More than anyone says in a passage.
-SKIP = 1e-4  # The chance that a passage begins some words further on in the text.
+SKIP = 1e-20  # The odds on words being left out. Any higher, and short ones get lost.
 NEAR_WORDS = 6  # The most that are skipped, unless the place in the text has been lost.
 WORD = re.compile(r"[a-z']+")  # Not <sil> or [NOISE], nor the (2) of a second pronunciation.
 PHONE_MODEL_WEIGHT = 1.0  # Higher weights find fewer of the p, b and m.
@@ -53,6 +55,7 @@ class Listener:
         """The phones of the next passage."""
         if np.ptp(passage.samples) < FAINTEST:
             return []
+        passage = _trimmed(passage)
         spans = self._follow(passage) if self._words else None
         self._is_lost = spans is None
         if spans is None:
@@ -152,6 +155,15 @@ def _sphinx() -> Any:
             "speech needs pocketsphinx. Install it with: pip install 'mien[speech]'"
         ) from error
     return pocketsphinx
+
+
+def _trimmed(passage: Passage) -> Passage:
+    """Without silent ends, which would skew the mean spectrum that the decoder subtracts."""
+    swing = np.abs(passage.samples - passage.samples.mean())
+    first, last = np.flatnonzero(swing > QUIET * swing.max())[[0, -1]]
+    first, last = max(first - TAIL_FRAMES * FRAME, 0), last + TAIL_FRAMES * FRAME
+    start = passage.start + int(first) / SAMPLE_RATE
+    return replace(passage, start=start, samples=passage.samples[first:last])
 
 
 def _prepared(samples: NDArray[np.float32]) -> bytes:

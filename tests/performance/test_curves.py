@@ -1,0 +1,41 @@
+import math
+
+import pytest
+
+from mien.errors import InputError
+
+
+def test_units_gaps_remarks_and_own_shapes(read):
+    performance = read(
+        "Time (ms),head.yaw (rad),AU12_R,Horns,note\n0,,,,start\n"
+        "1000,0,0,0,a\n1500,1,,1,b\n2000,1,1,1,c\n3000,1,1,1,d",
+        extra_channels=["Horns"],
+    )
+    assert performance.at(1.5) == {"head.yaw": math.degrees(1), "AU12R": 0.5, "Horns": 1}
+    assert "'note'" in performance.warnings[0]
+
+
+def test_a_first_row_with_few_cells_counts(read):
+    assert read("time,AU1,AU2,AU4\n0,1,,\n1,0,0,0\n2,0,0,0").at(0)["AU1"] == 1
+
+
+def test_frames_need_a_rate(read):
+    assert read("frame,jawOpen\n1,0\n13,1", rate=24).duration == 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,jawOpn\n0,1", "line 1.*Did you mean jawOpen"),
+        ("time,AU1,AU01\n0,1,1", "line 1.*twice"),
+        ("time,AU1\n0,1\n2,1\n1,1", "line 4 goes back"),
+        ("time,AU1\n0,1\n1,1\n,1", "line 4 has no time"),
+        ("time,AU1\n0,1\n99999,1", "line 3.*4 hours"),
+        ("time,AU1\n0,1\n\n1,80", "line 4: AU1 is 80"),
+        ("time,AU1\n0,1\n1,1\n2,0,5", "line 4 has 3 cells"),
+        ("time,AU1,AU2\n0,1,1\n1,1,1\n2,1", "line 4 ends after"),
+    ],
+)
+def test_a_fault_is_named_with_its_line(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
