@@ -60,11 +60,13 @@ def test_the_matrix_by_rows_or_columns_gives_the_heads_angles(read):
     ("content", "message"),
     [
         ([{"jawOpen": 0}, {"jawOpen": "wide"}], "frame 2: jawOpen is 'wide'"),
+        ([{"jawOpen": 0, "time": 0}, {"jawOpen": 1}], "frame 2 has no time"),
+        ([{"jawOpen": 0, "matrix": [1, [2], 3, 4]}], "frame 1.*not 16 numbers"),
         ({"landmarks": [1, 2]}, "output_face_blendshapes"),
         ('[{"jawOpen": 0},\n{"jaw', "line 2.*cut off"),
         ("[" * 5000 + "]" * 5000, "too deep"),
     ],
-    ids=["word", "other", "cut", "deep"],
+    ids=["word", "untimed", "ragged", "other", "cut", "deep"],
 )
 def test_faults_are_named(read, content, message):
     with pytest.raises(InputError, match=message):

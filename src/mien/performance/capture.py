@@ -21,9 +21,10 @@ SHORTEST_STEP = 1 / 500  # Seconds; no face is filmed faster, so such a clock co
 def frame_times(stamps: Curve | None, frames: Curve, rate: float | None) -> tuple[Curve, list[str]]:
     """Seconds from the first frame, and warnings. A given rate overrules the stamps."""
     if rate is None and stamps is not None and np.isfinite(stamps).any():
-        if len(stamps) == 1 or abs(np.nanmedian(np.diff(stamps))) >= SHORTEST_STEP:
+        steps = np.diff(stamps[np.isfinite(stamps)])
+        if not len(steps) or abs(np.median(steps)) >= SHORTEST_STEP:
             return stamps - stamps[0], []
-        fault = f"its timestamps step by {np.nanmedian(np.diff(stamps)):.3g} s, which is no use"
+        fault = f"its timestamps step by {np.median(steps):.3g} s, which is no use"
     else:
         fault = "it has no times"
     warning = f"{fault}, so it plays at {USUAL_RATE:g} frames a second. Set another with --rate."

@@ -83,7 +83,7 @@ def _scores(node: Any) -> dict[str, float]:
 
 def _rotation(node: Any) -> NDArray[np.float64] | float:
     """(3, 3), or NaN. Python saves the 4×4 matrix by rows, and JavaScript by columns."""
-    while not (isinstance(node, list) and len(node) in (4, 16) and np.size(node[0]) in (1, 4)):
+    while not _is_matrix(node):
         node = node[0] if isinstance(node, list) and node else field(node, "data", "packeddata")
         if node is None:
             return math.nan
@@ -93,6 +93,14 @@ def _rotation(node: Any) -> NDArray[np.float64] | float:
         raise InputError("its transformation matrix is not 16 numbers. Save it whole.") from error
     by_columns = np.abs(matrix[3, :3]).sum() > np.abs(matrix[:3, 3]).sum()
     return matrix[:3, :3].T if by_columns else matrix[:3, :3]
+
+
+def _is_matrix(node: Any) -> bool:
+    """Four rows or 16 numbers, unlike the list that holds one matrix for each face."""
+    if not isinstance(node, list) or len(node) not in (4, 16):
+        return False
+    first = node[0][0] if isinstance(node[0], list) and len(node[0]) == 4 else node[0]
+    return not isinstance(first, list | dict)
 
 
 def _times(frames: list[Any], rate: float | None, own_rate: Any) -> tuple[Curve, list[str]]:
