@@ -126,7 +126,7 @@ class Listener:
         _decode(self._aligner, _prepared(np.concatenate([passage.samples, passage.sequel])))
         end = MARGIN_FRAMES + len(passage.samples) // FRAME
         found = (at for at in self._aligner.seg() or () if at.start_frame + at.end_frame < 2 * end)
-        return [word[0] for at in found if (word := WORD.match(at.word))]
+        return [match[0] for at in found if (match := WORD.match(at.word))]
 
     def _align(self, sound: bytes, words: list[str]) -> list[tuple[str, int, int]] | None:
         """One pass places the words, and a second their phones."""
