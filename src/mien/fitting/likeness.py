@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.fitting.expression import read_expression
 from mien.fitting.lips import PARTING, smile_bounds
-from mien.fitting.marks import Pins, on_landmarks, pin_marks, steady_marks
+from mien.fitting.marks import Pins, pin_landmarks, pin_marks, steady_marks
 from mien.fitting.mould import Mould, region
 from mien.fitting.outside import outer_surface
 from mien.fitting.sampling import Ball, sample_scan
@@ -16,14 +16,15 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of
 from mien.scan import Scan
+from mien.template.landmarks import landmarks_on
 
 HEAD_SAMPLES = 400_000  # Three to a vertex of the face at level 2; more would only be averaged.
 HEAD_RADIUS = 0.22  # Holds a tall hat.
 FEWEST_SAMPLES = 300
 ROUGH, CLOSER, FINAL = (0.012, 0.008, 0.006), (0.004, 0.003), (0.003, 0.003, 0.002)  # Tolerances.
+NOSE_TIP, NOSE_REACH, NOSE_WEIGHT = 30, 0.012, 12.0
 GIVEN_WEIGHT = 3.0  # A user's landmark is only as good as a click.
-FINAL_MARKS = 0.04  # The share of their weight that marks keep in the last round,
-LATER_MARKS = 0.1  # and the share of that after it.
+FINAL_MARKS = 0.04  # The share of their weight that marks keep in the last round.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,11 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
         shape = fit_shape(shape, cloud, fixed + _pins(shape, marks), tolerances, unread)
     marks, presence = _marks(cloud, shape)
     bounds, pins = read_expression(shape.mould, cloud.moved(shape.motion), marks)
+    pins.append(_pin_nose_tip(shape.mould, cloud.moved(shape.motion)))
     fixed += [p.moved(np.linalg.inv(shape.motion)) for p in pins]
     loose = [_finest(pins, shape.mould) for pins in _pins(shape, marks)]
     shape = fit_shape(shape, cloud, fixed + loose, FINAL, bounds)
-    kept = [p.moved(shape.motion) for p in fixed + [p.weighted(LATER_MARKS) for p in loose]]
+    kept = [p.moved(shape.motion).weighted(p.lasting) for p in fixed + loose]
     return Likeness(shape.motion @ start, cloud.moved(shape.motion), shape, kept, presence)
 
 
@@ -83,6 +85,16 @@ def _finest(pins: Pins, mould: Mould) -> Pins:
     return pins.weighted(FINAL_MARKS * (1 - pins.places @ (mould.spread @ region("eyelids"))))
 
 
+def _pin_nose_tip(mould: Mould, cloud: Cloud) -> Pins:
+    """Pin the tip to the height of the scan's foremost patch, or the mesh could slide over it."""
+    tip = landmarks_on(mould.control)[[NOSE_TIP]]
+    near = cloud.points[np.linalg.norm(cloud.points - tip, axis=1) < NOSE_REACH]
+    if len(near):
+        foremost = near[:, 2] >= np.quantile(near[:, 2], 0.8)
+        tip[0, 1] = near[foremost, 1].mean()
+    return pin_landmarks(mould, [NOSE_TIP], tip, NOSE_WEIGHT, (0, 1, 0))
+
+
 def _pin_given(mould: Mould, given: Mapping[int, Floats]) -> Pins:
-    targets, weights = np.array(list(given.values())), np.full(len(given), GIVEN_WEIGHT)
-    return Pins(on_landmarks(mould, list(given)), targets, weights, (1, 1, 1))
+    targets = np.array(list(given.values()))
+    return pin_landmarks(mould, list(given), targets, GIVEN_WEIGHT, (1, 1, 1))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from mien.fitting.marks import Pins, on_landmarks, on_vertices
+from mien.fitting.marks import Pins, on_landmarks, on_vertices, pin_landmarks
 from mien.fitting.matches import ramp
 from mien.fitting.mould import Mould
 from mien.fitting.relief import Relief
@@ -39,17 +39,13 @@ def pin_lip_line(mould: Mould, relief: Relief) -> tuple[list[Pins], float]:
     outline = now.copy()
     outline[CORNERS, 0] = [_corner(relief, seam, x, strength) for x in now[CORNERS, 0]]
     for chosen, way in ((TOP, 1), (BOTTOM, -1)):
-        outline[chosen, 1] = [
-            seam(x) + way * _thickness(relief, seam, x, way) for x in now[chosen, 0]
-        ]
+        middle = seam(now[chosen, 0])
+        traced = np.median([_thickness(relief, seam, x, way) for x in now[chosen, 0]])
+        usual = np.abs(_usual()[chosen, 1] - _usual()[62, 1])
+        outline[chosen, 1] = middle + way * traced * usual / np.median(usual)
     pins = [
-        Pins(
-            on_landmarks(mould, chosen), outline[chosen], np.full(len(chosen), weight * sure), axes
-        )
-        for chosen, weight, axes in (
-            (CORNERS, CORNER_WEIGHT, (1, 0, 0)),
-            (TOP + BOTTOM, BORDER_WEIGHT, (0, 1, 0)),
-        )
+        pin_landmarks(mould, CORNERS, outline[CORNERS], CORNER_WEIGHT * sure, (1, 0, 0)),
+        pin_landmarks(mould, TOP + BOTTOM, outline[TOP + BOTTOM], BORDER_WEIGHT * sure, (0, 1, 0)),
     ]
     return pins + [_pin_margin(mould, relief, seam, lip, outline, sure) for lip in LIPS], sure
 
@@ -59,7 +55,7 @@ def _pin_margin(
 ) -> Pins:
     """Spread a lip's margin evenly along the seam, between the corners of a (68, 3) outline."""
     template = load_template()
-    loop, usual = template.loops[lip], landmarks_on(template.vertices)[CORNERS, 0]
+    loop, usual = template.loops[lip], _usual()[CORNERS, 0]
     even = np.interp(template.vertices[loop, 0], usual, outline[CORNERS, 0])
     places = _on(seam, sure * even + (1 - sure) * mould.control[loop, 0])
     depths = relief.depth_at(places)
@@ -69,6 +65,10 @@ def _pin_margin(
     weights = SEAM_WEIGHT * ramp(relief.creases_at(places), (0.3, 0.8))
     targets = np.column_stack([places, depths - SEAM_DEPTH])
     return Pins(on_vertices(mould, loop), targets, weights, (EVENNESS * sure, 1, 1))
+
+
+def _usual() -> Floats:
+    return landmarks_on(load_template().vertices)
 
 
 def _on(seam: Polynomial, across: Floats) -> Floats:

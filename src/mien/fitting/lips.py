@@ -3,7 +3,7 @@
 import numpy as np
 
 from mien.fitting.lip_line import LIPS, pin_lip_line
-from mien.fitting.marks import Pins, on_landmarks, on_vertices, steady_marks
+from mien.fitting.marks import Pins, on_vertices, pin_landmarks, steady_marks
 from mien.fitting.mould import SIDES, Mould
 from mien.fitting.relief import Relief
 from mien.fitting.shape import Bounds
@@ -94,5 +94,5 @@ def smile_bounds(marks: Floats) -> dict[str, tuple[float, float]]:
 
 def _pin_outline(mould: Mould, marks: Floats) -> Pins:
     """Colour shows where the red of the lips ends, which shape hardly does."""
-    targets, weights = marks[list(OUTLINE.values())], OUTLINE_WEIGHT * np.ones(len(OUTLINE))
-    return Pins(on_landmarks(mould, list(OUTLINE)), targets, weights, (0.15, 1, 0))
+    targets = marks[list(OUTLINE.values())]
+    return pin_landmarks(mould, list(OUTLINE), targets, OUTLINE_WEIGHT, (0.15, 1, 0))

@@ -5,7 +5,7 @@ scan is, and each mark on the mesh is drawn to its twin on the scan: the bias ca
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +23,10 @@ from mien.template.landmarks import landmark_places
 GLANCES = ((0, 0, 3), (6, -7, -3), (-6, -7, 0), (0, 6, 0))  # Yaw, pitch and roll in degrees.
 SAMPLES = 40_000
 TOLERANCE = 0.005
+LONE_LASTING = 0.1
 WEIGHT = 0.25  # Against a vertex on the surface: neighbouring marks share most of their error.
+
+Axes: TypeAlias = tuple[float, float, float]
 
 
 def steady_marks(cloud: Cloud, *, colored: bool = False) -> tuple[Floats, float]:
@@ -47,12 +50,14 @@ class Pins:
         targets: (M, 3).
         weights: (M,).
         axes: The share of that weight along X, Y and Z. A picture says little of depth.
+        lasting: The share that is left once the mesh is supple. A lone pin would then dent it.
     """
 
     places: sparse.csr_array
     targets: Floats
     weights: Floats
-    axes: tuple[float, float, float] = (1, 1, 0.1)
+    axes: Axes = (1, 1, 0.1)
+    lasting: float = 1.0
 
     def moved(self, motion: Floats) -> Self:
         """The pins after a similarity has moved the scan."""
@@ -77,7 +82,7 @@ def pin_marks(mould: Mould, scan_marks: Floats) -> Pins:
     # Where the skin turns away, as along the jaw, a mark slips far for a small change of view.
     facing = np.clip(mould.face_normals[owners, 2] + 0.2, 0.1, 1) ** 2
     targets = scan_marks - (own - places @ mould.vertices)
-    return Pins(places, targets, WEIGHT * facing)
+    return Pins(places, targets, WEIGHT * facing, lasting=LONE_LASTING)
 
 
 def on_vertices(mould: Mould, vertices: Ints) -> sparse.csr_array:
@@ -89,3 +94,11 @@ def on_landmarks(mould: Mould, indices: list[int]) -> sparse.csr_array:
     """Places for pins on iBUG landmarks."""
     corners, weights = landmark_places()
     return blend_operator(corners[indices], weights[indices], len(mould.vertices))
+
+
+def pin_landmarks(
+    mould: Mould, indices: list[int], targets: Floats, weight: float, axes: Axes
+) -> Pins:
+    """Pin some iBUG landmarks to (M, 3) targets."""
+    weights = np.full(len(indices), weight)
+    return Pins(on_landmarks(mould, indices), targets, weights, axes, LONE_LASTING)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mien.animation import pose
-from mien.fitting.assembly import SKIN_ROUGHNESS, Scanned, assemble_head
+from mien.fitting.assembly import SKIN_ROUGHNESS, assemble_head
 from mien.fitting.matches import ramp
 from mien.fitting.mould import region
 from mien.fitting.rig import build_rig
@@ -90,12 +90,13 @@ def invent_person(
     tone = TONES[generator.integers(len(TONES))]
     texture = plain_skin(template, control, landmarks_on(control), TEXTURE_SIZE, tone)
     materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
-    smooth = Scanned(np.eye(4), control, levels, (), displaced(control, levels, ()), {})
-    head = assemble_head(smooth, rig, materials)
+    head = assemble_head((), rig, materials)
     scalp = region("scalp") * (1 - region("ear"))
     for level in levels:
         scalp = level.refine @ scalp
-    crown = 0.35 + 0.65 * ramp(smooth.surface[:, 1] / size, (0.0, 0.12))  # Short at the sides.
+    crown = 0.35 + 0.65 * ramp(
+        displaced(control, levels, ())[:, 1] / size, (0.0, 0.12)
+    )  # Short at the sides.
     return Person(head, pose(head, expression, LEVELS), hair * crown * ramp(scalp, (0.5, 1)))
 
 

@@ -24,7 +24,7 @@ EAR = (0.99, 0.90, 0.89)
 SHAVED = (0.90, 0.925, 0.95)
 LIP = (0.89, 0.74, 0.79)
 WET_FLESH = (0.88, 0.64, 0.70)
-NOSTRIL = (0.55, 0.38, 0.38)
+NOSTRIL = (0.45, 0.36, 0.35)
 BROW = (0.27, 0.225, 0.22)
 
 # Solid noise: the width of its blots, and its deviation in red, green and blue.

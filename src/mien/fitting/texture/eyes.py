@@ -30,6 +30,7 @@ LEAST_GREYING = 0.08  # And this much less red than the lids, as a logarithm.
 WHITE = (218.0, 207.0, 197.0)
 TINT_KEPT = 0.3
 MOST_GAIN = 1.45
+DARKEST_IRIS = 62.0  # Mean of its channels. Any darker, and it is lost about the pupil.
 DIMMEST_WHITE = 0.72  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
 OVER_LIDS = 1.45  # A white that was not seen is this much lighter than the skin about it.
 
@@ -76,7 +77,8 @@ def eye_colors(
     sclera = (WHITE + TINT_KEPT * (white * gain - WHITE)) * np.clip(
         MOST_GAIN / gain, DIMMEST_WHITE, 1
     )
-    return _color(iris * np.clip(gain, 1, MOST_GAIN)), _color(sclera)
+    iris *= max(np.clip(gain, 1, MOST_GAIN), DARKEST_IRIS / max(iris.mean(), DIM))
+    return _color(iris), _color(sclera)
 
 
 def _between(points: Floats, upper: Floats, lower: Floats) -> Bools:

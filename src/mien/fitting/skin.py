@@ -1,0 +1,72 @@
+"""From the shape fit to the finest skin: the local fit, the global fit, and detail."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.fitting.detail import measure_detail
+from mien.fitting.hair import bald, swell_to_hair
+from mien.fitting.likeness import Likeness
+from mien.fitting.local import fit_features
+from mien.fitting.mould import Mould
+from mien.fitting.stages import Stages
+from mien.fitting.trust import share_of_detail, trust_for_warp
+from mien.fitting.warp import warp
+from mien.geometry.arrays import Floats
+from mien.geometry.hierarchy import Level, build_levels
+from mien.geometry.similarity import similarity
+from mien.template import load_template
+
+LEVELS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSkin:
+    """A skin in head space, at its true size and in the scan's expression.
+
+    Attributes:
+        scan_to_head: From the scan's own coordinates.
+        control: (N, 3).
+        levels: Its subdivisions.
+        detail: Offsets for each of them.
+        surface: (V, 3) the finest one.
+        expression: ARKit weights by name.
+        moulds: The control mesh after each stage, at the template's size.
+        ears: How clearly the scan shows each ear, from 0 to 1.
+    """
+
+    scan_to_head: Floats
+    control: Floats
+    levels: tuple[Level, ...]
+    detail: tuple[Floats, ...]
+    surface: Floats
+    expression: Mapping[str, float]
+    moulds: Mapping[str, Mould]
+    ears: Mapping[str, float]
+
+
+def fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
+    """Fit at the template's size, so that no tolerance depends on the unit; then enlarge."""
+    cloud, pins, shape, template = likeness.cloud, likeness.pins, likeness.shape, load_template()
+    with stage("local"):
+        local, ears = fit_features(shape.mould, cloud, pins)
+    with stage("global"):
+        dressed, ignored = swell_to_hair(local, cloud) if follow_hair else bald(local)
+        trust = trust_for_warp(ears, ignored)
+        warped = warp(dressed, cloud, trust, pins)
+    with stage("detail"):
+        levels = build_levels(template.triangles, LEVELS)
+        share = share_of_detail(warped, cloud, trust.belief, shape.expression)
+        detail, surface = measure_detail(warped.control, levels, cloud, share)
+    aligned = Mould(template.vertices)
+    return FittedSkin(
+        similarity(np.eye(3), size) @ likeness.scan_to_head,
+        size * warped.control,
+        levels,
+        tuple(size * offsets for offsets in detail),
+        size * surface,
+        shape.expression,
+        {"alignment": aligned, "shape": shape.mould, "local": local, "global": warped},
+        ears,
+    )
