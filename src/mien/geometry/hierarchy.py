@@ -3,7 +3,7 @@
 Detail is one number a vertex and level, so it follows the surface wherever the control mesh goes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -61,12 +61,22 @@ def displaced(control: Floats, levels: Sequence[Level], detail: Sequence[Floats]
     `detail[k]` is an offset along the normal for every vertex of `levels[k]`. Levels beyond the
     detail are smooth, and detail beyond the levels is left out.
     """
+    stages = list(refinements(control, levels, detail))
+    return stages[-1][1] if stages else control
+
+
+def refinements(
+    control: Floats, levels: Sequence[Level], detail: Sequence[Floats]
+) -> Iterator[tuple[Floats, Floats]]:
+    """The stages of `displaced`: each level's vertices before its detail, and after."""
     vertices = control
     for depth, level in enumerate(levels):
-        vertices = level.refine @ vertices
+        vertices = smooth = level.refine @ vertices
         if depth < len(detail):
-            vertices += detail[depth][:, None] * surface_normals(vertices, level.triangles)
-    return vertices
+            vertices = surface_normals(smooth, level.triangles)
+            vertices *= detail[depth][:, None]
+            vertices += smooth
+        yield smooth, vertices
 
 
 def surface_normals(vertices: Floats, triangles: Ints) -> Floats:
