@@ -5,12 +5,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mien.animation.morphs import blend
-from mien.animation.neck import NeckRig, joint_rotations, neck_rig
-from mien.animation.rig import morph_weights, rigged
+from mien.animation.neck import NeckRig, neck_rig
+from mien.animation.posture import Posture, posture_at_rest
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.hierarchy import build_levels, displaced, refine_corners, surface_normals
+from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
+from mien.geometry.local_updates import Surface
 from mien.geometry.similarity import transform
 from mien.head import FINEST_LEVEL, Frame, Head, Mesh, Part
 
@@ -39,6 +39,7 @@ class Poser:
             raise InputError(f"The level is {level}. Choose one from 0 to {FINEST_LEVEL}.")
         self._head = head
         self._levels = build_levels(head.skin.triangles, level)
+        self._surface = Surface(self._levels, head.skin.detail)
         self._triangles = self._levels[-1].triangles if level else head.skin.triangles
         corner_uv = head.skin.corner_uv
         for _ in self._levels:
@@ -52,14 +53,13 @@ class Poser:
         self._corner_uv = {name: part.uv[part.triangles] for name, part in head.parts.items()}
 
     def frame(self, channels: Mapping[str, float]) -> Frame:
-        """Shapes first, then subdivision with detail, then the head's rotation."""
-        weights = morph_weights(self._head, channels)
-        own = weights.keys() <= self._head.skin.shapes.keys()
-        head = self._head if own else rigged(self._head)
-        control = blend(head.skin.vertices, head.skin.shapes, weights)
-        skin = displaced(control, self._levels, head.skin.detail)
-        parts = {name: blend(p.vertices, p.shapes, weights) for name, p in head.parts.items()}
-        return self._meshed(*self._turned(skin, parts, joint_rotations(channels)))
+        """Shapes first, then muscles, then subdivision with detail, then the head's rotation."""
+        return self.meshed(posture_at_rest(self._head, channels))
+
+    def meshed(self, posture: Posture) -> Frame:
+        """The last two of those stages."""
+        skin = self._surface.at(posture.control)
+        return self._frame(*self._turned(skin, posture.parts, posture.rotations))
 
     @cached_property
     def _neck(self) -> NeckRig:
@@ -74,7 +74,7 @@ class Poser:
         turned = {name: transform(vertices, motions[2]) for name, vertices in parts.items()}
         return self._neck.skinned(skin, motions), turned
 
-    def _meshed(self, skin: Floats, parts: Mapping[str, Floats]) -> Frame:
+    def _frame(self, skin: Floats, parts: Mapping[str, Floats]) -> Frame:
         normals, materials = surface_normals(skin, self._triangles), self._head.materials
         meshes = {
             name: Mesh(skin, normals, triangles, corner_uv, materials[name])

@@ -187,6 +187,22 @@ _STAND_INS: Mapping[str, Recipe] = {
     "cheekSuck": {"mouthPucker": 0.3},
     "nostrilFlare": {"noseSneer*": 0.15},
 }
+# Where there are only morph targets, these stand in for the muscles of the spring mesh.
+_MUSCLES: Mapping[str, Recipe] = {
+    "frontalis_inner": {"browInnerUp*": 1, "browOuterUp*": 0.15},
+    "frontalis_outer": {"browOuterUp*": 1, "browInnerUp*": 0.2},
+    "corrugator": {"browKnit*": 1, "browDown*": 0.25},
+    "procerus": {"browDown*": 0.4, "noseSneer*": 0.25},
+    "orbicularis_oculi": {"eyeSquint*": 1, "eyeBlink*": 0.35, "cheekSquint*": 0.6},
+    "levator_labii": {"mouthUpperUp*": 0.85, "noseWrinkle*": 0.45},
+    "zygomaticus_major": {"mouthSmile*": 0.85},
+    "zygomaticus_minor": {"mouthUpperUp*": 0.6, "mouthSmile*": 0.1, "noseWrinkle*": 0.15},
+    "risorius": {"mouthDimple*": 0.9, "mouthStretch*": 0.4},
+    "depressor_anguli_oris": {"mouthFrown*": 0.9, "mouthStretch*": 0.3},
+    "depressor_labii": {"mouthLowerDown*": 1},
+    "mentalis": {"mouthShrugLower": 0.6, "mouthShrugUpper": 0.35},
+    "orbicularis_oris": {"lipRound": 1, "mouthPucker": 0.4},
+}
 
 
 def spelt_out(recipe: Recipe, sides: tuple[str, ...] = SIDES) -> dict[str, float]:
@@ -198,6 +214,12 @@ def _one_side(recipe: Recipe, side: str) -> dict[str, float]:
     return spelt_out({name: amount for name, amount in recipe.items() if "*" in name}, (side,))
 
 
+def _half(recipe: Recipe, side: str) -> dict[str, float]:
+    """One side's shapes, and half of those that have no side."""
+    middle = {name: amount / 2 for name, amount in recipe.items() if "*" not in name}
+    return _one_side(recipe, side) | middle
+
+
 RECIPES: Mapping[str, Recipe] = {
     **{f"AU{unit}": spelt_out(recipe) for unit, recipe in _UNITS.items()},
     **{f"AU{n}{side[0]}": _one_side(_UNITS[n], side) for n in SIDED_UNITS for side in SIDES},
@@ -206,6 +228,8 @@ RECIPES: Mapping[str, Recipe] = {
     "contempt": spelt_out(_CONTEMPT, ("Left",)),
     **{f"contempt{side}": spelt_out(_CONTEMPT, (side,)) for side in SIDES},
     **{f"viseme_{sound}": spelt_out(recipe) for sound, recipe in _VISEMES.items()},
+    **{f"muscle.{name}": spelt_out(recipe) for name, recipe in _MUSCLES.items()},
+    **{f"muscle.{n}.{side.lower()}": _half(r, side) for n, r in _MUSCLES.items() for side in SIDES},
 }
 STAND_INS: Mapping[str, Recipe] = {name: spelt_out(recipe) for name, recipe in _STAND_INS.items()}
 # The units that turn the head, as degrees of an angle.

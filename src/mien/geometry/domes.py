@@ -85,8 +85,9 @@ def _fill_heights(
             y += turns[d, 1, axis] * along
             z += turns[d, 2, axis] * along
             squared += along * along
+        shrink = 1 / (np.sqrt(squared) + 1e-30)
         for axis in range(3):
-            spokes[p, axis] /= np.sqrt(squared) + 1e-30
+            spokes[p, axis] *= shrink
         radius = np.sqrt(x * x + y * y + z * z)
         scale = 1 / (EXTENT * (radius + z + 1e-12))
         u = min(max((x * scale + 1) / 2, 0.0), 1 - 1e-9) * (SIDE - 1)

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+from mien.animation.muscles.tissue import has_tissue
 from mien.animation.posing import Poser
+from mien.animation.posture import Physics, Posture
 from mien.errors import InputError
 from mien.head import Frame, Head
 from mien.performance import Performance
+from mien.performance.channels import CHANNELS, lookup
 from mien.performance.performance import MAX_SECONDS
 
 LEAST_FPS, MOST_FPS = 1, 240
@@ -23,24 +26,51 @@ class Instant:
     Attributes:
         time: Seconds since the output began.
         channels: Their values.
+        posture: Where physics has put the flesh, or None if it is at rest.
     """
 
     time: float
     channels: Mapping[str, float]
     poser: Poser = field(repr=False)
+    posture: Posture | None = field(default=None, repr=False)
 
     @cached_property
     def frame(self) -> Frame:
         """The meshes. They are made when first asked for, so curves alone cost no geometry."""
-        return self.poser.frame(self.channels)
+        return self.poser.meshed(self.posture) if self.posture else self.poser.frame(self.channels)
 
 
 def play(
-    head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], level: int | None = None
+    head: Head,
+    poses: Iterable[tuple[float, Mapping[str, float]]],
+    level: int | None = None,
+    physics: bool = False,
 ) -> Iterator[Instant]:
-    """An Instant for each time and its channels, in order, without looking ahead."""
+    """An Instant for each time and its channels, in order, without looking ahead.
+
+    With `physics` the flesh has weight: it starts at rest, lags behind the poses, and settles.
+    """
     poser = Poser(head, level)
-    return (Instant(time, channels, poser) for time, channels in poses)
+    if not (physics and has_tissue(head)):
+        return (Instant(time, channels, poser) for time, channels in poses)
+    flesh = Physics(head)
+    return (Instant(time, pose, poser, flesh.posture(time, pose)) for time, pose in poses)
+
+
+def curve_warnings(channels: Iterable[str], physics: bool) -> list[str]:
+    """What a .glb or .csv, which hold only weights, lose of a performance with these channels."""
+    warnings = []
+    if any(lookup(name) in CHANNELS["muscles"] for name in channels):
+        warnings.append(
+            "A .glb or .csv holds only weights, so each muscle is played by the nearest shapes. "
+            "Write a film or PNGs for the muscles themselves."
+        )
+    if physics:
+        warnings.append(
+            "--physics was not used, as a .glb or .csv holds only weights. "
+            "Write a film or PNGs to see the flesh lag and settle."
+        )
+    return warnings
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,21 @@ EMOTIONS = ("happiness", "sadness", "surprise", "fear", "anger", "disgust", "con
 _SOUNDS = ("sil", "PP", "FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR", "aa", "E", "I", "O", "U")
 VISEMES = tuple(f"viseme_{sound}" for sound in _SOUNDS)
 ANGLES = ("gaze.yaw", "gaze.pitch", "head.yaw", "head.pitch", "head.roll")
+MUSCLES = (
+    "frontalis_inner",
+    "frontalis_outer",
+    "corrugator",
+    "procerus",
+    "orbicularis_oculi",
+    "levator_labii",
+    "zygomaticus_major",
+    "zygomaticus_minor",
+    "risorius",
+    "depressor_anguli_oris",
+    "depressor_labii",
+    "mentalis",
+    "orbicularis_oris",
+)
 
 CHANNELS: Mapping[str, tuple[str, ...]] = {
     "arkit": ARKIT_NAMES,
@@ -78,6 +93,9 @@ CHANNELS: Mapping[str, tuple[str, ...]] = {
     "emotions": (*EMOTIONS, "contemptLeft", "contemptRight"),
     "visemes": VISEMES,
     "angles": ANGLES,
+    "muscles": tuple(
+        f"muscle.{name}{side}" for name in MUSCLES for side in ("", ".left", ".right")
+    ),
 }
 
 _NAMES = tuple(name for group in CHANNELS.values() for name in group)
@@ -85,6 +103,7 @@ _REVERSED = ("gaze.yaw", "head.yaw", "head.roll")
 _PAIRS = (
     *((name, name.removesuffix("Left") + "Right") for name in _NAMES if name.endswith("Left")),
     *((f"AU{unit}L", f"AU{unit}R") for unit in SIDED_UNITS),
+    *((f"muscle.{name}.left", f"muscle.{name}.right") for name in MUSCLES),
     ("AU51", "AU52"),
     ("AU55", "AU56"),
     ("AU61", "AU62"),
@@ -146,7 +165,11 @@ def _nearest(spelling: str, known: Mapping[str, str]) -> list[str]:
     """A pair that lacks its side, a name that has none or lacks its prefix, or else the likest."""
     if sided := [spelling + side for side in ("left", "right") if spelling + side in known]:
         return sided
-    for repaired in (re.sub("(left|right)$", "", spelling), "viseme" + spelling):
+    for repaired in (
+        re.sub("(left|right)$", "", spelling),
+        "viseme" + spelling,
+        "muscle" + spelling,
+    ):
         if repaired in known:
             return [repaired]
     return get_close_matches(spelling[:80], known, n=1, cutoff=0.4)
