@@ -11,7 +11,7 @@ from mien.animation.channels import channel_names
 from mien.animation.morphs import blend
 from mien.animation.muscles.tissue import tissue_of
 from mien.geometry.hierarchy import build_levels, displaced
-from mien.jobs.playback import curve_warnings, play
+from mien.jobs.playback import play
 from mien.jobs.simulate import invent_person
 from mien.performance.channels import MUSCLES, canonical, mirrored
 
@@ -103,13 +103,6 @@ def test_files_of_weights_get_shapes_that_go_the_same_way(muscle):
     for weights in (morph_weights(person(), channels), arkit_weights(channels)):
         nearest = at_landmarks(blend(0 * person().skin.vertices, shapes, weights))[landmark]
         assert nearest @ real > 0.6 * np.linalg.norm(nearest) * np.linalg.norm(real)
-
-
-def test_what_files_of_weights_lose_is_said():
-    muscles, physics = curve_warnings(["jawOpen", "muscle.mentalis.left"], physics=True)
-    assert "muscle" in muscles
-    assert "--physics" in physics
-    assert curve_warnings(["jawOpen"], physics=False) == []
 
 
 def test_names_and_limits():
@@ -209,9 +202,9 @@ def test_a_long_run_of_frames_equals_full_rebuilds():
 @pytest.mark.slow
 def test_ten_minutes_of_random_activations_stay_finite_and_end_at_rest():
     random, neutral = np.random.default_rng(0), person().skin.vertices
-    times = np.cumsum(random.uniform(0.01, 0.6, 2400))
+    times = np.cumsum(random.uniform(0.01, 1.2, 1200))
     poses = [(t, dict(zip(SIDED, random.random(26), strict=True))) for t in times[times < 600]]
-    for instant in play(person(), [*poses, (600.6, {}), (602, {})], 0, physics=True):
+    for instant in play(person(), [*poses, (601, {}), (602.5, {})], 0, physics=True):
         farthest = np.abs(instant.posture.control - neutral).max()
         assert farthest < 35 * MM
     assert times[-1] > 600

@@ -43,11 +43,11 @@ def heights_over(
 
     Args:
         points: Where the domes are placed.
-        owners: (P,) the dome of each point.
+        owners: (P,) the dome of each point. A negative one is none, and gives zeros.
         domes: (D, SIDE, SIDE).
         placements: (D, 4, 4) nearly rigid motions from each dome's own space.
     """
-    heights, spokes = np.empty(len(points)), np.empty(points.shape)
+    heights, spokes = np.zeros(len(points)), np.zeros(points.shape)
     centres = np.ascontiguousarray(placements[:, :3, 3])
     turns = np.ascontiguousarray(np.linalg.inv(placements[:, :3, :3]))
     _fill_heights(points, owners, domes, centres, turns, heights, spokes)
@@ -78,6 +78,8 @@ def _fill_heights(
 ) -> None:
     for p in range(len(points)):
         d = owners[p]
+        if d < 0:
+            continue
         x = y = z = squared = 0.0
         for axis in range(3):
             spokes[p, axis] = along = points[p, axis] - centres[d, axis]

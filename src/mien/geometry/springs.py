@@ -64,12 +64,18 @@ class SpringMesh:
 
         One round is enough: what it leaves undone acts as a little more mass, which is stable.
         """
-        momentum = self._inertia[:, None] * coasting
+        momentum = self._inertia * coasting
         return self._round(self._dynamic, rest, forces + momentum, project, coasting)
 
     @cached_property
     def _inertia(self) -> Floats:
-        return self.masses / self.step**2
+        """(N, 3), as NumPy is slow to broadcast along so short an axis."""
+        return np.outer(self.masses / self.step**2, np.ones(3))
+
+    @cached_property
+    def _grips(self) -> Floats:
+        """(N, 3) likewise."""
+        return np.outer(self.grips, np.ones(3))
 
     @cached_property
     def _static(self) -> Solver:
@@ -77,7 +83,7 @@ class SpringMesh:
 
     @cached_property
     def _dynamic(self) -> Solver:
-        return self._factored(self.anchors + self.grips + self._inertia)
+        return self._factored(self.anchors + self.grips + self._inertia[:, 0])
 
     def _factored(self, diagonal: Floats) -> Solver:
         springs = graph_laplacian(self.edges, len(diagonal), self.stiffness)
@@ -87,7 +93,7 @@ class SpringMesh:
         self, solve: Solver, rest: Floats, forces: Floats, project: Projection, guess: Floats
     ) -> Floats:
         """Project every constraint on its own, then find the offsets nearest to them all."""
-        pulls = forces + self.grips[:, None] * project(guess)
+        pulls = forces + self._grips * project(guess)
         _add_turning(rest, guess, self.edges, self.stiffness, pulls)
         offsets = np.zeros(rest.shape)
         offsets[self.free] = solve(pulls.take(self.free, axis=0))

@@ -12,7 +12,6 @@ from mien.animation.posture import Physics, Posture
 from mien.errors import InputError
 from mien.head import Frame, Head
 from mien.performance import Performance
-from mien.performance.channels import CHANNELS, lookup
 from mien.performance.performance import MAX_SECONDS
 
 LEAST_FPS, MOST_FPS = 1, 240
@@ -55,22 +54,6 @@ def play(
         return (Instant(time, channels, poser) for time, channels in poses)
     flesh = Physics(head)
     return (Instant(time, pose, poser, flesh.posture(time, pose)) for time, pose in poses)
-
-
-def curve_warnings(channels: Iterable[str], physics: bool) -> list[str]:
-    """What a .glb or .csv, which hold only weights, lose of a performance with these channels."""
-    warnings = []
-    if any(lookup(name) in CHANNELS["muscles"] for name in channels):
-        warnings.append(
-            "A .glb or .csv holds only weights, so each muscle is played by the nearest shapes. "
-            "Write a film or PNGs for the muscles themselves."
-        )
-    if physics:
-        warnings.append(
-            "--physics was not used, as a .glb or .csv holds only weights. "
-            "Write a film or PNGs to see the flesh lag and settle."
-        )
-    return warnings
 
 
 @dataclass(frozen=True)

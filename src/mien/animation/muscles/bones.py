@@ -6,7 +6,7 @@ A scan shows no bone, so it is put under the head's own skin, at the usual depth
 import numpy as np
 
 from mien.animation.anatomy import Anatomy, smoothstep
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
 from mien.geometry.domes import dome_over, dome_through, heights_over
 from mien.geometry.mesh import unit
 
@@ -41,10 +41,10 @@ class Bones:
 
     Attributes:
         on_jaw: (N,) how far each control vertex follows the jaw, from 0 to 1.
-        owners: (N,) the part that each lies on.
+        owners: (N,) the part that each lies on, or -1 if it is not among the (N,) `moving` ones.
     """
 
-    def __init__(self, face: Anatomy) -> None:
+    def __init__(self, face: Anatomy, moving: Bools) -> None:
         head, teeth = face.head, face.head.parts["teeth"]
         self._lower = np.flatnonzero(teeth.shapes["jawOpen"].any(axis=1))
         self._from_teeth = np.linalg.pinv(_homogeneous(teeth.vertices[self._lower]))
@@ -56,6 +56,7 @@ class Bones:
         for eye, centre in zip((LEFT_EYE, RIGHT_EYE), head.eye_centres, strict=True):
             height = np.linalg.norm(head.skin.vertices - centre, axis=1) - head.eye_radius
             self.owners[height < LID_HEIGHT * face.millimetre] = eye
+        self.owners[~moving] = -1
         to_head = np.linalg.lstsq(_homogeneous(1000 * head.skin.generic), head.skin.vertices)[0]
         middle = np.append(CENTRE, 1) @ to_head
         bone = _bone(face, middle)

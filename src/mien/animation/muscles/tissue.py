@@ -59,10 +59,10 @@ class Tissue:
     def __init__(self, head: Head) -> None:
         self._face = Anatomy(head)
         self.millimetre = self._face.millimetre
-        self.bones = Bones(self._face)
+        moving = _moving(head)
+        self.bones = Bones(self._face, moving)
         self._seal = Seal(self._face, self.bones.on_jaw)
-        self._moving = _moving(head)
-        self._springs = _springs(self._face, self._moving)
+        self._springs = _springs(self._face, moving)
 
     def load(self, rest: Floats, teeth: Floats, activations: Mapping[str, float]) -> Load:
         """From the posed control vertices and teeth, and activations by sided channel."""
@@ -90,7 +90,7 @@ class Tissue:
         for _ in range(3):
             offsets = self._seal.pressed(load.rest, offsets)
             heights, up = self.bones.heights(load.rest + offsets, load.jaw)
-            offsets = offsets + (np.maximum(floor - heights, 0) * self._moving)[:, None] * up
+            offsets = offsets + np.maximum(floor - heights, 0)[:, None] * up
         return load.rest + offsets
 
     @cached_property
