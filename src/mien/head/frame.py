@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.head.head import Material
+from mien.head.relief import Relief
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Mesh:
         triangles: (T, 3), counter-clockwise from outside.
         corner_uv: (T, 3, 2).
         material: How it looks.
+        relief: Wrinkles in more detail than the vertices hold them.
     """
 
     vertices: Floats
@@ -26,6 +28,7 @@ class Mesh:
     triangles: Ints
     corner_uv: Floats
     material: Material
+    relief: Relief | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,12 +36,16 @@ class Mipmap:
         Each takes the mean about its (S, 2) `uv`, over an (S,) area of the unit square.
         """
         texels = footprints * float(self.levels[0, 1] * self.levels[0, 2])
-        level = np.log2(np.maximum(texels, 1)) / 2 - SHARPENING
-        nearest = np.rint(level)
-        beyond = level - nearest
-        level = nearest + (beyond - beyond.clip(-PLATEAU, PLATEAU)) / (1 - 2 * PLATEAU)
-        level = level.clip(0, len(self.levels) - 1)
+        level = mip_levels(np.log2(np.maximum(texels, 1)) / 2 - SHARPENING, len(self.levels))
         _tint(self.texels, self.levels, _DECODED, uv, level, chosen, colors)
+
+
+def mip_levels(ideal: Floats, count: int) -> Floats:
+    """(S,) the levels to read among `count`, for (S,) ideal ones. A fraction blends two."""
+    nearest = np.rint(ideal)
+    beyond = ideal - nearest
+    level: Floats = nearest + (beyond - beyond.clip(-PLATEAU, PLATEAU)) / (1 - 2 * PLATEAU)
+    return level.clip(0, count - 1)
 
 
 _built: dict[int, Mipmap] = {}

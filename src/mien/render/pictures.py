@@ -20,6 +20,7 @@ from mien.render.camera import Camera, View
 from mien.render.film import backdrop, lay_over
 from mien.render.lights import Share, exposures
 from mien.render.polygons import draw_polygons
+from mien.render.relief import without_relief
 from mien.render.scene import Scene, gather, neck_cap
 from mien.render.shading import finish_table, shade
 from mien.render.splats import splat
@@ -162,7 +163,8 @@ def _portrait(
 ) -> Pixels:
     meshes = {**frame.meshes, **neck_cap(frame.meshes)}
     if shading == "studio":
-        return _draw(gather(meshes, camera), camera, size, share, shadows=True)
+        smooth = {name: without_relief(mesh) for name, mesh in meshes.items()}
+        return _draw(gather(smooth, camera), camera, size, share, shadows=True)
     if shading != "wireframe":
         return draw_polygons(gather(meshes, camera), camera, size, smooth=shading == "gouraud")
     solid = {name: mesh for name, mesh in meshes.items() if not mesh.material.translucent}

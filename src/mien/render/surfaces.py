@@ -6,6 +6,7 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
 from mien.geometry.raster import interpolate
 from mien.render.mipmap import mipmap_of
+from mien.render.relief import emboss
 from mien.render.scene import Scene
 from mien.render.shading import Surface
 from mien.render.visibility import SAMPLES, Fragments
@@ -21,7 +22,10 @@ def surface_at(fragments: Fragments, scene: Scene, projected: Floats, exposures:
     blends = np.empty((3, len(kinds), 3), np.float32)
     for values, blend in zip((scene.vertices, scene.normals, exposures), blends, strict=True):
         _blend_vectors(values.reshape(-1), fragments.corners, fragments.weights, blend)
-    return Surface(blends[0], blends[1], blends[2], colors, kinds)
+    surface = Surface(blends[0], blends[1], blends[2], colors, kinds)
+    for kind in range(len(scene.meshes)):
+        emboss(surface, fragments, scene, kind, projected)
+    return surface
 
 
 def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: Floats) -> Floats:
