@@ -64,7 +64,7 @@ class Wrinkler:
     def asked(self, channels: Mapping[str, float]) -> dict[str, float]:
         """Those of a checked pose's channels that wrinkle. A head's own shapes keep their names."""
         asked = {name: channels[name] for name in WRINKLES if channels.get(name, 0) > 0}
-        if not has_anatomy(self._head):
+        if not (asked and has_anatomy(self._head)):
             return {}
         return {name: w for name, w in asked.items() if name not in self._head.skin.shapes}
 
@@ -80,9 +80,11 @@ class Wrinkler:
             for side in SIDES:
                 both, one = asked.get(name, 0), asked.get(f"{name}.{side}", 0)
                 given = min(both + one, max(both, one, 1))
-                weight = max(given, asked.get(FOLLOW, 0) * followed.get((name, side), 0))
                 for instant, share in enumerate(_cycle(region.tremble * time)):
-                    weights[Layer(name, side, instant)] = weight * share
+                    weights[Layer(name, side, instant)] = given * share
+                # What the expression adds holds still: a smile does not tremble.
+                called_for = asked.get(FOLLOW, 0) * followed.get((name, side), 0)
+                weights[Layer(name, side)] += max(called_for - given, 0)
         return {layer: weight for layer, weight in weights.items() if weight}
 
     def wrinkled(self, frame: Frame, weights: Mapping[Layer, float]) -> Frame:
