@@ -72,5 +72,6 @@ NON_HEADS = {
     "potato": lambda: blob(1, 0.1, 0.08),
     "rock": lambda: blob(2, 0.04, 0.06),
     "cauliflower": lambda: blob(3, 0.015, 0.03),
+    "uniform noise": lambda: np.random.default_rng(0).uniform(-0.1, 0.1, (20_000, 3)),
     "normal noise": lambda: np.random.default_rng(0).normal(0, 0.06, (20_000, 3)),
 }

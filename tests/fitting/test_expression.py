@@ -2,11 +2,16 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 from fit_truth import (
     POINTS,
+    ROUGH_MM,
+    aligned_error_mm,
     apart_mm,
+    control_vertices,
     folded_share,
+    landmark_error_mm,
     quick_fit,
     surface_error_mm,
 )
@@ -41,6 +46,28 @@ def test_the_scan_is_fitted_as_it_is(case):
     fit, simulation = fitted(case)
     assert surface_error_mm(fit, simulation) < 0.25
     assert folded_share(fit) < 0.0005
+
+
+@pytest.mark.parametrize("case", EVERY_CASE)
+def test_the_landmarks_and_the_neutral_face_are_the_persons(case):
+    fit, simulation = fitted(case)
+    found, true = fit.head.skin.vertices, simulation.person.head.skin.vertices
+    assert landmark_error_mm(fit.landmarks, simulation) < ROUGH_MM
+    assert aligned_error_mm(found, true, control_vertices("face")) < ROUGH_MM
+
+
+def test_shut_eyes_are_reported_and_opened():
+    fit, neutral, _ = neutral_landmarks("shut")
+    assert min(fit.expression.get(name, 0) for name in SHUT) > 0.9
+    assert apart_mm(neutral[[37, 43]], neutral[[41, 47]]).min() > 6
+
+
+@pytest.mark.slow
+def test_a_smile_is_reported_and_relaxed():
+    fit, neutral, true = neutral_landmarks("smile")
+    assert [fit.expression.get(name, 0) for name in SMILE] == pytest.approx([0.7, 0.7], abs=0.25)
+    lift, true_lift = (1000 * np.mean(m[[48, 54], 1] - m[62, 1]) for m in (neutral, true))
+    assert lift == pytest.approx(true_lift, abs=2)
 
 
 @pytest.mark.slow

@@ -3,6 +3,8 @@ from functools import cache
 import numpy as np
 import pytest
 from fit_truth import (
+    INNER,
+    apart_mm,
     distances_mm,
     folded_share,
     in_head_space,
@@ -37,3 +39,11 @@ def test_hair_is_followed_or_ignored_and_moves_neither_face_nor_ears(hair, heigh
     assert surface_error_mm(fit, simulation) < 0.2
     assert surface_error_mm(fit, simulation, "ear") < 1
     assert folded_share(fit) < 0.0005
+
+
+@pytest.mark.slow
+def test_hair_leaves_the_landmarks_where_they_are_on_the_same_person_bald():
+    (fit, simulation), bald = fitted("follow"), simulated(6)
+    with_hair = in_head_space(simulation, fit.landmarks)
+    without = in_head_space(bald, quick_fit(bald.scan).landmarks)
+    assert apart_mm(with_hair, without)[INNER].mean() < 0.7

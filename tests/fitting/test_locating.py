@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from mien import NoHeadError
 from mien.cli.commands import app
+from mien.fitting.finding.networks import Detection
 from mien.geometry.similarity import transform
 from mien.jobs.simulate import scan_person
 from mien.scan import Scan
@@ -33,10 +34,18 @@ def room():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("scene", [table, room])
+@pytest.mark.parametrize("scene", [table, body, room])
 def test_a_head_is_found_in_a_scene(simulation, scene):
     props = transform(np.vstack(scene()), np.linalg.inv(simulation.scan_to_head))
     landmarks, _ = located(Scan(np.vstack([simulation.scan.points[:40_000], props])))
+    assert landmark_error_mm(landmarks, simulation) < ROUGH_MM
+
+
+def test_silhouettes_find_the_head_with_the_detector_off(simulation, monkeypatch):
+    nothing = Detection(score=-99.0, centre=np.zeros(2), width=1.0, roll=0.0)
+    monkeypatch.setattr("mien.fitting.finding.search.detect_face", lambda _: nothing)
+    landmarks, found_by = located(Scan(simulation.scan.points[:30_000]))
+    assert found_by == "silhouette"
     assert landmark_error_mm(landmarks, simulation) < ROUGH_MM
 
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fit_truth import (
+    TWO_PEOPLE_MM,
     aligned_error_mm,
     apart_mm,
     control_vertices,
     folded_share,
+    landmark_error_mm,
     quick_fit,
     surface_error_mm,
 )
@@ -28,6 +30,10 @@ def fit(simulation):
 @pytest.mark.parametrize(("name", "limit"), [("face", 0.15), ("scalp", 0.15), ("ear", 0.5)])
 def test_the_surface_is_the_persons(fit, simulation, name, limit):
     assert surface_error_mm(fit, simulation, name) < limit
+
+
+def test_landmarks_are_as_good_as_a_persons(fit, simulation):
+    assert landmark_error_mm(fit.landmarks, simulation) < TWO_PEOPLE_MM
 
 
 def test_the_skin_is_not_folded(fit):

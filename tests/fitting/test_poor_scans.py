@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from fit_truth import (
+    ROUGH_MM,
     TWO_PEOPLE_MM,
     apart_mm,
     control_vertices,
@@ -17,6 +18,7 @@ from fit_truth import (
 from mien import NoHeadError
 from mien.geometry.mesh import unit, vertex_normals
 from mien.geometry.similarity import transform
+from mien.jobs.simulate import FRONT, scan_person
 from mien.scan import Scan
 
 pytestmark = pytest.mark.slow
@@ -48,6 +50,10 @@ def dirty(simulation):
 def test_strays_and_spikes_leave_the_surface_alone(dirty, simulation):
     assert surface_error_mm(dirty, simulation) < 0.2
     assert folded_share(dirty) < 0.0005
+
+
+def test_landmarks_among_strays(dirty, simulation):
+    assert landmark_error_mm(dirty.landmarks, simulation) < TWO_PEOPLE_MM
 
 
 def test_a_mesh_with_flipped_normals_and_a_mouth_bag(simulation):
@@ -83,10 +89,19 @@ def test_a_missing_ear_is_named_and_keeps_a_natural_shape(simulation):
     assert apart_mm(in_head_space(simulation, fit.surface[ear]), true).mean() < 10
 
 
+def test_one_noisy_depth_frame(simulation):
+    frame = scan_person(simulation.person, points=5000, noise_mm=1, views=FRONT, colored=False)
+    assert_right(quick_fit(frame.scan), frame, surface_mm=1, landmarks_mm=1.5 * ROUGH_MM)
+
+
 @pytest.fixture(scope="module")
 def small():
     child = simulated(7, size=0.75)
     return quick_fit(child.scan), child
+
+
+def test_landmarks_of_a_child(small):
+    assert_right(*small)
 
 
 def test_a_child_keeps_its_size(small):
@@ -111,6 +126,10 @@ def clicked(simulation):
 def test_three_clicks_place_the_head(clicked, simulation):
     assert clicked.report()["found_by"] == "landmarks"
     assert surface_error_mm(clicked, simulation) < 0.2
+
+
+def test_landmarks_from_three_clicks(clicked, simulation):
+    assert_right(clicked, simulation, landmarks_mm=ROUGH_MM)
 
 
 def test_landmarks_that_miss_the_scan_are_refused(simulation):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from mien.fitting.matches import ramp
+from mien.fitting.matches import cleanness, ramp
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
 from mien.geometry.diffusion import conjugate_gradients
@@ -43,6 +43,7 @@ def measure_detail(
         heights = heights_above(cloud, vertices, normals, neighbours, REACH)
         confidence = (
             np.minimum(2 * share, 1)
+            * cleanness(cloud) ** 2
             * heights.support
             * ramp(np.abs(heights.offsets) / TOLERANCE[min(depth, 1)], (1.5, 0.5))
             * robust_weights(heights.scatter, ROUGH + 2 * noise)

@@ -17,7 +17,7 @@ CORNERS, TOP, BOTTOM = [48, 54], [50, 51, 52], [56, 57, 58]  # iBUG indices.
 SEAM_WEIGHT, CORNER_WEIGHT, BORDER_WEIGHT = 2.5, 4.0, 0.8
 SHARP = (0.7, 0.92)  # Crease strengths at which its ends and borders say nothing, and most.
 SEAM_SHIFTS = np.linspace(-0.004, 0.004, 41)
-SEAM_DEPTH = 0.001  # Lips meet this far behind the deepest point that a scanner sees.
+SEAM_DEPTH = 0.0004  # Lips meet this far behind the deepest point that a scanner sees.
 # Thin lips press together behind a shallow crease, and full ones part well inside a deep one. So
 # a margin keeps nearer the usual depth behind the lips' front than the crease does.
 USUAL_RECESS, RECESS_CHANGE = 0.0035, (-0.0025, 0.0015)
@@ -27,7 +27,7 @@ CORNER_SHIFTS = np.linspace(-0.007, 0.007, 57)
 CORNER_FADE = 0.87  # The corner is where the crease has faded to this share of its strength.
 BORDER_STEPS = np.linspace(0.002, 0.017, 61)
 LEAST_BULGE = 0.17  # The red of a lip is at least this convex,
-BORDER_INSET = 0.0012  # up to this far beyond its border, where the smoothing has spread it.
+BORDER_INSET = {1: 0.0005, -1: 0.0018}  # up to this far beyond its upper or lower border.
 
 
 def pin_lip_line(mould: Mould, relief: Relief) -> tuple[list[Pins], float]:
@@ -99,4 +99,4 @@ def _thickness(relief: Relief, seam: Polynomial, across: float, way: int) -> flo
     """How far the lip bulges above (1) or below (-1) the seam, about an X."""
     beside = _on(seam, across + np.linspace(-0.003, 0.003, 7))
     bulge = -relief.creases_at(beside + way * BORDER_STEPS[:, None, None] * (0, 1)).mean(axis=1)
-    return float(BORDER_STEPS[np.cumsum(bulge - LEAST_BULGE).argmax()] - BORDER_INSET)
+    return float(BORDER_STEPS[np.cumsum(bulge - LEAST_BULGE).argmax()] - BORDER_INSET[way])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from mien.fitting.mould import Mould
+from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import robust_weights
@@ -17,6 +17,10 @@ from mien.template import load_template
 SLIDE = 0.03  # The cost of an offset along the surface, against one across it.
 SQUARE_ON = (0.3, 0.8)  # Cosines between normals at which a pair counts not at all, and fully.
 HIDDEN = (0.12, 0.4)  # Exposures at which a vertex looks for the scan not at all, and fully.
+NOISY = 0.0005
+EAR_REACH = (
+    0.007  # An ear's rim may settle on the ridge inside it, until the true rim draws it out.
+)
 PROBE_REACH = 0.02  # An ear may start this far from its place.
 
 
@@ -110,10 +114,11 @@ def scan_to_mesh(mould: Mould, probes: Cloud, tolerance: float) -> Matches:
     """Each probe with the mesh's nearest place. Their weights sum to about one a vertex."""
     owners, blend = mould.nearest(probes.points)
     gaps = probes.points - blend @ mould.vertices
+    reach = np.maximum(tolerance, EAR_REACH * (blend @ (mould.spread @ region("ear"))))
     crowding = blend @ np.maximum(blend.sum(axis=0), 1)
     weights = (
         ramp(np.einsum("md,md->m", mould.face_normals[owners], probes.normals), SQUARE_ON)
-        * robust_weights(np.linalg.norm(gaps, axis=1), tolerance)
+        * robust_weights(np.linalg.norm(gaps, axis=1), reach)
         * (blend @ (mould.spread @ _inside_boundary()) > 0.01)
         / crowding
     )
@@ -124,7 +129,13 @@ def both_ways(
     mould: Mould, cloud: Cloud, probes: Cloud, exposure: Floats, tolerance: float
 ) -> Matches:
     inwards = scan_to_mesh(mould, probes, tolerance)
-    return Matches.joined([mesh_to_scan(mould, cloud, exposure, tolerance), inwards])
+    matches = Matches.joined([mesh_to_scan(mould, cloud, exposure, tolerance), inwards])
+    return matches.weighted(cleanness(probes))
+
+
+def cleanness(cloud: Cloud) -> float:
+    """From 0 to 1: a noisy scan counts for less against the model and against smoothness."""
+    return 1 / (1 + float(np.median(cloud.noise) / NOISY) ** 2) if len(cloud) else 1.0
 
 
 def choose_probes(mould: Mould, cloud: Cloud, count: int) -> Cloud:

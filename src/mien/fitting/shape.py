@@ -27,7 +27,6 @@ SCAN_POINTS = 50_000
 PROBES = 4_000
 IDENTITY_COST = 0.002**2  # Of one standard deviation, as a squared distance at one vertex.
 EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
-MODEL_ERROR = 0.0005  # A scan noisier than this counts for less against those two.
 BEYOND_FACE = 0.3  # The weight of neck and scalp, which may be hair or cloth.
 ON_EAR = 0.1  # Its many vertices, far from their places as yet, would press an ear flat.
 OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never in it.
@@ -73,14 +72,13 @@ def fit_shape(
 ) -> Shape:
     """Improve a shape: one step for each tolerance, keeping the weights within bounds."""
     cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure
-    clean = 1 / (1 + float(np.median(cloud.noise) / MODEL_ERROR) ** 2)
     probes = choose_probes(shape.mould, cloud.moved(shape.motion), PROBES)
     probes = probes.moved(np.linalg.inv(shape.motion))
     for tolerance in tolerances:
         mould, motion = shape.mould, shape.motion
         surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
         pulls = [
-            _trusted(surface).weighted(clean),
+            _trusted(surface),
             *(pin.moved(motion).matches(mould) for pin in pins),
         ]
         shape = step_shape(shape, Matches.joined(pulls), bounds)

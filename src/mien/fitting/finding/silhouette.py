@@ -8,6 +8,7 @@ of symmetry.
 
 from collections.abc import Iterator
 from functools import cache
+from operator import itemgetter
 
 import numpy as np
 from scipy import ndimage
@@ -22,6 +23,7 @@ from mien.geometry.similarity import (
     fit_similarity,
     principal_axes,
     robust_weights,
+    scale_of,
     similarity,
     transform,
 )
@@ -35,7 +37,7 @@ PITCHES = 18
 DESCENTS = 5  # From this many of the best starts.
 STEPS = np.repeat([0.15, 0.012, 0.08], [3, 3, 1])  # Powell's first: radians, metres, log of scale.
 EVALUATIONS = 250
-SETTLING_ROUNDS = 15
+GLANCE_ROUNDS, SETTLING_ROUNDS = 5, 15
 LARGEST_MISFIT = 0.0035  # The template's face lies 1.5 to 3 mm from a person's, on average.
 
 
@@ -43,9 +45,14 @@ def align_silhouettes(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
     """Similarities that might take a head, with a skull about that ball, to head space."""
     points = cloud.thinned(SAMPLES).points
     starts = sorted(_starts(cloud, skull), key=lambda start: difference(transform(points, start)))
-    settled = [_settle(cloud, _descend(points, start)) for start in starts[:DESCENTS]]
-    settled.sort(key=lambda pair: pair[1])
-    yield from (matrix for matrix, misfit in settled[:1] if misfit < LARGEST_MISFIT)
+    descended = [_descend(points, start) for start in starts[:DESCENTS]]
+    # A single view has the wrong outline from the side, so the plain starts compete too.
+    glanced = [_settle(cloud, start, GLANCE_ROUNDS) for start in starts]
+    nearest = [matrix for matrix, _ in sorted(glanced, key=itemgetter(1))[:DESCENTS]]
+    settled = (_settle(cloud, matrix, SETTLING_ROUNDS) for matrix in descended + nearest)
+    matrix, misfit = min(settled, key=itemgetter(1))
+    if misfit < LARGEST_MISFIT:
+        yield matrix
 
 
 def difference(points: Floats) -> int:
@@ -122,13 +129,14 @@ def _descend(points: Floats, start: Floats) -> Floats:
     return placed(minimize(cost, np.zeros(len(STEPS)), method="Powell", options=options).x)
 
 
-def _settle(cloud: Cloud, matrix: Floats) -> tuple[Floats, float]:
+def _settle(cloud: Cloud, matrix: Floats, rounds: int) -> tuple[Floats, float]:
     """Slide the template's face onto the cloud. Silhouettes alone hardly tell front from back."""
-    face = load_template().vertices[region("face") > 0.9][::3]
-    for _ in range(SETTLING_ROUNDS):
-        feet = cloud.points[cloud.nearest(transform(face, np.linalg.inv(matrix)))[1]]
-        distances = np.linalg.norm(transform(feet, matrix) - face, axis=1)
-        if np.ptp(feet) == 0:
+    face = load_template().vertices[region("face") > 0.9][::5]
+    for _ in range(rounds):
+        found = cloud[cloud.nearest(transform(face, np.linalg.inv(matrix)))[1]]
+        distances = np.linalg.norm(transform(found.points, matrix) - face, axis=1)
+        if np.ptp(found.points, axis=0).max() == 0:
             return matrix, np.inf
-        matrix = fit_similarity(feet, face, robust_weights(distances, 0.02))
-    return matrix, float(distances.mean())
+        matrix = fit_similarity(found.points, face, robust_weights(distances, 0.02))
+    spacing = scale_of(matrix) * np.median(found.radii) / 3  # Which a sparse cloud adds to them.
+    return matrix, float(np.sqrt(max(distances.mean() ** 2 - spacing**2, 0)))
