@@ -35,7 +35,7 @@ class Glb:
     def __init__(self, content: bytes):
         (size,) = struct.unpack_from("<I", content, 12)
         self.json, self.binary = json.loads(content[20 : 20 + size]), content[28 + size :]
-        (self.mesh,) = self.json["meshes"]
+        self.mesh = self.json["meshes"][0]
         self.materials = {material["name"]: material for material in self.json["materials"]}
         self.primitives = {
             self.json["materials"][primitive["material"]]["name"]: primitive
@@ -85,13 +85,19 @@ class Glb:
 
     def played(self, material, key):
         """(T, 3, 3) corners, morphed and then skinned as the specification says."""
-        primitive, (skin,) = self.primitives[material], self.json["skins"]
+        nodes = self.json["nodes"]
+        (face,) = (index for index, node in enumerate(nodes) if node.get("mesh") == 0)
+        return self.played_node(face, key, self.primitives[material])
+
+    def played_node(self, node, key, primitive=None):
+        """The same for a node's primitive, by default its first."""
+        mesh, (skin,) = self.json["meshes"][self.json["nodes"][node]["mesh"]], self.json["skins"]
+        primitive = primitive or mesh["primitives"][0]
         points, joints, shares = (
             self.accessor(primitive["attributes"][name])
             for name in ("POSITION", "JOINTS_0", "WEIGHTS_0")
         )
-        (weights,) = (values for (_, path), values in self.tracks().items() if path == "weights")
-        weights = weights.reshape(-1, len(primitive["targets"]))[key]
+        weights = self.tracks()[node, "weights"].reshape(-1, len(primitive["targets"]))[key]
         for weight, target in zip(weights, primitive["targets"], strict=True):
             points += weight * self.accessor(target["POSITION"])
         unbind = self.accessor(skin["inverseBindMatrices"]).reshape(-1, 4, 4).transpose(0, 2, 1)

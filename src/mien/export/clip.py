@@ -9,6 +9,7 @@ import numpy as np
 from mien.animation import NeckRig, joint_rotations, morph_weights, neck_rig, rigged
 from mien.export.glb import DEFAULT_LEVEL, add_head
 from mien.export.gltf import Document, Json
+from mien.export.tears import TearClip
 from mien.geometry.arrays import Floats
 from mien.head import Head
 
@@ -29,11 +30,13 @@ def clip_glb(
     poses: Iterable[tuple[float, Mapping[str, float]]],
     name: str,
     level: int | None = None,
+    seed: int = 0,
 ) -> bytes:
     """The head as `head_glb` has it, with a key for each time in seconds and its channels."""
     level, document = DEFAULT_LEVEL if level is None else level, Document()
     mesh, cuts = add_head(document, head, level)
-    rig, keys = neck_rig(head, level), _keys(head, poses)
+    tears = TearClip(head, level, seed)
+    rig, keys = neck_rig(head, level), _keys(head, poses, tears)
     for primitive, (part, cut) in zip(mesh["primitives"], cuts.items(), strict=True):
         rigid = np.tile(ON_THE_SKULL, (len(cut.source), 1))
         weights = rigid if part in head.parts else rig.weights[cut.source]
@@ -42,18 +45,22 @@ def clip_glb(
     skin = {"joints": joints, "skeleton": root, "inverseBindMatrices": _unbinding(document, rig)}
     # Not named `head` like the joint, as engines find what a clip moves by its name.
     node = {"name": "face", "mesh": document.add("meshes", mesh)}
-    face = document.add("nodes", node | {"skin": document.add("skins", skin)})
+    skin_index = document.add("skins", skin)
+    face = document.add("nodes", node | {"skin": skin_index})
     tracks = {(neck, "rotation"): keys.rotations[:, 0], (skull, "rotation"): keys.rotations[:, 1]}
     if keys.weights.size:
         tracks[face, "weights"] = keys.weights.ravel()
-    document.add("animations", {"name": name} | _animation(document, keys.times, tracks))
-    return document.glb([root, face])
+    curves = dict(zip(rigged(head).skin.shapes, keys.weights.T, strict=False))
+    water = tears.add_to(document, skin_index, curves, _binding)
+    document.add("animations", {"name": name} | _animation(document, keys.times, tracks | water))
+    return document.glb([root, face, *dict.fromkeys(index for index, _ in water)])
 
 
-def _keys(head: Head, poses: Iterable[tuple[float, Mapping[str, float]]]) -> _Keys:
+def _keys(head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], tears: TearClip) -> _Keys:
     names = list(rigged(head).skin.shapes)
     numbers = array("f")
     for time, channels in poses:
+        tears.follow(time, channels)
         weights, turns = morph_weights(head, channels), joint_rotations(channels)
         numbers.extend([time, *turns["neck"], *turns["head"]])
         numbers.extend(weights.get(name, 0.0) for name in names)

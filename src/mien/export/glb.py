@@ -6,6 +6,7 @@ import numpy as np
 
 from mien.animation import rigged
 from mien.animation.posing import Poser, pose
+from mien.animation.tears.meshes import WATER
 from mien.export.gltf import Document, Json
 from mien.export.normal_map import bake_normal_map, vertex_tangents
 from mien.export.seams import CutMesh, cut_at_seams
@@ -16,6 +17,7 @@ DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep m
 # A morph target leaves out what no eye could see: metres of travel, and radians of turn.
 LEAST_TRAVEL = 1e-5
 LEAST_TURN = 1e-2
+WET_TINT = (0.84, 0.77, 0.74, 1.0)
 
 
 def head_glb(head: Head, level: int | None = None) -> bytes:
@@ -45,7 +47,7 @@ def add_head(document: Document, head: Head, level: int) -> tuple[Json, dict[str
         posed = poser.frame({shape: 1.0}).meshes
         for name, primitive, zero in zip(meshes, primitives, zeros, strict=True):
             primitive["targets"].append(
-                _target(document, zero, cuts[name], meshes[name], posed[name])
+                morph_target(document, zero, cuts[name], meshes[name], posed[name])
             )
     weights = [0.0] * len(names)
     return {"name": "head", "primitives": primitives, "weights": weights, "extras": extras}, cuts
@@ -86,7 +88,21 @@ def _primitive(
     }
 
 
+def water_material(document: Document) -> Json:
+    """Clear, with the tint that skin takes when it is wet."""
+    surface = {
+        "baseColorFactor": WET_TINT,
+        "metallicFactor": 0.0,
+        "roughnessFactor": WATER.roughness,
+    }
+    clear = document.use("KHR_materials_transmission", {"transmissionFactor": 1.0})
+    bending = document.use("KHR_materials_ior", {"ior": 1.33})
+    return {"name": "tears", "pbrMetallicRoughness": surface, "extensions": clear | bending}
+
+
 def _material(document: Document, name: str, material: Material) -> Json:
+    if material is WATER:
+        return water_material(document)
     surface: Json = {
         "baseColorFactor": [float(share) for share in material.color],
         "metallicFactor": 0.0,
@@ -103,7 +119,9 @@ def _material(document: Document, name: str, material: Material) -> Json:
     }
 
 
-def _target(document: Document, zeros: int, cut: CutMesh, neutral: Mesh, posed: Mesh) -> Json:
+def morph_target(document: Document, zeros: int, cut: CutMesh, neutral: Mesh, posed: Mesh) -> Json:
+    """The change from one mesh to another, laid over an accessor from `Document.zeros`."""
+
     def changes(offsets: Floats, least: float) -> int:
         moved = np.einsum("ij,ij->i", offsets, offsets) > least**2
         rows = np.flatnonzero(moved[cut.source])

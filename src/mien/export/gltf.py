@@ -31,6 +31,12 @@ class Document:
         entries.append(entry)
         return len(entries) - 1
 
+    def use(self, extension: str, entry: Json) -> Json:
+        """Declare an extension, and return the entry under its name."""
+        if extension not in (used := self._json.setdefault("extensionsUsed", [])):
+            used.append(extension)
+        return {extension: entry}
+
     def view(self, content: bytes, **fields: int) -> int:
         place = {"buffer": 0, "byteOffset": len(self._binary), "byteLength": len(content)}
         self._binary += content + bytes(-len(content) % 4)
@@ -49,10 +55,11 @@ class Document:
         return self.add("accessors", entry | {"type": "VEC4"})
 
     def numbers(self, values: Floats) -> int:
-        """An accessor of (N,) scalars, (N, 4) vectors or (N, 4, 4) matrices that no GPU draws."""
+        """An accessor of (N,) scalars, (N, K) vectors or (N, 4, 4) matrices that no GPU draws."""
         stored = values.astype("<f4")
         entry = _vectors(self.view(stored.tobytes()), len(stored), stored.reshape(len(stored), -1))
-        return self.add("accessors", entry | {"type": ("SCALAR", "VEC4", "MAT4")[stored.ndim - 1]})
+        kind = ("SCALAR", entry["type"], "MAT4")[stored.ndim - 1]
+        return self.add("accessors", entry | {"type": kind})
 
     def triangles(self, triangles: Ints) -> int:
         content, component = _indices(triangles)

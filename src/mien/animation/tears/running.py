@@ -1,0 +1,150 @@
+"""A tear that runs: a bead, and the film that it leaves (Lin and Cheng 2013, section 4.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.animation.anatomy import smoothstep
+from mien.animation.tears.beds import Bed, sampled
+from mien.animation.tears.courses import STEP, Cheeks, resampled
+from mien.animation.tears.weeping import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
+from mien.geometry.arrays import Floats
+from mien.geometry.mesh import unit
+from mien.geometry.moving_least_squares import moving_least_squares
+from mien.head import Mesh
+
+# Lengths are in millimetres of an average face. A radius is half a width.
+SPACING = 0.5  # Of the bed's points, both ways.
+BED_RADIUS = 2.5
+LIFT = 0.07  # Of the water's edge, so that no triangle of it cuts a ridge of the skin.
+RIM_LIFT = 0.15  # And more over the lid, where the ridges are sharpest.
+FILM_RADIUS, FILM_HEIGHT = 1.3, 0.07
+BEAD_RADIUS, BEAD_HEIGHT = 2.0, 1.3
+NOSE, TAIL = 2.1, 2.8  # The bead's lengths before and behind its top.
+FIRST_FRONT = 5.0  # How far a tear reaches over the lid before it lets go.
+POOL, POOL_LENGTH = 1.0, 5.0  # The film is wider by this where it leaves the lid, for this long.
+ROUGHNESS, GRAIN = 0.28, 2.0  # The most that skin heaps the film up, and the heaps' spacing.
+HESITATION = 0.55  # A tear sticks and slips: the deviation of the logarithm of its pace.
+ACROSS = np.sin(np.linspace(-1, 1, 9) * 1.35) / np.sin(1.35)  # Closer where the water is steep.
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One way down a cheek, with R rows SPACING apart.
+
+    Attributes:
+        bed: The skin beneath.
+        radii: (R,) of the fresh film.
+        heaps: (R, C) heights added to the film, none negative.
+        reached: (R,) the age at which a tear's front comes to each row.
+        millimetre: In metres.
+    """
+
+    bed: Bed
+    radii: Floats
+    heaps: Floats
+    reached: Floats
+    millimetre: float
+
+    @classmethod
+    def down(
+        cls, course: Floats, cheeks: Cheeks, millimetre: float, random: np.random.Generator
+    ) -> "Track":
+        count = round((len(course) - 1) * STEP / SPACING) + 1
+        along = SPACING * np.arange(count)
+        across = np.arange(-BED_RADIUS, BED_RADIUS + SPACING / 2, SPACING)
+        line = Bed.under(course[:, None], cheeks).of(cheeks.vertices)[:, 0]
+        middle = resampled(line, along / along[-1])
+        normals = Bed.under(middle[:, None], cheeks).of(cheeks.normals)[:, 0]
+        # From beneath a ridge, such as the lid's rim, the nearest point would jump across it.
+        middle += millimetre * SPACING * unit(_smoothed(normals))
+        right = unit(_smoothed(np.cross(normals, np.gradient(middle, axis=0))))
+        bed = Bed.under(middle[:, None] + millimetre * across[:, None] * right[:, None], cheeks)
+        radii = FILM_RADIUS * np.exp(0.25 * _wavering(along, 5, random).clip(-2, 1.5))
+        radii = np.minimum(radii + POOL * smoothstep(along, POOL_LENGTH, 0), BED_RADIUS)
+        return cls(bed, radii, _heaps(along, across, random), _reached(along, random), millimetre)
+
+    @property
+    def along(self) -> Floats:
+        """(R,) each row's distance from the lid."""
+        return SPACING * np.arange(len(self.radii), dtype=float)
+
+    def wet_rows(self, age: float) -> Floats:
+        """Rising distances from the lid that draw a tear well: they crowd about its bead."""
+        front = self.front(age)
+        nose = front - NOSE * (1 - np.sin(np.linspace(0, np.pi / 2, 7)))
+        behind = self.along[self.along < nose[0] - SPACING / 4]
+        rows: Floats = np.r_[behind, nose]
+        return rows[rows >= 0]
+
+    def front(self, age: float) -> float:
+        return float(np.interp(age, self.reached, self.along))
+
+    def shell(self, skin: Mesh, age: float, rows: Floats) -> tuple[Floats, Floats]:
+        """(A, B, 3) the water's top at (A,) distances from the lid, and (A,) how wet each is.
+
+        Where it is dry, a row shrinks to a point.
+        """
+        film_radii, wetness = self._film(age, rows)
+        bead, size = self._bead(age, rows)
+        radii = np.maximum(
+            film_radii, (film_radii**3 + (BEAD_RADIUS * size * bead) ** 3) ** (1 / 3)
+        )
+        columns = (BED_RADIUS + np.minimum(radii, BED_RADIUS)[:, None] * ACROSS) / SPACING
+        ground = np.dstack([self.bed.of(skin.vertices), self.bed.of(skin.normals), self.heaps])
+        ground = sampled(ground, rows / SPACING, columns)
+        film = (FILM_HEIGHT + ground[..., 6]) * (wetness * (1 - size * bead))[:, None]
+        arch = 1 - ACROSS**2
+        lift = LIFT + RIM_LIFT * smoothstep(rows, 2 * POOL_LENGTH, POOL_LENGTH)[:, None]
+        heights = lift + film * arch + (BEAD_HEIGHT * size * bead**1.6)[:, None] * arch**0.75
+        top = ground[..., :3] + (self.millimetre * heights)[..., None] * ground[..., 3:6]
+        return top, np.maximum(wetness, size * bead)
+
+    def _film(self, age: float, rows: Floats) -> tuple[Floats, Floats]:
+        """(A,) radii and wetness. The film narrows as it dries, its thinnest stretches first."""
+        radii = np.interp(rows, self.along, self.radii)
+        lasting = DRYING * np.minimum(0.45 + 0.45 * radii / FILM_RADIUS, 1)
+        # The tear goes on feeding its trail, which so dries later than the front passed.
+        since = age - (np.interp(rows, self.along, self.reached) + 2 * ARRIVAL) / 3
+        wetness = smoothstep(since / lasting, 1, 0.25)
+        rounded = np.sqrt(1 - np.clip((rows - self.front(age)) / NOSE + 1, 0, 1) ** 2)
+        return radii * wetness**0.35 * rounded, wetness * rounded
+
+    def _bead(self, age: float, rows: Floats) -> tuple[Floats, float]:
+        """(A,) the bead's outline from 0 to 1, round ahead and drawn out behind, and its size."""
+        ahead = rows - self.front(age) + NOSE
+        nose = np.sqrt(1 - np.clip(ahead / NOSE, 0, 1) ** 2)
+        outline = np.where(ahead > 0, nose, (1 + (ahead / TAIL) ** 2) ** -1.2)
+        size = np.interp(age, (0, SWELLING, ARRIVAL, ARRIVAL + HANGING), (0.3, 1, 0.9, 0))
+        return outline * smoothstep(rows, -1, 2.5), float(size)
+
+
+def _smoothed(vectors: Floats) -> Floats:
+    """(R, 3) each summed with its neighbours, so that the rows of a bed do not cross."""
+    window = np.hanning(15)
+    return np.column_stack([np.convolve(axis, window, "same") for axis in vectors.T])
+
+
+def _wavering(along: Floats, length: float, random: np.random.Generator) -> Floats:
+    """(R,) smooth noise with a deviation near 1, that changes over this length."""
+    sites = np.arange(-length, along[-1] + 2 * length, length)[:, None]
+    values = random.normal(0, 1.4, len(sites))
+    return moving_least_squares(sites, values, along[:, None], degree=1, softness=length, power=4)
+
+
+def _heaps(along: Floats, across: Floats, random: np.random.Generator) -> Floats:
+    """(R, C) the paper's step four: random places rise, and the top is fitted through them."""
+    count = round(along[-1] * np.ptp(across) / GRAIN**2)
+    sites = random.uniform((0, across[0]), (along[-1], across[-1]), (count, 2))
+    points = np.dstack(np.meshgrid(along, across, indexing="ij")).reshape(-1, 2)
+    rises = ROUGHNESS * random.random(count) ** 1.5
+    fit = moving_least_squares(sites, rises, points, degree=1, softness=GRAIN * 0.7, power=4)
+    return fit.clip(0, ROUGHNESS).reshape(len(along), -1)
+
+
+def _reached(along: Floats, random: np.random.Generator) -> Floats:
+    """(R,) rising ages: the front creeps over the lid, then gathers speed by fits and starts."""
+    slowness = np.exp(HESITATION * _wavering(along, 9, random)) * (1 + 2 * np.exp(-along / 15))
+    run = np.cumsum(slowness * (along > FIRST_FRONT))
+    ages: Floats = SWELLING * np.minimum(along / FIRST_FRONT, 1) + RUNNING * run / run[-1]
+    return ages
