@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from mien.animation import NeckRig, joint_rotations, morph_weights, neck_rig, ri
 from mien.export.glb import DEFAULT_LEVEL, add_head
 from mien.export.gltf import Document, Json
 from mien.export.tears import TearClip
+from mien.export.wrinkles import WRINKLED_LEVEL, WrinkleClip
 from mien.geometry.arrays import Floats
 from mien.head import Head
+from mien.performance.patterns import WRINKLES, Pattern
 
 ON_THE_SKULL = (0.0, 0.0, 1.0)
 
@@ -31,12 +34,17 @@ def clip_glb(
     name: str,
     level: int | None = None,
     seed: int = 0,
+    patterns: Mapping[str, Pattern] | None = None,
 ) -> bytes:
     """The head as `head_glb` has it, with a key for each time in seconds and its channels."""
-    level, document = DEFAULT_LEVEL if level is None else level, Document()
+    first, document = next(poses := iter(poses)), Document()
+    if level is None:
+        level = DEFAULT_LEVEL if first[1].keys().isdisjoint(WRINKLES) else WRINKLED_LEVEL
     mesh, cuts = add_head(document, head, level)
     tears = TearClip(head, level, seed)
-    rig, keys = neck_rig(head, level), _keys(head, poses, tears)
+    wrinkles = WrinkleClip(head, level, patterns)
+    rig, keys = neck_rig(head, level), _keys(head, chain([first], poses), tears, wrinkles)
+    morphing = np.hstack([keys.weights, wrinkles.add_to(document, mesh, cuts)])
     for primitive, (part, cut) in zip(mesh["primitives"], cuts.items(), strict=True):
         rigid = np.tile(ON_THE_SKULL, (len(cut.source), 1))
         weights = rigid if part in head.parts else rig.weights[cut.source]
@@ -48,19 +56,22 @@ def clip_glb(
     skin_index = document.add("skins", skin)
     face = document.add("nodes", node | {"skin": skin_index})
     tracks = {(neck, "rotation"): keys.rotations[:, 0], (skull, "rotation"): keys.rotations[:, 1]}
-    if keys.weights.size:
-        tracks[face, "weights"] = keys.weights.ravel()
+    if morphing.size:
+        tracks[face, "weights"] = morphing.ravel()
     curves = dict(zip(rigged(head).skin.shapes, keys.weights.T, strict=False))
     water = tears.add_to(document, skin_index, curves, _binding)
     document.add("animations", {"name": name} | _animation(document, keys.times, tracks | water))
     return document.glb([root, face, *dict.fromkeys(index for index, _ in water)])
 
 
-def _keys(head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], tears: TearClip) -> _Keys:
+def _keys(
+    head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], *effects: TearClip | WrinkleClip
+) -> _Keys:
     names = list(rigged(head).skin.shapes)
     numbers = array("f")
     for time, channels in poses:
-        tears.follow(time, channels)
+        for effect in effects:
+            effect.follow(time, channels)
         weights, turns = morph_weights(head, channels), joint_rotations(channels)
         numbers.extend([time, *turns["neck"], *turns["head"]])
         numbers.extend(weights.get(name, 0.0) for name in names)

@@ -25,6 +25,7 @@ class Document:
     def __init__(self) -> None:
         self._json: Json = {"asset": {"version": "2.0", "generator": "mien"}}
         self._binary = bytearray()
+        self._zeros: dict[int, int] = {}
 
     def add(self, kind: str, entry: Json) -> int:
         entries = self._json.setdefault(kind, [])
@@ -72,8 +73,10 @@ class Document:
 
         The format lets those do without a buffer view, but several importers crash on that.
         """
-        view = self.view(bytes(12 * count), target=VERTEX_BUFFER, byteStride=12)
-        return self.add("accessors", _vectors(view, count, np.zeros((1, 3))))
+        if count not in self._zeros:
+            view = self.view(bytes(12 * count), target=VERTEX_BUFFER, byteStride=12)
+            self._zeros[count] = self.add("accessors", _vectors(view, count, np.zeros((1, 3))))
+        return self._zeros[count]
 
     def sparse(self, zeros: int, rows: Ints, values: Floats) -> int:
         """An accessor like `zeros`, but for (K, 3) values at the (K,) rising rows."""
