@@ -26,6 +26,7 @@ from mien.render.shading import finish_table, shade
 from mien.render.splats import splat
 from mien.render.surfaces import surface_at
 from mien.render.visibility import SAMPLES, Fragments, layers, mark
+from mien.render.water import is_water, lay_water
 from mien.render.wireframe import draw_edges
 from mien.scan.scan import Scan
 
@@ -197,10 +198,13 @@ def _draw(
     def develop(some: slice) -> None:
         for rows, seen in bands[some]:
             film = behind[rows].copy()
-            for fragments in seen:
-                surface = surface_at(fragments, scene, projected, lit)
+            drawn = [(layer, surface_at(layer, scene, projected, lit)) for layer in seen]
+            for layer, surface in drawn:
+                if is_water(surface, scene):
+                    lay_water(film.reshape(-1, 3), (layer, surface), drawn[0], scene, finishes)
+                    continue
                 light, opacity = shade(surface, finishes), surface.colors[:, 3]
-                lay_over(film.reshape(-1, 3), fragments.pixels, fragments.coverage, light, opacity)
+                lay_over(film.reshape(-1, 3), layer.pixels, layer.coverage, light, opacity)
             picture[rows] = to_srgb(film)
 
     share(develop, len(bands))

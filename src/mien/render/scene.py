@@ -78,6 +78,8 @@ def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = N
 
     def order(name: str) -> tuple[bool, float]:
         mesh = meshes[name]
+        if name == "tears":  # They lie on the eye, and beneath its lashes.
+            return True, -np.inf
         if mesh.material.translucent:
             return True, float((mesh.vertices @ back).max())
         return False, -len(mesh.triangles)

@@ -38,6 +38,7 @@ FINISHES = {
     "eyes": Finish(scatter=1.0, gloss=0.1, enclosure=0.9, contact=1.9),
     "cornea": Finish(gloss=1.8, contact=0.75),
     "lashes": Finish(gloss=0.0),
+    "tears": Finish(gloss=1.1, contact=0.75),
 }
 
 SKY = (0.205, 0.205, 0.21)  # Ambient light from above.

@@ -22,13 +22,13 @@ FOCUS, DIMMEST, BRIGHTEST = 1.25, 0.55, 1.9
 RIM = 0.35  # The share of light lost where the water meets the skin steeply.
 # Pores break through a film that lies flat and scatter its highlights, which would else be a
 # white stripe. It keeps this share of them, and all once it is tilted by so many radians.
-FLAT_GLOSS, CURVED = 0.22, 0.4
+FLAT_GLOSS, CURVED = 0.25, 0.36
 FEATHER = 0.1  # Of the width: a film thins to nothing at its edges.
 DEEPEST = 0.005  # Metres. What is further behind the water does not carry it.
 # Skin that faces down mirrors none of the lights, so water there would look dry without the room:
 # the fill, and two cards below it. Each row is a direction, a radius in radians and a brightness.
 PANELS = np.array(
-    [[0.3, 0.1, 0.95, 0.26, 0.5], [-0.45, -0.6, 0.65, 0.4, 0.26], [0.8, -0.55, 0.25, 0.4, 0.18]],
+    [[0.3, 0.1, 0.95, 0.24, 0.95], [-0.45, -0.6, 0.65, 0.36, 0.5], [0.8, -0.55, 0.25, 0.36, 0.4]],
     np.float32,
 )
 TO_KEY = unit(np.array(KEY.direction, np.float32))
@@ -58,7 +58,7 @@ def lay_water(film: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes:
     changes = (SOAKED * lens[:, None] - 1) * (cover * water.coverage)[:, None]
     starts = np.flatnonzero(np.diff(water.pixels, prepend=-1))
     film[water.pixels[starts]] *= 1 + np.add.reduceat(changes, starts)
-    gloss = wetness * np.minimum(FLAT_GLOSS + steepness / CURVED**2, 1)
+    gloss = np.sqrt(wetness.clip(0)) * np.minimum(FLAT_GLOSS + steepness / CURVED**2, 1)
     shine = shade(surface, finishes) + _room(surface, normals)[:, None]
     shine *= gloss[:, None]
     lay_over(film, water.pixels, water.coverage, shine, np.zeros(len(shine), np.float32))
@@ -69,7 +69,7 @@ def _room(surface: Surface, normals: Floats) -> Floats:
     view = unit(-surface.positions)
     mirrored = 2 * np.einsum("fk,fk->f", normals, view)[:, None] * normals - view
     off_centre = (1 - mirrored @ unit(PANELS[:, :3]).T) / (1 - np.cos(PANELS[:, 3]))
-    images: Floats = np.clip(1 - off_centre, 0, 1) ** 4 @ PANELS[:, 4]
+    images: Floats = np.clip(1 - off_centre, 0, 1) ** 3 @ PANELS[:, 4]
     return images * surface.exposures[:, 0]
 
 

@@ -16,6 +16,7 @@ from mien.head import Mesh
 # In millimetres of an average face: how far a full well covers the lid's rim, climbs the eye,
 # and bulges between the two.
 RIM, CLIMB, BULGE = 1.2, 1.7, 0.5
+SOAKING = 0.45  # An eye is always wet, so more water darkens it less than it does a cheek.
 ALONG = np.linspace(0, 1, 33)
 ACROSS = np.linspace(0, 1, 7)[:, None]
 
@@ -52,4 +53,4 @@ class Well:
         on_lid = margin + depth * (rim - margin) + lift
         swell = 4 * BULGE * self.millimetre * depth * unit(up + outward)
         top = on_lid[:, None] + ACROSS * (on_eye - on_lid)[:, None]
-        return (top + ACROSS * (1 - ACROSS) * swell[:, None])[:, ::-1], depth[:, 0]
+        return (top + ACROSS * (1 - ACROSS) * swell[:, None])[:, ::-1], SOAKING * depth[:, 0]
