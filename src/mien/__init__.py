@@ -23,6 +23,7 @@ __all__ = [
     "export_frame",
     "export_head",
     "fit",
+    "follow_markers",
     "idle",
     "layered",
     "load_head",
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from mien.head import Frame, Head, load_head, save_head
     from mien.jobs.animate import animate
     from mien.jobs.fit import fit, save_fit
+    from mien.jobs.markers import follow_markers
     from mien.performance import Performance, idle, layered, read_performance
     from mien.render import render_frame
     from mien.scan import Scan, read_scan
@@ -52,6 +54,7 @@ else:
         "head": ("Frame", "Head", "load_head", "save_head"),
         "jobs.animate": ("animate",),
         "jobs.fit": ("fit", "save_fit"),
+        "jobs.markers": ("follow_markers",),
         "performance": ("Performance", "idle", "layered", "read_performance"),
         "render": ("render_frame",),
         "scan": ("Scan", "read_scan"),

@@ -1,12 +1,16 @@
 """`mien animate`."""
 
+import io
+import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
 from mien.cli.arguments import AsJson, Force, HeadPath, Shading, Size, View, parse_size
 from mien.cli.messages import reporting
+from mien.errors import InputError
 
 
 def animate(
@@ -14,7 +18,8 @@ def animate(
     performances: Annotated[
         list[Path],
         typer.Argument(
-            metavar="PERFORMANCE...", help="Key poses, a capture file or speech. Several add up."
+            metavar="PERFORMANCE...",
+            help="Key poses, a capture file, markers or speech, which add up; or - for a pipe.",
         ),
     ],
     output: Annotated[
@@ -53,6 +58,17 @@ def animate(
             metavar="N", help="Subdivisions, 0 to 4.", show_default="1 for .glb, or all the detail"
         ),
     ] = None,
+    physics: Annotated[
+        bool, typer.Option("--physics", help="Give the skin weight, so that it lags and settles.")
+    ] = False,
+    marker_map: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE", help="Says where on the face each marker is."),
+    ] = None,
+    keep_every: Annotated[
+        int,
+        typer.Option(metavar="N", min=1, help="Keep one frame of markers in N; remake the rest."),
+    ] = 1,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -61,14 +77,56 @@ def animate(
         sides = parse_size(size)
         from mien.jobs.animate import Direction, Shot, run_animate
 
-        outcome = run_animate(
-            head,
-            performances,
-            output,
-            Direction(text, rate, idle, seed, mirror),
-            Shot(start, end, fps, sides, view, shading, level),
-            force=force,
-            progress=messages.progress,
-            count=messages.count,
-        )
+        direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every)
+        shot = Shot(start, end, fps, sides, view, shading, level, physics)
+        if Path("-") in performances:
+            from mien.jobs.stream import run_stream
+
+            source = _standard_input(len(performances), as_json and output == Path("-"))
+            outcome = run_stream(
+                head,
+                source,
+                output,
+                direction,
+                shot,
+                force=force,
+                progress=messages.progress,
+                warn=messages.warn,
+            )
+        else:
+            outcome = run_animate(
+                head,
+                performances,
+                output,
+                direction,
+                shot,
+                force=force,
+                progress=messages.progress,
+                count=messages.count,
+            )
+        for track in outcome.report.get("markers", ()):
+            messages.progress(_about_markers(track))
         messages.wrote(outcome.files, outcome.report)
+
+
+def _standard_input(performances: int, output_clashes: bool) -> io.BufferedReader:
+    if performances > 1:
+        raise InputError("- cannot be played with other performances. Give it alone.")
+    if output_clashes:
+        raise InputError("--json and -o - both need standard output. Leave one out.")
+    source = sys.stdin.buffer
+    if isinstance(source, io.BufferedReader):
+        return source
+    return io.BufferedReader(cast(io.RawIOBase, source))
+
+
+def _about_markers(track: Mapping[str, Any]) -> str:
+    lips, face, rigid = (len(track[kind]) for kind in ("lips", "face", "rigid"))
+    found = f"Followed {lips} lip markers and {face} others; {rigid} steady the head"
+    if "kept_frames" not in track:
+        return found
+    return (
+        f"{found}. Kept {track['kept_frames']} of {track['frames']} frames: "
+        f"lip error {track['lip_rms_mm']:.3f} mm RMS, "
+        f"{track['bytes_saved']:,} of {track['bytes']:,} bytes saved"
+    )

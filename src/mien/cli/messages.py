@@ -58,10 +58,13 @@ class Messages:
         elif LOG_LINES * done // total > LOG_LINES * (done - 1) // total:
             self.progress(f"{done} of {total} frames")
 
+    def warn(self, warning: str) -> None:
+        self._notes.print(Text.assemble(("Warning: ", "bold yellow"), _printable(warning)))
+
     def wrote(self, files: Sequence[Path], report: Mapping[str, Any] | None = None) -> None:
         self.quieten()
         for warning in (report or {}).get("warnings", ()):
-            self._notes.print(Text.assemble(("Warning: ", "bold yellow"), _printable(warning)))
+            self.warn(warning)
         many = len(files) > MOST_LISTED
         for name in [f"{files[0]} to {files[-1].name}"] if many else map(str, files):
             self._notes.print(Text.assemble(("Wrote ", "green"), _printable(name)))

@@ -1,10 +1,10 @@
 """From a head and a performance to a film, curves or an animated GLB."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from mien.animation import pose
 from mien.errors import InputError
@@ -16,13 +16,17 @@ from mien.export.stills import still_path, stills_in, write_stills
 from mien.files import Drafts, PathLike, check_outputs, drafting
 from mien.head import Head
 from mien.head.loading import head_file, load_head
-from mien.jobs.playback import Span, check_timing, play, span_of
+from mien.jobs.markers import follow_track
+from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
-from mien.performance import Performance, idle, layered, read_performance
+from mien.performance import Performance, idle, layered
+from mien.performance.reading import read_take
+from mien.performance.track import Track
 from mien.render import Camera, Shading, View, render_frames
 from mien.render.pictures import checked_shading, checked_sides, default_level
 
 Item = TypeVar("Item")
+Poses: TypeAlias = Iterator[tuple[float, Mapping[str, float]]]
 
 FOLDER = ""
 CURVES = (".glb", ".csv")
@@ -40,6 +44,7 @@ class Shot:
     view: View | Camera = "front"
     shading: Shading = "studio"
     level: int | None = None
+    physics: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Direction:
     idle: bool = False
     seed: int = 0
     mirror: bool = False
+    marker_map: Path | None = None
+    keep_every: int = 1
 
 
 def animate(
@@ -65,6 +72,7 @@ def animate(
     view: View | Camera = "front",
     shading: Shading = "studio",
     level: int | None = None,
+    physics: bool = False,
     force: bool = False,
     progress: Count | None = None,
 ) -> list[Path]:
@@ -82,14 +90,15 @@ def animate(
         shading: As for `render_frame`.
         level: How often the skin is subdivided. The default is 1 in a .glb, all the detail in
             the studio's light, and 0 with any other shading.
+        physics: Whether the skin has weight, so that it lags and settles. Only pictures show it.
         force: Whether to replace existing files.
         progress: Called with the number of frames done and the number in all.
 
     Raises:
         InputError: An argument makes no sense, or a file exists or cannot be written.
     """
-    shot = Shot(start, end, fps, size, view, shading, level)
-    _check(Path(path), shot, force, performance.sounds)
+    shot = Shot(start, end, fps, size, view, shading, level, physics)
+    check_shot(Path(path), shot, force, performance.sounds)
     return _write(head, performance, Path(path), shot, progress).files
 
 
@@ -105,26 +114,48 @@ def run_animate(
     count: Count | None = None,
 ) -> Outcome:
     """All of `mien animate`. Senseless options are refused before any slow work."""
-    _check(output, shot, force, [head_file(head_path), *paths])
+    inputs = [head_file(head_path), *paths, *filter(None, [direction.marker_map])]
+    check_shot(output, shot, force, inputs)
     with announcing_compilation(progress):
         head = load_head(head_path)
         progress("Reading the performance")
-        return _write(head, _directed(head, paths, direction, shot), output, shot, count)
+        head, performance, tracks = _read(head, paths, direction)
+        outcome = _write(head, _directed(performance, direction, shot), output, shot, count)
+    return Outcome(outcome.files, outcome.report | ({"markers": tracks} if tracks else {}))
 
 
-def _directed(head: Head, paths: Sequence[Path], direction: Direction, shot: Shot) -> Performance:
-    own = tuple(head.skin.shapes)
-    text, rate = direction.text, direction.rate
-    whole = layered(*(read_performance(p, text=text, rate=rate, extra_channels=own) for p in paths))
-    if text is not None and not whole.sounds:
+def _read(
+    head: Head, paths: Sequence[Path], direction: Direction
+) -> tuple[Head, Performance, list[dict[str, Any]]]:
+    """The head with the shapes that markers need, the files' sum, and a report of each track."""
+    own, performances, tracks = tuple(head.skin.shapes), [], []
+    for path in paths:
+        take = read_take(path, text=direction.text, rate=direction.rate, extra_channels=own)
+        if isinstance(take, Track):
+            options = (direction.marker_map, direction.keep_every, direction.mirror)
+            following = follow_track(head, take, path, *options)
+            head = following.head
+            performances.append(following.performance)
+            tracks.append({"file": str(path)} | following.report)
+        else:
+            performances.append(take.mirrored() if direction.mirror else take)
+    if not tracks and (direction.marker_map or direction.keep_every > 1):
+        unused = "--map and --keep-every were not used, as no performance is a marker track."
+        performances.append(Performance(warnings=(unused,)))
+    return head, layered(*performances), tracks
+
+
+def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performance:
+    if direction.text is not None and not whole.sounds:
         unused = "--text was not used, as no performance is a sound file."
         whole = layered(whole, Performance(warnings=(unused,)))
     if direction.idle:
-        whole = layered(whole, idle(whole.duration or shot.end or 0.0, direction.seed))
-    return whole.mirrored() if direction.mirror else whole
+        idling = idle(whole.duration or shot.end or 0.0, direction.seed)
+        whole = layered(whole, idling.mirrored() if direction.mirror else idling)
+    return whole
 
 
-def _kind(path: Path) -> str:
+def kind_of(path: Path) -> str:
     """The suffix that chooses the writer, or FOLDER."""
     suffix = path.suffix.lower()
     if suffix in KINDS:
@@ -137,8 +168,9 @@ def _kind(path: Path) -> str:
     )
 
 
-def _check(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> None:
-    kind = _kind(path)
+def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> None:
+    """Refuse, before any slow work, what could not be written."""
+    kind = kind_of(path)
     check_timing(shot.start, shot.end, shot.fps)
     checked_sides(shot.size)
     checked_shading(shot.shading)
@@ -154,64 +186,57 @@ def _check(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> None:
 def _write(
     head: Head, performance: Performance, path: Path, shot: Shot, count: Count | None
 ) -> Outcome:
-    kind, duration = _kind(path), performance.duration
-    span, warnings = span_of(duration, shot.start, shot.end, shot.fps, closed=kind in CURVES)
-    report: dict[str, Any] = {"frames": span.count, "fps": float(span.fps)}
+    closed = kind_of(path) in CURVES
+    span, warnings = span_of(performance.duration, shot.start, shot.end, shot.fps, closed=closed)
+    sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
+    outcome = record(head, _counted(span.poses(performance), span.count, count), path, shot, sound)
+    warnings = [*performance.warnings, *warnings, *outcome.report["warnings"]]
+    report = {"frames": span.count, "fps": float(span.fps)} | outcome.report
+    return Outcome(outcome.files, report | {"warnings": warnings})
+
+
+def record(
+    head: Head, poses: Poses, path: Path, shot: Shot, sound: Soundtrack | None = None
+) -> Outcome:
+    """Write poses that come at the shot's rate. The output appears only when it is whole."""
+    kind = kind_of(path)
+    report: dict[str, Any] = {"warnings": []}
     if kind not in CURVES:
         report["size"] = width, height = checked_sides(shot.size)
         if kind in video.RECIPES and (width % 2 or height % 2):
             report["size"] = even = (width + width % 2, height + height % 2)
-            warnings.append(f"A video's sides must be even, so this one is {even[0]}×{even[1]}.")
+            odd = f"A video's sides must be even, so this one is {even[0]}×{even[1]}."
+            report["warnings"].append(odd)
             shot = replace(shot, size=even)
+    elif shot.physics:
+        report["warnings"].append(f"--physics was not used, as a {kind} holds weights, not skin.")
     with drafting(path) as drafts:
-        writer = _write_curves if kind in CURVES else _write_film
-        writer(head, performance, span, shot, path, drafts, count)
-    return Outcome(list(drafts.hidden), report | {"warnings": [*performance.warnings, *warnings]})
-
-
-def _write_curves(
-    head: Head,
-    performance: Performance,
-    span: Span,
-    shot: Shot,
-    path: Path,
-    drafts: Drafts,
-    count: Count | None,
-) -> None:
-    instants = _counted(play(head, span.poses(performance), 0), span.count, count)
-    poses = ((instant.time, instant.channels) for instant in instants)
-    if _kind(path) == ".csv":
-        write_csv(drafts.start(path), poses)
-    else:
-        drafts.write(path, clip_glb(head, poses, path.stem, shot.level))
+        if kind == ".csv":
+            write_csv(drafts.start(path), poses)
+        elif kind == ".glb":
+            drafts.write(path, clip_glb(head, poses, path.stem, shot.level))
+        else:
+            _write_film(head, poses, shot, path, drafts, sound)
+    return Outcome(list(drafts.hidden), report)
 
 
 def _write_film(
-    head: Head,
-    performance: Performance,
-    span: Span,
-    shot: Shot,
-    path: Path,
-    drafts: Drafts,
-    count: Count | None,
+    head: Head, poses: Poses, shot: Shot, path: Path, drafts: Drafts, sound: Soundtrack | None
 ) -> None:
-    kind, size = _kind(path), checked_sides(shot.size)
+    kind, size, fps = kind_of(path), checked_sides(shot.size), exact_rate(shot.fps)
     level = default_level(shot.shading) if shot.level is None else shot.level
-    frames = (instant.frame for instant in play(head, span.poses(performance), level))
-    camera = _camera(head, level, shot.view)
-    with closing(render_frames(frames, size, camera, shot.shading)) as drawn:
-        pictures = _counted(drawn, span.count, count)
+    frames = (instant.frame for instant in play(head, poses, level, physics=shot.physics))
+    camera = still_camera(head, level, shot.view)
+    with closing(render_frames(frames, size, camera, shot.shading)) as pictures:
         if kind == FOLDER:
             write_stills(path, pictures, drafts)
         elif kind == ".gif":
-            gif.write_gif(drafts.start(path), pictures, size, span.fps)
+            gif.write_gif(drafts.start(path), pictures, size, fps)
         else:
-            sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
-            recipe = video.RECIPES[kind]
-            video.write_video(drafts.start(path), recipe, pictures, size, span.fps, sound)
+            video.write_video(drafts.start(path), video.RECIPES[kind], pictures, size, fps, sound)
 
 
-def _camera(head: Head, level: int | None, view: View | Camera) -> Camera:
+def still_camera(head: Head, level: int | None, view: View | Camera) -> Camera:
     """Framed on the neutral head, as `mien pose` frames it."""
     if isinstance(view, Camera):
         return view

@@ -47,7 +47,7 @@ def tracked(
         warnings: What the reader has assumed so far.
         extra_channels: A head's own shapes.
     """
-    _check_times(times, place)
+    check_times(times, place)
     fresh = np.diff(times, prepend=-1.0) > 0
     whole = {}
     for name, curve in curves.items():
@@ -89,7 +89,8 @@ def head_angles(rotations: NDArray[np.float64]) -> dict[str, Curve]:
     return direction_angles(rotations[:, :, 2], "head") | {"head.roll": roll}
 
 
-def _check_times(times: Curve, place: Place) -> None:
+def check_times(times: Curve, place: Place) -> None:
+    """Refuse times that are missing, too late or running backwards, naming the row."""
     faults = (
         (np.isnan(times), "has no time. Fill it in or delete it."),
         (times > MAX_SECONDS, f"lies past the limit of {MAX_HOURS} hours. Give times in seconds."),

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import InputError
+from mien.geometry.arrays import Floats
+from mien.geometry.homotopy import Homotopy
 from mien.performance.channels import ANGLES, canonical, lookup, mirrored
-from mien.performance.easing import EASES
+from mien.performance.easing import BLENDS, EASES, HOMOTOPY, passing_velocity
 from mien.text import excerpt
 
 MAX_HOURS = 4  # Past any take, and short enough to catch milliseconds given as seconds.
@@ -30,7 +32,7 @@ class Key:
     Attributes:
         time: Seconds from the start.
         pose: Values by channel name.
-        ease: The move into this key: `cosine`, `linear` or `step`.
+        ease: The move into this key: `cosine`, `linear`, `step` or `homotopy`.
     """
 
     time: float
@@ -66,9 +68,22 @@ class Layer:
         if after in (0, len(self.times)):
             return self.values[max(after - 1, 0), :]
         start, end = self.times[after - 1 : after + 1]
-        ease = EASES[self.eases[after] if self.eases else "linear"]
-        first, second = self.values[after - 1, :], self.values[after, :]
-        return first + ease(float((time - start) / (end - start))) * (second - first)
+        ease, fraction = (
+            self.eases[after] if self.eases else "linear",
+            (time - start) / (end - start),
+        )
+        first, second = ends = self.values[after - 1 : after + 1]
+        if ease == HOMOTOPY:
+            slopes = np.array([self._velocity(after - 1), self._velocity(after)]) * (end - start)
+            return np.asarray(Homotopy().between(ends, slopes, fraction), np.float64)
+        eased: NDArray[np.float64] = first + BLENDS[ease](float(fraction)) * (second - first)
+        return eased
+
+    def _velocity(self, key: int) -> Floats:
+        """(C,) a key is passed through at speed only if the moves on both sides are homotopies."""
+        if not key or self.eases[key : key + 2] != (HOMOTOPY, HOMOTOPY):
+            return np.zeros(len(self.channels))
+        return passing_velocity(self.times[key - 1 : key + 2], self.values[key - 1 : key + 2])
 
     def mirrored(self) -> Self:
         """The same with left and right exchanged."""

@@ -12,11 +12,13 @@ from mien.performance.curves import is_curves, read_curves
 from mien.performance.json_values import field, parse_json
 from mien.performance.keys import read_keys
 from mien.performance.live_link import is_live_link, read_live_link
+from mien.performance.markers import is_marker_table, read_marker_table, read_trc
 from mien.performance.mediapipe import read_mediapipe
 from mien.performance.openface import is_openface, read_openface
 from mien.performance.performance import Performance
 from mien.performance.rhubarb import is_rhubarb_table, read_rhubarb_json, read_rhubarb_table
 from mien.performance.sheet import Sheet
+from mien.performance.track import Track
 from mien.text import as_utf8, naming, split_table
 
 MAX_MEGABYTES = 256  # Of text; over an hour of Live Link Face at 60 frames a second.
@@ -28,7 +30,7 @@ JSON = re.compile(rb"(?:\s|(?://|```).*)*+(\{|\[[\s\[]*([{\]\d]|null))")
 KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 KINDS = (
     "Give key poses in TOML, a CSV from Live Link Face or OpenFace, a CSV with a header such as "
-    "time,jawOpen, JSON from MediaPipe, cues from Rhubarb, or a sound."
+    "time,jawOpen, JSON from MediaPipe, cues from Rhubarb, markers in TRC or CSV, or a sound."
 )
 
 
@@ -50,11 +52,25 @@ def read_performance(
     Raises:
         InputError: The file cannot be read, is of no known kind, or has a fault.
     """
+    take = read_take(path, text=text, rate=rate, extra_channels=extra_channels)
+    if isinstance(take, Track):
+        raise InputError(f"{path} holds markers, which need a head. Use `follow_markers`.")
+    return take
+
+
+def read_take(
+    path: PathLike,
+    *,
+    text: str | None = None,
+    rate: float | None = None,
+    extra_channels: Collection[str] = (),
+) -> Performance | Track:
+    """As `read_performance`, but a file of markers gives its Track."""
     file = Path(path)
-    if rate is not None and not RATES[0] <= rate <= RATES[1]:
-        raise InputError(f"The rate is {rate:g}. Give {RATES[0]} to {RATES[1]} frames a second.")
+    check_rate(rate)
+    performance: Performance | Track
     with naming(file):
-        content = _text_of(file)
+        content = text_of(file)
         if content is None:
             from mien.performance.speech import read_speech
 
@@ -64,7 +80,13 @@ def read_performance(
     return replace(performance, warnings=tuple(f"{file}: {note}" for note in performance.warnings))
 
 
-def _text_of(file: Path) -> bytes | None:
+def check_rate(rate: float | None) -> None:
+    """Refuse frames a second that no recorder has."""
+    if rate is not None and not RATES[0] <= rate <= RATES[1]:
+        raise InputError(f"The rate is {rate:g}. Give {RATES[0]} to {RATES[1]} frames a second.")
+
+
+def text_of(file: Path) -> bytes | None:
     """The content in UTF-8, or None if it is not text."""
     try:
         with file.open("rb") as stream:
@@ -86,7 +108,7 @@ def _text_of(file: Path) -> bytes | None:
 
 def _read_text(
     content: bytes, file: Path, rate: float | None, extra_channels: Collection[str]
-) -> Performance:
+) -> Performance | Track:
     if not content.strip():
         raise InputError(f"it is empty. {KINDS}")
     if JSON.match(content):
@@ -99,18 +121,24 @@ def _read_text(
     return _read_table(content, rate, extra_channels)
 
 
-def _read_table(content: bytes, rate: float | None, extra_channels: Collection[str]) -> Performance:
+def _read_table(
+    content: bytes, rate: float | None, extra_channels: Collection[str]
+) -> Performance | Track:
     if not re.search(rb"\d", content):
         raise InputError(f"it has no numbers. {KINDS}")
     table = split_table(content)
     if is_rhubarb_table(table):
         return read_rhubarb_table(table)
+    if track := read_trc(table, content, rate):
+        return track
     for header, spaced in zip(reversed(table.heading), table.headers(), strict=True):
         names = [name.replace(" ", "_") for name in spaced]
         if is_live_link(names):
             return read_live_link(Sheet.under(header, names, table, content))
         if is_openface(names):
             return read_openface(Sheet.under(header, names, table, content), rate)
+        if is_marker_table(header):
+            return read_marker_table(Sheet.under(header, names, table, content), rate)
         if is_curves(names):
             return read_curves(Sheet.under(header, names, table, content), rate, extra_channels)
     raise InputError(f"no header above line {table.first_line} names a channel. {KINDS}")
