@@ -98,7 +98,7 @@ def _laid(face: Anatomy, ring: Ring, rest: Floats, lips: Bools, whole: bool, fla
     if whole and flat:
         brows = face.landmark(19, 24)[1] - left[1]
         half = np.clip(brows / local[:, 1].max(), half, half * WIDTHS[-1])
-    start = similarity(ring.axes, half, ring.centre)
+    start: Floats = similarity(ring.axes, half, ring.centre)
     start[:3, 3] += (right + left) / 2
     if flat:
         return start
