@@ -98,7 +98,7 @@ def _laid(face: Anatomy, ring: Ring, rest: Floats, lips: Bools, whole: bool, fla
     if whole and flat:
         brows = face.landmark(19, 24)[1] - left[1]
         half = np.clip(brows / local[:, 1].max(), half, half * WIDTHS[-1])
-    start: Floats = similarity(ring.axes, half, ring.centre)
+    start = similarity(ring.axes, half, ring.centre)
     start[:3, 3] += (right + left) / 2
     if flat:
         return start
@@ -123,7 +123,7 @@ def _settled(face: Anatomy, points: Floats, whole: bool) -> Floats:
         # In the markers' own size, or shrinking them would always pay.
         heights = ((moved - skin[nearest]) * normals[nearest]).sum(axis=1) / values[6]
         growth = 0 if whole else LOCKED * (values[6] - 1)
-        return np.r_[heights, TILT * values[:3], np.tile(values[3:5], ANCHORS), growth]
+        return np.hstack([heights, TILT * values[:3], np.tile(values[3:5], ANCHORS), [growth]])
 
     fits = [
         least_squares(misses, [0] * 6 + [width], loss="soft_l1", f_scale=UNLIKENESS, max_nfev=30)
