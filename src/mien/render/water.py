@@ -48,7 +48,7 @@ def lay_water(film: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes:
     water, surface = layer
     kind = surface.kinds[0]
     corner_uv = scene.meshes[kind].corner_uv.take(water.triangles - scene.starts[kind], axis=0)
-    across, wetness = np.einsum("fc,fck->kf", water.weights, corner_uv)
+    across, wetness = (water.weights[:, None] @ corner_uv.astype(np.float32))[:, 0].T
     cover = wetness * np.minimum((0.5 - np.abs(across - 0.5)) / FEATHER + 0.3, 1)
     normals = unit(surface.normals)
     tilt = normals - _normals_beneath(water, surface, *opaque)
@@ -69,15 +69,16 @@ def _room(surface: Surface, normals: Floats) -> Floats:
     view = unit(-surface.positions)
     mirrored = 2 * np.einsum("fk,fk->f", normals, view)[:, None] * normals - view
     off_centre = (1 - mirrored @ unit(PANELS[:, :3]).T) / (1 - np.cos(PANELS[:, 3]))
-    images: Floats = np.clip(1 - off_centre, 0, 1) ** 3 @ PANELS[:, 4]
+    inside = np.maximum(1 - off_centre, 0)
+    images: Floats = (inside * inside * inside) @ PANELS[:, 4]
     return images * surface.exposures[:, 0]
 
 
 def _normals_beneath(water: Fragments, top: Surface, ground: Fragments, skin: Surface) -> Floats:
     """(F, 3) of the skin on which each fragment lies. A drop in the air faces the camera."""
-    normals = unit(-top.positions)
+    normals = -top.positions
     if len(ground.pixels):
         under = np.searchsorted(ground.pixels, water.pixels).clip(max=len(ground.pixels) - 1)
         lying = np.abs(skin.positions[under, 2] - top.positions[:, 2]) < DEEPEST
-        normals[lying] = unit(skin.normals[under[lying]])
-    return normals
+        normals = np.where(lying[:, None], skin.normals.take(under, axis=0), normals)
+    return unit(normals)

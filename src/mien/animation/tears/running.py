@@ -70,11 +70,13 @@ class Track:
         return SPACING * np.arange(len(self.radii), dtype=float)
 
     def wet_rows(self, age: float) -> Floats:
-        """Rising distances from the lid that draw a tear well: they crowd about its bead."""
+        """Rising distances from the lid that draw a tear well: most are at the lid and bead."""
         front = self.front(age)
         nose = front - NOSE * (1 - np.sin(np.linspace(0, np.pi / 2, 7)))
         behind = self.along[self.along < nose[0] - SPACING / 4]
-        rows: Floats = np.r_[behind, nose]
+        curved = (behind < 2 * POOL_LENGTH) | (behind > front - NOSE - 2 * TAIL)
+        curved[::2] = True
+        rows: Floats = np.concatenate([behind[curved], nose])
         return rows[rows >= 0]
 
     def front(self, age: float) -> float:
