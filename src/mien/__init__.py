@@ -17,6 +17,7 @@ __all__ = [
     "Head",
     "InputError",
     "NoHeadError",
+    "Pattern",
     "Performance",
     "Scan",
     "animate",
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
     from mien.jobs.animate import animate
     from mien.jobs.fit import fit, save_fit
     from mien.jobs.markers import follow_markers
-    from mien.performance import Performance, idle, layered, read_performance
+    from mien.performance import Pattern, Performance, idle, layered, read_performance
     from mien.render import render_frame
     from mien.scan import Scan, read_scan
 else:
@@ -55,7 +56,7 @@ else:
         "jobs.animate": ("animate",),
         "jobs.fit": ("fit", "save_fit"),
         "jobs.markers": ("follow_markers",),
-        "performance": ("Performance", "idle", "layered", "read_performance"),
+        "performance": ("Pattern", "Performance", "idle", "layered", "read_performance"),
         "render": ("render_frame",),
         "scan": ("Scan", "read_scan"),
     }

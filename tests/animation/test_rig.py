@@ -89,7 +89,8 @@ def test_the_rig_keeps_the_heads_shapes_first_and_leaves_room():
 
 def test_every_channel_moves_the_face():
     rest = pose(person(), level=0).meshes
-    for name in (name for group in CHANNELS.values() for name in group if name != "viseme_sil"):
+    groups = [group for kind, group in CHANNELS.items() if kind not in ("wrinkles", "tears")]
+    for name in (name for group in groups for name in group if name != "viseme_sil"):
         meshes = pose(person(), {name: 10 if "." in name else 1}, 0).meshes
         assert max(np.abs(meshes[n].vertices - rest[n].vertices).max() for n in rest) > MM, name
 

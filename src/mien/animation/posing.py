@@ -7,15 +7,24 @@ import numpy as np
 
 from mien.animation.neck import NeckRig, neck_rig
 from mien.animation.posture import Posture, posture_at_rest
+from mien.animation.tears import Tears, with_tears
+from mien.animation.wrinkles import Wrinkler
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
 from mien.geometry.local_updates import Surface
 from mien.geometry.similarity import transform
 from mien.head import FINEST_LEVEL, Frame, Head, Mesh, Part
+from mien.performance.patterns import Pattern
 
 
-def pose(head: Head, weights: Mapping[str, float] | None = None, level: int | None = None) -> Frame:
+def pose(
+    head: Head,
+    weights: Mapping[str, float] | None = None,
+    level: int | None = None,
+    *,
+    patterns: Mapping[str, Pattern] | None = None,
+) -> Frame:
     """The head's meshes with its channels at the given weights.
 
     Args:
@@ -23,23 +32,28 @@ def pose(head: Head, weights: Mapping[str, float] | None = None, level: int | No
         weights: By channel name, such as `{"happiness": 0.6, "head.yaw": 15}`. The others are 0.
         level: How often the skin is subdivided, from 0 to 4. The default is the finest level
             that has detail; levels beyond it are smooth.
+        patterns: Changes to the wrinkles, by the name of their channel.
 
     Raises:
         InputError: A channel is unknown, a weight is not a number, or the level is out of range.
     """
-    return _poser(head, level).frame(weights or {})
+    poser = _poser(head, level, tuple((patterns or {}).items()))
+    return poser.wetted(poser.frame(weights or {}), weights or {})
 
 
 class Poser:
     """Poses one head many times, working out once what no pose changes."""
 
-    def __init__(self, head: Head, level: int | None = None) -> None:
+    def __init__(
+        self, head: Head, level: int | None = None, patterns: Mapping[str, Pattern] | None = None
+    ) -> None:
         level = len(head.skin.detail) if level is None else level
         if not 0 <= level <= FINEST_LEVEL:
             raise InputError(f"The level is {level}. Choose one from 0 to {FINEST_LEVEL}.")
         self._head = head
         self._levels = build_levels(head.skin.triangles, level)
         self._surface = Surface(self._levels, head.skin.detail)
+        self._wrinkler = Wrinkler(head, level, patterns)
         self._triangles = self._levels[-1].triangles if level else head.skin.triangles
         corner_uv = head.skin.corner_uv
         for _ in self._levels:
@@ -52,14 +66,22 @@ class Poser:
         self._welds = {name: _first_coincident(part) for name, part in head.parts.items()}
         self._corner_uv = {name: part.uv[part.triangles] for name, part in head.parts.items()}
 
-    def frame(self, channels: Mapping[str, float]) -> Frame:
-        """Shapes first, then muscles, then subdivision with detail, then the head's rotation."""
-        return self.meshed(posture_at_rest(self._head, channels))
+    def frame(self, channels: Mapping[str, float], time: float = 0.0) -> Frame:
+        """Shapes, muscles, subdivision with detail, the head's rotation, and then wrinkles."""
+        return self.meshed(posture_at_rest(self._head, channels), time)
 
-    def meshed(self, posture: Posture) -> Frame:
-        """The last two of those stages."""
+    def meshed(self, posture: Posture, time: float = 0.0) -> Frame:
+        """The last three of those stages. Wrinkles tremble with the `time` in seconds."""
         skin = self._surface.at(posture.control)
-        return self._frame(*self._turned(skin, posture.parts, posture.rotations))
+        frame = self._frame(*self._turned(skin, posture.parts, posture.rotations))
+        layers = self._wrinkler.weights(posture.channels, posture.control, time)
+        return self._wrinkler.wrinkled(frame, layers)
+
+    def wetted(
+        self, frame: Frame, channels: Mapping[str, float], tears: Tears | None = None
+    ) -> Frame:
+        """The stage after all those. Without `tears`, the channels give those of a still."""
+        return with_tears(frame, self._head, len(self._levels), channels, tears)
 
     @cached_property
     def _neck(self) -> NeckRig:
@@ -90,8 +112,8 @@ class Poser:
 
 
 @lru_cache(maxsize=2)
-def _poser(head: Head, level: int | None) -> Poser:
-    return Poser(head, level)
+def _poser(head: Head, level: int | None, patterns: tuple[tuple[str, Pattern], ...]) -> Poser:
+    return Poser(head, level, dict(patterns))
 
 
 def _first_coincident(part: Part) -> Ints:

@@ -22,11 +22,13 @@ class Posture:
         control: (N, 3) the skin's control vertices.
         parts: (P, 3) the vertices of each part.
         rotations: As from `joint_rotations`.
+        channels: Those that made it, for the stages that follow.
     """
 
     control: Floats
     parts: Mapping[str, Floats]
     rotations: Mapping[str, Floats]
+    channels: Mapping[str, float]
 
 
 def posture_at_rest(head: Head, channels: Mapping[str, float]) -> Posture:
@@ -66,7 +68,7 @@ def _shaped(head: Head, channels: Mapping[str, float]) -> Posture:
         head = rigged(head)
     parts = {name: blend(part.vertices, part.shapes, weights) for name, part in head.parts.items()}
     control = blend(head.skin.vertices, head.skin.shapes, weights)
-    return Posture(control, parts, joint_rotations(channels))
+    return Posture(control, parts, joint_rotations(channels), channels)
 
 
 def _load(head: Head, shaped: Posture, muscles: Mapping[str, float]) -> Load:

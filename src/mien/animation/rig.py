@@ -17,6 +17,7 @@ from mien.animation.sculpting import part_shapes, skin_shapes
 from mien.geometry.arrays import Floats
 from mien.head import Head
 from mien.performance.channels import VISEMES
+from mien.performance.patterns import WRINKLES
 
 NEGLIGIBLE = 1e-9
 
@@ -38,6 +39,7 @@ def morph_weights(head: Head, pose: Mapping[str, float]) -> dict[str, float]:
         InputError: A channel is unknown, or its value is not a reasonable number.
     """
     pose = checked(pose, head.skin.shapes)
+    pose = {n: w for n, w in pose.items() if n in head.skin.shapes or n not in WRINKLES}
     if len(pose) <= 1 and all(n in head.skin.shapes and 0 <= w <= 1 for n, w in pose.items()):
         return pose
     return _rig(head).weights(pose)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, HeadPath, Shading, Size, View, parse_size
+from mien.cli.arguments import AsJson, Force, HeadPath, Shading, Size, View, Wrinkles, parse_size
 from mien.cli.messages import reporting
 from mien.errors import InputError
 
@@ -40,7 +40,7 @@ def animate(
     ] = None,
     idle: Annotated[bool, typer.Option("--idle", help="Add blinks and small glances.")] = False,
     seed: Annotated[
-        int, typer.Option(metavar="N", min=0, help="Chooses the moments of --idle.")
+        int, typer.Option(metavar="N", min=0, help="Varies the idling and the tears.")
     ] = 0,
     mirror: Annotated[bool, typer.Option("--mirror", help="Exchange left and right.")] = False,
     start: Annotated[float, typer.Option(metavar="SECONDS", help="Where to begin.")] = 0.0,
@@ -61,6 +61,7 @@ def animate(
     physics: Annotated[
         bool, typer.Option("--physics", help="Give the skin weight, so that it lags and settles.")
     ] = False,
+    wrinkles: Wrinkles = 0.0,
     marker_map: Annotated[
         Path | None,
         typer.Option("--map", metavar="FILE", help="Says where on the face each marker is."),
@@ -77,8 +78,8 @@ def animate(
         sides = parse_size(size)
         from mien.jobs.animate import Direction, Shot, run_animate
 
-        direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every)
-        shot = Shot(start, end, fps, sides, view, shading, level, physics)
+        direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles)
+        shot = Shot(start, end, fps, sides, view, shading, level, physics, seed)
         if Path("-") in performances:
             from mien.jobs.stream import run_stream
 

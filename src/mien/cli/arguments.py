@@ -23,6 +23,12 @@ Shading = Annotated[
     Literal["studio", "flat", "gouraud", "wireframe"],
     typer.Option(help="How a picture is drawn. All but studio default to level 0."),
 ]
+Wrinkles = Annotated[
+    float,
+    typer.Option(
+        metavar="AMOUNT", min=0, max=10, help="Crease the skin with the expression; 1 is natural."
+    ),
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

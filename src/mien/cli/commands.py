@@ -14,6 +14,7 @@ from mien.cli.arguments import (
     Shading,
     Size,
     View,
+    Wrinkles,
     parse_size,
     parse_weights,
 )
@@ -133,12 +134,15 @@ def pose(
         int | None,
         typer.Option(metavar="N", help="Subdivisions, 0 to 4.", show_default="all the detail"),
     ] = None,
+    wrinkles: Wrinkles = 0.0,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Draw or write a head with an expression."""
     with reporting(as_json) as messages:
         weights, sides = parse_weights(channels or ()), parse_size(size)
+        if wrinkles:
+            weights["wrinkles"] = weights.get("wrinkles", 0) + wrinkles
         from mien.jobs.pose import run_pose
 
         files = run_pose(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -19,7 +19,8 @@ from mien.head.loading import head_file, load_head
 from mien.jobs.markers import follow_track
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
-from mien.performance import Performance, idle, layered
+from mien.performance import Pattern, Performance, idle, layered
+from mien.performance.patterns import FOLLOW
 from mien.performance.reading import read_take
 from mien.performance.track import Track
 from mien.render import Camera, Shading, View, render_frames
@@ -35,7 +36,7 @@ KINDS = (*video.RECIPES, ".gif", *CURVES)
 
 @dataclass(frozen=True)
 class Shot:
-    """What is taken of a performance, and how it is seen. `animate` explains each field."""
+    """What is taken of a performance, and how it is seen. `animate` explains the options."""
 
     start: float = 0.0
     end: float | None = None
@@ -45,6 +46,8 @@ class Shot:
     shading: Shading = "studio"
     level: int | None = None
     physics: bool = False
+    seed: int = 0
+    patterns: Mapping[str, Pattern] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Direction:
     mirror: bool = False
     marker_map: Path | None = None
     keep_every: int = 1
+    wrinkles: float = 0.0
 
 
 def animate(
@@ -73,6 +77,7 @@ def animate(
     shading: Shading = "studio",
     level: int | None = None,
     physics: bool = False,
+    seed: int = 0,
     force: bool = False,
     progress: Count | None = None,
 ) -> list[Path]:
@@ -88,16 +93,17 @@ def animate(
         size: Width and height, or the side of a square. A video's are rounded up to even numbers.
         view: As for `render_frame`. The camera stands still.
         shading: As for `render_frame`.
-        level: How often the skin is subdivided. The default is 1 in a .glb, all the detail in
-            the studio's light, and 0 with any other shading.
+        level: How often the skin is subdivided. The default is 1 in a .glb (2 with wrinkles),
+            all the detail in the studio's light, and 0 with any other shading.
         physics: Whether the skin has weight, so that it lags and settles. Only pictures show it.
+        seed: Chooses when tears fall, and the ways that they take.
         force: Whether to replace existing files.
         progress: Called with the number of frames done and the number in all.
 
     Raises:
         InputError: An argument makes no sense, or a file exists or cannot be written.
     """
-    shot = Shot(start, end, fps, size, view, shading, level, physics)
+    shot = Shot(start, end, fps, size, view, shading, level, physics, seed)
     check_shot(Path(path), shot, force, performance.sounds)
     return _write(head, performance, Path(path), shot, progress).files
 
@@ -149,6 +155,8 @@ def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performan
     if direction.text is not None and not whole.sounds:
         unused = "--text was not used, as no performance is a sound file."
         whole = layered(whole, Performance(warnings=(unused,)))
+    if direction.wrinkles:
+        whole = layered(whole, Performance.from_keys({0.0: {FOLLOW: direction.wrinkles}}))
     if direction.idle:
         idling = idle(whole.duration or shot.end or 0.0, direction.seed)
         whole = layered(whole, idling.mirrored() if direction.mirror else idling)
@@ -186,7 +194,7 @@ def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> N
 def _write(
     head: Head, performance: Performance, path: Path, shot: Shot, count: Count | None
 ) -> Outcome:
-    closed = kind_of(path) in CURVES
+    closed, shot = kind_of(path) in CURVES, replace(shot, patterns=performance.patterns)
     span, warnings = span_of(performance.duration, shot.start, shot.end, shot.fps, closed=closed)
     sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
     outcome = record(head, _counted(span.poses(performance), span.count, count), path, shot, sound)
@@ -214,7 +222,9 @@ def record(
         if kind == ".csv":
             write_csv(drafts.start(path), poses)
         elif kind == ".glb":
-            drafts.write(path, clip_glb(head, poses, path.stem, shot.level))
+            drafts.write(
+                path, clip_glb(head, poses, path.stem, shot.level, shot.seed, shot.patterns)
+            )
         else:
             _write_film(head, poses, shot, path, drafts, sound)
     return Outcome(list(drafts.hidden), report)
@@ -225,7 +235,10 @@ def _write_film(
 ) -> None:
     kind, size, fps = kind_of(path), checked_sides(shot.size), exact_rate(shot.fps)
     level = default_level(shot.shading) if shot.level is None else shot.level
-    frames = (instant.frame for instant in play(head, poses, level, physics=shot.physics))
+    frames = (
+        instant.frame
+        for instant in play(head, poses, level, shot.physics, shot.patterns, shot.seed)
+    )
     camera = still_camera(head, level, shot.view)
     with closing(render_frames(frames, size, camera, shot.shading)) as pictures:
         if kind == FOLDER:

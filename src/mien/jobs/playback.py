@@ -9,9 +9,10 @@ from functools import cached_property
 from mien.animation.muscles.tissue import has_tissue
 from mien.animation.posing import Poser
 from mien.animation.posture import Physics, Posture
+from mien.animation.tears import Tears, Weeping
 from mien.errors import InputError
 from mien.head import Frame, Head
-from mien.performance import Performance
+from mien.performance import Pattern, Performance
 from mien.performance.performance import MAX_SECONDS
 
 LEAST_FPS, MOST_FPS = 1, 240
@@ -26,17 +27,23 @@ class Instant:
         time: Seconds since the output began.
         channels: Their values.
         posture: Where physics has put the flesh, or None if it is at rest.
+        tears: The water on the face, or None for that of a still.
     """
 
     time: float
     channels: Mapping[str, float]
     poser: Poser = field(repr=False)
     posture: Posture | None = field(default=None, repr=False)
+    tears: Tears | None = field(default=None, repr=False)
 
     @cached_property
     def frame(self) -> Frame:
         """The meshes. They are made when first asked for, so curves alone cost no geometry."""
-        return self.poser.meshed(self.posture) if self.posture else self.poser.frame(self.channels)
+        if self.posture:
+            dry = self.poser.meshed(self.posture, self.time)
+        else:
+            dry = self.poser.frame(self.channels, self.time)
+        return self.poser.wetted(dry, self.channels, self.tears)
 
 
 def play(
@@ -44,16 +51,21 @@ def play(
     poses: Iterable[tuple[float, Mapping[str, float]]],
     level: int | None = None,
     physics: bool = False,
+    patterns: Mapping[str, Pattern] | None = None,
+    seed: int = 0,
 ) -> Iterator[Instant]:
     """An Instant for each time and its channels, in order, without looking ahead.
 
     With `physics` the flesh has weight: it starts at rest, lags behind the poses, and settles.
     """
-    poser = Poser(head, level)
-    if not (physics and has_tissue(head)):
-        return (Instant(time, channels, poser) for time, channels in poses)
-    flesh = Physics(head)
-    return (Instant(time, pose, poser, flesh.posture(time, pose)) for time, pose in poses)
+    poser, weeping = Poser(head, level, patterns), Weeping(seed)
+    flesh = Physics(head) if physics and has_tissue(head) else None
+
+    def instant(time: float, channels: Mapping[str, float]) -> Instant:
+        posture = flesh.posture(time, channels) if flesh else None
+        return Instant(time, channels, poser, posture, weeping.at(time, channels))
+
+    return (instant(time, channels) for time, channels in poses)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.performance import idle
 from mien.performance.channels import mirrored
 from mien.performance.live import EXAMPLE, Resampler, Sample, numbered_lines, parse_sample
+from mien.performance.patterns import FOLLOW
 from mien.performance.reading import check_rate, text_of
 from mien.performance.track import Track, check_count
 from mien.render import render_frame
@@ -125,6 +126,8 @@ class _Live:
 
     def _pose(self, sample: Sample) -> dict[str, float]:
         pose = mirrored(sample.channels) if self._direction.mirror else dict(sample.channels)
+        if self._direction.wrinkles:
+            pose = _sum(pose, {FOLLOW: self._direction.wrinkles})
         return _sum(pose, self._followed(sample.markers)) if sample.markers else pose
 
     def _idle(self, time: float, pose: Mapping[str, float]) -> Mapping[str, float]:
@@ -231,7 +234,7 @@ def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot) -> list[Pa
     camera, paths = still_camera(head, level, shot.view), []
     for earlier in stills_in(folder):
         earlier.unlink()
-    for index, instant in enumerate(play(head, poses, level, physics=shot.physics)):
+    for index, instant in enumerate(play(head, poses, level, physics=shot.physics, seed=shot.seed)):
         picture = render_frame(instant.frame, shot.size, camera, shot.shading)
         paths.append(still_path(folder, index))
         write_files({paths[-1]: png_bytes(picture)}, force=True)

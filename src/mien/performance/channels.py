@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from mien.errors import InputError
+from mien.performance.patterns import PARAMETERS, WRINKLES
 from mien.template import ARKIT_NAMES
 from mien.text import excerpt
 
@@ -96,6 +97,8 @@ CHANNELS: Mapping[str, tuple[str, ...]] = {
     "muscles": tuple(
         f"muscle.{name}{side}" for name in MUSCLES for side in ("", ".left", ".right")
     ),
+    "wrinkles": WRINKLES,
+    "tears": ("tears", "tears.left", "tears.right"),
 }
 
 _NAMES = tuple(name for group in CHANNELS.values() for name in group)
@@ -104,6 +107,7 @@ _PAIRS = (
     *((name, name.removesuffix("Left") + "Right") for name in _NAMES if name.endswith("Left")),
     *((f"AU{unit}L", f"AU{unit}R") for unit in SIDED_UNITS),
     *((f"muscle.{name}.left", f"muscle.{name}.right") for name in MUSCLES),
+    *((f"{name}.left", f"{name}.right") for name in (*PARAMETERS, "tears")),
     ("AU51", "AU52"),
     ("AU55", "AU56"),
     ("AU61", "AU62"),

@@ -3,10 +3,12 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from mien.errors import InputError
 from mien.performance.channels import canonical
+from mien.performance.patterns import take_patterns
 from mien.performance.performance import Key, Performance, check_value
 from mien.text import excerpt, naming
 
@@ -24,6 +26,7 @@ def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid TOML: {error}. {EXAMPLE}") from error
+    patterns = take_patterns(document)
     _check_fields(document, ("key",))
     tables = document.get("key")
     if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
@@ -34,7 +37,8 @@ def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:
             key = _key(table, extra_channels)
             if keys.setdefault(key.time, key) is not key:
                 raise InputError(f"an earlier key has the time {key.time:g} too. Move one.")
-    return Performance.from_keys(keys.values(), extra_channels=extra_channels)
+    performance = Performance.from_keys(keys.values(), extra_channels=extra_channels)
+    return replace(performance, patterns=patterns)
 
 
 def _places(text: str, count: int) -> list[str]:

@@ -15,6 +15,7 @@ from mien.geometry.arrays import Floats
 from mien.geometry.homotopy import Homotopy
 from mien.performance.channels import ANGLES, canonical, lookup, mirrored
 from mien.performance.easing import BLENDS, EASES, HOMOTOPY, passing_velocity
+from mien.performance.patterns import Pattern
 from mien.text import excerpt
 
 MAX_HOURS = 4  # Past any take, and short enough to catch milliseconds given as seconds.
@@ -101,12 +102,14 @@ class Performance:
         duration: Seconds.
         sounds: Files to be heard from time 0.
         warnings: What a reader had to assume or leave out.
+        patterns: Changes to the wrinkles, by the name of their channel.
     """
 
     layers: tuple[Layer, ...] = field(default=(), repr=False)
     duration: float = 0.0
     sounds: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    patterns: Mapping[str, Pattern] = field(default_factory=dict)
 
     @classmethod
     def from_keys(
@@ -175,6 +178,7 @@ def layered(*performances: Performance) -> Performance:
         max((each.duration for each in performances), default=0.0),
         tuple(dict.fromkeys(sound for each in performances for sound in each.sounds)),
         tuple(dict.fromkeys(warning for each in performances for warning in each.warnings)),
+        {name: pattern for each in performances for name, pattern in each.patterns.items()},
     )
 
 
