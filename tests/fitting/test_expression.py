@@ -72,6 +72,8 @@ def test_a_smile_is_reported_and_relaxed():
 
 @pytest.mark.slow
 def test_a_parted_mouth_is_reported_and_shut():
-    fit, neutral, _ = neutral_landmarks("parted")
+    fit, _, _ = neutral_landmarks("parted")
     assert fit.expression.get("jawOpen", 0) == pytest.approx(0.3, abs=0.12)
-    assert apart_mm(neutral[62], neutral[66]) < 1
+    skin = fit.head.skin
+    upper, lower = (skin.vertices[skin.loops[lip]] for lip in ("lip.upper", "lip.lower"))
+    assert apart_mm(upper[len(upper) // 2], lower[len(lower) // 2]) < 1

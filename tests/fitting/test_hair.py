@@ -47,3 +47,16 @@ def test_hair_leaves_the_landmarks_where_they_are_on_the_same_person_bald():
     with_hair = in_head_space(simulation, fit.landmarks)
     without = in_head_space(bald, quick_fit(bald.scan).landmarks)
     assert apart_mm(with_hair, without)[INNER].mean() < 0.7
+
+
+@pytest.mark.slow
+def test_ignored_hair_leaves_a_scalp_the_colour_of_skin():
+    def scalp_over_neck(head):
+        skin, texture = head.skin, head.materials["skin"].texture
+        chosen = (skin.regions[name][skin.triangles].min(1) > 0.99 for name in ("scalp", "neck"))
+        places = ((skin.corner_uv[c].mean(1) * len(texture)).astype(int).T for c in chosen)
+        scalp, neck = (np.median(texture[rows, columns]) for columns, rows in places)
+        return scalp / neck
+
+    assert scalp_over_neck(fitted("follow")[0].head) < 0.6
+    assert scalp_over_neck(fitted("ignore")[0].head) == pytest.approx(1, abs=0.2)

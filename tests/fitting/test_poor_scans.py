@@ -91,7 +91,13 @@ def test_a_missing_ear_is_named_and_keeps_a_natural_shape(simulation):
 
 def test_one_noisy_depth_frame(simulation):
     frame = scan_person(simulation.person, points=5000, noise_mm=1, views=FRONT, colored=False)
-    assert_right(quick_fit(frame.scan), frame, surface_mm=1, landmarks_mm=1.5 * ROUGH_MM)
+    fit = quick_fit(frame.scan)
+    assert_right(fit, frame, surface_mm=1, landmarks_mm=1.5 * ROUGH_MM)
+    assert "too far apart" in fit.warnings[0]
+    left, right = (
+        fit.head.skin.vertices[control_vertices(ear)] for ear in ("ear.left", "ear.right")
+    )
+    assert abs(left[:, 1].mean() - right[:, 1].mean()) < 0.004
 
 
 @pytest.fixture(scope="module")

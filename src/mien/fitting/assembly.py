@@ -2,26 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 from mien.fitting.mould import region
 from mien.fitting.rig import Rig, eye_texture
 from mien.fitting.skin import FittedSkin
 from mien.fitting.texture import eye_colors, paint_skin
 from mien.geometry.arrays import Floats
-from mien.head.head import Head, Material, Skin
+from mien.head.head import Head, Material, Part, Skin
 from mien.scan import Scan
 from mien.template import load_template
 from mien.template.landmarks import landmark_places, landmarks_on
 
 SKIN_ROUGHNESS = 0.6
+Shaped = TypeVar("Shaped", Skin, Part)
 
 
-def paint(scan: Scan, skin: FittedSkin, rig: Rig, size: int) -> dict[str, Material]:
+def paint(scan: Scan, skin: FittedSkin, rig: Rig, size: int, bald: bool) -> dict[str, Material]:
     """Every material of the head, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
     marks = landmarks_on(skin.surface)
     texture = paint_skin(
-        scan, placed, template, skin.control, skin.surface, skin.levels, marks, pose, size
+        scan, placed, template, skin.control, skin.surface, skin.levels, marks, pose, size, bald
     )
     materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
     eyes = eye_colors(scan, placed, rig.eye_centres, rig.eye_radius, template, skin.control, pose)
@@ -44,3 +46,19 @@ def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, 
         loops=template.loops,
     )
     return Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
+
+
+def enlarged(head: Head, factor: float) -> Head:
+    """The head at another size. The rig and the paint are made for a human one."""
+
+    def grown(mesh: Shaped) -> Shaped:
+        shapes = {name: factor * offsets for name, offsets in mesh.shapes.items()}
+        return replace(mesh, vertices=factor * mesh.vertices, shapes=shapes)
+
+    return replace(
+        head,
+        skin=replace(grown(head.skin), detail=tuple(factor * d for d in head.skin.detail)),
+        parts={name: grown(part) for name, part in head.parts.items()},
+        eye_centres=factor * head.eye_centres,
+        eye_radius=factor * head.eye_radius,
+    )

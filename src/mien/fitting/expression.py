@@ -16,6 +16,7 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.template import load_template
 
+LID_TOPS, LID_BOTTOMS = [159, 386], [145, 374]  # Among the landmark network's marks.
 LID_WEIGHT = 3.0
 # For the upper and the lower lid of a shut eye: how far a blink draws it towards the nose, and
 # the part of it that is pinned. The seam runs on into wrinkles, so its outer end says little.
@@ -31,7 +32,8 @@ def read_expression(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bo
     `clay` is the (468, 3) marks on its bare shape, if the network sees a face there.
     """
     bounds, pins = read_lips(mould, cloud, clay)
-    eyes = find_lids(cloud, np.array([_eye_centre(mould, side) for side in SIDES]))
+    seen_gap = 0.0 if clay is None else float(np.mean(clay[LID_TOPS, 1] - clay[LID_BOTTOMS, 1]))
+    eyes = find_lids(cloud, np.array([_eye_centre(mould, side) for side in SIDES]), seen_gap)
     # One squint for both, from the wider eye: a difference between them is the person's own.
     squint = min(e.certainty * np.clip(1 - e.gap / RELAXED_GAP, 0, MOST_SQUINT) for e in eyes)
     blinks = {}

@@ -39,6 +39,8 @@ STARTS = np.array([np.zeros(8), *([0, y, 0, y, -1.2, -1, 0, 0] for y in (0, 1, -
 SEARCH = (400, 7, 0.012)  # Trials, generations, and the cost of being unusual.
 CERTAIN = (0.4, 0.75)  # Mean strengths at which a crease places a lid not at all, and surely.
 OPEN = 0.47  # Open eyes have an openness of 0.5 to 1, and shut ones up to 0.4.
+SEEN_GAP = (0.0066, 0.0072)  # The network sees up to 6.5 mm in shut eyes. More tips the balance,
+SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
 
@@ -65,11 +67,15 @@ class Lids:
         return self.gap == 0
 
 
-def find_lids(cloud: Cloud, centres: Floats) -> list[Lids]:
-    """The outlines of the eyes near (2, 3) centres, on a cloud in head space."""
+def find_lids(cloud: Cloud, centres: Floats, seen_gap: float) -> list[Lids]:
+    """The outlines of the eyes near (2, 3) centres, on a cloud in head space.
+
+    `seen_gap` is the height of the eyes that the landmark network sees on the bare shape.
+    """
     patches = [cloud[np.linalg.norm(cloud.points - centre, axis=1) < 0.05] for centre in centres]
     traced = [_trace(patch, centre) for patch, centre in zip(patches, centres, strict=True)]
     openness = np.array([trace.openness for trace in traced])
+    openness += SEEN_OPEN * ramp(seen_gap, SEEN_GAP)
     if np.ptp(openness) < WINK:
         openness[:] = openness.mean()
     bare = [t.opened if e > OPEN else t.shut for t, e in zip(traced, openness, strict=True)]

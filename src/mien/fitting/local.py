@@ -22,6 +22,7 @@ TOLERANCES = (0.005, 0.004, 0.003, 0.002, 0.002)
 PROBES = 8_000
 STRETCH_COST = 0.02**2  # Of doubling a feature's size, as a squared distance at one vertex.
 SHIFT_COST = 0.5  # In vertices' worth: enough to hold a feature that the scan lacks.
+VAGUE_SAY = 0.2  # In where both ears go, against 1.2 for a clear ear.
 VAGUE_EAR_COST = 100.0  # Times the stretch cost: a vague ear is placed, but not pressed flat.
 
 
@@ -29,14 +30,27 @@ def fit_features(mould: Mould, cloud: Cloud, pins: list[Pins]) -> tuple[Mould, d
     """The mould with its features on the scan's, and each ear's clarity from 0 to 1."""
     exposure, searches = mould.exposure, [EarSearch.about(ear, mould, cloud) for ear in EARS]
     stretch = {"nose": STRETCH_COST, "mouth": STRETCH_COST}
+    mould = Mould(mould.control + _ear_offsets(mould, searches))
     for search in searches:
-        offsets = around(search.name, FADE[search.name])[:, None] * search.best_offsets(mould)
-        if search.finds(placed := Mould(mould.control + offsets)):
-            mould = placed
         if (clarity := search.clarity(mould)) > 0:
             stretch[search.name] = STRETCH_COST * VAGUE_EAR_COST ** (1 - clarity)
     mould = _fit_affine(mould, cloud, exposure, pins, stretch)
     return mould, {search.name: search.clarity(mould) for search in searches}
+
+
+def _ear_offsets(mould: Mould, searches: list[EarSearch]) -> Floats:
+    """(N, 3) the move of both ears. A clear ear goes its own way, and a vague one with its twin."""
+    moves = [around(s.name, FADE[s.name])[:, None] * s.best_offsets(mould) for s in searches]
+    placed = Mould(mould.control + sum(moves))
+    clarity = np.array([search.clarity(placed) for search in searches])
+    say = np.array([search.finds(placed) for search in searches]) * (VAGUE_SAY + clarity)
+    say /= max(say.sum(), 2 * VAGUE_SAY)
+    twins = [move[load_template().mirror] * (-1, 1, 1) for move in moves[::-1]]
+    offsets = np.zeros_like(mould.control)
+    for side, (own, twin) in enumerate(zip(moves, twins, strict=True)):
+        agreed = say[side] * own + say[1 - side] * twin
+        offsets += agreed + min(2 * clarity[side], 1) * (own - agreed)
+    return offsets
 
 
 def _fit_affine(

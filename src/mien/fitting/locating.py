@@ -39,10 +39,10 @@ def locate_head(
     """
     starts = _starts(scan, landmarks, metres)
     objections: list[str] = []
-    while True:
+    for _ in range(1 if landmarks else DETECTIONS_TRIED + 1):
         with stage("find"):
             if (start := next(starts, None)) is None:
-                raise NoHeadError(_refusal(scan, objections, bool(landmarks)))
+                break
         with stage("shape"):
             likeness = fit_likeness(scan, start[0], landmarks)
             if likeness is None:
@@ -51,6 +51,7 @@ def locate_head(
                 objections.append(reason)
             else:
                 return likeness, start[1]
+    raise NoHeadError(_refusal(objections, bool(landmarks)))
 
 
 def _starts(
@@ -67,10 +68,10 @@ def _starts(
         yield matrix, "silhouette"
 
 
-def _refusal(scan: Scan, objections: list[str], from_landmarks: bool) -> str:
+def _refusal(objections: list[str], from_landmarks: bool) -> str:
     if from_landmarks:
         return f"No plausible head is at the landmarks: {objections[0]}. {LANDMARK_ADVICE}"
-    seen = "nothing in them looks like a face from any side"
+    seen = "nothing in it looks like a face from any side"
     if objections:
         seen = f"the most face-like part is not plausible: {objections[0]}"
-    return f"No head was found in the scan's {len(scan.points):,} points; {seen}. {ADVICE}"
+    return f"No head was found in the scan; {seen}. {ADVICE}"

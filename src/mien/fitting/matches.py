@@ -17,7 +17,8 @@ from mien.template import load_template
 SLIDE = 0.03  # The cost of an offset along the surface, against one across it.
 SQUARE_ON = (0.3, 0.8)  # Cosines between normals at which a pair counts not at all, and fully.
 HIDDEN = (0.12, 0.4)  # Exposures at which a vertex looks for the scan not at all, and fully.
-NOISY = 0.0005
+NOISY = 0.0005  # Scatter at which a scan counts half.
+SPARSE = 0.003  # Discs wider than this cannot show a lip or a lid.
 EAR_REACH = (
     0.007  # An ear's rim may settle on the ridge inside it, until the true rim draws it out.
 )
@@ -130,12 +131,15 @@ def both_ways(
 ) -> Matches:
     inwards = scan_to_mesh(mould, probes, tolerance)
     matches = Matches.joined([mesh_to_scan(mould, cloud, exposure, tolerance), inwards])
-    return matches.weighted(cleanness(probes))
+    return matches.weighted(cleanness(cloud))
 
 
 def cleanness(cloud: Cloud) -> float:
-    """From 0 to 1: a noisy scan counts for less against the model and against smoothness."""
-    return 1 / (1 + float(np.median(cloud.noise) / NOISY) ** 2) if len(cloud) else 1.0
+    """From 0 to 1: a noisy or sparse scan counts for less against the model and smoothness."""
+    if len(cloud) == 0:
+        return 1.0
+    sparseness = max(float(np.median(cloud.radii)) / SPARSE - 1, 0.0)
+    return float(1 / (1 + (np.median(cloud.noise) / NOISY) ** 2 + 4 * sparseness**2))
 
 
 def choose_probes(mould: Mould, cloud: Cloud, count: int) -> Cloud:

@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
-from mien.fitting.assembly import assemble_head, paint
+from mien.fitting.assembly import assemble_head, enlarged, paint
 from mien.fitting.locating import locate_head
 from mien.fitting.measures import eye_points
 from mien.fitting.result import Fit, Record
@@ -16,7 +16,7 @@ from mien.fitting.skin import fit_skin
 from mien.fitting.stages import Stages
 from mien.fitting.survey import survey_fit
 from mien.geometry.arrays import Floats
-from mien.geometry.similarity import scale_of, transform
+from mien.geometry.similarity import scale_of, similarity, transform
 from mien.scan import Scan
 from mien.template import load_template
 from mien.template.landmarks import landmarks_on
@@ -32,6 +32,9 @@ def fit(
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
     """See `mien.fit`. Here `landmarks` maps iBUG indices to points."""
+    points = getattr(scan, "points", None)
+    if not isinstance(points, np.ndarray) or points.shape[1:] != (3,):
+        raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
     if units is not None and units not in METRES:
         raise InputError(f"There is no unit named {units!r}. Try one of: {', '.join(METRES)}.")
     if hair not in ("follow", "ignore"):
@@ -41,21 +44,22 @@ def fit(
     with threadpool_limits(1):
         likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage)
         size = choose_size(scale_of(likeness.scan_to_head), units)
-        skin = fit_skin(likeness, size.over_template, hair == "follow", stage)
+        skin = fit_skin(likeness, size.working, hair == "follow", stage)
         with stage("rig"):
-            eyes = size.over_template * eye_points(skin.moulds["global"], likeness.cloud)
+            eyes = size.working * eye_points(skin.moulds["global"], likeness.cloud)
             rig = build_rig(load_template(), skin.control, skin.expression, eyes)
         with stage("texture"):
-            head = assemble_head(skin.detail, rig, paint(scan, skin, rig, texture_size))
+            materials = paint(scan, skin, rig, texture_size, bald=hair == "ignore")
         with stage("verdict"):
             survey = survey_fit(skin, likeness.cloud, size)
     surface = transform(skin.surface, np.linalg.inv(skin.scan_to_head))
+    growth = size.over_template / size.working
     return Fit(
-        head,
+        enlarged(assemble_head(skin.detail, rig, materials), growth),
         surface,
         skin.levels[-1].triangles,
         survey.errors,
-        skin.scan_to_head,
+        similarity(np.eye(3), growth) @ skin.scan_to_head,
         landmarks_on(surface),
         skin.expression,
         (*scan.warnings, *survey.warnings),

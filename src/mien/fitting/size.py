@@ -20,6 +20,11 @@ class Size:
     def human(self) -> bool:
         return HUMAN[0] <= self.over_template <= HUMAN[1]
 
+    @property
+    def working(self) -> float:
+        """The size at which the head is rigged and painted."""
+        return self.over_template if self.human else 1.0
+
 
 def choose_size(scale: float, given: str | None) -> Size:
     """The size of a head that matches the template once the scan is multiplied by `scale`."""

@@ -23,7 +23,7 @@ LEVELS = 2
 
 @dataclass(frozen=True, eq=False)
 class FittedSkin:
-    """A skin in head space, at its true size and in the scan's expression.
+    """A skin in head space, at a human size and in the scan's expression.
 
     Attributes:
         scan_to_head: From the scan's own coordinates.

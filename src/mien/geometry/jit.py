@@ -9,5 +9,5 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and cache on disk. Kernels release the GIL, so threads can share work."""
+    """Compile on first use and cache on disk. It releases the GIL, so threads can share work."""
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

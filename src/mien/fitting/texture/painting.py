@@ -1,6 +1,7 @@
 """The skin's texture, step by step."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from mien.fitting.texture.hair import grow_hair, is_covered
 from mien.fitting.texture.lids import lid_tints
 from mien.fitting.texture.palette import Palette, read_palette
 from mien.fitting.texture.sources import Source, color_source
-from mien.fitting.texture.trust import trust
+from mien.fitting.texture.trust import clear_of_hair, trust
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.hierarchy import Level, build_levels, displaced
 from mien.scan.scan import Scan
@@ -31,6 +32,7 @@ def paint_skin(
     landmarks: Floats,
     expression: Mapping[str, float],
     size: int = 2048,
+    bald: bool = False,
 ) -> Pixels:
     """The (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
 
@@ -44,12 +46,16 @@ def paint_skin(
         landmarks: (68, 3) likewise.
         expression: The scan's ARKit weights.
         size: Texels along a side.
+        bald: Whether to paint skin where the scan has hair.
     """
     canvas = Canvas(template, control, levels, surface)
     if source := color_source(scan, scan_to_head, canvas):
         colors, found = source(canvas.vertex_spots)
         if palette := read_palette(canvas, colors, found > 0):
             trusted = trust(canvas, colors, found > 0, palette, expression)
+            if bald:
+                trusted *= clear_of_hair(canvas, colors, palette)
+                palette = replace(palette, hair=None)
             return _bake(canvas, source, palette, landmarks, colors, trusted, size)
     return plain_skin(template, control, landmarks, size)
 

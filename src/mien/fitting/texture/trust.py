@@ -66,6 +66,15 @@ def trust(
     return rim * ~inside * clean * _lids(canvas, shut) * _lips(canvas)
 
 
+def clear_of_hair(canvas: Canvas, colors: Floats, palette: Palette) -> Floats:
+    """(V,) falls to 0 on the scalp, and on hair that hangs over the temples. Beards stay."""
+    hair = canvas.region("scalp") > 0.3
+    if palette.hair is not None:
+        upper_rim = (_middle_of_face(canvas) < 0.6) & (canvas.generic[:, 1] > 0)
+        hair |= upper_rim & ~palette.like_skin(colors) & (canvas.region("ear") < 0.5)
+    return ease(canvas.distance_from(hair, OUTER_RIM[1]), *OUTER_RIM)
+
+
 def _middle_of_face(canvas: Canvas) -> Floats:
     """(V,) 1 on the features, falling to 0 at the edge of the face."""
     return ease(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
