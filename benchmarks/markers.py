@@ -38,10 +38,11 @@ def errors(times, points, every):
 
 def lip_misses(binding, moves, values):
     """(K, L) metres between each lip marker's move and that of the finest skin beneath it."""
-    sites = binding.placement.sites[: binding.placement.lips]
+    blend = binding.placement.blend[: binding.placement.lips]
     poses = [{}, *(dict(zip(binding.channels, row, strict=True)) for row in values.tolist())]
-    skin = np.array([mien.pose(binding.head, p).meshes["skin"].vertices[sites] for p in poses])
-    wanted = moves[:, : len(sites)] * Anatomy(binding.head).millimetre
+    finest = (mien.pose(binding.head, pose).meshes["skin"].vertices for pose in poses)
+    skin = np.array([blend @ vertices[: blend.shape[1]] for vertices in finest])
+    wanted = moves[:, : blend.shape[0]] * Anatomy(binding.head).millimetre
     return np.linalg.norm((skin[1:] - skin[0])[..., : moves.shape[2]] - wanted, axis=2)
 
 
@@ -65,8 +66,10 @@ def main():
         "  as recorded, file units:", errors(track.times, track.points[:, lips], options.keep_every)
     )
     print("  on the steadied head, mm:", errors(track.times, steady, options.keep_every))
-    misses = 1000 * lip_misses(binding, moves, values)
-    print(f"Lips from markers, mm: RMS {np.sqrt(np.mean(misses**2)):.2f}, most {misses.max():.2f}")
+    misses = 1000 * lip_misses(binding, moves[::10], values[::10])
+    print(
+        f"Lips, 1 frame in 10, mm: RMS {np.sqrt(np.mean(misses**2)):.2f}, most {misses.max():.2f}"
+    )
 
 
 if __name__ == "__main__":

@@ -11,7 +11,10 @@ from toy_head import toy_head
 from typer.testing import CliRunner
 
 import mien
+from mien.animation.anatomy import Anatomy
+from mien.animation.markers import bind
 from mien.cli.commands import app
+from mien.performance.track import Track
 
 LAYOUTS = {"8": OUTER, "inner": INNER, "16": OUTER + INNER, "face": OUTER + FACE}
 LAYOUTS["all"] = OUTER + INNER + FACE
@@ -36,20 +39,31 @@ def misses(following, chosen, poses=TALK):
     return np.array(played)[:, lips] - take(lips, poses)
 
 
-def check_within_a_millimetre(vectors):
-    """A wrong match, which leaves a centimetre or more, fails. The known smaller miss is shown."""
-    worst = np.linalg.norm(vectors, axis=-1).max()
-    assert worst < 7
-    if worst >= 1:
-        pytest.xfail(f"{worst:.1f} mm: a marker drives its nearest vertex, not its own place")
+def check_matched(vectors):
+    """Each marker moves its own landmark. One matched to a neighbour leaves 5 mm or more."""
+    assert np.linalg.norm(vectors, axis=-1).max() < 2
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_the_lips_follow_in_any_unit_frame_and_order(follow, layout):
+@pytest.mark.parametrize("layout", ["8", "inner", "face"])
+def test_the_skin_under_each_lip_marker_follows_it_within_a_millimetre(layout):
+    points = take(LAYOUTS[layout])
+    times = np.arange(len(points)) / 10
+    binding = bind(person(), Track(tuple(map(str, LAYOUTS[layout])), times, points))
+    lips = binding.placement.lips
+    moves = binding.moves(times, points)
+    poses = [dict(zip(binding.channels, row, strict=True)) for row in binding.values(moves)]
+    skins = [mien.pose(binding.head, pose, 0).meshes["skin"].vertices for pose in poses]
+    played = np.array([binding.placement.blend[:lips] @ (skin - skins[0]) for skin in skins])
+    off = played / Anatomy(person()).millimetre - moves[:, :lips]
+    assert np.linalg.norm(off, axis=-1).max() < 1
+
+
+@pytest.mark.parametrize("layout", ["8", "16", "face", "all"])
+def test_the_lips_are_matched_in_any_unit_frame_and_order(follow, layout):
     chosen = np.random.default_rng(0).permutation(LAYOUTS[layout])
     following = follow(take(chosen) @ ELSEWHERE / 25.4 + 40)
     assert len(following.report["lips"]) == np.sum(chosen >= 48)
-    check_within_a_millimetre(misses(following, chosen))
+    check_matched(misses(following, chosen))
 
 
 @pytest.mark.parametrize("layout", ["8", "16"])
@@ -57,7 +71,7 @@ def test_the_lips_follow_in_any_unit_frame_and_order(follow, layout):
 def test_a_flat_track_gets_depth_from_the_vowels(follow, layout, up):
     poses = [{}, *({f"viseme_{vowel}": 1} for vowel in ("aa", "I", "U", "O"))]
     following = follow(take(LAYOUTS[layout], poses)[..., :2] * (3, 3 * up) + 500)
-    check_within_a_millimetre(misses(following, LAYOUTS[layout], poses))
+    check_matched(misses(following, LAYOUTS[layout], poses))
 
 
 def test_the_face_is_solved_to_arkit_weights(follow):
@@ -72,14 +86,13 @@ def test_head_motion_is_removed_and_a_gap_is_bridged_on_the_moving_head(follow):
     points = take(LAYOUTS["face"]) @ turns + 20 * np.arange(6)[:, None, None]
     points[1, 6] = np.nan
     following = follow(points)
-    check_within_a_millimetre(misses(following, OUTER))
+    check_matched(misses(following, OUTER))
     assert "bridged" in following.performance.warnings[0]
 
 
-@pytest.mark.xfail(reason="an open first frame is not matched well", strict=True)
 def test_a_take_may_begin_with_the_mouth_open(follow):
     poses = [{"jawOpen": 0.5}, {}, {"jawOpen": 0.2}]
-    check_within_a_millimetre(misses(follow(take(OUTER, poses)), OUTER, poses))
+    check_matched(misses(follow(take(OUTER, poses)), OUTER, poses))
 
 
 def test_a_mirror_moves_the_smile_across(follow):
@@ -95,9 +108,7 @@ def test_a_map_places_markers_that_make_no_ring(follow, tmp_path, axes):
     points = (take(chosen) * (1, -1, -1) + 9 * np.arange(6)[:, None, None])[..., :axes]
     with pytest.raises(mien.InputError, match=r"take\.csv: no eight markers .* --map"):
         follow(points)
-    check_within_a_millimetre(
-        misses(follow(points, marker_map=tmp_path / "map"), chosen)[..., :axes]
-    )
+    check_matched(misses(follow(points, marker_map=tmp_path / "map"), chosen)[..., :axes])
 
 
 def test_a_head_without_lips_is_refused(tmp_path):

@@ -93,13 +93,16 @@ class Binding:
         strokes = np.clip(self._patterns.T @ (wanted - posed), -MOST_STROKE, MOST_STROKE)
         values = np.r_[weights, strokes.ravel() / STROKE]
         rig = morph_weights(self.head, dict(zip(self.channels, values.tolist(), strict=True)))
-        moved = (self._lips.at(rig) - self._lips.neutral) / Anatomy(self.head).millimetre
+        probe, blend = self._lips
+        moved = blend @ (probe.at(rig) - probe.neutral) / Anatomy(self.head).millimetre
         return values, float(np.abs(moved - posed - self._patterns @ strokes).max())
 
     @cached_property
-    def _lips(self) -> Probe:
-        skin = rigged(self.head).skin
-        return Probe.of(skin.vertices, skin.shapes, self.placement.sites[: self.placement.lips])
+    def _lips(self) -> tuple[Probe, Floats]:
+        """The vertices about the lip markers, and the (L, V) blend from those to the markers."""
+        skin, blend = rigged(self.head).skin, self.placement.blend[: self.placement.lips]
+        about = np.unique(blend.indices)
+        return Probe.of(skin.vertices, skin.shapes, about), blend[:, about].toarray()
 
 
 def bind(
@@ -116,16 +119,19 @@ def bind(
     chart = LipChart.of(face)
     fullest = int(np.isnan(track.points).sum(axis=(1, 2)).argmin())
     frames = np.roll(frames, -fullest, axis=0)
-    placement = _placement(face, chart, frames, marker_map, mirror)
+    try:
+        placement = _placement(face, chart, frames, marker_map, mirror)
+    except InputError:  # An open mouth may be no ring, so try the frame that is least spread.
+        frames = np.roll(frames, -int(frames.var(axis=1).sum(axis=1).argmin()), axis=0)
+        placement = _placement(face, chart, frames, marker_map, mirror)
     if resting := _resting_frame(
         _placed(frames, placement)[:, placement.markers[: placement.lips]]
     ):
         frames = np.roll(frames, -resting, axis=0)
         placement = _placement(face, chart, frames, marker_map, mirror)
     placed = _placed(frames, placement)
-    sites, lips = placement.sites, placement.lips
-    patterns, shapes = _lip_shapes(face, chart, sites[:lips])
-    solver = FaceSolver(face, sites, lips)
+    patterns, shapes = _lip_shapes(face, chart, placement)
+    solver = FaceSolver(face, placement.blend, placement.lips)
     return Binding(
         replace(head, skin=replace(head.skin, shapes={**head.skin.shapes, **shapes})),
         (*solver.names, *shapes),
@@ -134,7 +140,7 @@ def bind(
         placed[0],
         solver,
         patterns,
-        vowel_moves(face, sites),
+        vowel_moves(face, placement.blend),
     )
 
 
@@ -192,10 +198,12 @@ def _rigid(
     return rigid_markers(frames, candidates)
 
 
-def _lip_shapes(face: Anatomy, chart: LipChart, sites: Ints) -> tuple[Floats, dict[str, Floats]]:
+def _lip_shapes(
+    face: Anatomy, chart: LipChart, placement: Placement
+) -> tuple[Floats, dict[str, Floats]]:
     """(L, P) orthonormal patterns of the lip markers, and a shape for each along each axis."""
-    fields = chart.fields(sites)
-    patterns, strengths, mixes = np.linalg.svd(fields[sites])
+    fields = chart.fields(placement.sites[: placement.lips])
+    patterns, strengths, mixes = np.linalg.svd(placement.blend[: placement.lips] @ fields)
     kept = np.flatnonzero(strengths > WEAKEST_MODE)[:MOST_MODES]
     modes = fields @ mixes[kept].T / strengths[kept] * STROKE * face.millimetre
     free = (f"lipMarkers{n}" for n in count(1) if f"lipMarkers{n}X" not in face.head.skin.shapes)

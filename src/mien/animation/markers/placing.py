@@ -1,9 +1,10 @@
-"""Lay a cloud of markers on a head, and give each a vertex to move."""
+"""Lay a cloud of markers on a head, and give each a place on the skin."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares, linear_sum_assignment
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
@@ -13,6 +14,7 @@ from mien.animation.markers.ring import NEAR, Ring, find_ring
 from mien.errors import InputError
 from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.mesh import vertex_normals
+from mien.geometry.queries import blend_operator, closest_points
 from mien.geometry.similarity import fit_similarity, similarity, transform
 from mien.performance.marker_map import LIP_LANDMARKS, MarkerMap
 
@@ -24,11 +26,12 @@ UNLIKENESS = 3.0
 OFF_THE_SKIN = 15.0
 # What holds the markers as the ring laid them: millimetres of miss for a radian of tilt, and for
 # doubling a size that is known; and how many markers' worth of pull keeps mouth on mouth.
-TILT = 5.0
+TILT = np.array([5.0, 100.0, 100.0])  # The corners fix yaw and roll far better than pitch.
 LOCKED = 1e3
 ANCHORS = 8
 # The ring that was found may be the inner one, so the lips reach beyond it, in its half widths.
 LIP_HEIGHT, LIP_REACH = 0.55, 1.25
+LIP_LINE = 0.3  # In half widths. Markers that span less height are all where the lips meet.
 CORNER = 0.8  # Of the half width. A marker further out belongs to neither lip.
 LOWER_LIP, UPPER_LIP = (*range(55, 60), 65, 66, 67), (*range(49, 54), 61, 62, 63)
 
@@ -40,13 +43,15 @@ class Placement:
     Attributes:
         to_head: (4, 4) from the track's frame to the millimetres of `Anatomy`.
         markers: (S,) the markers that are on the skin, those of the lips first.
-        sites: (S,) the control vertex of each.
+        sites: (S,) the control vertex nearest each.
+        blend: (S, N) the place of each between the control vertices.
         lips: How many are on the lips.
     """
 
     to_head: Floats
     markers: Ints
     sites: Ints
+    blend: csr_array
     lips: int
 
 
@@ -93,7 +98,8 @@ def _visible(face: Anatomy, flat: bool) -> Ints:
 def _laid(face: Anatomy, ring: Ring, rest: Floats, lips: Bools, whole: bool, flat: bool) -> Floats:
     """(4, 4) the similarity that puts mouth on mouth, and the markers on the skin."""
     local = ring.local(rest)
-    right, left = face.landmark(48), face.landmark(54)
+    inner = np.ptp(local[lips, 1]) < LIP_LINE
+    right, left = map(face.landmark, (60, 64) if inner else (48, 54))
     half = (left - right)[0] / np.ptp(local[lips, 0])
     if whole and flat:
         brows = face.landmark(19, 24)[1] - left[1]
@@ -148,4 +154,18 @@ def _sited(
     markers = np.r_[np.flatnonzero(lips), np.flatnonzero(others)]
     wrong_lip = sides[markers, None] * chart.sides[visible] < 0
     chosen = linear_sum_assignment(apart[markers] ** 2 + 1e6 * wrong_lip)[1]
-    return Placement(to_head, markers, visible[chosen], int(lips.sum()))
+    sites = visible[chosen]
+    blend = _between_vertices(face, sites, places[markers], kept)
+    return Placement(to_head, markers, sites, blend, int(lips.sum()))
+
+
+def _between_vertices(face: Anatomy, sites: Ints, places: Floats, axes: Floats) -> csr_array:
+    """(S, N) the nearest place to each of (S, 3), along some axes, on its site's own triangles."""
+    triangles = face.head.skin.triangles[~face.head.skin.in_mouth]
+    points, corners, weights = face.points * np.maximum(axes, 1e-3), [], []
+    for site, place in zip(sites, places, strict=True):
+        fan = triangles[(triangles == site).any(axis=1)]
+        owner, shares = closest_points(np.where(axes, place, points[site])[None], points, fan)
+        corners.append(fan[owner])
+        weights.append(shares)
+    return blend_operator(np.vstack(corners), np.vstack(weights), len(points))

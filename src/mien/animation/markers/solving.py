@@ -1,11 +1,12 @@
-"""From the moves of a few vertices to ARKit weights, and the depth that a flat track lacks."""
+"""From the moves of a few places to ARKit weights, and the depth that a flat track lacks."""
 
 import numpy as np
 from scipy.optimize import lsq_linear, nnls
+from scipy.sparse import csr_array
 
 from mien.animation.anatomy import Anatomy
 from mien.animation.rig import rigged
-from mien.geometry.arrays import Floats, Ints
+from mien.geometry.arrays import Floats
 from mien.template import ARKIT_NAMES
 
 # No marker on the skin tells of these, or none tells them from a commoner shape.
@@ -21,18 +22,18 @@ LOUDEST = 3.0  # A wide open mouth is this many times a spoken vowel.
 
 
 class FaceSolver:
-    """Bounded least squares for the ARKit weights that best move S vertices."""
+    """Bounded least squares for the ARKit weights that best move S places."""
 
-    def __init__(self, face: Anatomy, sites: Ints, lips: int) -> None:
+    def __init__(self, face: Anatomy, blend: csr_array, lips: int) -> None:
         shapes = face.head.skin.shapes
-        moves = {n: shapes[n][sites] / face.millimetre for n in ARKIT_NAMES if n in shapes}
+        moves = {n: blend @ shapes[n] / face.millimetre for n in ARKIT_NAMES if n in shapes}
         self.names = tuple(
             name
             for name, move in moves.items()
             if not name.startswith(UNSEEN) and np.linalg.norm(move, axis=1).max() > LEAST_SEEN
         )
         self.moves = np.array([moves[name] for name in self.names])
-        self._trust = np.where(np.arange(len(sites)) < lips, LIP_WEIGHT, 1.0)[:, None]
+        self._trust = np.where(np.arange(blend.shape[0]) < lips, LIP_WEIGHT, 1.0)[:, None]
         prices = np.array([_price(name) for name in self.names])
         design = (self.moves * self._trust).reshape(len(self.names), -1).T
         basis, self._square = np.linalg.qr(np.vstack([design, np.diag(prices)]))
@@ -56,10 +57,11 @@ def _price(name: str) -> float:
     return next((price for stem, price in PRICES.items() if name.startswith(stem)), PRICE)
 
 
-def vowel_moves(face: Anatomy, sites: Ints) -> Floats:
-    """(4, S, 3) millimetres that the vertices move for a, i, u and o."""
+def vowel_moves(face: Anatomy, blend: csr_array) -> Floats:
+    """(4, S, 3) millimetres that the places move for a, i, u and o."""
     shapes = rigged(face.head).skin.shapes
-    return np.array([shapes[vowel][sites] for vowel in VOWELS]) / face.millimetre
+    moves: Floats = np.array([blend @ shapes[vowel] for vowel in VOWELS]) / face.millimetre
+    return moves
 
 
 def vowel_depths(moves: Floats, vowels: Floats) -> Floats:
