@@ -44,7 +44,7 @@ def clip_glb(
     tears = TearClip(head, level, seed)
     wrinkles = WrinkleClip(head, level, patterns)
     rig, keys = neck_rig(head, level), _keys(head, chain([first], poses), tears, wrinkles)
-    morphing = np.hstack([keys.weights, wrinkles.add_to(document, mesh, cuts)])
+    morphing = wrinkles.add_to(document, mesh, cuts, keys.weights)
     for primitive, (part, cut) in zip(mesh["primitives"], cuts.items(), strict=True):
         rigid = np.tile(ON_THE_SKULL, (len(cut.source), 1))
         weights = rigid if part in head.parts else rig.weights[cut.source]

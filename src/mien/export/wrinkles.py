@@ -18,6 +18,7 @@ from mien.head import Head
 from mien.performance.patterns import Pattern
 
 WRINKLED_LEVEL = 2  # At level 1 the forehead's edges are longer than its wrinkles are wide.
+MOST_TARGETS = 128  # That engines allow.
 
 
 class WrinkleClip:
@@ -40,8 +41,12 @@ class WrinkleClip:
                 self._weights[layer].append(weight)
         self._count += 1
 
-    def add_to(self, document: Document, mesh: Json, cuts: Mapping[str, CutMesh]) -> Floats:
-        """Append targets to what `add_head` returned. Returns their (K, W) weights at the keys."""
+    def add_to(
+        self, document: Document, mesh: Json, cuts: Mapping[str, CutMesh], shapes: Floats
+    ) -> Floats:
+        """Append targets to what `add_head` returned, and their weights to the (K, S) `shapes`."""
+        if not self._keys:
+            return shapes
         curves = np.zeros((self._count, len(self._keys)), np.float32)
         for column, layer in enumerate(sorted(self._keys)):
             neutral = pose(self._head, level=self._level)
@@ -53,4 +58,15 @@ class WrinkleClip:
             mesh["extras"]["targetNames"].append(layer.name)  # The primitives share this list.
             mesh["weights"].append(0.0)
             curves[self._keys[layer], column] = self._weights[layer]
-        return curves
+        return _within_limit(mesh, np.hstack([shapes, curves]))
+
+
+def _within_limit(mesh: Json, weights: Floats) -> Floats:
+    """The (K, T) weights that are left, once the last unused targets have made room if need be."""
+    excess = max(weights.shape[1] - MOST_TARGETS, 0)
+    unused = np.flatnonzero(~weights.any(axis=0))[::-1][:excess]
+    targets = [primitive["targets"] for primitive in mesh["primitives"]]
+    for entries in (mesh["weights"], mesh["extras"]["targetNames"], *targets):
+        for index in unused:
+            del entries[index]
+    return np.delete(weights, unused, axis=1)

@@ -60,10 +60,13 @@ def play(
     """
     poser, weeping = Poser(head, level, patterns), Weeping(seed)
     flesh = Physics(head) if physics and has_tissue(head) else None
+    latest = -math.inf
 
     def instant(time: float, channels: Mapping[str, float]) -> Instant:
+        nonlocal latest
+        latest = max(latest, time)  # Tears cannot run backwards.
         posture = flesh.posture(time, channels) if flesh else None
-        return Instant(time, channels, poser, posture, weeping.at(time, channels))
+        return Instant(time, channels, poser, posture, weeping.at(latest, channels))
 
     return (instant(time, channels) for time, channels in poses)
 

@@ -11,6 +11,7 @@ from toy_head import toy_head
 from typer.testing import CliRunner
 
 import mien
+from mien.animation import rigged
 from mien.animation.wrinkles.chart import skin_chart
 from mien.cli.commands import app
 from mien.export.clip import clip_glb
@@ -162,6 +163,22 @@ def test_a_clip_drives_the_targets_that_it_needs():
     assert "wrinkles.forehead.left" not in names
     error = np.abs(glb.played("skin", 1) - posed.vertices[posed.triangles]).max()
     assert error < np.abs(posed.vertices - skin({"AU4": 1}, 1).vertices).max() / 2
+    assert validator_complaints(content) == []
+
+
+def test_unused_targets_make_room_in_a_full_rig():
+    head = person()
+    spare = {
+        f"spare{k}": head.skin.shapes["jawOpen"] for k in range(128 - len(rigged(head).skin.shapes))
+    }
+    head = replace(head, skin=replace(head.skin, shapes={**head.skin.shapes, **spare}))
+    channels = {"dimples": 1, "viseme_U": 1}
+    content = clip_glb(head, [(0.0, channels)], "take", 0)
+    glb, posed = Glb(content), mien.pose(head, channels, 0).meshes["skin"]
+    assert len(glb.mesh["extras"]["targetNames"]) == 128
+    np.testing.assert_allclose(
+        glb.played("skin", 0), posed.vertices[posed.triangles], atol=0.3 * MM
+    )
     assert validator_complaints(content) == []
 
 
