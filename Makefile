@@ -24,6 +24,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/fit.py $(SCAN)
+	$(BIN)/python benchmarks/film.py
 
 # Debian's Python has no ensurepip until python3-venv is installed, but its own pip will do.
 $(BIN)/pip:

@@ -1,6 +1,6 @@
 """Channels over time as a table of the 52 ARKit weights."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from mien.animation import arkit_weights
@@ -10,11 +10,16 @@ from mien.template.arkit import ARKIT_NAMES
 def write_csv(path: Path, poses: Iterable[tuple[float, Mapping[str, float]]]) -> None:
     """Write a row for each time in seconds and its channels."""
     with path.open("w", encoding="ascii", newline="\n") as file:
-        print("time", *ARKIT_NAMES, sep=",", file=file)
-        for time, channels in poses:
-            weights = arkit_weights(channels)
-            row = (time, *(weights.get(name, 0.0) for name in ARKIT_NAMES))
-            print(*map(_decimal, row), sep=",", file=file)
+        file.writelines(csv_lines(poses))
+
+
+def csv_lines(poses: Iterable[tuple[float, Mapping[str, float]]]) -> Iterator[str]:
+    """The heading, and then each row as soon as its pose comes."""
+    yield ",".join(("time", *ARKIT_NAMES)) + "\n"
+    for time, channels in poses:
+        weights = arkit_weights(channels)
+        row = (time, *(weights.get(name, 0.0) for name in ARKIT_NAMES))
+        yield ",".join(map(_decimal, row)) + "\n"
 
 
 def _decimal(value: float) -> str:

@@ -18,6 +18,7 @@ from mien.geometry.climbing import climb
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import similarity
 from mien.geometry.splat import splat
+from mien.geometry.threads import each
 
 PHOTO_HALF_FIELD = 0.03  # The iris network was trained on crops 2.3 times the eye's width.
 SHUT_GAP = 0.0028  # The iris network leaves up to 2 mm between shut lids,
@@ -73,7 +74,7 @@ def find_lids(cloud: Cloud, centres: Floats, seen_gap: float) -> list[Lids]:
     `seen_gap` is the height of the eyes that the landmark network sees on the bare shape.
     """
     patches = [cloud[np.linalg.norm(cloud.points - centre, axis=1) < 0.05] for centre in centres]
-    traced = [_trace(patch, centre) for patch, centre in zip(patches, centres, strict=True)]
+    traced = each(lambda eye: _trace(patches[eye], centres[eye]), range(len(centres)))
     openness = np.array([trace.openness for trace in traced])
     openness += SEEN_OPEN * ramp(seen_gap, SEEN_GAP)
     if np.ptp(openness) < WINK:

@@ -15,6 +15,7 @@ from mien.fitting.matches import Matches, both_ways, choose_probes, ramp
 from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
+from mien.geometry.threads import each
 from mien.template import load_template
 
 FADE = {"nose": 0.02, "mouth": 0.02} | dict.fromkeys(EARS, 0.025)
@@ -40,7 +41,7 @@ def fit_features(mould: Mould, cloud: Cloud, pins: list[Pins]) -> tuple[Mould, d
 
 def _ear_offsets(mould: Mould, searches: list[EarSearch]) -> Floats:
     """(N, 3) the move of both ears. A clear ear goes its own way, and a vague one with its twin."""
-    moves = [around(s.name, FADE[s.name])[:, None] * s.best_offsets(mould) for s in searches]
+    moves = each(lambda s: around(s.name, FADE[s.name])[:, None] * s.best_offsets(mould), searches)
     placed = Mould(mould.control + sum(moves))
     clarity = np.array([search.clarity(placed) for search in searches])
     say = np.array([search.finds(placed) for search in searches]) * (VAGUE_SAY + clarity)

@@ -18,6 +18,7 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
 from mien.geometry.queries import blend_operator
 from mien.geometry.similarity import robust_weights, similarity, transform
+from mien.geometry.threads import each
 from mien.template.landmarks import landmark_places
 
 GLANCES = ((0, 0, 3), (6, -7, -3), (-6, -7, 0), (0, 6, 0))  # Yaw, pitch and roll in degrees.
@@ -33,10 +34,8 @@ def steady_marks(cloud: Cloud, *, colored: bool = False) -> tuple[Floats, float]
     """(468, 3) marks averaged over a few views, and the log odds of a face."""
     front = cloud[cloud.points[:, 2] > 0].thinned(2 * SAMPLES)
     turns = Rotation.from_euler("yxz", GLANCES, degrees=True).as_matrix()
-    looks = [
-        look(front, similarity(turn) @ front_view(), colored=colored, bridged=True)
-        for turn in turns
-    ]
+    views = [similarity(turn) @ front_view() for turn in turns]
+    looks = each(lambda view: look(front, view, colored=colored, bridged=True), views)
     marks, presences = zip(*looks, strict=True)
     return np.mean(marks, axis=0), float(np.mean(presences))
 

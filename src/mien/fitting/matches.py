@@ -138,8 +138,9 @@ def cleanness(cloud: Cloud) -> float:
     """From 0 to 1: a noisy or sparse scan counts for less against the model and smoothness."""
     if len(cloud) == 0:
         return 1.0
-    sparseness = max(float(np.median(cloud.radii)) / SPARSE - 1, 0.0)
-    return float(1 / (1 + (np.median(cloud.noise) / NOISY) ** 2 + 4 * sparseness**2))
+    radius, noise = (float(np.median(values[::16])) for values in (cloud.radii, cloud.noise))
+    sparseness = max(radius / SPARSE - 1, 0.0)
+    return float(1 / (1 + (noise / NOISY) ** 2 + 4 * sparseness**2))
 
 
 def choose_probes(mould: Mould, cloud: Cloud, count: int) -> Cloud:

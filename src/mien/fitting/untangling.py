@@ -23,13 +23,16 @@ def untangled(control: Floats) -> Floats:
     """(N, 3) control vertices, drawn towards the template's local shape wherever they fold."""
     generic = load_template().vertices
     refine, joints, limits, owners, averaging = _operators()
-    moved = control - generic
+    moved, suspects = control - generic, np.arange(len(joints))
+    fine = refine @ (generic + moved)
     for _ in range(ROUNDS):
-        folded = joints[fold_cosines(refine @ (generic + moved), joints) < limits]
+        folded = suspects[fold_cosines(fine, joints[suspects]) < limits[suspects]]
         if len(folded) == 0:
             break
-        rough = np.unique(owners[folded])
+        rough = np.unique(owners[joints[folded]])
         moved[rough] += 0.6 * (averaging[rough] @ moved - moved[rough])
+        before, fine = fine, refine @ (generic + moved)
+        suspects = np.flatnonzero((fine != before).any(axis=1)[joints].any(axis=1))
     return generic + moved
 
 

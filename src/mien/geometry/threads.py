@@ -5,11 +5,12 @@ Plain threads over kernels that release the GIL compile several times faster tha
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_THREADS = 8  # Beyond this the jobs here are too short to gain.
@@ -32,3 +33,9 @@ def in_slices(work: Callable[[slice], Result], count: int) -> list[Result]:
         return [work(slices[0])]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, slices))
+
+
+def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`work` of every item, in order, shared between the threads."""
+    shares = in_slices(lambda share: [work(item) for item in items[share]], len(items))
+    return [result for share in shares for result in share]

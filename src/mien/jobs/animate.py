@@ -199,6 +199,8 @@ def _write(
     sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
     outcome = record(head, _counted(span.poses(performance), span.count, count), path, shot, sound)
     warnings = [*performance.warnings, *warnings, *outcome.report["warnings"]]
+    if closed and any(name.startswith("muscle.") for name in performance.channels):
+        warnings.append("Muscles were written as the weights of the shapes most like them.")
     report = {"frames": span.count, "fps": float(span.fps)} | outcome.report
     return Outcome(outcome.files, report | {"warnings": warnings})
 

@@ -14,9 +14,9 @@ from typing import TextIO
 
 import numpy as np
 
-from mien.animation import arkit_weights
 from mien.animation.markers import Binding
 from mien.errors import InputError
+from mien.export.curves import csv_lines
 from mien.export.stills import still_path, stills_in
 from mien.files import write_files
 from mien.head import Head
@@ -43,7 +43,6 @@ from mien.performance.reading import check_rate, text_of
 from mien.performance.track import Track, check_count
 from mien.render import render_frame
 from mien.render.pictures import default_level
-from mien.template import ARKIT_NAMES
 from mien.text import naming
 
 PIPE = Path("-")
@@ -222,10 +221,8 @@ def _print_rows(poses: Poses) -> None:
 
 def _print_curves(file: TextIO, poses: Poses) -> None:
     """The table of `write_csv`, each row whole and at once, for a reader that follows along."""
-    print("time", *ARKIT_NAMES, sep=",", file=file)
-    for time, channels in poses:
-        row = np.round([time, *arkit_weights(channels).values()], 6) + 0.0
-        file.write(",".join(np.format_float_positional(cell, trim="-") for cell in row) + "\n")
+    for line in csv_lines(poses):
+        file.write(line)
         file.flush()
 
 

@@ -166,7 +166,7 @@ def mirrored(pose: Mapping[str, float]) -> dict[str, float]:
 
 
 def _nearest(spelling: str, known: Mapping[str, str]) -> list[str]:
-    """A pair that lacks its side, a name that has none or lacks its prefix, or else the likest."""
+    """A pair that lacks its side, a name that has none or lacks a part, or else the likest."""
     if sided := [spelling + side for side in ("left", "right") if spelling + side in known]:
         return sided
     for repaired in (
@@ -176,4 +176,6 @@ def _nearest(spelling: str, known: Mapping[str, str]) -> list[str]:
     ):
         if repaired in known:
             return [repaired]
+    if len(spelling) > 3 and (holding := [name for name in known if spelling in name]):
+        return holding[:2]
     return get_close_matches(spelling[:80], known, n=1, cutoff=0.4)
