@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.easing import smoothstep
 from mien.head import Head
 
 LIDS = tuple(f"lid.{lid}.{side}" for side in ("left", "right") for lid in ("upper", "lower"))
@@ -21,13 +22,6 @@ def has_anatomy(head: Head) -> bool:
         and {*REGIONS} <= head.skin.regions.keys()
         and {"teeth", "tongue"} <= head.parts.keys()
     )
-
-
-def smoothstep(values: Floats, start: float, end: float) -> Floats:
-    """0 at `start` and 1 at `end`, with no kink at either."""
-    share = np.clip((values - start) / (end - start), 0, 1)
-    eased: Floats = share * share * (3 - 2 * share)
-    return eased
 
 
 def distances(points: Floats, others: Floats) -> Floats:

@@ -6,9 +6,7 @@ from collections.abc import Collection, Mapping
 from mien.errors import InputError
 from mien.head import Head
 from mien.performance.channels import ANGLES, CHANNELS, canonical
-
-MOST_WEIGHT = 10.0  # Far beyond any exaggeration, yet it catches a percentage given as a weight.
-MOST_DEGREES = 180.0
+from mien.performance.performance import MOST_DEGREES, MOST_WEIGHT
 
 
 def channel_names(head: Head) -> list[str]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.anatomy import distances, smoothstep
+from mien.animation.anatomy import distances
 from mien.animation.channels import checked
 from mien.animation.recipes import TURNS
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import build_levels
 from mien.head import Head
 from mien.performance.channels import lookup

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mien.animation.anatomy import LIDS, Anatomy, distances, smoothstep
+from mien.animation.anatomy import LIDS, Anatomy, distances
 from mien.animation.recipes import SIDES
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit
 
 # Each side's landmarks: the brow's inner end and the next, the nostril, and the mouth's corner.

@@ -11,10 +11,11 @@ from scipy.spatial import KDTree
 
 from mien.fitting.ears import EARS, EarSearch
 from mien.fitting.marks import Pins
-from mien.fitting.matches import Matches, both_ways, choose_probes, ramp
+from mien.fitting.matches import Matches, both_ways, choose_probes
 from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
+from mien.geometry.easing import smoothstep
 from mien.geometry.threads import each
 from mien.template import load_template
 
@@ -86,5 +87,4 @@ def around(feature: str, width: float) -> Floats:
     """(N,) one on a feature, falling smoothly to zero within a width of it."""
     vertices = load_template().vertices
     distances = KDTree(vertices[region(feature) > 0.5]).query(vertices)[0]
-    share = ramp(distances, (width, 0))
-    return share * share * (3 - 2 * share)
+    return smoothstep(distances, width, 0)

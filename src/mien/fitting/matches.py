@@ -19,9 +19,8 @@ SQUARE_ON = (0.3, 0.8)  # Cosines between normals at which a pair counts not at 
 HIDDEN = (0.12, 0.4)  # Exposures at which a vertex looks for the scan not at all, and fully.
 NOISY = 0.0005  # Scatter at which a scan counts half.
 SPARSE = 0.003  # Discs wider than this cannot show a lip or a lid.
-EAR_REACH = (
-    0.007  # An ear's rim may settle on the ridge inside it, until the true rim draws it out.
-)
+# An ear's rim may settle on the ridge inside it, until the true rim draws it out.
+EAR_REACH = 0.007
 PROBE_REACH = 0.02  # An ear may start this far from its place.
 
 

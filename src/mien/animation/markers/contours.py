@@ -10,8 +10,9 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from mien.animation.anatomy import Anatomy, distances, smoothstep
+from mien.animation.anatomy import Anatomy, distances
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unique_edges
 
 # Millimetres: over which a move fades beyond the outer contour; from where to where it fades in

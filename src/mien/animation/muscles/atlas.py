@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, smoothstep
+from mien.animation.anatomy import Anatomy
 from mien.animation.muscles.fibres import Linear, Sheet, Sphincter
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import vertex_normals
 
 ATLAS: Mapping[str, Linear | Sphincter] = {

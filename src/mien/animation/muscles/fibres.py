@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from mien.animation.anatomy import smoothstep
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit
 
 Point = tuple[float, float, float]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, distances, smoothstep
+from mien.animation.anatomy import Anatomy, distances
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 
 LIP_DEPTH = 20.0  # Millimetres from the lip line within which flesh gives way.
 POUT = 0.4  # What is pressed out of a lip's height goes forwards by this share.

@@ -10,11 +10,12 @@ from typing import Self
 
 import numpy as np
 
-from mien.animation.anatomy import LIDS, Anatomy, has_anatomy, smoothstep
+from mien.animation.anatomy import LIDS, Anatomy, has_anatomy
 from mien.animation.muscles.atlas import muscle_draws
 from mien.animation.muscles.bones import THINNEST, Bones, flesh_depth
 from mien.animation.muscles.seal import Seal
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import vertex_areas
 from mien.geometry.springs import Projection, SpringMesh, membrane
 from mien.head import Head

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.anatomy import smoothstep
 from mien.animation.tears.beds import Bed, sampled
 from mien.animation.tears.courses import STEP, Cheeks, resampled
 from mien.animation.tears.weeping import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit
 from mien.geometry.moving_least_squares import moving_least_squares
 from mien.head import Mesh

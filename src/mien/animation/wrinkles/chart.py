@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from mien.animation.anatomy import LIDS, distances, smoothstep
+from mien.animation.anatomy import LIDS, distances
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import Level, displaced, refine_corners
 from mien.geometry.images import sample_image
 from mien.head import Head, Skin

@@ -9,9 +9,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from mien.animation.anatomy import smoothstep
 from mien.animation.wrinkles import formulas
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.performance.patterns import Pattern
 
 Pair = tuple[float, float]

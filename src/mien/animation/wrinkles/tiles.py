@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from mien.animation.anatomy import smoothstep
 from mien.animation.wrinkles.regions import Family, Pair, Region
 from mien.errors import InputError
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.head.relief import Tile
 from mien.performance.patterns import SIDES, Pattern
 

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.color import to_linear, to_srgb
+from mien.geometry.easing import smoothstep
 
 IRIS_RADIUS = 0.465
 """As a share of the eyeball's radius."""
@@ -46,7 +46,7 @@ def _layers() -> tuple[Floats, Floats]:
     steps = ((np.arange(SIZE) + 0.5) / SIZE * 2 - 1).astype(np.float32) / IRIS_RADIUS
     x, y = np.meshgrid(steps, steps)
     radius, turn = np.hypot(x, y), np.arctan2(y, x) / (2 * np.pi) % 1
-    white = ease(radius, 0.93, 1.09)[..., None]
+    white = smoothstep(radius, 0.93, 1.09)[..., None]
     return _iris(radius, turn) * (1 - white), _sclera(radius, turn) * white
 
 
@@ -54,20 +54,22 @@ def _iris(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.004 * _noise(turn, radius, 24, 7, seed=0)
     fibres = 0.3 * _noise(wavy, radius, 190, 3, seed=1) + 0.22 * _noise(wavy, radius, 64, 4, seed=2)
     ridge = radius - COLLARETTE - 0.04 * _noise(turn, radius, 22, 0, seed=3)
-    crypts = ease(_noise(wavy, radius, 40, 7, seed=4), 0.6, 1.5) * np.exp(
+    crypts = smoothstep(_noise(wavy, radius, 40, 7, seed=4), 0.6, 1.5) * np.exp(
         -((ridge - 0.1) ** 2) * 50
     )
     shade = np.exp(fibres) * (1.1 + 0.3 * np.exp(-(ridge**2) * 400)) * (1 - 0.55 * crypts)
-    shade *= ease(radius, PUPIL - 0.02, PUPIL + 0.04) * (1 - 0.75 * ease(radius, 0.78, 0.98))
-    shares: Floats = shade[..., None] * _tint(1 - ease(ridge, -0.08, 0.1), AMBER)
+    shade *= smoothstep(radius, PUPIL - 0.02, PUPIL + 0.04) * (
+        1 - 0.75 * smoothstep(radius, 0.78, 0.98)
+    )
+    shares: Floats = shade[..., None] * _tint(1 - smoothstep(ridge, -0.08, 0.1), AMBER)
     return shares
 
 
 def _sclera(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.006 * _noise(turn, radius, 30, 7, seed=5)
     vessels = np.exp(-((_noise(wavy, radius, 26, 1.2, seed=6) * 9) ** 2))
-    blood = 0.3 * vessels * ease(radius, 1.15, 2.0) + 0.5 * ease(radius, 1.45, 2.25)
-    return _tint(blood, BLOOD) * (0.8 + 0.2 * ease(radius, 1.0, 1.25))[..., None]
+    blood = 0.3 * vessels * smoothstep(radius, 1.15, 2.0) + 0.5 * smoothstep(radius, 1.45, 2.25)
+    return _tint(blood, BLOOD) * (0.8 + 0.2 * smoothstep(radius, 1.0, 1.25))[..., None]
 
 
 def _tint(amount: Floats, color: tuple[float, float, float]) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 
 from mien.fitting.rig.lids import Lids
 from mien.fitting.rig.sheets import sheet, turned_over
-from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit
 from mien.head.head import Part
 
@@ -64,8 +64,8 @@ def shade_texture() -> Pixels:
         (LOWER_LID, 1 - down),
         (CORNERS, np.minimum(along, 1 - along)),
     ):
-        light *= 1 - opacity * ease(distances, reach, 0)
-    flesh = ease(along + 0.1 * (down - 0.5) ** 2, *CARUNCLE_EDGE[::-1])
+        light *= 1 - opacity * smoothstep(distances, reach, 0)
+    flesh = smoothstep(along + 0.1 * (down - 0.5) ** 2, *CARUNCLE_EDGE[::-1])
     cover = 1 - light * (1 - flesh)
     share = (flesh * np.sqrt(light) / np.maximum(cover, 1e-6)).clip(0, 1) ** 0.5
     colors = SHADOW + share[..., None] * np.subtract(CARUNCLE, SHADOW)

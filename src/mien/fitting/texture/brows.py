@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from mien.fitting.texture.canvas import MM
-from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.easing import smoothstep
 from mien.geometry.images import sample_image
 
 BROWS = ((21, 20, 19, 18, 17), (22, 23, 24, 25, 26))  # iBUG landmarks, from the nose outwards.
@@ -65,7 +65,7 @@ def _hairs(course: Floats, random: np.random.Generator) -> Floats:
     half_height, drop, rise = (np.interp(along, ALONG, v) for v in (HALF_HEIGHT_MM, DROP_MM, RISE))
     angle = np.arctan2(slope[:, 1], np.abs(slope[:, 0]))
     angle += np.radians(rise - CONVERGENCE * across + random.normal(0, 7, HAIRS))
-    length = random.uniform(3.5, 7.0, HAIRS) * MM * (0.65 + 0.35 * ease(along, 0, 0.25))
+    length = random.uniform(3.5, 7.0, HAIRS) * MM * (0.65 + 0.35 * smoothstep(along, 0, 0.25))
     bent = angle[:, None] + np.radians([8, 0, -8, -17])
     outwards = np.sign(course[-1, 0] - course[0, 0])
     steps = np.stack([outwards * np.cos(bent), np.sin(bent)], axis=2) * length[:, None, None] / 4

@@ -9,8 +9,8 @@ import numpy as np
 
 from mien.fitting.texture.brows import Brows, draw_brows
 from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
-from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.noise import noise
 
 TONE = (204, 160, 136)
@@ -76,7 +76,7 @@ def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
     template = canvas.template
     blink = template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"]
     places = canvas.refined(template.vertices + 0.6 * blink)
-    lips = ease(canvas.refined(template.regions["lips"]), 0.3, 1.0)
+    lips = smoothstep(canvas.refined(template.regions["lips"]), 0.3, 1.0)
     colors = tone * (1 + _noise(places, BLOTCHES))
     for tint, weights in [*_zones(canvas), *_openings(canvas, lips)]:
         colors *= 1 + weights[:, None] * (np.array(tint) - 1)
@@ -122,13 +122,13 @@ def _openings(canvas: Canvas, lips: Floats) -> list[Tint]:
     """Lips, nostrils and lid margins, and the wet flesh behind them."""
     from_lips = canvas.distance_from_loops("lip.", 4 * MM)
     from_lids = canvas.distance_from_loops("lid.", 4 * MM)
-    inside = ease(canvas.region("mouth_cavity") + canvas.region("socket"), 0, 0.2)
-    margins = ease(from_lids, 1.3 * MM, 0.2 * MM)
-    wet = np.maximum.reduce([inside, 0.55 * margins, 0.8 * ease(from_lips, 3.5 * MM, 0)])
+    inside = smoothstep(canvas.region("mouth_cavity") + canvas.region("socket"), 0, 0.2)
+    margins = smoothstep(from_lids, 1.3 * MM, 0.2 * MM)
+    wet = np.maximum.reduce([inside, 0.55 * margins, 0.8 * smoothstep(from_lips, 3.5 * MM, 0)])
     return [
         (LIP, lips * (1 - wet)),
         (WET_FLESH, wet),
-        (NOSTRIL, ease(canvas.region("nostrils"), 0.3, 1.0)),
+        (NOSTRIL, smoothstep(canvas.region("nostrils"), 0.3, 1.0)),
     ]
 
 

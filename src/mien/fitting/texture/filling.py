@@ -7,11 +7,11 @@ from scipy import sparse
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots
 from mien.fitting.texture.complexion import Complexion
-from mien.fitting.texture.easing import ease
 from mien.fitting.texture.hair import Hair, grow_hair, under_fringe
 from mien.fitting.texture.palette import DIM, LEAST_SKIN, Palette
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.diffusion import factor
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import area_vectors, graph_laplacian, unique_edges, vertex_areas
 
 # Lengths over which what was seen gives way to what is expected.
@@ -49,23 +49,25 @@ def filling(
 ) -> Filling:
     """The brush that continues the (V, 3) colours from where they are (V,) trusted."""
     # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
-    possible = ease(canvas.distance_from(canvas.region("scalp") > 0.5, FRINGE[0]), *FRINGE)
+    possible = smoothstep(canvas.distance_from(canvas.region("scalp") > 0.5, FRINGE[0]), *FRINGE)
     seen_hair = palette.hairiness(colors) * possible
     if palette.hair is None:
         hair = grow_hair(canvas, palette.skin, np.zeros(len(colors), bool))
     else:
         hair = grow_hair(canvas, palette.hair, _haired(canvas, seen_hair, trusted))
     hairiness = hair.hairiness
-    trusted = trusted * ease(np.abs(seen_hair - hairiness), 0.5, 0.1)  # Stray locks would smudge.
+    trusted = trusted * smoothstep(
+        np.abs(seen_hair - hairiness), 0.5, 0.1
+    )  # Stray locks would smudge.
     plain = Filling(skin, hair, np.ones(colors.shape, np.float32))
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
     # The sides of a head are seldom lit like its cheeks, and the back should match the sides.
-    away = ease(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
+    away = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
     weights = (
         vertex_areas(canvas.vertices, canvas.triangles) * trusted * (hairiness < 0.2) * (away > 0)
     )
     expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
-    lids = ease(canvas.distance_from_loops("lid.", LID[0]), *LID)
+    lids = smoothstep(canvas.distance_from_loops("lid.", LID[0]), *LID)
     fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
     shades = expected + _continued(canvas, ratios - expected, trusted, fade)
     shades += lids[:, None] * np.maximum(DARKEST_LID - shades.mean(axis=1, keepdims=True), 0)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
-from mien.fitting.texture.easing import ease
 from mien.fitting.texture.palette import DIM
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import graph_laplacian, unique_edges, unit
 from mien.geometry.noise import noise
 
@@ -46,7 +46,7 @@ class Hair:
         strands = hairs + locks
         edge = hairiness[on] - RAGGED_HAIRLINE * strands * hairiness[on] * (1 - hairiness[on])
         drawn = self.color + (self.color + DIM / 2) * strands[:, None]
-        colors[on] = mix(colors[on], drawn, ease(edge, *HAIRLINE))
+        colors[on] = mix(colors[on], drawn, smoothstep(edge, *HAIRLINE))
         return colors
 
 
@@ -54,7 +54,7 @@ def grow_hair(canvas: Canvas, color: Floats, haired: Bools) -> Hair:
     """Hair of a (3,) colour on the (V,) chosen vertices, which thins out at their edge."""
     depth = canvas.distance_from(~haired, THINNING) - canvas.distance_from(haired, THINNING)
     depth += LOCKS[1] * noise(canvas.generic, LOCKS[0]) * (1 - np.abs(depth) / THINNING)
-    hairiness = (1 + depth / THINNING) / 2 * ease(canvas.region("ear"), 0.95, 0.6)
+    hairiness = (1 + depth / THINNING) / 2 * smoothstep(canvas.region("ear"), 0.95, 0.6)
     return Hair(*(values.astype(np.float32) for values in (color, hairiness, _combing(canvas))))
 
 

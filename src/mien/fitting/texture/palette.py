@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.texture.canvas import MM, Canvas
-from mien.fitting.texture.easing import ease
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import vertex_areas
 
 DIM = 20.0  # Added before ratios are taken, or the noise of dark colours would pass for hue.
@@ -55,7 +55,7 @@ class Palette:
         if self.hair is None:
             return np.zeros(len(colors))
         axis = self.hair - self.skin
-        return ease((colors - self.skin) @ axis / (axis @ axis), 0.3, 0.9)
+        return smoothstep((colors - self.skin) @ axis / (axis @ axis), 0.3, 0.9)
 
 
 def read_palette(canvas: Canvas, colors: Floats, seen: Bools) -> Palette | None:

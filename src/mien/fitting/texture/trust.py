@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from mien.fitting.texture.canvas import MM, Canvas
-from mien.fitting.texture.easing import ease
 from mien.fitting.texture.hair import under_fringe
 from mien.fitting.texture.palette import BLEEDING, Palette
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import vertex_areas
 
 BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
@@ -51,12 +51,14 @@ def trust(
     gaps |= canvas.graph @ gaps > 0  # No triangle that touches a gap is trusted, however large.
     delicate = np.maximum(middle, canvas.region("ear"))
     start, end = (o + delicate * (f - o) for f, o in zip(FACE_RIM, OUTER_RIM, strict=True))
-    rim = ease(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
-    rim *= ease(canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM)
+    rim = smoothstep(canvas.distance_from(gaps, OUTER_RIM[1]), start, end)
+    rim *= smoothstep(
+        canvas.distance_from((~seen | foreign) & ~features, PINHOLE_RIM), 0, PINHOLE_RIM
+    )
     rim *= np.maximum(_large(canvas, rim > 0.05, SCRAP), middle)
     left = canvas.generic[:, 0] > 0
     blink = np.where(left, *(expression.get(f"eyeBlink{side}", 0.0) for side in ("Left", "Right")))
-    shut = ease(blink, *SHUT)
+    shut = smoothstep(blink, *SHUT)
     clean = _clear_of_eyes_and_teeth(
         canvas, seen & ~inside & palette.greyer_than_skin(colors), shut
     )
@@ -72,12 +74,12 @@ def clear_of_hair(canvas: Canvas, colors: Floats, palette: Palette) -> Floats:
     if palette.hair is not None:
         upper_rim = (_middle_of_face(canvas) < 0.6) & (canvas.generic[:, 1] > 0)
         hair |= upper_rim & ~palette.like_skin(colors) & (canvas.region("ear") < 0.5)
-    return ease(canvas.distance_from(hair, OUTER_RIM[1]), *OUTER_RIM)
+    return smoothstep(canvas.distance_from(hair, OUTER_RIM[1]), *OUTER_RIM)
 
 
 def _middle_of_face(canvas: Canvas) -> Floats:
     """(V,) 1 on the features, falling to 0 at the edge of the face."""
-    return ease(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
+    return smoothstep(canvas.distance_from(canvas.region("face") < 0.5, 30 * MM), 5 * MM, 30 * MM)
 
 
 def _large(canvas: Canvas, chosen: Bools, least_area: float = PINHOLE) -> Bools:
@@ -109,32 +111,36 @@ def _clear_of_eyes_and_teeth(canvas: Canvas, grey: Bools, shut: Floats) -> Float
     """(V,) falls to 0 on grey just beyond the margins, where the fit's openings are too small."""
     near_eye = canvas.distance_from_loops("lid.", MISPLACED_EYE) < MISPLACED_EYE * (1 - shut)
     near_teeth = canvas.distance_from_loops("lip.", MISPLACED_TEETH) < MISPLACED_TEETH
-    return ease(canvas.distance_from(grey & (near_eye | near_teeth), AROUND_GREY[1]), *AROUND_GREY)
+    return smoothstep(
+        canvas.distance_from(grey & (near_eye | near_teeth), AROUND_GREY[1]), *AROUND_GREY
+    )
 
 
 def _torn_fringe(canvas: Canvas, gaps: Bools) -> Floats:
     """(V,) 1 beside gaps in the fringe, where shreds of hair and forehead are mixed up."""
     fringe = under_fringe(canvas)
-    return fringe * ease(canvas.distance_from(gaps & fringe, SHREDS[1]), *SHREDS[::-1])
+    return fringe * smoothstep(canvas.distance_from(gaps & fringe, SHREDS[1]), *SHREDS[::-1])
 
 
 def _behind_ears(canvas: Canvas) -> Floats:
     """(V,) 1 just above and behind the ears, where skin colour is the scan's own ear."""
     ear = canvas.region("ear") > 0.5
     _, above, ahead = (canvas.generic - canvas.generic[ear].mean(axis=0)).T
-    near = ease(canvas.distance_from(ear, EAR_SPILL[1]), *EAR_SPILL[::-1]) * ~ear
-    return near * ease(above - ahead, 0, 10 * MM)
+    near = smoothstep(canvas.distance_from(ear, EAR_SPILL[1]), *EAR_SPILL[::-1]) * ~ear
+    return near * smoothstep(above - ahead, 0, 10 * MM)
 
 
 def _lids(canvas: Canvas, shut: Floats) -> Floats:
     """(V,) keeps eyeballs and lashes off the lids, and the few texels of a fold from spreading."""
     template = canvas.template
     travel = -(template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"])[:, 1]
-    folded = ease(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
+    folded = smoothstep(canvas.spread(travel / travel.max()), *FOLDED_AWAY)
     from_upper = canvas.distance_from_loops("lid.upper", 6 * MM)
     from_lower = canvas.distance_from_loops("lid.lower", 6 * MM)
-    when_open = ease(from_upper, *OPEN_UPPER_LID) * ease(from_lower, *LOWER_LID) * (1 - folded)
-    when_shut = ease(from_upper, *SHUT_UPPER_LID) * ease(from_lower, *UNDER_SHUT_LASHES)
+    when_open = (
+        smoothstep(from_upper, *OPEN_UPPER_LID) * smoothstep(from_lower, *LOWER_LID) * (1 - folded)
+    )
+    when_shut = smoothstep(from_upper, *SHUT_UPPER_LID) * smoothstep(from_lower, *UNDER_SHUT_LASHES)
     return when_open + shut * (when_shut - when_open)
 
 
@@ -144,4 +150,4 @@ def _lips(canvas: Canvas) -> Floats:
     gap = canvas.control[upper[len(upper) // 2], 1] - canvas.control[lower[len(lower) // 2], 1]
     parted = float(np.interp(gap, (0.5 * MM, 2 * MM), (0, 1)))
     start, end = (c + parted * (p - c) for c, p in zip(CLOSED_LIPS, PARTED_LIPS, strict=True))
-    return ease(canvas.distance_from_loops("lip.", PARTED_LIPS[1]), start, end)
+    return smoothstep(canvas.distance_from_loops("lip.", PARTED_LIPS[1]), start, end)
