@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -24,12 +24,16 @@ EYE_SIZE = 64
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """A face's box: its log odds, its (2,) centre, its width, and its roll in radians."""
+    """A face's box: its log odds, its (2,) centre, its width, and its roll in radians.
+
+    The (6, 2) keypoints are right and left eye, nose, mouth, and right and left ear.
+    """
 
     score: float
     centre: Floats
     width: float
     roll: float
+    keypoints: Floats = field(default_factory=lambda: np.zeros((6, 2)))
 
 
 def detect_face(picture: Floats) -> Detection:
@@ -39,7 +43,8 @@ def detect_face(picture: Floats) -> Detection:
     box = boxes.reshape(-1, 8, 2)[best] * (2 / DETECTOR_SIZE)
     centre, (across, down) = _anchors()[best] + box[0], box[3] - box[2]
     roll = float(np.arctan2(-down, across))
-    return Detection(float(scores.flat[best]), centre * (1, -1), float(box[1].mean()), roll)
+    width, keypoints = float(box[1].mean()), (_anchors()[best] + box[2:]) * (1, -1)
+    return Detection(float(scores.flat[best]), centre * (1, -1), width, roll, keypoints)
 
 
 def detect_landmarks(picture: Floats) -> tuple[Floats, float]:

@@ -69,7 +69,7 @@ def filling(
     expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
     lids = smoothstep(canvas.distance_from_loops("lid.", LID[0]), *LID)
     fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
-    shades = expected + _continued(canvas, ratios - expected, trusted, fade)
+    shades = expected + continued(canvas, ratios - expected, trusted, fade)
     shades += lids[:, None] * np.maximum(DARKEST_LID - shades.mean(axis=1, keepdims=True), 0)
     return replace(plain, shades=np.exp(shades).astype(np.float32))
 
@@ -79,11 +79,11 @@ def _haired(canvas: Canvas, seen_hair: Floats, trusted: Floats) -> Bools:
     scalp = canvas.region("scalp")
     surprise = (seen_hair - scalp)[:, None]
     fade = np.full(len(canvas.control), HAIRLINE_FADE)
-    haired = scalp + _continued(canvas, surprise, trusted, fade)[:, 0] > 0.5
+    haired = scalp + continued(canvas, surprise, trusted, fade)[:, 0] > 0.5
     return np.asarray(haired | (under_fringe(canvas) & (trusted < 0.5)))
 
 
-def _continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) -> Floats:
+def continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) -> Floats:
     """(V, K) values as given where trusted, and dying away over the (N,) lengths `fade` beyond.
 
     This solves a screened Poisson equation on the control mesh, so it crosses the atlas's cuts.

@@ -50,14 +50,28 @@ def paint_skin(
     """
     canvas = Canvas(template, control, levels, surface)
     if source := color_source(scan, scan_to_head, canvas):
-        colors, found = source(canvas.vertex_spots)
-        if palette := read_palette(canvas, colors, found > 0):
-            trusted = trust(canvas, colors, found > 0, palette, expression)
-            if bald:
-                trusted *= clear_of_hair(canvas, colors, palette)
-                palette = replace(palette, hair=None)
-            return _bake(canvas, source, palette, landmarks, colors, trusted, size)
+        return paint_from(source, canvas, landmarks, expression, size, bald)
     return plain_skin(template, control, landmarks, size)
+
+
+def paint_from(
+    source: Source,
+    canvas: Canvas,
+    landmarks: Floats,
+    expression: Mapping[str, float],
+    size: int,
+    bald: bool = False,
+) -> Pixels:
+    """As `paint_skin`, from any source of colour."""
+    colors, found = source(canvas.vertex_spots)
+    palette = read_palette(canvas, colors, found > 0)
+    if palette is None:
+        return plain_skin(canvas.template, canvas.control, landmarks, size)
+    trusted = trust(canvas, colors, found > 0, palette, expression)
+    if bald:
+        trusted *= clear_of_hair(canvas, colors, palette)
+        palette = replace(palette, hair=None)
+    return _bake(canvas, source, palette, landmarks, colors, trusted, size)
 
 
 def plain_skin(

@@ -1,0 +1,164 @@
+"""The head's colours, from the front photograph, the profile, and the profile in a mirror."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from mien.fitting.assembly import SKIN_ROUGHNESS
+from mien.fitting.photos.drawing import Grid, draw
+from mien.fitting.photos.matte import MIDDLE, Matte
+from mien.fitting.photos.sightings import MM
+from mien.fitting.rig import Rig, eye_texture
+from mien.fitting.texture import eye_colors
+from mien.fitting.texture.canvas import Canvas, Spots
+from mien.fitting.texture.filling import continued
+from mien.fitting.texture.painting import paint_from
+from mien.fitting.texture.palette import DIM, read_palette
+from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
+from mien.geometry.mesh import unit, vertex_areas
+from mien.geometry.pinhole import Pinhole
+from mien.head.head import Material
+from mien.scan import Scan
+from mien.scan.photograph import Photograph
+from mien.template.landmarks import landmarks_on
+
+FACING = (0.12, 0.4)  # Cosines to the camera over which a view comes to be of use.
+SHARPNESS = 4  # The power of that cosine by which views share a place.
+INSIDE = (1.5 * MM, 5 * MM)  # Depths in the matte over which the background's colour dies away.
+HIDING = 7 * MM  # What is this much nearer the camera, and
+HIDING_REACH = 2.5 * MM  # this close in the picture, may be in the way.
+FEATURES = (10 * MM, 26 * MM)  # Distances from lids and lips over which the profile comes in.
+NEAR_EAR = (4 * MM, 22 * MM)  # And from an ear, over which the front view does.
+LEAST_WEIGHT = 0.02
+LIGHT_FADE = 60 * MM  # The length over which the profile's light returns to its own.
+LIGHT_GRIP = 0.004  # Of full trust: the light is matched over a centimetre or two, not by the pore.
+TEXELS_A_METRE = 1.8  # For each texel along the texture's side, about, on the face.
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A photograph laid on the canvas, by float32 values at its vertices.
+
+    Attributes:
+        photograph: The picture.
+        footprint: Its pixels to a texel.
+        places: (V, 2) in the picture.
+        weights: (V,) how good a view it has.
+        gains: (V, 3) factors that match its light to the front view's.
+    """
+
+    photograph: Photograph
+    footprint: float
+    places: Floats
+    weights: Floats
+    gains: Floats
+
+    def colors(self, spots: Spots) -> Floats:
+        colors = self.photograph.colors(spots.read(self.places), self.footprint)
+        return (colors + DIM) * spots.read(self.gains) - DIM
+
+
+def colour_head(
+    canvas: Canvas,
+    views: Sequence[tuple[Photograph, Pinhole, Matte]],
+    rig: Rig,
+    expression: Mapping[str, float],
+    size: int,
+    ear_found: bool,
+) -> dict[str, Material]:
+    """Every material of the head, from the front view and the profile."""
+    layers = _layers(canvas, views, size, ear_found)
+
+    def source(spots: Spots) -> tuple[Floats, Floats]:
+        total, colors = np.zeros(len(spots), np.float32), np.zeros((len(spots), 3), np.float32)
+        for layer in layers:
+            weights = spots.read(layer.weights)
+            some = np.flatnonzero(weights > 0)
+            colors[some] += weights[some, None] * layer.colors(spots[some])
+            total += weights
+        return (colors / np.maximum(total, 1e-12)[:, None]).clip(0, 255), 1.0 * (total > 1e-9)
+
+    texture = paint_from(source, canvas, landmarks_on(canvas.vertices), expression, size)
+    materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
+    eyes = _about_eyes(*views[0][:2], rig)
+    seen = eye_colors(
+        eyes,
+        np.eye(4),
+        rig.eye_centres,
+        rig.eye_radius,
+        canvas.template,
+        canvas.control,
+        expression,
+    )
+    return materials | {"eyes": replace(materials["eyes"], texture=eye_texture(*seen))}
+
+
+def _layers(
+    canvas: Canvas, views: Sequence[tuple[Photograph, Pinhole, Matte]], size: int, ear_found: bool
+) -> list[Layer]:
+    """The front view, the profile on its own half, and the profile on the other half."""
+    front, side = (_laid(canvas, *view, size) for view in views)
+    from_ear = canvas.distance_from(canvas.region("ear") > 0.5, NEAR_EAR[1])
+    from_features = np.minimum(
+        *(canvas.distance_from_loops(n, FEATURES[1]) for n in ("lid.", "lip."))
+    )
+    near_half = canvas.generic[:, 0] * np.sign(views[1][1].position[0])
+    behind_face = smoothstep(canvas.generic[:, 2], 85 * MM, 60 * MM)
+    # A feature that showed in both would be painted twice, wherever the fit is a little out.
+    share = smoothstep(from_features, *FEATURES) * (0.05 + 0.95 * behind_face) * (near_half > -MM)
+    if not ear_found:
+        share *= smoothstep(from_ear, NEAR_EAR[1] / 2, NEAR_EAR[1])
+    front = replace(front, weights=front.weights * smoothstep(from_ear, *NEAR_EAR))
+    side = replace(side, weights=side.weights * share)
+    other = replace(side, places=side.places[canvas.mirror], weights=side.weights[canvas.mirror])
+    layers = [front, *(_matched(canvas, half, front) for half in (side, other))]
+    return [replace(layer, weights=layer.weights.astype(np.float32)) for layer in layers]
+
+
+def _laid(
+    canvas: Canvas, photograph: Photograph, camera: Pinhole, matte: Matte, size: int
+) -> Layer:
+    places = camera.project(canvas.vertices)
+    facing = np.einsum("vd,vd->v", canvas.normals, unit(camera.position - canvas.vertices))
+    grid = Grid.about(camera, MIDDLE, 0.4, MM)
+    nearness = draw(canvas.vertices, canvas.triangles, camera, grid).nearness
+    nearness = ndimage.maximum_filter(nearness, 2 * round(HIDING_REACH / MM) + 1)
+    behind = camera.depths(canvas.vertices) - 1 / np.maximum(grid.read(nearness, places), 1e-9)
+    slope = 1.5 * HIDING_REACH / np.maximum(facing, FACING[0])
+    # Within an ear or beside a nose, what is in the way is skin of much the same colour.
+    lenient = 12 * MM * np.minimum(canvas.region("ear") + canvas.region("face"), 1) * (facing > 0.3)
+    usable = smoothstep(behind - slope - lenient, HIDING, 0) * smoothstep(facing, *FACING)
+    usable *= smoothstep(matte.depth_at(places), *INSIDE) * photograph.holds(places)
+    weights = np.maximum(usable - LEAST_WEIGHT, 0) * facing**SHARPNESS
+    footprint = camera.scale / (TEXELS_A_METRE * size)
+    gains = np.ones(canvas.vertices.shape, np.float32)
+    return Layer(photograph, footprint, places.astype(np.float32), weights, gains)
+
+
+def _matched(canvas: Canvas, layer: Layer, front: Layer) -> Layer:
+    """The layer in the front view's exposure, and in its light where both see the same skin."""
+    own, wanted = (each.colors(canvas.vertex_spots) for each in (layer, front))
+    overlap = np.sqrt(layer.weights * front.weights)
+    for colors, each in ((own, layer), (wanted, front)):
+        palette = read_palette(canvas, colors, each.weights > 0)
+        overlap *= palette is not None and palette.like_skin(colors)
+    shares = overlap * vertex_areas(canvas.vertices, canvas.triangles)
+    if not shares.any():
+        return layer
+    ratios = np.log((wanted + DIM) / (own + DIM))
+    # A front view darkens where the skin turns away, so the exposure is read where it does not.
+    exposure = np.average(ratios, axis=0, weights=shares * front.weights)
+    fade = np.full(len(canvas.control), LIGHT_FADE)
+    light = continued(canvas, ratios - exposure, LIGHT_GRIP * overlap / overlap.max(), fade)
+    return replace(layer, gains=np.exp(exposure + light).astype(np.float32))
+
+
+def _about_eyes(photograph: Photograph, camera: Pinhole, rig: Rig) -> Scan:
+    """Coloured points on a plane through each iris, as a scanner might have seen them."""
+    steps = np.linspace(-1.2, 1.2, 72)
+    plane = np.stack(np.meshgrid(steps, steps, [0.85]), axis=-1).reshape(-1, 3)
+    points = (rig.eye_centres[:, None] + rig.eye_radius * plane).reshape(-1, 3)
+    return Scan(points, colors=photograph.colors(camera.project(points)).round().astype(np.uint8))

@@ -1,0 +1,110 @@
+"""Tell the person from the background, given roughly where the head is.
+
+Samples well inside the model are the person, and samples well outside it are not. Each of the
+rest leans to the kind whose nearby colours it is more like, and those leanings are smoothed
+everywhere but across edges: a random walk with priors (Grady 2005).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.spatial import KDTree
+
+from mien.fitting.mould import Mould
+from mien.fitting.photos.drawing import Grid, draw
+from mien.fitting.photos.sightings import MM
+from mien.geometry.arrays import Bools, Floats
+from mien.geometry.diffusion import factor
+from mien.geometry.images import sample_image
+from mien.geometry.mesh import graph_laplacian
+from mien.geometry.pinhole import Pinhole
+from mien.scan.photograph import Photograph
+
+MIDDLE = np.array([0.0, 0.02, 0.0])
+SPAN, SPACING = 0.42, 1.5 * MM
+HAIR_ROOM = 65 * MM  # Beyond the model, except before a profile, lies hair as far out as this.
+BARE_FACE = (-85 * MM, 45 * MM, 70 * MM)  # Lowest, highest and rearmost: no hair hangs before it.
+SHOULDERS = -0.075  # Below this height, what is beside or behind the neck may be the body.
+EXAMPLES = 2500
+NEIGHBOURS = 6
+COLOR_PER_METRE = 110.0  # A colour 10 cm away is as unlike as one that differs by 11 levels.
+CHROMA = 2.0  # Against lightness, which shading changes.
+GRAIN = 4.0  # Levels by which samples of one surface differ.
+LEANING = 0.02  # Against the tie between two like neighbours.
+
+
+@dataclass(frozen=True, eq=False)
+class Matte:
+    """(side, side) metres inside the person's outline on a grid, and negative outside it."""
+
+    grid: Grid
+    depths: Floats
+
+    def depth_at(self, places: Floats) -> Floats:
+        return self.grid.read(self.depths, places)
+
+
+def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float) -> Matte:
+    """The person in a photograph, whose face is within `doubt` metres of the model's."""
+    grid = Grid.about(camera, MIDDLE, SPAN, SPACING)
+    places = grid.places
+    if photograph.opacity is not None:
+        opacity = sample_image(photograph.opacity, places.reshape(-1, 2) / photograph.size)
+        person = opacity.reshape(grid.side, grid.side) > 127
+    else:
+        inside, outside = _seeds(mould, camera, grid, doubt)
+        shown = photograph.holds(places)
+        if (outside & shown).sum() > EXAMPLES:
+            outside &= shown
+        colors = _opponent(photograph.colors(places, grid.step))
+        person = _walk(colors, _leanings(colors, inside, outside), inside, outside) > 0
+        patches = ndimage.label(person)[0]
+        person = np.isin(patches, patches[inside]) & person
+    edt = ndimage.distance_transform_edt
+    return Matte(grid, SPACING * np.where(person, edt(person) - 0.5, 0.5 - edt(~person)))
+
+
+def _seeds(mould: Mould, camera: Pinhole, grid: Grid, doubt: float) -> tuple[Bools, Bools]:
+    """(side, side) samples that are surely the person, and those that are surely not."""
+    drawing = draw(mould.vertices, mould.triangles, camera, grid)
+    away, nearest = ndimage.distance_transform_edt(~drawing.covered, SPACING, return_indices=True)
+    _, height, ahead = np.moveaxis(drawing.image(mould.vertices)[tuple(nearest)], -1, 0)
+    low, high, rear = BARE_FACE
+    profile = abs(camera.axes[2, 0]) > abs(camera.axes[2, 2])
+    bare = profile & (height > low) & (height < high) & (ahead > rear)
+    depth = ndimage.distance_transform_edt(drawing.covered, SPACING)
+    inside = depth > np.where(ahead > rear, doubt, max(doubt, 18 * MM))
+    outside = np.where(bare, away > 1.5 * doubt, (away > HAIR_ROOM) & (height > SHOULDERS))
+    return inside, outside
+
+
+def _opponent(colors: Floats) -> Floats:
+    red, green, blue = np.moveaxis(colors, -1, 0)
+    lightness = (red + green + blue) / 3
+    return np.stack([lightness, CHROMA * (red - green), CHROMA * ((red + green) / 2 - blue)], -1)
+
+
+def _leanings(colors: Floats, inside: Bools, outside: Bools) -> Floats:
+    """(side, side) from -1 where a colour is the background's to 1 where it is the person's."""
+    places = np.moveaxis(np.indices(inside.shape), 0, -1) * SPACING * COLOR_PER_METRE
+    traits, unknown, distances = np.dstack([colors, places]), ~inside & ~outside, []
+    for known in (inside, outside):
+        examples = traits[known][:: max(int(known.sum()) // EXAMPLES, 1)]
+        tree = KDTree(examples, balanced_tree=False)
+        distances.append(tree.query(traits[unknown], NEIGHBOURS, eps=1)[0].mean(axis=1) + GRAIN)
+    leanings = np.zeros(inside.shape)
+    leanings[unknown] = np.tanh(np.log(distances[1] / distances[0]))
+    return leanings
+
+
+def _walk(colors: Floats, leanings: Floats, inside: Bools, outside: Bools) -> Floats:
+    index = np.arange(inside.size).reshape(inside.shape)
+    ends = [(index[1:], index[:-1]), (index[:, 1:], index[:, :-1])]
+    edges = np.vstack([np.stack(pair, axis=-1).reshape(-1, 2) for pair in ends])
+    steps = np.linalg.norm(np.subtract(*colors.reshape(-1, 3)[edges.T]), axis=1)
+    laplacian = graph_laplacian(edges, inside.size, 1 / (1 + (steps / GRAIN) ** 2) ** 2)
+    field, free = (1.0 * inside - outside).ravel(), (~inside & ~outside).ravel()
+    system = laplacian[free][:, free] + LEANING * sparse.eye_array(free.sum())
+    field[free] = factor(system)((LEANING * leanings.ravel() - laplacian @ field)[free])
+    return np.asarray(field.reshape(inside.shape))

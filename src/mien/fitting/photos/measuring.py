@@ -1,0 +1,162 @@
+"""From two shots to the form of the head, and the cameras that saw it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.errors import NoHeadError
+from mien.fitting.mould import Mould
+from mien.fitting.photos.adjusting import adjust, aim, first_camera
+from mien.fitting.photos.bending import bend, measure_points, swell_to_mattes, through_points
+from mien.fitting.photos.features import read_bounds, rough_sightings, sight_lids, sight_marks
+from mien.fitting.photos.matching import sight_ear, sight_patches
+from mien.fitting.photos.matte import Matte, cut_out
+from mien.fitting.photos.outline import (
+    Outline,
+    align_profile,
+    find_rim,
+    profile_gaps,
+    sight_outline,
+    trace_outline,
+)
+from mien.fitting.photos.sightings import MM, Sightings, at_landmarks
+from mien.fitting.photos.sorting import Shot
+from mien.fitting.photos.spotting import trace_lids
+from mien.fitting.shape import Bounds, Shape
+from mien.fitting.untangling import untangled
+from mien.geometry.arrays import Floats
+from mien.geometry.pinhole import Pinhole
+from mien.geometry.threads import each
+
+ROUGH_DOUBT, FINE_DOUBT = 16 * MM, 6 * MM  # How far the face may be from the model's.
+# For each round, how far the outline may be from the rim at each of its steps.
+ROUNDS = ((16 * MM, 14 * MM, 12 * MM, 10 * MM), (10 * MM, 9 * MM, 8 * MM), (8 * MM, 7 * MM))
+BENDING_REACHES = (7 * MM, 6 * MM)
+GIVEN_ERROR = 0.5 * MM
+LEAST_OUTLINE = 60  # Samples of the matte's edge. A profile alone has over a hundred.
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """A head measured from two photographs. Each list has the front view and then the profile.
+
+    Attributes:
+        control: (N, 3) in head space and the front view's expression.
+        expression: ARKit weights by name.
+        cameras: In head space.
+        mattes: Where the person is.
+        outline: The profile's.
+        profile_gaps: Metres from that outline to the model's, between brow and chin.
+        ear_found: Whether the profile shows an ear.
+    """
+
+    control: Floats
+    expression: dict[str, float]
+    cameras: list[Pinhole]
+    mattes: list[Matte]
+    outline: Outline
+    profile_gaps: Floats
+    ear_found: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """A shot, cut out and outlined."""
+
+    shot: Shot
+    matte: Matte
+    outline: Outline
+
+    def sightings(
+        self, mould: Mould, camera: Pinhole, reach: float, fixed: list[Sightings]
+    ) -> Sightings:
+        rim = sight_outline(self.outline, find_rim(mould, camera), mould.control, camera, reach)
+        return Sightings.joined([rim, _given(self.shot), *fixed])
+
+
+def measure_head(front: Shot, side: Shot) -> Measurement:
+    shape = Shape.average()
+    cameras = [_front_camera(front, shape.mould), first_camera(side, profile=True)]
+    views = _outlined((front, side), shape.mould, cameras, ROUGH_DOUBT)
+    if not side.placed_by_points:
+        cameras[1] = align_profile(views[1].outline, shape.mould, cameras[1])
+    lids: list[Sightings] = []
+    bounds: Bounds = {}
+    if front.marks is not None:
+        traces = trace_lids(front.photograph, front.marks)
+        lids, bounds = (
+            [sight_lids(traces)],
+            read_bounds(shape.mould, cameras[0], front.marks, traces),
+        )
+    within: list[Sightings] = []
+    ear = None
+    for done, reaches in enumerate(ROUNDS):
+        if done == 1:
+            views = [views[0], *_outlined((side,), shape.mould, cameras[1:], FINE_DOUBT)]
+            ear = sight_ear(side.photograph, shape.mould, cameras[1], _ear_hint(side))
+        if done:
+            within = sight_patches(front.photograph, side.photograph, shape.mould, cameras)
+        marks = [] if front.marks is None else [sight_marks(shape.mould, cameras[0], front.marks)]
+        fixed = (marks + lids, within + ([ear] if ear else []))
+        for reach in reaches:
+            shape, cameras = adjust(
+                shape, cameras, _seen(views, shape.mould, cameras, reach, fixed), bounds
+            )
+    mould, mattes = shape.mould, [view.matte for view in views]
+    for reach in BENDING_REACHES:
+        mould = Mould(bend(mould.control, cameras, _seen(views, mould, cameras, reach, fixed)))
+    pairs = np.array([front.given, side.given])
+    if np.isfinite(pairs).any():
+        mould = Mould(through_points(mould.control, measure_points(mould.control, cameras, pairs)))
+    mould = Mould(untangled(swell_to_mattes(mould, cameras, mattes)))
+    outline = views[1].outline
+    gaps = profile_gaps(outline, mould, cameras[1])
+    return Measurement(mould.control, shape.expression, cameras, mattes, outline, gaps, bool(ear))
+
+
+def _front_camera(front: Shot, mould: Mould) -> Pinhole:
+    camera = first_camera(front, profile=False)
+    sightings = _given(front) if front.marks is None else rough_sightings(front.marks)
+    for _ in range(4):
+        camera = aim(camera, sightings, mould.control)
+    return camera
+
+
+def _given(shot: Shot) -> Sightings:
+    return Sightings.of_points(at_landmarks(shot.measured), shot.given[shot.measured], GIVEN_ERROR)
+
+
+def _ear_hint(side: Shot) -> Floats | None:
+    return None if side.face is None else side.face.keypoints[5 if side.face.yaw > 0 else 4]
+
+
+def _outlined(
+    shots: tuple[Shot, ...], mould: Mould, cameras: list[Pinhole], doubt: float
+) -> list[_View]:
+    def outlined(index: int) -> _View:
+        shot, camera = shots[index], cameras[index]
+        matte = cut_out(shot.photograph, mould, camera, doubt)
+        outline = trace_outline(shot.photograph, matte, mould, camera)
+        if len(outline.places) < LEAST_OUTLINE:
+            raise NoHeadError(
+                f"{shot.photograph.name}: the head has no outline. Use a photograph of the whole "
+                "head, with some background about it."
+            )
+        return _View(shot, matte, outline)
+
+    return list(each(outlined, range(len(shots))))
+
+
+def _seen(
+    views: list[_View],
+    mould: Mould,
+    cameras: list[Pinhole],
+    reach: float,
+    fixed: tuple[list[Sightings], list[Sightings]],
+) -> list[Sightings]:
+    """All that each view says of the mould. The profile speaks for both halves."""
+    front, side = (
+        view.sightings(mould, camera, reach, own)
+        for view, camera, own in zip(views, cameras, fixed, strict=True)
+    )
+    return [front, side.on_both_halves()]
