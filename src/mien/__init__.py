@@ -20,6 +20,7 @@ __all__ = [
     "Pattern",
     "Performance",
     "Scan",
+    "add_expression",
     "animate",
     "export_frame",
     "export_head",
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from mien.export import export_frame, export_head
     from mien.fitting import Fit
     from mien.head import Frame, Head, load_head, save_head
+    from mien.jobs.add_expression import add_expression
     from mien.jobs.animate import animate
     from mien.jobs.fit import fit, save_fit
     from mien.jobs.markers import follow_markers
@@ -53,6 +55,7 @@ else:
         "export": ("export_frame", "export_head"),
         "fitting": ("Fit",),
         "head": ("Frame", "Head", "load_head", "save_head"),
+        "jobs.add_expression": ("add_expression",),
         "jobs.animate": ("animate",),
         "jobs.fit": ("fit", "save_fit"),
         "jobs.markers": ("follow_markers",),

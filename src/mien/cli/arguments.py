@@ -14,6 +14,18 @@ PICTURE_SIDES = range(16, 4097)
 HeadPath = Annotated[
     Path, typer.Argument(metavar="HEAD", help="A head.mien file, or the folder that holds it.")
 ]
+ScanPath = Annotated[
+    Path, typer.Argument(metavar="SCAN", help="A mesh or point cloud, in any unit and pose.")
+]
+Texture = Annotated[Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")]
+Landmarks = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Three or more named points, if no face is found."),
+]
+Units = Annotated[
+    Literal["mm", "cm", "m", "in"] | None,
+    typer.Option(help="The scan's unit.", show_default="from the head's size"),
+]
 View = Annotated[
     Literal["front", "three-quarter", "left", "right", "back"],
     typer.Option(help="The side of the head that a picture shows."),

@@ -48,13 +48,13 @@ def measure_detail(
             * ramp(np.abs(heights.offsets) / TOLERANCE[min(depth, 1)], (1.5, 0.5))
             * robust_weights(heights.scatter, ROUGH + 2 * noise)
         )
-        offsets = share * _smoothed(heights.offsets, confidence, vertices, level.triangles)
+        offsets = share * smoothed(heights.offsets, confidence, vertices, level.triangles)
         detail.append(_unfolded(offsets, vertices, normals, level.triangles))
         vertices = vertices + detail[-1][:, None] * normals
     return tuple(detail), vertices
 
 
-def _smoothed(offsets: Floats, confidence: Floats, vertices: Floats, triangles: Ints) -> Floats:
+def smoothed(offsets: Floats, confidence: Floats, vertices: Floats, triangles: Ints) -> Floats:
     """Offsets that follow the confident ones, and fade smoothly to nothing across holes."""
     edges = unique_edges(triangles)[0]
     lengths = np.linalg.norm(vertices[edges[:, 0]] - vertices[edges[:, 1]], axis=1)

@@ -88,23 +88,32 @@ def fit_shape(
 def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
     """One Gauss–Newton step towards fixed matches."""
     control, count = shape.mould.control, len(shape.identity)
-    rigid = [np.broadcast_to(axis, control.shape) for axis in np.eye(3)]
-    turns = [np.cross(axis, control) for axis in np.eye(3)]
-    matrix, right = matches.in_basis(np.concatenate([[*rigid, *turns, control], _modes()]))
+    matrix, right = matches.in_basis(np.concatenate([motion_modes(control), _modes()]))
     matrix += np.diag(
         np.repeat([1e-9, IDENTITY_COST, EXPRESSION_COST], [7, count, len(EXPRESSIONS)])
     )
     right[7:] -= np.append(IDENTITY_COST * shape.identity, EXPRESSION_COST * (shape.weights + 1))
     low, high = np.array([bounds.get(name, (0, 0)) for name in EXPRESSIONS]).T - shape.weights
     step = _solve_with_bounded_tail(matrix, right, low - 1e-9, high)
-    move = similarity(Rotation.from_rotvec(step[3:6]).as_matrix(), np.exp(step[6]))
-    move[:3, 3] = step[:3]
     return replace(
         shape,
-        motion=np.linalg.inv(move) @ shape.motion,
+        motion=np.linalg.inv(motion_of(step[:7])) @ shape.motion,
         identity=shape.identity + step[7 : 7 + count],
         weights=np.clip(shape.weights + step[7 + count :], 0, 1),
     )
+
+
+def motion_modes(control: Floats) -> Floats:
+    """(7, N, 3) the three shifts, the three small turns and a small growth of (N, 3) vertices."""
+    shifts = [np.broadcast_to(axis, control.shape) for axis in np.eye(3)]
+    return np.array([*shifts, *(np.cross(axis, control) for axis in np.eye(3)), control])
+
+
+def motion_of(step: Floats) -> Floats:
+    """The similarity that a (7,) step along the `motion_modes` stands for."""
+    move = similarity(Rotation.from_rotvec(step[3:6]).as_matrix(), np.exp(step[6]))
+    move[:3, 3] = step[:3]
+    return move
 
 
 def _trusted(matches: Matches) -> Matches:

@@ -13,6 +13,7 @@ TITLES = {
     "detail": "Adding detail",
     "rig": "Rigging",
     "texture": "Painting the skin",
+    "phase": "Fitting the expression",
     "verdict": "Judging the fit",
 }
 

@@ -17,6 +17,7 @@ from mien.export.glb import head_glb
 from mien.export.ply import ply_bytes
 from mien.files import PathLike, check_outputs, write_files
 from mien.fitting import Fit
+from mien.geometry.arrays import Floats
 from mien.geometry.threads import thread_count
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
@@ -92,11 +93,7 @@ def fit(
         InputError: An argument makes no sense.
     """
     _check_options(units, hair, texture_size)
-    points = None
-    if isinstance(landmarks, str | os.PathLike):
-        points = read_landmarks(Path(landmarks))
-    elif landmarks is not None:
-        points = landmark_points(landmarks)
+    points = given_landmarks(landmarks)
     return fitting.fit(
         scan, landmarks=points, units=units, hair=hair, texture_size=texture_size, progress=progress
     )
@@ -112,9 +109,22 @@ def save_fit(fitted: Fit, scan: Scan, folder: PathLike, *, force: bool = False) 
     return _write_outputs(fitted, scan, Path(folder), force, {}).files
 
 
-def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
+def given_landmarks(
+    landmarks: Mapping[str, ArrayLike] | PathLike | None,
+) -> Mapping[int, Floats] | None:
+    """Named points, or a file of them, by iBUG index."""
+    if isinstance(landmarks, str | os.PathLike):
+        return read_landmarks(Path(landmarks))
+    return None if landmarks is None else landmark_points(landmarks)
+
+
+def check_units(units: Units | None) -> None:
     if units is not None and units not in get_args(Units):
         raise InputError(f"There is no unit {units!r}. Choose from {', '.join(get_args(Units))}.")
+
+
+def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
+    check_units(units)
     if hair not in get_args(Hair):
         raise InputError(f"`hair` is {hair!r}. Choose {' or '.join(get_args(Hair))}.")
     if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
