@@ -1,0 +1,150 @@
+"""Fit a B-spline mask to a scan file and write the five outputs."""
+
+import json
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from mien.errors import InputError, NoHeadError
+from mien.export.mask import mask_glb, mask_iges, mask_json
+from mien.files import PathLike, check_outputs, write_files
+from mien.fitting.locating import locate_head
+from mien.fitting.size import METRES
+from mien.fitting.stages import Stages
+from mien.geometry.arrays import Pixels
+from mien.geometry.threads import thread_count
+from mien.head import Frame, Material
+from mien.head.archive import png_bytes
+from mien.jobs.fit import Units
+from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
+from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
+from mien.render import Camera, render_frame
+from mien.scan import Scan, landmark_points, read_landmarks, read_scan
+from mien.surfaces.mask import Mask, build_mask
+from mien.surfaces.mask.actions import EXPRESSIONS
+
+OUTPUTS = ("mask.json", "mask.igs", "mask.glb", "expressions.png", "report.json")
+GRID = (13, 16)
+GRID_SIDES = range(6, 65)  # Fewer cannot hold a nose, and more outrun the range map's samples.
+PANEL = (400, 440)
+CLAY = Material(color=(0.5, 0.45, 0.4, 1.0), roughness=0.55, double_sided=True)
+CLAY_VIEW = (22.0, 2.0)  # Turned enough to show the nose, with the far eye still in sight.
+
+
+def run_mask(
+    path: Path,
+    folder: Path,
+    *,
+    texture: Path | None = None,
+    landmarks: Path | None = None,
+    units: Units | None = None,
+    grid: tuple[int, int] = GRID,
+    refine: bool = False,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> Outcome:
+    """All of `mien mask`. Outputs that may not be written are refused before any slow work."""
+    progress = progress or silent
+    _check_options(grid, units)
+    inputs = [given for given in (path, texture, landmarks) if given]
+    check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
+    with announcing_compilation(progress):
+        scan = read_scan(path, texture)
+        try:
+            mask = fit_mask(
+                scan, grid=grid, refine=refine, landmarks=landmarks, units=units, progress=progress
+            )
+        except NoHeadError as error:
+            raise NoHeadError(f"{path}: {error}") from error
+        progress("Writing the files")
+        return Outcome(save_mask(mask, folder, force=force), mask.report())
+
+
+def fit_mask(
+    scan: Scan,
+    *,
+    grid: tuple[int, int] = GRID,
+    refine: bool = False,
+    landmarks: Mapping[str, ArrayLike] | PathLike | None = None,
+    units: Units | None = None,
+    progress: Progress | None = None,
+) -> Mask:
+    """Find the face in a scan, and make it one trimmed, textured B-spline surface.
+
+    Args:
+        scan: From `read_scan`, in any unit and pose.
+        grid: Control points down the face and across it, from 6 to 64 each.
+        refine: Whether to insert knots, most of them through the eyes and the mouth.
+        landmarks: As for `fit`.
+        units: As for `fit`.
+        progress: Called with the name of each stage as it starts.
+
+    Raises:
+        NoHeadError: No plausible head was found.
+        InputError: An argument makes no sense.
+    """
+    if not isinstance(scan, Scan) or np.shape(scan.points)[1:] != (3,):
+        raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
+    _check_options(grid, units)
+    if isinstance(landmarks, str | os.PathLike):
+        points = read_landmarks(Path(landmarks))
+    else:
+        points = {} if landmarks is None else landmark_points(landmarks)
+    with threadpool_limits(1):
+        likeness, _ = locate_head(scan, points, METRES.get(units or ""), Stages(progress))
+        (progress or silent)("Fitting the mask")
+        return build_mask(scan, likeness, grid, refine=refine, units=units)
+
+
+def save_mask(mask: Mask, folder: PathLike, *, force: bool = False) -> list[Path]:
+    """Write the five files of `mien mask`, all or none, and return their paths.
+
+    Raises:
+        InputError: A file exists and `force` is not set, or the folder cannot be written.
+    """
+    paths = [Path(folder, name) for name in OUTPUTS]
+    check_outputs(paths, force=force)
+    writers = (mask_json, mask_iges, mask_glb, _sheet_png, _report_json)
+    with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
+        contents = list(pool.map(lambda writer: writer(mask), writers))
+    write_files(dict(zip(paths, contents, strict=True)), force=force)
+    return paths
+
+
+def draw_expressions(mask: Mask) -> Pixels:
+    """Each expression twice, textured, with the scan's own eyes if any, and trimmed in clay."""
+    sheet, (nu, nv, _) = Sheet(len(EXPRESSIONS), 2, PANEL), mask.surface.control_points.shape
+    error = f"{mask.scan_to_mask_mm:.2f} mm RMS from the scan"
+    sheet.line((MARGIN, 48), [(f"B-spline mask, {nu} by {nv}", INK), (error, FAINT_INK)], 24)
+    points = mask.mesh().vertices
+    front, turned = Camera.framing(points), Camera.framing(points, CLAY_VIEW)
+    for column, (name, weights) in enumerate(EXPRESSIONS.items()):
+        skin = Frame({"mask": mask.mesh(weights, trimmed=not mask.colored)})
+        clay = Frame({"mask": replace(mask.mesh(weights), material=CLAY)})
+        units = ", ".join(unit for unit in weights if unit.startswith("AU"))
+        sheet.panel(column, 0, render_frame(skin, PANEL, front), name, units)
+        sheet.panel(column, 1, render_frame(clay, PANEL, turned), name, "trimmed")
+    return sheet.pixels()
+
+
+def _sheet_png(mask: Mask) -> bytes:
+    return png_bytes(draw_expressions(mask))
+
+
+def _report_json(mask: Mask) -> bytes:
+    return json.dumps(mask.report(), indent=1, allow_nan=False).encode() + b"\n"
+
+
+def _check_options(grid: tuple[int, int], units: Units | None) -> None:
+    if units is not None and units not in METRES:
+        raise InputError(f"There is no unit {units!r}. Choose from {', '.join(METRES)}.")
+    if np.shape(grid) != (2,) or not all(isinstance(n, Integral) and n in GRID_SIDES for n in grid):
+        limits = f"{GRID_SIDES[0]} to {GRID_SIDES[-1]}"
+        raise InputError(f"Cannot use the grid {grid}. Give rows and columns, each from {limits}.")

@@ -1,0 +1,19 @@
+"""Masks of one simulated person, who is located once."""
+
+from functools import cache
+
+from fit_truth import simulated
+
+from mien.fitting.locating import locate_head
+from mien.fitting.stages import Stages
+from mien.surfaces.mask import build_mask
+
+
+@cache
+def likeness():
+    return locate_head(simulated().scan, {}, None, Stages())[0]
+
+
+@cache
+def simulated_mask(*, refine=False):
+    return build_mask(simulated().scan, likeness(), (13, 16), refine=refine, units=None)
