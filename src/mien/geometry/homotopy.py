@@ -16,14 +16,14 @@ Scaling: TypeAlias = Callable[[Floats], Floats]
 """Zero at 0 and at 1, with slope 1 at 0. A multiple of it has any other slope there."""
 
 
-def rational_blend(fraction: Floats, bias: float = 0.0) -> Floats:
+def rational_blend(fraction: Floats, bias: float | Floats = 0.0) -> Floats:
     """The first blend: straight at a `bias` of 0, and nearer the far end above that."""
     _check_bias(bias)
     blend: Floats = (1 + bias) * fraction / (1 + bias * fraction)
     return blend
 
 
-def smooth_blend(fraction: Floats, bias: float = 0.0) -> Floats:
+def smooth_blend(fraction: Floats, bias: float | Floats = 0.0) -> Floats:
     """The second blend, which is level at both ends and so leaves their slopes to the scaling."""
     _check_bias(bias)
     far = (1 + bias) * fraction**2
@@ -44,6 +44,13 @@ def cubic_scaling(place: float, height: float) -> Scaling:
     return lambda fraction: parabolic_scaling(fraction) * (1 + lean * fraction)
 
 
+def sloped_scaling(slopes: Floats, fraction: Floats) -> Floats:
+    """The paper's P(v): the cubic that is zero at both ends and has these (2, ...) slopes there."""
+    leaving = cubic_scaling(0.5, 0.5)  # The member of its family that arrives level.
+    scaling: Floats = slopes[0] * leaving(fraction) - slopes[1] * leaving(1 - fraction)
+    return scaling
+
+
 @dataclass(frozen=True)
 class Homotopy:
     """One component's way between two keys.
@@ -54,7 +61,7 @@ class Homotopy:
         arriving: That of the second, run backwards from it.
     """
 
-    bias: float = 0.0
+    bias: float | Floats = 0.0
     leaving: Scaling = parabolic_scaling
     arriving: Scaling = parabolic_scaling
 
@@ -64,11 +71,17 @@ class Homotopy:
         The paper multiplies a key's value by a scaling whose slope is divided by that value.
         Here the two are cancelled, so a value of zero is as good as any.
         """
-        first = values[0] + slopes[0] * self.leaving(fraction)
-        second = values[1] - slopes[1] * self.arriving(1 - fraction)
+        first, second = self.scaled(values, slopes, fraction)
         blend = smooth_blend(fraction, self.bias)
         blended: Floats = (1 - blend) * first + blend * second
         return blended
+
+    def scaled(self, values: Floats, slopes: Floats, fraction: Floats) -> tuple[Floats, Floats]:
+        """The two keys under their scaling functions, before they are blended."""
+        return (
+            values[0] + slopes[0] * self.leaving(fraction),
+            values[1] - slopes[1] * self.arriving(1 - fraction),
+        )
 
 
 @dataclass(frozen=True)
@@ -108,6 +121,6 @@ def _turned(vectors: Floats, angles: Floats) -> Floats:
     return turned
 
 
-def _check_bias(bias: float) -> None:
-    if not bias > -1:
-        raise ValueError(f"bias is {bias:g}, but must be above -1.")
+def _check_bias(bias: float | Floats) -> None:
+    if not np.greater(bias, -1).all():
+        raise ValueError(f"bias is {np.min(bias):g}, but must be above -1.")
