@@ -15,7 +15,6 @@ from mien.geometry.arrays import Floats
 from mien.geometry.pinhole import Pinhole
 from mien.geometry.similarity import robust_weights
 from mien.template import load_template
-from mien.template.landmarks import landmarks_on
 
 USUAL_DISTANCE = 1.3  # Of a camera that recorded no focal length.
 NEAREST = 0.28  # A focal length that puts the camera closer is that of a picture since cropped.
@@ -28,7 +27,7 @@ LEFT = np.array([(0.0, 0, -1), (0, 1, 0), (1, 0, 0)])
 RIGHT = LEFT * [[-1], [1], [-1]]
 # Radians by which a view is expected to miss its axis. A profile hardly shows by how much it
 # does, so it is taken to be nearly true.
-FRONT_SWAY, SIDE_SWAY = 0.2, 0.02
+FRONT_SWAY, SIDE_SWAY = 0.2, 0.01
 EXPRESSION_SPREAD = 0.4
 OUTLYING = 5.0  # Deviations at which a sighting keeps a quarter of its weight.
 NUDGE = 1e-6
@@ -49,7 +48,11 @@ def first_camera(shot: Shot, profile: bool) -> Pinhole:
 
 
 def adjust(
-    shape: Shape, cameras: Sequence[Pinhole], seen: Sequence[Sightings], bounds: Bounds
+    shape: Shape,
+    cameras: Sequence[Pinhole],
+    seen: Sequence[Sightings],
+    shading: Sequence[tuple[Floats, Floats]],
+    bounds: Bounds,
 ) -> tuple[Shape, list[Pinhole]]:
     """One Gauss–Newton step of the identity, the expression and both cameras together."""
     control, modes = shape.mould.control, _modes()
@@ -67,6 +70,10 @@ def adjust(
         )
         matrix += rows.T * weights @ rows
         right += rows.T @ (weights * gaps)
+    of_identity = slice(first, first + len(shape.identity))
+    for block, pull in shading:
+        matrix[of_identity, of_identity] += block
+        right[of_identity] += pull
     limits = np.array([bounds.get(name, (0, 0)) for name in EXPRESSIONS]).T - shape.weights
     step = _bounded(matrix, right, limits[0] - 1e-9, limits[1])
     identity, expression = np.split(state + step[first:], [len(shape.identity)])
@@ -109,10 +116,9 @@ def _camera_rows(
     After the sightings come two rows for the camera's sway, and six that damp its step.
     """
     axis = 0 if abs(camera.axes[2, 0]) > abs(camera.axes[2, 2]) else 2
-    middle = landmarks_on(control)[[0, 16]].mean(axis=0)
 
     def gaps_of(moved: Pinhole) -> Floats:
-        sway = np.delete(moved.position - middle, axis) / np.linalg.norm(moved.origin)
+        sway = np.delete(moved.position, axis) / np.linalg.norm(moved.origin)
         return np.append(sightings.gaps(moved, control) * moved.scale / camera.scale, sway)
 
     gaps = gaps_of(camera)

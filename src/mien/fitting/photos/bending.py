@@ -1,33 +1,20 @@
-"""Take the head beyond the shape space: on to the sightings, the measured points and the hair."""
+"""Take the head beyond the shape space: on to the sightings and the measured points."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
-from mien.fitting.hair import CENTRE, HELD
-from mien.fitting.mould import Mould, region
 from mien.fitting.photos.adjusting import trust_in
-from mien.fitting.photos.matte import Matte
-from mien.fitting.photos.outline import find_rim
-from mien.fitting.photos.sightings import MIRROR, MM, Sightings, twins
+from mien.fitting.photos.sightings import MIRROR, MM, Sightings
 from mien.geometry.arrays import Floats
-from mien.geometry.diffusion import diffuse
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import graph_laplacian, unique_edges, unit
 from mien.geometry.pinhole import Pinhole, triangulate
-from mien.geometry.similarity import robust_weights
-from mien.template import load_template
 from mien.template.landmarks import RIGHT_TWINS, landmarks_on
 
 # The width and the deviation of what the shape space misses: broad forms, features and creases.
-DEPARTURES = ((28 * MM, 1.2 * MM), (11 * MM, 0.8 * MM), (4.5 * MM, 0.4 * MM))
+DEPARTURES = ((28 * MM, 0.8 * MM), (11 * MM, 0.8 * MM), (4.5 * MM, 0.55 * MM))
 POINT_ERROR = 0.25 * MM
-THICKEST = 45 * MM  # A bun or a ponytail is no shell, and is cut down to this.
-HAIR_SMOOTHNESS = 3.0
-HAIR_TOLERANCES = (0.05, 0.025, 0.02)
 
 
 def bend(control: Floats, cameras: Sequence[Pinhole], seen: Sequence[Sightings]) -> Floats:
@@ -59,32 +46,6 @@ def through_points(control: Floats, points: Floats) -> Floats:
     own = landmarks_on(control)[given]
     gaps, pulls = (points[given] - own).ravel(), np.tile(np.eye(3), (len(own), 1))
     return _warped(control, own.repeat(3, axis=0), pulls, gaps, np.full(len(gaps), POINT_ERROR**2))
-
-
-def swell_to_mattes(mould: Mould, cameras: Sequence[Pinhole], mattes: Sequence[Matte]) -> Floats:
-    """(N, 3) control vertices with the scalp moved out to the hair, as one symmetrical shell."""
-    rays, count = unit(mould.control - CENTRE), len(mould.control)
-    thickness, found = np.zeros(count), np.zeros(count)
-    steps = np.arange(-10 * MM, THICKEST, MM)
-    for camera, matte in zip(cameras, mattes, strict=True):
-        rim = find_rim(mould, camera).vertices
-        along = mould.control[rim, None] + steps[:, None] * rays[rim, None]
-        depths = matte.depth_at(camera.project(along.reshape(-1, 3))).reshape(len(rim), -1)
-        inside = np.logical_and.accumulate(depths > MM, axis=1).sum(axis=1)
-        thickness[rim], found[rim] = steps[0] + MM * inside, inside > 0
-    found *= smoothstep(region("scalp"), 0.5, 1) * smoothstep(
-        mould.control[:, 1], -10 * MM, 30 * MM
-    )
-    laplacian = graph_laplacian(unique_edges(load_template().triangles)[0], count) / 6
-    held = np.maximum(smoothstep(region("face", "ear"), 0.4, 1), region("socket", "mouth_cavity"))
-    roughness = HAIR_SMOOTHNESS * (laplacian @ laplacian + 0.1 * laplacian)
-    roughness = roughness + sparse.diags_array(HELD * held**2 + 0.3 * region("neck") + 1e-4)
-    swelling: Floats = np.zeros(count)
-    for tolerance in HAIR_TOLERANCES:
-        swelling = diffuse(
-            thickness, found * robust_weights(thickness - swelling, tolerance), roughness
-        )
-    return np.asarray(mould.control + np.minimum(swelling, swelling[twins()])[:, None] * rays)
 
 
 def _warped(

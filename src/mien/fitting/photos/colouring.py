@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from mien.fitting.assembly import SKIN_ROUGHNESS
 from mien.fitting.photos.drawing import Grid, draw
@@ -16,7 +17,7 @@ from mien.fitting.texture.canvas import Canvas, Spots
 from mien.fitting.texture.filling import continued
 from mien.fitting.texture.painting import paint_from
 from mien.fitting.texture.palette import DIM, read_palette
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit, vertex_areas
 from mien.geometry.pinhole import Pinhole
@@ -28,13 +29,19 @@ from mien.template.landmarks import landmarks_on
 FACING = (0.12, 0.4)  # Cosines to the camera over which a view comes to be of use.
 SHARPNESS = 4  # The power of that cosine by which views share a place.
 INSIDE = (1.5 * MM, 5 * MM)  # Depths in the matte over which the background's colour dies away.
+RAGGED_HAIR = 7 * MM  # And this much deeper on the scalp, as the background shows through hair.
 HIDING = 7 * MM  # What is this much nearer the camera, and
 HIDING_REACH = 2.5 * MM  # this close in the picture, may be in the way.
-FEATURES = (10 * MM, 26 * MM)  # Distances from lids and lips over which the profile comes in.
+FEATURES = (9 * MM, 28 * MM)  # Distances from the landmarks over which the profile comes in.
 NEAR_EAR = (4 * MM, 22 * MM)  # And from an ear, over which the front view does.
+BELOW_EARS, BEFORE_NECK = -20 * MM, 25 * MM  # A height and a depth on the template.
+THROAT = 6 * MM
+LOCK_WIDTH, LOCK_DARKNESS = 8 * MM, 0.9  # A lock is this much darker than so wide a patch.
+ABOUT_LOCKS = (12 * MM, 6 * MM)
 LEAST_WEIGHT = 0.02
 LIGHT_FADE = 60 * MM  # The length over which the profile's light returns to its own.
-LIGHT_GRIP = 0.004  # Of full trust: the light is matched over a centimetre or two, not by the pore.
+ASIDE = (20 * MM, 70 * MM)  # Distances from the midline over which the light changes hands.
+LIGHT_GRIP = 0.015  # Of full trust: the light is matched over a centimetre or two, not by the pore.
 TEXELS_A_METRE = 1.8  # For each texel along the texture's side, about, on the face.
 
 
@@ -102,19 +109,23 @@ def _layers(
     """The front view, the profile on its own half, and the profile on the other half."""
     front, side = (_laid(canvas, *view, size) for view in views)
     from_ear = canvas.distance_from(canvas.region("ear") > 0.5, NEAR_EAR[1])
-    from_features = np.minimum(
-        *(canvas.distance_from_loops(n, FEATURES[1]) for n in ("lid.", "lip."))
-    )
+    from_features = KDTree(landmarks_on(canvas.vertices)[17:]).query(canvas.vertices)[0]
     near_half = canvas.generic[:, 0] * np.sign(views[1][1].position[0])
     behind_face = smoothstep(canvas.generic[:, 2], 85 * MM, 60 * MM)
     # A feature that showed in both would be painted twice, wherever the fit is a little out.
-    share = smoothstep(from_features, *FEATURES) * (0.05 + 0.95 * behind_face) * (near_half > -MM)
+    share = (
+        smoothstep(from_features, *FEATURES) ** 2 * (0.05 + 0.95 * behind_face) * (near_half > -MM)
+    )
     if not ear_found:
         share *= smoothstep(from_ear, NEAR_EAR[1] / 2, NEAR_EAR[1])
-    front = replace(front, weights=front.weights * smoothstep(from_ear, *NEAR_EAR))
+    share *= 1 - _locks_on_neck(canvas, side, views[1][1].scale)
+    # From the front, the throat lies in the chin's shadow, which would look like a bruise.
+    throat = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, THROAT), 0, THROAT)
+    ahead = smoothstep(from_ear, *NEAR_EAR) * (1 - throat * (canvas.generic[:, 1] < BELOW_EARS))
+    front = replace(front, weights=front.weights * ahead)
     side = replace(side, weights=side.weights * share)
     other = replace(side, places=side.places[canvas.mirror], weights=side.weights[canvas.mirror])
-    layers = [front, *(_matched(canvas, half, front) for half in (side, other))]
+    layers = _in_one_light(canvas, front, [side, other])
     return [replace(layer, weights=layer.weights.astype(np.float32)) for layer in layers]
 
 
@@ -131,29 +142,59 @@ def _laid(
     # Within an ear or beside a nose, what is in the way is skin of much the same colour.
     lenient = 12 * MM * np.minimum(canvas.region("ear") + canvas.region("face"), 1) * (facing > 0.3)
     usable = smoothstep(behind - slope - lenient, HIDING, 0) * smoothstep(facing, *FACING)
-    usable *= smoothstep(matte.depth_at(places), *INSIDE) * photograph.holds(places)
+    inside = matte.depth_at(places) - RAGGED_HAIR * canvas.region("scalp")
+    usable *= smoothstep(inside, *INSIDE) * photograph.holds(places)
     weights = np.maximum(usable - LEAST_WEIGHT, 0) * facing**SHARPNESS
     footprint = camera.scale / (TEXELS_A_METRE * size)
     gains = np.ones(canvas.vertices.shape, np.float32)
     return Layer(photograph, footprint, places.astype(np.float32), weights, gains)
 
 
-def _matched(canvas: Canvas, layer: Layer, front: Layer) -> Layer:
-    """The layer in the front view's exposure, and in its light where both see the same skin."""
-    own, wanted = (each.colors(canvas.vertex_spots) for each in (layer, front))
-    overlap = np.sqrt(layer.weights * front.weights)
-    for colors, each in ((own, layer), (wanted, front)):
-        palette = read_palette(canvas, colors, each.weights > 0)
-        overlap *= palette is not None and palette.like_skin(colors)
+def _locks_on_neck(canvas: Canvas, side: Layer, scale: float) -> Floats:
+    """(V,) 1 about loose hair and chains on the neck, which would look drawn on."""
+    spread = LOCK_WIDTH * scale
+    fine, broad = (
+        side.photograph.colors(side.places, f).mean(axis=1) + DIM for f in (spread / 8, spread)
+    )
+    _, height, ahead = canvas.generic.T
+    neck = (
+        (height < BELOW_EARS)
+        & (ahead < BEFORE_NECK)
+        & (canvas.region("scalp") + canvas.region("ear") < 0.3)
+    )
+    locks = neck & (side.weights > 0) & (fine < LOCK_DARKNESS * broad)
+    return smoothstep(canvas.distance_from(locks, ABOUT_LOCKS[0]), *ABOUT_LOCKS)
+
+
+def _in_one_light(canvas: Canvas, front: Layer, halves: list[Layer]) -> list[Layer]:
+    """The layers in the front view's exposure, and agreeing wherever they show the same skin.
+
+    Skin darkens where it turns from a camera. So the middle of the face keeps the front view's
+    light and the sides keep the profile's, and no dark band is left between them.
+    """
+    wanted, skin = _skin_colors(canvas, front)
+    owns, skins = zip(*(_skin_colors(canvas, half) for half in halves), strict=True)
+    second = (halves[1].weights > halves[0].weights)[:, None]
+    ratios = np.log((wanted + DIM) / (np.where(second, *owns[::-1]) + DIM))
+    overlap = np.sqrt(
+        front.weights * skin * sum(h.weights * s for h, s in zip(halves, skins, strict=True))
+    )
+    if not overlap.any():
+        return [front, *halves]
     shares = overlap * vertex_areas(canvas.vertices, canvas.triangles)
-    if not shares.any():
-        return layer
-    ratios = np.log((wanted + DIM) / (own + DIM))
-    # A front view darkens where the skin turns away, so the exposure is read where it does not.
     exposure = np.average(ratios, axis=0, weights=shares * front.weights)
     fade = np.full(len(canvas.control), LIGHT_FADE)
     light = continued(canvas, ratios - exposure, LIGHT_GRIP * overlap / overlap.max(), fade)
-    return replace(layer, gains=np.exp(exposure + light).astype(np.float32))
+    aside = smoothstep(np.abs(canvas.generic[:, :1]), *ASIDE)
+    gains = np.exp([-aside * light, exposure + (1 - aside) * light]).astype(np.float32)
+    return [replace(front, gains=gains[0]), *(replace(half, gains=gains[1]) for half in halves)]
+
+
+def _skin_colors(canvas: Canvas, layer: Layer) -> tuple[Floats, Bools]:
+    """(V, 3) the layer's colours, and (V,) which of them are skin."""
+    colors = layer.colors(canvas.vertex_spots)
+    palette = read_palette(canvas, colors, layer.weights > 0)
+    return colors, np.zeros(len(colors), bool) if palette is None else palette.like_skin(colors)
 
 
 def _about_eyes(photograph: Photograph, camera: Pinhole, rig: Rig) -> Scan:

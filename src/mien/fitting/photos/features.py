@@ -5,6 +5,7 @@ the photograph is, and each mark on the model is drawn to its twin: the bias can
 """
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from mien.fitting.lids import SHUT_GAP
 from mien.fitting.lips import PARTING, smile_bounds
@@ -14,6 +15,8 @@ from mien.fitting.photos.sightings import MM, Sightings, at_landmarks, at_vertic
 from mien.fitting.photos.spotting import marks_in, window_on_marks
 from mien.fitting.shape import Bounds
 from mien.geometry.arrays import Floats
+from mien.geometry.easing import smoothstep
+from mien.geometry.mesh import unit
 from mien.geometry.pinhole import Pinhole
 from mien.geometry.queries import blend_operator
 from mien.scan.photograph import Photograph
@@ -37,8 +40,11 @@ MIDDLE = np.array([0.0, 0.0, 0.06])
 SPAN, SPACING = 0.3, 0.65 * MM
 # Neighbouring marks share most of their error, so each counts for little. Brows and forehead are
 # marked by their hair, which says less still of the form beneath.
-MARK_ERROR, LIP_ERROR, BROW_ERROR = 2.2 * MM, 1.3 * MM, 7 * MM
+MARK_ERROR, LIP_ERROR, BROW_ERROR = 3.6 * MM, 1.8 * MM, 9 * MM
 ABOVE_EYES = (36 * MM, 44 * MM)  # Heights on the template between which a mark becomes a brow's.
+PLAIN_ERROR = 8 * MM  # More for a mark on plain skin, which the network can only guess:
+PLAIN = (6 * MM, 14 * MM)  # this far from eyes, nose and mouth,
+ON_EDGE = (0.3, 0.55)  # and facing the camera by these cosines, so not on the face's edge.
 LID_ERROR = 0.6 * MM
 LID_SPAN = (0.1, 0.93)  # The template's corners are rounded, and would pile up in a pointed one.
 INNER_LIPS = [13, 14]
@@ -66,6 +72,9 @@ def sight_marks(mould: Mould, camera: Pinhole, marks: Floats) -> Sightings:
     )
     errors += (LIP_ERROR - MARK_ERROR) * (places @ region("lips")).clip(0, 1)
     errors += BROW_ERROR * (places @ region("eyelids")).clip(0, 1)  # The lids are traced instead.
+    from_feature = cdist(places @ mould.control, landmarks_on(mould.control)[30:]).min(axis=1)
+    facing = unit(places @ mould.normals[: len(mould.control)]) @ camera.axes[2]
+    errors += PLAIN_ERROR * smoothstep(from_feature, *PLAIN) * smoothstep(facing, *ON_EDGE)
     return Sightings.of_points(places, targets, errors)
 
 

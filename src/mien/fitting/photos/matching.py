@@ -21,8 +21,8 @@ from mien.scan.photograph import Photograph
 from mien.template.landmarks import RIGHT_TWINS, landmarks_on
 
 PATCHES = (45, 25, 35, 54)  # Landmarks on the left: eye corner, brow, nostril and mouth corner.
-PATCH_RADIUS, PATCH_SPAN, PATCH_SPACING = 7 * MM, 56 * MM, 0.5 * MM
-PATCH_STRAY = (9 * MM, 4 * MM)  # Along the head and up it. The front view has fixed the heights.
+PATCH_RADIUS, PATCH_SPAN, PATCH_SPACING = 7 * MM, 72 * MM, 0.6 * MM
+PATCH_STRAY = (14 * MM, 4 * MM)  # Along the head and up it. The front view has fixed the heights.
 PATCH_ERROR, LEAST_LIKENESS = 0.8 * MM, 0.45
 EAR_SPAN, EAR_SPACING = 144 * MM, 1.0 * MM
 EAR_STRAY = 26 * MM

@@ -23,10 +23,11 @@ from mien.scan.photograph import Photograph
 
 MIDDLE = np.array([0.0, 0.02, 0.0])
 SPAN, SPACING = 0.42, 1.5 * MM
-HAIR_ROOM = 65 * MM  # Beyond the model, except before a profile, lies hair as far out as this.
+HAIR_ROOM = 75 * MM  # Beyond the model, except before a profile, lies hair as far out as this.
 BARE_FACE = (-85 * MM, 45 * MM, 70 * MM)  # Lowest, highest and rearmost: no hair hangs before it.
 SHOULDERS = -0.075  # Below this height, what is beside or behind the neck may be the body.
 EXAMPLES = 2500
+PLAIN_SHARE = 0.8
 NEIGHBOURS = 6
 COLOR_PER_METRE = 110.0  # A colour 10 cm away is as unlike as one that differs by 11 levels.
 CHROMA = 2.0  # Against lightness, which shading changes.
@@ -60,7 +61,7 @@ def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float)
         colors = _opponent(photograph.colors(places, grid.step))
         person = _walk(colors, _leanings(colors, inside, outside), inside, outside) > 0
         patches = ndimage.label(person)[0]
-        person = np.isin(patches, patches[inside]) & person
+        person = ndimage.binary_fill_holes(np.isin(patches, patches[inside]) & person)
     edt = ndimage.distance_transform_edt
     return Matte(grid, SPACING * np.where(person, edt(person) - 0.5, 0.5 - edt(~person)))
 
@@ -89,13 +90,19 @@ def _leanings(colors: Floats, inside: Bools, outside: Bools) -> Floats:
     """(side, side) from -1 where a colour is the background's to 1 where it is the person's."""
     places = np.moveaxis(np.indices(inside.shape), 0, -1) * SPACING * COLOR_PER_METRE
     traits, unknown, distances = np.dstack([colors, places]), ~inside & ~outside, []
-    for known in (inside, outside):
+    for known in (inside, _plain(colors, outside)):
         examples = traits[known][:: max(int(known.sum()) // EXAMPLES, 1)]
         tree = KDTree(examples, balanced_tree=False)
         distances.append(tree.query(traits[unknown], NEIGHBOURS, eps=1)[0].mean(axis=1) + GRAIN)
     leanings = np.zeros(inside.shape)
     leanings[unknown] = np.tanh(np.log(distances[1] / distances[0]))
     return leanings
+
+
+def _plain(colors: Floats, outside: Bools) -> Bools:
+    """The background's samples less the busiest, as tall or loose hair reaches in among them."""
+    busy = ndimage.uniform_filter(np.hypot(*np.gradient(colors[..., 0])), 7)
+    return np.asarray(outside & (busy <= max(GRAIN / 2, np.quantile(busy[outside], PLAIN_SHARE))))
 
 
 def _walk(colors: Floats, leanings: Floats, inside: Bools, outside: Bools) -> Floats:

@@ -7,8 +7,9 @@ import numpy as np
 from mien.errors import NoHeadError
 from mien.fitting.mould import Mould
 from mien.fitting.photos.adjusting import adjust, aim, first_camera
-from mien.fitting.photos.bending import bend, measure_points, swell_to_mattes, through_points
+from mien.fitting.photos.bending import bend, measure_points, through_points
 from mien.fitting.photos.features import read_bounds, rough_sightings, sight_lids, sight_marks
+from mien.fitting.photos.hair import swell_to_mattes
 from mien.fitting.photos.matching import sight_ear, sight_patches
 from mien.fitting.photos.matte import Matte, cut_out
 from mien.fitting.photos.outline import (
@@ -19,6 +20,7 @@ from mien.fitting.photos.outline import (
     sight_outline,
     trace_outline,
 )
+from mien.fitting.photos.shading import shading_terms
 from mien.fitting.photos.sightings import MM, Sightings, at_landmarks
 from mien.fitting.photos.sorting import Shot
 from mien.fitting.photos.spotting import trace_lids
@@ -99,9 +101,10 @@ def measure_head(front: Shot, side: Shot) -> Measurement:
         marks = [] if front.marks is None else [sight_marks(shape.mould, cameras[0], front.marks)]
         fixed = (marks + lids, within + ([ear] if ear else []))
         for reach in reaches:
-            shape, cameras = adjust(
-                shape, cameras, _seen(views, shape.mould, cameras, reach, fixed), bounds
-            )
+            seen = _seen(views, shape.mould, cameras, reach, fixed)
+            lit = zip((front.photograph, side.photograph), cameras, strict=True)
+            shading = [shading_terms(photo, shape.mould, camera) for photo, camera in lit if done]
+            shape, cameras = adjust(shape, cameras, seen, shading, bounds)
     mould, mattes = shape.mould, [view.matte for view in views]
     for reach in BENDING_REACHES:
         mould = Mould(bend(mould.control, cameras, _seen(views, mould, cameras, reach, fixed)))

@@ -60,7 +60,7 @@ class Sightings:
     def on_both_halves(self) -> "Sightings":
         """These, and the same of the other half of the head in a mirror. They share the weight."""
         half = replace(self, errors=self.errors * np.sqrt(2))
-        other = replace(half, places=self.places[:, twins()], signs=self.signs * MIRROR)
+        other = replace(half, places=self.places @ at_vertices(twins()), signs=self.signs * MIRROR)
         return Sightings.joined([half, other])
 
     def gaps(self, camera: Pinhole, control: Floats) -> Floats:

@@ -79,7 +79,7 @@ def _shot(photograph: Photograph, face: Face | None, given: Floats) -> Shot:
     if len(outside):
         (x, y), (width, height) = given[outside[0]], photograph.size / photograph.zoom
         raise InputError(
-            f"{photograph.name}: the point ({x:g}, {y:g}) lies outside its {width:.0f}×{height:.0f} "
+            f"{photograph.name}: ({x:g}, {y:g}) lies outside its {width:.0f}×{height:.0f} "
             "pixels. Measure from the top left corner of the upright picture, front view first."
         )
     return shot
