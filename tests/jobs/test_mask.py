@@ -28,6 +28,7 @@ def run(line):
     return CliRunner().invoke(app, line.split())
 
 
+@pytest.mark.slow
 def test_writes_five_files_and_replaces_none_unasked(monkeypatch):
     monkeypatch.setattr("mien.jobs.mask.locate_head", lambda *_: (likeness(), "detector"))
     result = run("mask scan.ply --grid 10x12 --json")

@@ -15,9 +15,7 @@ INDEPENDENT, PART, PARAMETRIC = "00000000", "00010000", "00010500"
 MILLIMETRES, VERSION_5_3 = 2, 11
 RESOLUTION_MM = 0.01
 DATE = "19700101.000000"  # Fixed, so that one surface always gives the same bytes.
-# A trim is exact in (u, v). Its copy in space has this many control points, which keeps it within
-# the resolution.
-SPACE_CURVE_POINTS = 64
+SPACE_CURVE_POINTS = 64  # A trim is exact in (u, v). Its copy in space is within the resolution.
 
 _CORNERS = np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)])
 

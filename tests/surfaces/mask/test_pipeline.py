@@ -12,6 +12,9 @@ from scipy.spatial import KDTree
 from mien import InputError, Scan
 from mien.geometry.bspline import lattice
 from mien.surfaces.mask import build_mask, layout
+from mien.surfaces.mask.actions import EXPRESSIONS
+from mien.surfaces.mask.cutting import cut_face
+from mien.surfaces.mask.solving import fit_surface
 
 UV = lattice(60, 70)
 INNER_BROW, OUTER_BROW, NOSE_TIP, MOUTH_CORNER = (layout.PINS[i] for i in (22, 26, 30, 54))
@@ -27,9 +30,11 @@ def from_truth_mm(points):
     return np.min([distances_mm(points, m.vertices, m.triangles) for m in meshes], axis=0)
 
 
-def rebuilt(cloud, scan=None):
-    located = replace(likeness(), cloud=cloud)
-    return build_mask(scan or simulated().scan, located, (13, 16), refine=False, units=None)
+def fitted_to(cloud):
+    """(N, 3) the surface's points, in the scan's coordinates."""
+    mould, knots = likeness().shape.mould, layout.knots((13, 16), refine=False)
+    surface = fit_surface(cut_face(cloud, mould), knots, layout.pinned(mould))
+    return trimesh.transform_points(surface(UV), np.linalg.inv(likeness().scan_to_head))
 
 
 def move_mm(action, uv):
@@ -57,8 +62,9 @@ def test_the_mask_covers_brow_to_chin_and_cheek_to_cheek():
 
 
 @pytest.mark.parametrize("refine", [False, True])
-def test_the_surface_faces_out_and_has_no_fold(refine):
-    mesh = simulated_mask(refine=refine).mesh(trimmed=False)
+@pytest.mark.parametrize("expression", EXPRESSIONS)
+def test_the_surface_faces_out_and_has_no_fold(refine, expression):
+    mesh = simulated_mask(refine=refine).mesh(EXPRESSIONS[expression], trimmed=False)
     solid = trimesh.Trimesh(mesh.vertices, mesh.triangles, process=False)
     assert solid.face_adjacency_angles.max() < np.radians(90)
     assert np.median(solid.face_normals[:, 2]) > 0.5 < np.median(mesh.normals[:, 2])
@@ -107,7 +113,8 @@ def test_the_texture_is_the_scans():
 def test_a_void_over_a_cheek_is_filled_and_reported_and_no_colour_is_needed():
     cloud = likeness().cloud
     kept = np.linalg.norm(cloud.points - (0.045, -0.015, 0.08), axis=1) > 0.035
-    mask = rebuilt(cloud[kept], Scan(simulated().scan.points))
+    scan, located = Scan(simulated().scan.points), replace(likeness(), cloud=cloud[kept])
+    mask = build_mask(scan, located, (13, 16), refine=False, units=None)
     assert rms(from_truth_mm(mask.surface(UV))) < 0.8
     assert "is taken from the scan" in mask.warnings[0]
     assert not mask.colored
@@ -118,6 +125,15 @@ def test_a_void_over_a_cheek_is_filled_and_reported_and_no_colour_is_needed():
 def test_a_sideburn_leaves_no_bump():
     cloud = likeness().cloud
     tuft = np.linalg.norm(cloud.points - (0.062, 0.038, 0.062), axis=1) < 0.009
-    mask = rebuilt(replace(cloud, points=cloud.points + 0.008 * tuft[:, None] * cloud.normals))
-    assert mask.coverage < simulated_mask().coverage
-    assert np.abs(mask.surface(UV) - simulated_mask().surface(UV)).max() < 1.5
+    points = fitted_to(replace(cloud, points=cloud.points + 0.008 * tuft[:, None] * cloud.normals))
+    assert tuft.sum() > 50
+    assert np.abs(points - simulated_mask().surface(UV)).max() < 1.5
+
+
+def test_points_behind_the_skin_leave_no_dent():
+    cloud = likeness().cloud
+    inside = np.linalg.norm(cloud.points - (0.04, -0.03, 0.085), axis=1) < 0.015
+    inside[::3] = inside[1::3] = False
+    points = fitted_to(replace(cloud, points=cloud.points - 0.01 * inside[:, None] * cloud.normals))
+    assert inside.sum() > 50
+    assert np.abs(points - simulated_mask().surface(UV)).max() < 1

@@ -45,7 +45,7 @@ ACTIONS = {
         {"browInnerUp": 0.4}, (Pull(22, (-0.5, 5.5, 0), (16, 18)), Pull(25, (0, -1.5, 0), (16, 16)))
     ),
     "AU2": Action({"browOuterUp": 1.2}),
-    "AU4": Action({"browDown": 0.2}, (Pull(22, (-2, -5.5, 1), (19, 17)),)),
+    "AU4": Action({"browDown": 0.2}, (Pull(22, (-1.6, -5, 1), (19, 18)),)),
     "AU5": Action({"eyeWide": 1}),
     "AU6": Action({"cheekSquint": 1}),
     "AU7": Action({"eyeSquint": 1}),
@@ -63,7 +63,7 @@ EXPRESSIONS = {
         "AU2": 0.7,
         "AU4": 1.0,
         "AU7": 0.4,
-        "AU9": 0.4,
+        "AU9": 0.25,
         "AU15": 0.5,
         "AU24": 0.4,
     },

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 from mien.geometry.arrays import Floats
 from mien.geometry.bspline import DEGREE, Surface
 from mien.geometry.diffusion import factor
+from mien.geometry.similarity import robust_weights
 from mien.surfaces.mask.cutting import Face
 
 # Weights, where all the samples of the range map weigh one together.
@@ -17,6 +18,9 @@ FAIRNESS = 1e-8  # Enough to calm the net's edge, too little to round the nose.
 TETHER = 0.15  # Of the range map once the surface may slide, so that features keep their places.
 ROUNDS = 3  # A fourth gains under a hundredth of a millimetre.
 SCAN_POINTS = 20_000
+# Points this far from the surface, or this many times the median, lie inside a nostril or behind
+# the lips. They count for little, or they would dent the skin.
+STRAY, STRAY_MEDIANS = 0.002, 12
 
 
 def fit_surface(face: Face, knots: tuple[Floats, Floats], pins: tuple[Floats, Floats]) -> Surface:
@@ -80,4 +84,6 @@ def _plane_equations(
     heights = sparse.csr_array(
         (entries.ravel(), columns.ravel(), 3 * blend.indptr), (len(uv), 3 * blend.shape[1])
     )
-    return _equations(heights, np.full(len(uv), 1 / len(uv)), (points * normals).sum(axis=1))
+    gaps = np.linalg.norm(points - surface(uv), axis=1)
+    weights = robust_weights(gaps, max(STRAY, STRAY_MEDIANS * float(np.median(gaps))))
+    return _equations(heights, weights / len(uv), (points * normals).sum(axis=1))
