@@ -27,9 +27,10 @@ LEFT = np.array([(0.0, 0, -1), (0, 1, 0), (1, 0, 0)])
 RIGHT = LEFT * [[-1], [1], [-1]]
 # Radians by which a view is expected to miss its axis. A profile hardly shows by how much it
 # does, so it is taken to be nearly true.
-FRONT_SWAY, SIDE_SWAY = 0.2, 0.01
+FRONT_SWAY, SIDE_SWAY = 0.2, 0.025
 EXPRESSION_SPREAD = 0.4
 OUTLYING = 5.0  # Deviations at which a sighting keeps a quarter of its weight.
+NEAR_MISS = 8 * MM  # Within this, it is rather the model that is not there yet.
 NUDGE = 1e-6
 
 
@@ -89,9 +90,9 @@ def aim(camera: Pinhole, sightings: Sightings, control: Floats) -> Pinhole:
 
 def trust_in(gaps: Floats, errors: Floats) -> Floats:
     """(M,) inverse variances, less for sightings that miss by far more than the rest."""
-    misses = np.abs(gaps) / errors
-    typical = float(np.median(misses)) if len(misses) else 0.0
-    return robust_weights(misses, OUTLYING * max(typical, 1)) / errors**2
+    typical = float(np.median(np.abs(gaps) / errors)) if len(gaps) else 0.0
+    tolerances = np.maximum(OUTLYING * max(typical, 1) * errors, NEAR_MISS)
+    return robust_weights(gaps, tolerances) / errors**2
 
 
 def _aimed(shot: Shot, axes: Floats, points: Floats, places: Floats) -> Pinhole:

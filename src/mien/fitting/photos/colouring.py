@@ -114,7 +114,7 @@ def _layers(
     behind_face = smoothstep(canvas.generic[:, 2], 85 * MM, 60 * MM)
     # A feature that showed in both would be painted twice, wherever the fit is a little out.
     share = (
-        smoothstep(from_features, *FEATURES) ** 2 * (0.05 + 0.95 * behind_face) * (near_half > -MM)
+        smoothstep(from_features, *FEATURES) ** 2 * (0.01 + 0.99 * behind_face) * (near_half > -MM)
     )
     if not ear_found:
         share *= smoothstep(from_ear, NEAR_EAR[1] / 2, NEAR_EAR[1])
@@ -181,13 +181,22 @@ def _in_one_light(canvas: Canvas, front: Layer, halves: list[Layer]) -> list[Lay
     )
     if not overlap.any():
         return [front, *halves]
-    shares = overlap * vertex_areas(canvas.vertices, canvas.triangles)
-    exposure = np.average(ratios, axis=0, weights=shares * front.weights)
+    usual = [
+        _usual(canvas, *view) for view in ((front, wanted, skin), (halves[0], owns[0], skins[0]))
+    ]
+    exposure = usual[0] - usual[1]
     fade = np.full(len(canvas.control), LIGHT_FADE)
     light = continued(canvas, ratios - exposure, LIGHT_GRIP * overlap / overlap.max(), fade)
     aside = smoothstep(np.abs(canvas.generic[:, :1]), *ASIDE)
     gains = np.exp([-aside * light, exposure + (1 - aside) * light]).astype(np.float32)
     return [replace(front, gains=gains[0]), *(replace(half, gains=gains[1]) for half in halves)]
+
+
+def _usual(canvas: Canvas, layer: Layer, colors: Floats, skin: Bools) -> Floats:
+    """(3,) the logarithm of the colour of the face where it is turned to the camera."""
+    areas = vertex_areas(canvas.vertices, canvas.triangles) * (canvas.region("face") + 1e-6)
+    weights = areas * skin * layer.weights + 1e-30
+    return np.asarray(np.average(np.log(colors + DIM), axis=0, weights=weights))
 
 
 def _skin_colors(canvas: Canvas, layer: Layer) -> tuple[Floats, Bools]:

@@ -1,10 +1,11 @@
-"""Find in the profile the features that lie within its outline: eye, brow, nostril, mouth, ear.
+"""Find in the profile the features that lie within its outline: eye, nostril, mouth, ear.
 
 The networks are lost on a profile. So the front photograph is wrapped on the model and turned to
 the side, and patches of that are sought in the side photograph. The ear, which the front hardly
 shows, is sought by the model's own folds.
 """
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -12,47 +13,52 @@ from scipy import fft, ndimage
 
 from mien.fitting.mould import Mould, region
 from mien.fitting.photos.drawing import Grid, draw
+from mien.fitting.photos.matte import Matte
 from mien.fitting.photos.outline import skin_in
 from mien.fitting.photos.sightings import MM, Sightings, at_landmarks, at_vertices
 from mien.fitting.texture.palette import DIM
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
 from mien.geometry.pinhole import Pinhole
 from mien.scan.photograph import Photograph
 from mien.template.landmarks import RIGHT_TWINS, landmarks_on
 
-PATCHES = (45, 25, 35, 54)  # Landmarks on the left: eye corner, brow, nostril and mouth corner.
-PATCH_RADIUS, PATCH_SPAN, PATCH_SPACING = 7 * MM, 72 * MM, 0.6 * MM
-PATCH_STRAY = (14 * MM, 4 * MM)  # Along the head and up it. The front view has fixed the heights.
-PATCH_ERROR, LEAST_LIKENESS = 0.8 * MM, 0.45
+# Landmarks on the left eye, nostril and mouth, with the radius and the blur of each one's patch.
+# The eye's takes in the brow, and is blurred because the iris is flat in the wrapped picture.
+PATCHES = {45: (15 * MM, 2 * MM), 35: (7 * MM, 1 * MM), 54: (7 * MM, 1 * MM)}
+PATCH_SPAN, PATCH_SPACING = 84 * MM, 0.6 * MM
+SHADING = 4.0  # In blurs: anything broader is light, not a marking.
+PATCH_STRAY = 10 * MM
+STRAY_COST = 0.15  # In likeness, of a match that has strayed so far.
+PATCH_ERROR, LEAST_LIKENESS = 0.6 * MM, 0.3
 EAR_SPAN, EAR_SPACING = 144 * MM, 1.0 * MM
 EAR_STRAY = 26 * MM
-EAR_WIDTHS, EAR_HEIGHTS, EAR_TILTS = (0.9, 1.05, 1.2), (0.88, 1.0, 1.12, 1.24), (-0.2, 0.0, 0.2)
+EAR_WIDTHS, EAR_HEIGHTS, EAR_TILTS = (0.85, 1.0, 1.15), (0.8, 0.9, 1.0, 1.1, 1.2), (-0.2, 0.0, 0.2)
 EAR_ERROR, LEAST_EAR_LIKENESS = 1.5 * MM, 0.2
 EAR_PINS = 24
 FAINT_EDGE = 0.02  # A change in the logarithm of lightness over a sample. Less is only noise.
 
 
 def sight_patches(
-    front: Photograph, side: Photograph, mould: Mould, cameras: list[Pinhole]
+    photographs: Sequence[Photograph], matte: Matte, mould: Mould, cameras: Sequence[Pinhole]
 ) -> list[Sightings]:
     """The landmarks of the near side whose surroundings can be found in both photographs."""
     camera, found = cameras[1], []
-    for left in PATCHES:
+    for left, (radius, blur) in PATCHES.items():
         index = left if camera.position[0] > 0 else RIGHT_TWINS[left]
         point = landmarks_on(mould.control)[index]
         grid = Grid.about(camera, point, PATCH_SPAN, PATCH_SPACING)
         drawing = draw(mould.vertices, mould.triangles, camera, grid)
         points = drawing.image(mould.vertices)
-        wrapped = front.colors(
-            cameras[0].project(points.reshape(-1, 3)), PATCH_SPACING * cameras[0].scale
+        in_front = cameras[0].project(points.reshape(-1, 3)).reshape(grid.places.shape)
+        wrapped = photographs[0].colors(in_front, PATCH_SPACING * cameras[0].scale)
+        seen = photographs[1].colors(grid.places, grid.step)
+        likeness = _correlation(
+            _markings(wrapped, drawing.covered, blur),
+            _markings(seen, matte.depth_at(grid.places) > MM, blur),
+            np.exp(-np.square(points - point).sum(axis=2) / (2 * radius**2)),
         )
-        mask = np.exp(-np.square(points - point).sum(axis=2) / (2 * PATCH_RADIUS**2))
-        mask *= ndimage.binary_erosion(drawing.covered, iterations=4, border_value=1)
-        pictures = (wrapped.reshape(points.shape), side.colors(grid.places, grid.step))
-        likeness = _correlation(*(_blurred_log(p, 1.5) for p in pictures), mask)
         shifts = _shifts(grid.side) * PATCH_SPACING
-        along = (shifts * (1, -1)) @ camera.axes[:2, [2, 1]] / PATCH_STRAY
-        likeness -= 0.3 * np.square(along).sum(axis=2)
+        likeness -= STRAY_COST * np.square(shifts / PATCH_STRAY).sum(axis=2)
         if likeness.max() > LEAST_LIKENESS:
             shift = shifts.reshape(-1, 2)[likeness.argmax()] * camera.scale
             target = camera.project(point[None]) + shift
@@ -68,34 +74,33 @@ def sight_ear(
     centre = (mould.control[ear].min(axis=0) + mould.control[ear].max(axis=0)) / 2
     grid = Grid.about(camera, centre, EAR_SPAN, EAR_SPACING)
     colors = side.colors(grid.places, grid.step)
-    skin = ndimage.gaussian_filter(
-        skin_in(side, mould, camera).like_skin(colors.reshape(-1, 3)).reshape(colors.shape[:2])
-        * 1.0,
-        1.5,
-    )
-    edges = _edges(_blurred_log(colors, 1.2)) * np.minimum(2 * skin, 1)
+    bare = skin_in(side, mould, camera).like_skin(colors.reshape(-1, 3))
+    skin = ndimage.gaussian_filter(1.0 * bare.reshape(colors.shape[:2]), 1.5)
+    edges = _edges(ndimage.gaussian_filter(_lightness(colors), 1.2)) * np.minimum(2 * skin, 1)
     model, middle = _ear_picture(mould, camera, grid), camera.project(centre[None])[0]
     shifts = _shifts(grid.side) * EAR_SPACING
     expected = 0 if hint is None else (hint - middle) / camera.scale / 2
-    doubt = 0.15 * np.square((shifts - expected) / EAR_STRAY).sum(axis=2)
-    best, targets = LEAST_EAR_LIKENESS, None
-    pins = ear[:: len(ear) // EAR_PINS]
+    doubt = STRAY_COST * np.square((shifts - expected) / EAR_STRAY).sum(axis=2)
+    best, targets, pins = LEAST_EAR_LIKENESS, None, ear[:: len(ear) // EAR_PINS]
     for width, height, tilt in product(EAR_WIDTHS, EAR_HEIGHTS, EAR_TILTS):
-        warp = np.array([(np.cos(tilt), -np.sin(tilt)), (np.sin(tilt), np.cos(tilt))]) * (
-            width,
-            height,
-        )
+        cos, sin = np.cos(tilt), np.sin(tilt)
+        warp = np.array([(cos, -sin), (sin, cos)]) * (width, height)
         sources = middle + (grid.places - middle) @ np.linalg.inv(warp).T
         shade, inside = (grid.read(layer, sources) for layer in model)
-        mask = np.minimum(3 * ndimage.gaussian_filter(inside, 2), 1)
-        own = _edges(shade) * mask
-        energy = _slid(mask, np.abs(edges) ** 2).clip(0) + 0.05 * mask.sum()
-        likeness = _slid(own, edges) / np.sqrt(energy * np.square(np.abs(own)).sum()) - doubt
-        likeness -= 0.5 * (1 - _slid(inside, skin) / inside.sum())
+        likeness = _ear_likeness(shade, inside, edges, skin) - doubt
         if likeness.max() > best:
             best, shift = likeness.max(), shifts.reshape(-1, 2)[likeness.argmax()] * camera.scale
             targets = middle + shift + (camera.project(mould.control[pins]) - middle) @ warp.T
     return None if targets is None else Sightings.of_points(at_vertices(pins), targets, EAR_ERROR)
+
+
+def _ear_likeness(shade: Floats, inside: Floats, edges: np.ndarray, skin: Floats) -> Floats:
+    """At every shift, how well a drawn ear's folds lie along the edges, and its inside on skin."""
+    mask = np.minimum(3 * ndimage.gaussian_filter(inside, 2), 1)
+    own = _edges(shade) * mask
+    energy = _slid(mask, np.abs(edges) ** 2).clip(0) + 0.05 * mask.sum()
+    along = _slid(own, edges) / np.sqrt(energy * np.square(np.abs(own)).sum())
+    return np.asarray(along - (1 - _slid(inside, skin) / inside.sum()) / 2)
 
 
 def _ear_picture(mould: Mould, camera: Pinhole, grid: Grid) -> tuple[Floats, Floats]:
@@ -111,8 +116,18 @@ def _ear_picture(mould: Mould, camera: Pinhole, grid: Grid) -> tuple[Floats, Flo
     return ndimage.gaussian_filter(0.4 * lit - hollow, 1.0), 1.0 * (ear > 0.7)
 
 
-def _blurred_log(colors: Floats, width: float) -> Floats:
-    return np.asarray(ndimage.gaussian_filter(np.log(colors.mean(axis=2) + DIM), width))
+def _lightness(colors: Floats) -> Floats:
+    return np.asarray(np.log(colors.mean(axis=2) + DIM))
+
+
+def _markings(colors: Floats, shown: Bools, blur: float) -> Floats:
+    """Lightness less its broad shading, which differs between the views; zero where not shown."""
+    fine, broad = (
+        ndimage.gaussian_filter(_lightness(colors) * shown, width / PATCH_SPACING)
+        / (ndimage.gaussian_filter(1.0 * shown, width / PATCH_SPACING) + 1e-9)
+        for width in (blur, SHADING * blur)
+    )
+    return np.asarray((fine - broad) * shown)
 
 
 def _edges(image: Floats) -> np.ndarray:

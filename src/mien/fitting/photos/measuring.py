@@ -32,7 +32,12 @@ from mien.geometry.threads import each
 
 ROUGH_DOUBT, FINE_DOUBT = 16 * MM, 6 * MM  # How far the face may be from the model's.
 # For each round, how far the outline may be from the rim at each of its steps.
-ROUNDS = ((16 * MM, 14 * MM, 12 * MM, 10 * MM), (10 * MM, 9 * MM, 8 * MM), (8 * MM, 7 * MM))
+ROUNDS = (
+    (16 * MM, 14 * MM, 12 * MM, 10 * MM),
+    (12 * MM, 11 * MM, 10 * MM),
+    (10 * MM, 9 * MM),
+    (8 * MM, 7 * MM),
+)
 BENDING_REACHES = (7 * MM, 6 * MM)
 GIVEN_ERROR = 0.5 * MM
 LEAST_OUTLINE = 60  # Samples of the matte's edge. A profile alone has over a hundred.
@@ -77,7 +82,7 @@ class _View:
 
 
 def measure_head(front: Shot, side: Shot) -> Measurement:
-    shape = Shape.average()
+    shape, photographs = Shape.average(), (front.photograph, side.photograph)
     cameras = [_front_camera(front, shape.mould), first_camera(side, profile=True)]
     views = _outlined((front, side), shape.mould, cameras, ROUGH_DOUBT)
     if not side.placed_by_points:
@@ -95,14 +100,15 @@ def measure_head(front: Shot, side: Shot) -> Measurement:
     for done, reaches in enumerate(ROUNDS):
         if done == 1:
             views = [views[0], *_outlined((side,), shape.mould, cameras[1:], FINE_DOUBT)]
+        if done == 2:
             ear = sight_ear(side.photograph, shape.mould, cameras[1], _ear_hint(side))
         if done:
-            within = sight_patches(front.photograph, side.photograph, shape.mould, cameras)
+            within = sight_patches(photographs, views[1].matte, shape.mould, cameras)
         marks = [] if front.marks is None else [sight_marks(shape.mould, cameras[0], front.marks)]
         fixed = (marks + lids, within + ([ear] if ear else []))
         for reach in reaches:
             seen = _seen(views, shape.mould, cameras, reach, fixed)
-            lit = zip((front.photograph, side.photograph), cameras, strict=True)
+            lit = zip(photographs, cameras, strict=True)
             shading = [shading_terms(photo, shape.mould, camera) for photo, camera in lit if done]
             shape, cameras = adjust(shape, cameras, seen, shading, bounds)
     mould, mattes = shape.mould, [view.matte for view in views]
