@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 from typer.testing import CliRunner
 
 from mien.cli.commands import app
-from mien.errors import NoHeadError
 from mien.scan import read_scan
 
 TURN = Rotation.from_rotvec([1.2, 0.3, 0.4]).as_matrix()
@@ -24,10 +23,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def headless(monkeypatch):
-    def locate_head(*_):
-        raise NoHeadError
-
-    monkeypatch.setattr("mien.surfaces.loft.cutting.locate_head", locate_head)
+    monkeypatch.setattr("mien.fitting.finding.search.Search.sightings", lambda _: iter(()))
 
 
 def loft(*arguments):
@@ -64,6 +60,12 @@ def test_a_balls_contours_make_a_watertight_ball_in_their_own_place(suffix):
     np.testing.assert_allclose(np.linalg.norm(mesh.vertices - (5, 6, 7), axis=1), 1, atol=0.02)
 
 
+def test_one_sided_slopes_make_a_cup_with_straight_walls():
+    save_contours([ring(*each, 91) for each in [(0, 0), (3, 0), (3, 4), (2, 4), (2, 1), (0, 1)]])
+    report("in.csv", "-o", "out.ply", "--slopes", "one-sided")
+    assert trimesh.load("out.ply").volume == pytest.approx(np.pi * (9 * 4 - 4 * 3), rel=0.005)
+
+
 def test_arcs_stay_open_unless_told_and_the_terminal_shows_the_table():
     save_contours([ring(2, height / 10, 20 + height, np.pi) for height in range(5)])
     result = loft("in.csv", "-o", "open.ply")
@@ -95,12 +97,21 @@ def test_a_squat_tilted_pot_is_cut_across_its_axis_and_keeps_its_colour(suffix, 
     points = props.vase() * (1, 1, 0.4)
     colors = np.where(points[:, 2:] > 0.05, (200, 40, 10), (10, 90, 200)).astype(np.uint8)
     trimesh.PointCloud(points @ TURN + 1, colors).export("pot.ply")
-    assert "No head" in report("pot.ply", "-o", f"out.{suffix}", "--every", "4")["warnings"][0]
+    (warning,) = report("pot.ply", "-o", f"out.{suffix}", "--every", "4")["warnings"]
+    assert "No head" in warning
     mesh = read_scan(f"out.{suffix}")
     x, y, z = ((mesh.points - 1) @ TURN.T).T
     assert np.quantile(np.abs(np.hypot(x, y) - 0.06 - 0.02 * np.sin(75 * z)), 0.95) < 0.001
     assert np.ptp(z) > 0.095
     assert np.abs(mesh.colors[z > 0.06] - np.array([200, 40, 10])).max() <= 1
+
+
+def test_a_fork_gets_a_warning_of_its_webs(monkeypatch):
+    monkeypatch.setattr("mien.surfaces.loft.cutting.OBJECT_ROWS", 61)
+    prongs = [props.egg(1, 20, 1, count=6000, at=(x, 0, 0)) for x in (-5, 0, 5)]
+    trimesh.PointCloud(np.vstack(prongs)).export("fork.ply")
+    (warning,) = report("fork.ply", "-o", "out.stl", "--axis", "own")["warnings"]
+    assert "bridge the gaps" in warning
 
 
 @pytest.mark.slow

@@ -33,6 +33,7 @@ def read(folder, text, encoding="utf-8"):
         "contour,x,y,z\n10,.5,.5,3\n10,2,.25,3\n10,1,1.5,3\n9,0,0,0\n9,2.5,0,0\n9,2.5,2,0\n9,0,2,0",
         lines("{}\t{}\t{}\t{}"),
         lines("{1} {2} {3}"),
+        lines("{1},{2},{3},{0}"),
         "x,y,z\n" + lines("{1},{2},{3}", between="\nx,y,z\n"),
     ],
 )
@@ -45,6 +46,11 @@ def test_blank_lines_part_contours_that_are_not_level(tmp_path):
     blocks = np.random.default_rng(0).random((3, 5, 3))
     text = "\n\n".join("\n".join(",".join(map(str, row)) for row in block) for block in blocks)
     np.testing.assert_allclose(read(tmp_path, text), blocks)
+
+
+def test_a_label_is_not_taken_for_a_missing_coordinate(tmp_path):
+    with pytest.raises(InputError, match="2 of the 3 numbers"):
+        read(tmp_path, "contour,x,y\n" + lines("{},{},{}"))
 
 
 def test_a_cloud_is_left_to_the_scan_reader(tmp_path):

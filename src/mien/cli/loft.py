@@ -40,8 +40,8 @@ def loft(
         ),
     ] = None,
     axis: Annotated[
-        Literal["x", "y", "z"] | None,
-        typer.Option(help="Cut a scan across this axis.", show_default="the subject's own"),
+        Literal["head", "own", "x", "y", "z"] | None,
+        typer.Option(help="Cut a scan across this axis.", show_default="a head's, if one is seen"),
     ] = None,
     closed: Annotated[
         bool | None,

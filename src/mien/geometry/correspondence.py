@@ -20,16 +20,15 @@ SHARP_BEND = 0.5  # Planes whose cosine is smaller do not show which of their si
 THINNEST = 1e-4  # The least variance across a contour, as a share of that along it.
 
 
-def match_contours(contours: Sequence[Floats], closed: bool, columns: int | None = None) -> Floats:
+def match_contours(contours: Sequence[Floats], closed: bool) -> Floats:
     """(K, columns, 3) matched points. A contour may be a single point, as at a cone's tip.
 
     Closed contours come out counter-clockwise about `contour_normals`.
     """
     contours = [without_repeats(contour, closed) for contour in contours]
     most = max(map(len, contours))
-    if columns is None:
-        edges = max(most if closed else most - 1, 1)
-        columns = edges * max(COLUMNS_PER_POINT, -(-FEWEST_COLUMNS // edges)) + (not closed)
+    edges = max(most if closed else most - 1, 1)
+    columns = edges * max(COLUMNS_PER_POINT, -(-FEWEST_COLUMNS // edges)) + (not closed)
     curves = [contour for contour in contours if len(contour) > 1]
     matched = iter((_match_closed if closed else _match_open)(curves, columns))
     return np.stack([next(matched) if len(c) > 1 else c.repeat(columns, 0) for c in contours])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from mien.errors import InputError
+from mien.errors import InputError, NoHeadError
 from mien.export.formats import MESH_SUFFIXES, checked_suffix
 from mien.export.gltf import Document
 from mien.export.ply import ply_bytes
@@ -56,7 +56,7 @@ def run_loft(
     with announcing_compilation(progress), threadpool_limits(1):
         stack = _read_stack(path, axis, closed, texture, progress)
         progress("Lofting")
-        every = min(every or (1 if stack.axis == "contours" else SCAN_EVERY), len(stack.heights))
+        every = min(every or (1 if stack.drawn else SCAN_EVERY), len(stack.heights))
         loft = loft_stack(stack, every, slopes, n)
         mesh = loft_mesh(loft)
         if mesh.triangles is None or not len(mesh.triangles):
@@ -79,7 +79,10 @@ def _read_stack(
     with naming(path):
         if closed is not None:
             raise InputError("it is a scan, but --closed and --open are for contours.")
-        return cut_scan(scan, axis, Stages(progress))
+        try:
+            return cut_scan(scan, axis, Stages(progress))
+        except NoHeadError as error:
+            raise NoHeadError(f"{path}: No head was found. Try --axis own.") from error
 
 
 def _report(loft: Loft, slopes: Slopes, n: float | None) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Contours as a table of points, one contour after another."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from mien.geometry.arrays import Floats
 from mien.scan.cloud import axis_columns
 from mien.scan.formats import recognise
 from mien.scan.source import open_source
-from mien.text import Row, Table, naming, parse_number, split_table
+from mien.text import SAMPLE_LINES, Row, Table, naming, parse_number, split_table
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 LABEL = re.compile(r"(contour|section|slice|ring|curve|profile|station|layer|level)[ _.-]?\w{0,6}")
@@ -73,9 +73,21 @@ def _columns(table: Table) -> tuple[list[int], int | None, bool]:
     cells = next(table.rows()).cells
     filled = [at for at, cell in enumerate(cells) if cell]
     if len(filled) == 4:
-        return filled[1:], filled[0], False
+        last = _label_is_last(table, filled[0])
+        return (filled[:3], filled[3], False) if last else (filled[1:], filled[0], False)
     numeric = [at for at in filled if parse_number(cells[at], table.decimal_mark) is not None]
-    return numeric[:3], None, False
+    labels = {at for at, name in enumerate(next(table.headers(), [])) if LABEL.fullmatch(name)}
+    return [at for at in numeric if at not in labels][:3], None, False
+
+
+def _label_is_last(table: Table, first: int) -> bool:
+    """Whether the first of four unnamed columns is x: not a label, and no count of the points."""
+    rows = islice(table.rows(), SAMPLE_LINES)
+    cells = ("".join(row.cells[first : first + 1]) for row in rows)
+    steps = np.diff(np.array([parse_number(cell, table.decimal_mark) for cell in cells], float))
+    if len(steps) == 0 or np.isnan(steps).any():
+        return False
+    return bool(max((steps == 0).mean(), (steps == 1).mean()) < 0.6)
 
 
 def _point_rows(table: Table, axes: list[int]) -> list[Row]:
@@ -131,10 +143,11 @@ def _check_sizes(contours: list[Floats]) -> None:
             f"a loft takes 2 to {MOST_CONTOURS:,} contours, and it has {len(contours):,}. "
             "Give the points of each contour one label, and each contour its own."
         )
-    if (most := max(map(len, contours))) > MOST_IN_A_CONTOUR:
+    limit = min(MOST_IN_A_CONTOUR, MOST_POINTS // len(contours))  # All get the largest's number.
+    if (most := max(map(len, contours))) > limit:
         raise InputError(
-            f"a contour has {most:,} points, and the limit is {MOST_IN_A_CONTOUR:,}. "
-            "Export fewer points."
+            f"a contour has {most:,} points, and with {len(contours):,} contours the limit is "
+            f"{limit:,}. Export fewer points."
         )
     if not any(np.ptp(contour, axis=0).any() for contour in contours):
         raise InputError(

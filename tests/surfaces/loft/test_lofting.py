@@ -69,6 +69,12 @@ def test_a_loft_reaches_the_rim_of_a_large_void_and_leaves_it_open():
     assert len(mesh.points) == 41 * 48 - 14 * 15
 
 
+def test_a_cliff_stays_sharp_and_its_rims_count_as_data():
+    rows = figures(turned(10 + HEIGHTS / 2 + 30 * (HEIGHTS > 14)))
+    assert rows["averaged slopes"]["rms"] < 1e-12 > rows["cubic spline"]["rms"]
+    assert rows["linear"]["data_kept"] == pytest.approx(7 / 41)
+
+
 def test_a_small_hole_on_a_kept_contour_is_closed_but_is_not_measured():
     stack = mended(turned(10 + HEIGHTS / 2, np.s_[19:22, [47, 0]]))
     points = loft_mesh(loft_stack(stack, 10, "averaged", None)).points

@@ -10,10 +10,11 @@ from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.homotopy import sloped_scaling
 from mien.surfaces.loft.lofting import Loft, loft_stack
-from mien.surfaces.loft.spans import Slopes, choose_keys, spans_at
+from mien.surfaces.loft.spans import Slopes, choose_keys, run_ends, spans_at
 from mien.surfaces.loft.stack import Stack
 
 SLOPES_PER_KEY = {"null": 0, "averaged": 1, "one-sided": 2}
+BISECTIONS = 10  # They find the spacing of the contours to a thousandth of its range.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def _name(slopes: Slopes, n: float | None) -> str:
 def _keys_numbering(stack: Stack, wanted: int, sparsest: float) -> Bools:
     """The keys of as many evenly spread contours as make at most `wanted` points."""
     densest = 1.0
-    for _ in range(12):
+    for _ in range(BISECTIONS):
         every = (densest + sparsest) / 2
         fits = choose_keys(stack, every).sum() <= wanted
         densest, sparsest = (densest, every) if fits else (every, sparsest)
@@ -73,8 +74,8 @@ def _keys_numbering(stack: Stack, wanted: int, sparsest: float) -> Bools:
 def _splined(stack: Stack, keys: Bools) -> Floats:
     """(R, C, 3) offsets on a natural cubic spline through each unbroken run of a profile."""
     offsets = stack.offsets.copy()
-    columns, rows = np.nonzero(np.diff(stack.present.T, axis=1, prepend=False, append=False))
-    for column, start, end in zip(columns[::2], rows[::2], rows[1::2], strict=True):
+    (columns, firsts), (_, lasts) = (np.nonzero(marks.T) for marks in run_ends(stack))
+    for column, start, end in zip(columns, firsts, lasts + 1, strict=True):
         heights, run = stack.heights[start:end], offsets[start:end, column]
         if not (kept := keys[start:end, column]).all():
             run[:] = CubicSpline(heights[kept], run[kept], bc_type="natural")(heights)

@@ -1,14 +1,17 @@
 """Cut a scan into a Stack: along a scanner's own rows, or across the axis of what it holds."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from mien.errors import InputError, NoHeadError
+from mien.fitting.finding.search import Search
 from mien.fitting.likeness import Likeness
 from mien.fitting.locating import locate_head
-from mien.fitting.sampling import sample_scan
+from mien.fitting.sampling import Ball, sample_scan
 from mien.fitting.size import METRES, choose_size
 from mien.fitting.stages import Stages
 from mien.geometry.arrays import Bools, Floats, Ints
@@ -21,9 +24,12 @@ from mien.surfaces.loft.stack import Stack
 from mien.surfaces.loft.voids import mended
 from mien.template import load_template
 
+GLANCES = 3  # The whole scan and its two roundest parts. Each takes a second or two.
+
 # In head space.
 ROW_STEP = 0.0008  # As in a Cyberware scan, so that one contour in ten means the same for any head.
-NECK = -0.135  # Lower down, shoulders would hide the neck from the rays.
+NECK = (-0.135, -0.11)  # The lowest contour lies between these heights, above any shoulders,
+SHOULDER = 0.09  # which are further than this to the side, and which level rays only graze.
 HEAD_REACH = 0.2
 FACE_REACH = 0.012  # From the nearest vertex of the modelled face.
 
@@ -33,15 +39,23 @@ FEWEST_SAMPLES = 100
 CHECKED_SAMPLES = 5_000
 # Shares of an object's surface that its contours hold: too little to use, and little enough to say.
 USELESS, PARTIAL = 0.1, 0.7
+WEBBED = 0.1  # The share of the contours' length that may cross thin air without a warning.
+
+NO_HEAD = (
+    "No head was found, so the scan was cut across its own axis. Add --axis own to skip the "
+    "search, or --axis head to search harder."
+)
 
 
 def cut_scan(scan: Scan, axis: str | None, stage: Stages) -> Stack:
-    """Contours of a head or any other thing. With an `axis` of x, y or z, no head is looked for.
+    """Contours of a head or any other thing. `axis` is head, own, x, y or z, or None to choose.
 
     Raises:
+        NoHeadError: The axis is to be a head's, and there is none.
         InputError: The scan has too little surface about its axis.
     """
-    head = None if axis else _head_in(scan, stage)
+    head = locate_head(scan, {}, None, stage)[0] if axis == "head" else None
+    head = head if axis else _plain_head(scan, stage)
     stack = None if axis or scan.grid is None else _scanner_rows(scan, scan.grid)
     stack = stack or (_cut_head(scan, head) if head else _cut_object(scan, axis))
     stack = mended(replace(stack, warnings=(*scan.warnings, *stack.warnings)))
@@ -52,7 +66,16 @@ def cut_scan(scan: Scan, axis: str | None, stage: Stages) -> Stack:
     return replace(stack, face=_on_face(stack, head), millimetres=millimetres)
 
 
-def _head_in(scan: Scan, stage: Stages) -> Likeness | None:
+class _Glance(Search):
+    """A search that soon gives up, as a scan with no head is good input here."""
+
+    def _windows(self) -> Iterator[Ball | None]:
+        return islice(super()._windows(), GLANCES)
+
+
+def _plain_head(scan: Scan, stage: Stages) -> Likeness | None:
+    if not any(sighting.sure for sighting in _Glance(scan).sightings()):
+        return None
     try:
         return locate_head(scan, {}, None, stage)[0]
     except NoHeadError:
@@ -85,7 +108,9 @@ def _wraps(scan: Scan, grid: Ints) -> bool:
 
 
 def _cut_head(scan: Scan, head: Likeness) -> Stack:
-    heights = np.arange(NECK, head.cloud.points[:, 1].max(), ROW_STEP)
+    x, y, _ = head.cloud.points.T
+    lowest = y[(np.abs(x) > SHOULDER) & (y < NECK[1])].max(initial=NECK[0])
+    heights = np.arange(lowest, y.max(), ROW_STEP)
     radii = _radii(scan, head.scan_to_head, head.cloud, heights, HEAD_REACH)
     return _stacked(radii, heights, head.scan_to_head, head.cloud, "head")
 
@@ -98,7 +123,7 @@ def _cut_object(scan: Scan, axis: str | None) -> Stack:
             "columns contour, x, y and z."
         )
     centre, direction = own_axis(cloud.thinned(CHECKED_SAMPLES))
-    if axis:
+    if axis in ("x", "y", "z"):
         direction = np.eye(3)["xyz".index(axis)]
     size = np.linalg.norm(cloud.points - centre, axis=1).max()
     matrix = similarity(np.roll(facing(direction), -1, axis=0), 1 / size, centre)
@@ -106,19 +131,20 @@ def _cut_object(scan: Scan, axis: str | None) -> Stack:
     low, high = cloud.points[:, 1].min(), cloud.points[:, 1].max()
     heights = low + (high - low) * (np.arange(OBJECT_ROWS) + 0.5) / OBJECT_ROWS
     radii = _radii(scan, matrix, cloud, heights, 1.1)
-    held = _share_held(cloud.thinned(CHECKED_SAMPLES), points_at(radii, heights))
+    points = points_at(radii, heights)
+    held = _share_held(cloud.thinned(CHECKED_SAMPLES), points)
     if held < USELESS or high - low < 1e-6:
         raise InputError(
             "almost none of it lies round an axis, so it has no contours to loft. Crop it to one "
             "object, or choose the axis with --axis."
         )
-    notes = [] if axis else ["No head was found, so the scan was cut across its own axis."]
-    if held < PARTIAL:
+    notes = [] if axis else [NO_HEAD]
+    if held < PARTIAL or _share_in_air(cloud, points) > WEBBED:
         notes.append(
-            f"The contours hold {held:.0%} of the scan's surface: they keep only what is outermost "
-            "about the axis. Another --axis may hold more."
+            "The loft is unlike parts of the scan: contours keep only what is outermost about the "
+            "axis, and bridge the gaps. Crop the scan to one round part, or try another --axis."
         )
-    return replace(_stacked(radii, heights, matrix, cloud, axis or "object"), warnings=tuple(notes))
+    return replace(_stacked(radii, heights, matrix, cloud, axis or "own"), warnings=tuple(notes))
 
 
 def _radii(scan: Scan, matrix: Floats, cloud: Cloud, heights: Floats, reach: float) -> Floats:
@@ -142,6 +168,15 @@ def _share_held(cloud: Cloud, points: Floats) -> float:
     """The share of a cloud that has one of the (..., 3) points within its discs' radius."""
     distances = KDTree(points[np.isfinite(points[..., 0])]).query(cloud.points)[0]
     return float((distances < cloud.radii).mean())
+
+
+def _share_in_air(cloud: Cloud, points: Floats) -> float:
+    """The share of the length of (R, C, 3) contours that is off the cloud's discs."""
+    edges = np.diff(points, axis=1)
+    whole = np.isfinite(edges[..., 0])
+    lengths = np.linalg.norm(edges[whole], axis=1)
+    distances, near = cloud.nearest(points[:, :-1][whole] + edges[whole] / 2)
+    return float(lengths[distances > 2 * cloud.radii[near]].sum() / lengths.sum())
 
 
 def _on_face(stack: Stack, head: Likeness) -> Bools:

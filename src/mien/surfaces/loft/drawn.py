@@ -34,6 +34,8 @@ def stack_contours(contours: list[Floats], closed: bool | None = None) -> Stack:
     if level and (rises.min() > 0 or rises.max() < 0):
         gaps = np.abs(rises)
         centres = points[0].mean(axis=0) + np.r_[0, rises.cumsum()][:, None] * normal
+    elif level:  # As up a cup and down inside it, where a curved trajectory would overshoot.
+        gaps, centres = chords, np.tile(points.mean(axis=(0, 1)), (len(points), 1))
     else:
         gaps, centres = chords, points.mean(axis=1)
     warnings: tuple[str, ...] = ()

@@ -20,7 +20,7 @@ def loft_mesh(loft: Loft) -> Scan:
     """The surface, facing away from its trajectory, with the stack's colours."""
     stack = loft.stack
     heights, wanted = stack.heights, stack.present
-    if stack.axis == "contours":
+    if stack.drawn:
         heights = _subdivided(heights)
         wanted = np.ones((len(heights), wanted.shape[1]), bool)
     offsets = loft.offsets(spans_at(stack, loft.keys, heights, wanted))
@@ -52,6 +52,6 @@ def _with_poles(index: Ints, vertices: Floats, stack: Stack) -> Ints:
         tip = np.full_like(index[end], index[end, 0])
         if width < TIP * size:
             rows[end] = tip
-        elif width < POLE * size and stack.closed and stack.axis != "contours":
+        elif width < POLE * size and stack.closed and not stack.drawn:
             rows.insert(len(rows) if end else 0, tip)
     return np.array(rows)

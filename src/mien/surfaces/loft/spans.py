@@ -1,7 +1,7 @@
 """What a loft keeps of a Stack, and the spans between what it keeps.
 
-A *key* is a kept point. Each profile has one on every kept contour, and one at each rim of a void,
-so that the loft reaches as far as the scan does.
+A *key* is a kept point. Each profile has one on every kept contour, and one at each rim of a void
+or a cliff, so that the loft reaches as far as the scan does, and a chin overhangs its neck.
 """
 
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from mien.surfaces.loft.stack import Stack
 
 Slopes: TypeAlias = Literal["null", "one-sided", "averaged"]
 
-# A key on a cliff, as under the chin, has a slope that would throw its spans far off the surface.
-# So a slope is held to three times its gentler span's rise, within which a cubic stays monotone
-# (Fritsch and Carlson 1980), and this much more, which leaves lips and nose tips round.
-FREE_SLOPE = 2.0
+CLIFF = 8.0  # A steeper slope in a scan is a jump to another surface. Lips and lids are gentler.
+# The slope of a key on the jaw's edge would throw a ledge out of the cheek. So a slope is held to
+# a multiple of its gentler span's chord, and a little more, which leaves lips and nose tips round.
+OVER_CHORD, FREE_SLOPE = 1.5, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +49,15 @@ def choose_keys(stack: Stack, every: float) -> Bools:
     """(R, C) the keys, when one contour in `every` is kept."""
     rows = np.arange(len(stack.heights))
     kept = rows // every != (rows - 1) // every
-    padded = np.pad(stack.present, ((1, 1), (0, 0)))
-    keys: Bools = stack.present & (kept[:, None] | ~padded[:-2] | ~padded[2:])
+    starts, ends = run_ends(stack)
+    keys: Bools = (stack.present & kept[:, None]) | starts | ends
     return keys
+
+
+def run_ends(stack: Stack) -> tuple[Bools, Bools]:
+    """(R, C) the first and the last points of the runs of profile between voids and cliffs."""
+    broken = np.isnan(_rises(stack)[..., 0])
+    return stack.present & broken[:-1], stack.present & broken[1:]
 
 
 def spans_at(stack: Stack, keys: Bools, heights: Floats, wanted: Bools) -> Spans:
@@ -71,7 +77,7 @@ def key_slopes(stack: Stack, keys: Bools, kind: Slopes) -> Floats:
     if kind == "null":
         return np.zeros((2, *stack.offsets.shape))
     gaps = np.diff(stack.heights, prepend=np.nan, append=np.nan)[:, None, None]
-    rises = np.diff(stack.offsets, axis=0, prepend=np.nan, append=np.nan) / gaps
+    rises = _rises(stack)
     sides = np.stack([rises[1:], rises[:-1]])
     if kind == "averaged":  # Each side is weighted by the other's gap, which suits a parabola.
         mean = (gaps[:-1] * sides[0] + gaps[1:] * sides[1]) / (gaps[:-1] + gaps[1:])
@@ -82,6 +88,15 @@ def key_slopes(stack: Stack, keys: Bools, kind: Slopes) -> Floats:
     return limited
 
 
+def _rises(stack: Stack) -> Floats:
+    """(R + 1, C, 3) slopes from each contour to the next; NaN at the ends, voids and cliffs."""
+    gaps = np.diff(stack.heights, prepend=np.nan, append=np.nan)[:, None, None]
+    rises: Floats = np.diff(stack.offsets, axis=0, prepend=np.nan, append=np.nan) / gaps
+    if not stack.drawn:
+        rises[np.linalg.norm(rises, axis=2) > CLIFF] = np.nan
+    return rises
+
+
 def _steepest(stack: Stack, keys: Bools) -> Floats:
     """(R, C) the greatest slope that each key may have."""
     columns, rows = np.nonzero(keys.T)
@@ -90,7 +105,7 @@ def _steepest(stack: Stack, keys: Bools) -> Floats:
     chords = np.full(len(rows) + 1, np.inf)
     chords[1:-1][joined] = rises[joined] / np.diff(stack.heights[rows])[joined]
     steepest = np.full(keys.shape, np.inf)
-    steepest[rows, columns] = FREE_SLOPE + 3 * np.minimum(chords[:-1], chords[1:])
+    steepest[rows, columns] = FREE_SLOPE + OVER_CHORD * np.minimum(chords[:-1], chords[1:])
     return steepest
 
 

@@ -20,8 +20,8 @@ class Stack:
         colors: (R, C, 3) sRGB.
         face: (R, C) which points lie on a face, if one was found.
         millimetres: The length of the input's unit, if that is known.
-        axis: What the contours stand across: the `scanner`'s, `head`'s or `object`'s axis, `x`,
-            `y` or `z`, or `contours` for a path through those that were given.
+        axis: What the contours stand across: the `scanner`'s or `head`'s axis, a thing's `own`,
+            `x`, `y` or `z`, or `contours` for a path through those that were given.
         warnings: What the user should know of how it was made.
     """
 
@@ -35,6 +35,11 @@ class Stack:
     face: Bools | None = None
     millimetres: float | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def drawn(self) -> bool:
+        """Whether the contours were given, and not cut from a scan."""
+        return self.axis == "contours"
 
     @property
     def present(self) -> Bools:
