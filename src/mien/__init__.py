@@ -16,6 +16,7 @@ __all__ = [
     "Frame",
     "Head",
     "InputError",
+    "Mask",
     "NoHeadError",
     "Pattern",
     "Performance",
@@ -25,6 +26,8 @@ __all__ = [
     "export_frame",
     "export_head",
     "fit",
+    "fit_mask",
+    "fit_photos",
     "follow_markers",
     "idle",
     "layered",
@@ -35,33 +38,43 @@ __all__ = [
     "render_frame",
     "save_fit",
     "save_head",
+    "save_mask",
+    "sweep",
 ]
 
 if TYPE_CHECKING:
     from mien.animation import pose
     from mien.export import export_frame, export_head
     from mien.fitting import Fit
+    from mien.geometry.sweep import sweep
     from mien.head import Frame, Head, load_head, save_head
     from mien.jobs.add_expression import add_expression
     from mien.jobs.animate import animate
     from mien.jobs.fit import fit, save_fit
     from mien.jobs.markers import follow_markers
+    from mien.jobs.mask import fit_mask, save_mask
+    from mien.jobs.photos import fit_photos
     from mien.performance import Pattern, Performance, idle, layered, read_performance
     from mien.render import render_frame
     from mien.scan import Scan, read_scan
+    from mien.surfaces.mask import Mask
 else:
     _HOMES = {
         "animation": ("pose",),
         "export": ("export_frame", "export_head"),
         "fitting": ("Fit",),
+        "geometry.sweep": ("sweep",),
         "head": ("Frame", "Head", "load_head", "save_head"),
         "jobs.add_expression": ("add_expression",),
         "jobs.animate": ("animate",),
         "jobs.fit": ("fit", "save_fit"),
         "jobs.markers": ("follow_markers",),
+        "jobs.mask": ("fit_mask", "save_mask"),
+        "jobs.photos": ("fit_photos",),
         "performance": ("Pattern", "Performance", "idle", "layered", "read_performance"),
         "render": ("render_frame",),
         "scan": ("Scan", "read_scan"),
+        "surfaces.mask": ("Mask",),
     }
 
     def __getattr__(name: str) -> object:

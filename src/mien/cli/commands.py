@@ -6,19 +6,27 @@ from typing import Annotated, Literal
 
 import typer
 
+from mien.cli.add_expression import add_expression
 from mien.cli.animate import animate
 from mien.cli.arguments import (
     AsJson,
     Force,
     HeadPath,
+    Landmarks,
+    ScanPath,
     Shading,
     Size,
+    Texture,
+    Units,
     View,
     Wrinkles,
     parse_size,
     parse_weights,
 )
+from mien.cli.loft import loft
+from mien.cli.mask import mask
 from mien.cli.messages import reporting
+from mien.cli.photos import photos
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -65,26 +73,16 @@ def demo(
 
 @app.command()
 def fit(
-    scan: Annotated[
-        Path, typer.Argument(metavar="SCAN", help="A mesh or point cloud, in any unit and pose.")
-    ],
+    scan: ScanPath,
     output: Annotated[
         Path | None,
         typer.Option(
             "--output", "-o", metavar="DIR", help="The folder to write.", show_default="SCAN-head"
         ),
     ] = None,
-    texture: Annotated[
-        Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")
-    ] = None,
-    landmarks: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Three or more named points, if no face is found."),
-    ] = None,
-    units: Annotated[
-        Literal["mm", "cm", "m", "in"] | None,
-        typer.Option(help="The scan's unit.", show_default="from the head's size"),
-    ] = None,
+    texture: Texture = None,
+    landmarks: Landmarks = None,
+    units: Units = None,
     hair: Annotated[
         Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
     ] = "follow",
@@ -113,6 +111,10 @@ def fit(
             progress=messages.progress,
         )
         messages.wrote(outcome.files, outcome.report)
+
+
+app.command()(photos)
+app.command()(add_expression)
 
 
 @app.command()
@@ -184,6 +186,10 @@ def export(
         messages.wrote(
             run_export(head, output, level=level, force=force, progress=messages.progress)
         )
+
+
+app.command()(mask)
+app.command()(loft)
 
 
 @app.command()

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from mien.cli.arguments import AsJson, Force
+from mien.cli.arguments import AsJson, Force, Texture
 from mien.cli.messages import reporting
 
 
@@ -49,9 +49,7 @@ def loft(
             "--closed/--open", help="Whether a CSV's contours close.", show_default="as they look"
         ),
     ] = None,
-    texture: Annotated[
-        Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")
-    ] = None,
+    texture: Texture = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

@@ -2,19 +2,17 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Force
+from mien.cli.arguments import AsJson, Force, Landmarks, ScanPath, Texture, Units
 from mien.cli.messages import reporting
 from mien.errors import InputError
 
 
 def mask(
-    scan: Annotated[
-        Path, typer.Argument(metavar="SCAN", help="A mesh or point cloud, in any unit and pose.")
-    ],
+    scan: ScanPath,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -27,17 +25,9 @@ def mask(
     refine: Annotated[
         bool, typer.Option("--refine", help="Add finer patches, most at the eyes and mouth.")
     ] = False,
-    texture: Annotated[
-        Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")
-    ] = None,
-    landmarks: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Three or more named points, if no face is found."),
-    ] = None,
-    units: Annotated[
-        Literal["mm", "cm", "m", "in"] | None,
-        typer.Option(help="The scan's unit.", show_default="from the head's size"),
-    ] = None,
+    texture: Texture = None,
+    landmarks: Landmarks = None,
+    units: Units = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

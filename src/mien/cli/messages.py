@@ -106,6 +106,8 @@ def reporting(as_json: bool) -> Iterator[Messages]:
         raise messages.failure(str(error), code) from None
     except KeyboardInterrupt:
         raise messages.failure("Interrupted.", INTERRUPTED) from None
+    except BrokenPipeError:
+        raise  # The reader has gone, as `head` does. Typer then leaves quietly.
     except MemoryError:
         advice = "Close other programs, or use a smaller scan, texture size or level."
         raise messages.failure(f"Out of memory. {advice}", OUR_FAULT) from None

@@ -1,8 +1,8 @@
-"""Binary PLY of bare triangles, with the vertices in their own order."""
+"""Binary PLY of triangles, with the vertices in their own order."""
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.geometry.arrays import Floats, Ints, Pixels
 
 # Beyond this many of its own sizes from the origin, single precision would roughen a surface.
 FAR_FROM_ORIGIN = 50
@@ -14,16 +14,20 @@ element vertex {vertices}
 property {number} x
 property {number} y
 property {number} z
-element face {faces}
+{colors}element face {faces}
 property list uchar int vertex_indices
 end_header
 """
+COLORS = "property uchar red\nproperty uchar green\nproperty uchar blue\n"
 
 
-def ply_bytes(vertices: Floats, triangles: Ints) -> bytes:
+def ply_bytes(vertices: Floats, triangles: Ints, colors: Pixels | None = None) -> bytes:
     far = np.abs(vertices).max() > FAR_FROM_ORIGIN * np.ptp(vertices, axis=0).max()
     number, dtype = ("double", "<f8") if far else ("float", "<f4")
     faces = np.empty(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
     faces["count"], faces["corners"] = 3, triangles
-    header = HEADER.format(vertices=len(vertices), faces=len(faces), number=number)
-    return header.encode() + vertices.astype(dtype).tobytes() + faces.tobytes()
+    rows, painted = vertices.astype(dtype, order="C").view(np.uint8), ""
+    if colors is not None:
+        rows, painted = np.hstack([rows, colors]), COLORS
+    header = HEADER.format(vertices=len(rows), faces=len(faces), number=number, colors=painted)
+    return header.encode() + rows.tobytes() + faces.tobytes()

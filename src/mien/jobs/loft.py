@@ -7,15 +7,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError, NoHeadError
+from mien.export.colored_mesh import colored_mesh_bytes
 from mien.export.formats import MESH_SUFFIXES, checked_suffix
-from mien.export.gltf import Document
-from mien.export.ply import ply_bytes
-from mien.export.stl import FACET
 from mien.files import check_outputs, write_files
 from mien.fitting.stages import Stages
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import to_linear
-from mien.geometry.mesh import area_vectors, unit, vertex_normals
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.scan import read_scan
 from mien.scan.contours import read_contours
@@ -30,7 +25,6 @@ from mien.text import naming
 
 SCAN_EVERY = 10  # The paper's choice.
 MOST_N = 1e6  # Long before this, a span is a step.
-PLY_COLORS = "property uchar red\nproperty uchar green\nproperty uchar blue\n"
 
 
 def run_loft(
@@ -62,7 +56,7 @@ def run_loft(
         if mesh.triangles is None or not len(mesh.triangles):
             raise InputError(f"{path}: its contours have no surface between them. Check the scan.")
         report = _report(loft, slopes, n)
-    content = _mesh_file(suffix, mesh.points, mesh.triangles, mesh.colors)
+    content = colored_mesh_bytes(suffix, mesh.points, mesh.triangles, mesh.colors)
     write_files({output: content}, force=force)
     return Outcome([output], {"vertices": len(mesh.points), **report})
 
@@ -102,55 +96,3 @@ def _report(loft: Loft, slopes: Slopes, n: float | None) -> dict[str, Any]:
         "errors": compare(tried, slopes, n if tried is loft else n or 0.0),
         "warnings": list(stack.warnings),
     }
-
-
-def _mesh_file(suffix: str, vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
-    """The file with this suffix, of (N, 3) vertices and sRGB colours. An STL has no colour."""
-    if suffix == ".stl":
-        return _stl(vertices, triangles)
-    return {".ply": _ply, ".obj": _obj, ".glb": _glb}[suffix](vertices, triangles, colors)
-
-
-def _ply(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
-    bare = ply_bytes(vertices, triangles)
-    if colors is None:
-        return bare
-    header, end, body = bare.partition(b"end_header\n")
-    size = vertices.size * (8 if b"double" in header else 4)
-    places = np.frombuffer(body, np.uint8, size).reshape(len(vertices), -1)
-    header = header.replace(b"element face", PLY_COLORS.encode() + b"element face")
-    return header + end + np.hstack([places, colors]).tobytes() + body[size:]
-
-
-def _obj(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
-    """Colours follow the coordinates, as Blender and MeshLab read them."""
-    values = vertices if colors is None else np.hstack([vertices, colors / 255])
-    vertex = "v" + " %.10g" * 3 + " %.4f" * (values.shape[1] - 3) + "\n"
-    points = vertex * len(values) % tuple(values.ravel().tolist())
-    faces = "f %d %d %d\n" * len(triangles) % tuple((triangles + 1).ravel().tolist())
-    return f"{points}s 1\n{faces}".encode()
-
-
-def _stl(vertices: Floats, triangles: Ints) -> bytes:
-    facets = np.zeros(len(triangles), FACET)
-    facets["corners"] = vertices[triangles]
-    facets["normal"] = unit(area_vectors(vertices, triangles))
-    return b"mien".ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
-
-
-def _glb(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
-    document = Document()
-    normals = vertex_normals(vertices, triangles)
-    normals[~normals.any(axis=1), 1] = 1  # The format allows no normal of zero length.
-    attributes = {"POSITION": vertices, "NORMAL": normals}
-    if colors is not None:
-        attributes["COLOR_0"] = to_linear(colors)
-    surface = {"metallicFactor": 0.0, "roughnessFactor": 0.6}
-    material = {"pbrMetallicRoughness": surface, "doubleSided": True}
-    primitive = {
-        "attributes": {name: document.attribute(values) for name, values in attributes.items()},
-        "indices": document.triangles(triangles),
-        "material": document.add("materials", material),
-    }
-    mesh = document.add("meshes", {"primitives": [primitive]})
-    return document.glb([document.add("nodes", {"mesh": mesh})])

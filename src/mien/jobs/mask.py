@@ -1,7 +1,6 @@
 """Fit a B-spline mask to a scan file and write the five outputs."""
 
 import json
-import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -22,11 +21,11 @@ from mien.geometry.arrays import Pixels
 from mien.geometry.threads import thread_count
 from mien.head import Frame, Material
 from mien.head.archive import png_bytes
-from mien.jobs.fit import Units
+from mien.jobs.fit import Units, check_units, given_landmarks
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
 from mien.render import Camera, render_frame
-from mien.scan import Scan, landmark_points, read_landmarks, read_scan
+from mien.scan import Scan, read_scan
 from mien.surfaces.mask import Mask, build_mask
 from mien.surfaces.mask.actions import EXPRESSIONS
 
@@ -93,10 +92,7 @@ def fit_mask(
     if not isinstance(scan, Scan) or np.shape(scan.points)[1:] != (3,):
         raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
     _check_options(grid, units)
-    if isinstance(landmarks, str | os.PathLike):
-        points = read_landmarks(Path(landmarks))
-    else:
-        points = {} if landmarks is None else landmark_points(landmarks)
+    points = given_landmarks(landmarks) or {}
     with threadpool_limits(1):
         likeness, _ = locate_head(scan, points, METRES.get(units or ""), Stages(progress))
         (progress or silent)("Fitting the mask")
@@ -143,8 +139,7 @@ def _report_json(mask: Mask) -> bytes:
 
 
 def _check_options(grid: tuple[int, int], units: Units | None) -> None:
-    if units is not None and units not in METRES:
-        raise InputError(f"There is no unit {units!r}. Choose from {', '.join(METRES)}.")
+    check_units(units)
     if np.shape(grid) != (2,) or not all(isinstance(n, Integral) and n in GRID_SIDES for n in grid):
         limits = f"{GRID_SIDES[0]} to {GRID_SIDES[-1]}"
         raise InputError(f"Cannot use the grid {grid}. Give rows and columns, each from {limits}.")

@@ -41,11 +41,14 @@ class Search:
     scan: Scan
     metres: float | None = None
 
-    def sightings(self) -> Iterator[Sighting]:
-        """Faces that the networks are sure of, as they are found; then the likeliest other."""
+    def sightings(self, windows: int | None = None) -> Iterator[Sighting]:
+        """Faces that the networks are sure of, as they are found; then the likeliest other.
+
+        `windows` limits the parts that are searched, of which the whole scan is the first.
+        """
         doubtful: list[Sighting] = []
         given: list[Sighting] = []
-        for ball in self._windows():
+        for ball in islice(self._windows(), windows):
             cloud = sample_scan(self.scan, WINDOW_SAMPLES, ball)
             for sighting in _sightings(cloud) if len(cloud) >= FEWEST_SAMPLES else ():
                 if not sighting.sure:

@@ -1,8 +1,6 @@
 """Cut a scan into a Stack: along a scanner's own rows, or across the axis of what it holds."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,7 +9,7 @@ from mien.errors import InputError, NoHeadError
 from mien.fitting.finding.search import Search
 from mien.fitting.likeness import Likeness
 from mien.fitting.locating import locate_head
-from mien.fitting.sampling import Ball, sample_scan
+from mien.fitting.sampling import sample_scan
 from mien.fitting.size import METRES, choose_size
 from mien.fitting.stages import Stages
 from mien.geometry.arrays import Bools, Floats, Ints
@@ -66,15 +64,9 @@ def cut_scan(scan: Scan, axis: str | None, stage: Stages) -> Stack:
     return replace(stack, face=_on_face(stack, head), millimetres=millimetres)
 
 
-class _Glance(Search):
-    """A search that soon gives up, as a scan with no head is good input here."""
-
-    def _windows(self) -> Iterator[Ball | None]:
-        return islice(super()._windows(), GLANCES)
-
-
 def _plain_head(scan: Scan, stage: Stages) -> Likeness | None:
-    if not any(sighting.sure for sighting in _Glance(scan).sightings()):
+    """The search soon gives up, as a scan with no head is good input here."""
+    if not any(sighting.sure for sighting in Search(scan).sightings(GLANCES)):
         return None
     try:
         return locate_head(scan, {}, None, stage)[0]

@@ -1,0 +1,1 @@
+"""Scan to B-spline mask or loft."""
