@@ -23,7 +23,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def headless(monkeypatch):
-    monkeypatch.setattr("mien.fitting.finding.search.Search.sightings", lambda _: iter(()))
+    monkeypatch.setattr("mien.fitting.finding.search.Search.sightings", lambda *_: iter(()))
 
 
 def loft(*arguments):
