@@ -27,7 +27,7 @@ LEFT = np.array([(0.0, 0, -1), (0, 1, 0), (1, 0, 0)])
 RIGHT = LEFT * [[-1], [1], [-1]]
 # Radians by which a view is expected to miss its axis. A profile hardly shows by how much it
 # does, so it is taken to be nearly true.
-FRONT_SWAY, SIDE_SWAY = 0.2, 0.025
+FRONT_SWAY, SIDE_SWAY = 0.2, 0.015
 EXPRESSION_SPREAD = 0.4
 OUTLYING = 5.0  # Deviations at which a sighting keeps a quarter of its weight.
 NEAR_MISS = 8 * MM  # Within this, it is rather the model that is not there yet.

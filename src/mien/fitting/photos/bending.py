@@ -32,7 +32,7 @@ def measure_points(control: Floats, cameras: Sequence[Pinhole], pairs: Floats) -
     A coordinate that neither view shows is the model's. A point that was measured on one half of
     the face alone is mirrored to the other.
     """
-    guesses, given = landmarks_on(control), np.isfinite(pairs).any(axis=(0, 2))
+    guesses, given = landmarks_on(control), np.asarray(np.isfinite(pairs).any(axis=(0, 2)))
     points = np.where(given[:, None], triangulate(cameras, pairs, guesses), np.nan)
     twin = np.arange(len(points))
     left, right = np.array(list(RIGHT_TWINS.items())).T

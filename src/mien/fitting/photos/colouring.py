@@ -16,7 +16,8 @@ from mien.fitting.texture import eye_colors
 from mien.fitting.texture.canvas import Canvas, Spots
 from mien.fitting.texture.filling import continued
 from mien.fitting.texture.painting import paint_from
-from mien.fitting.texture.palette import DIM, read_palette
+from mien.fitting.texture.palette import DIM, HUE_RANGE, read_palette
+from mien.fitting.texture.sources import Source
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit, vertex_areas
@@ -33,11 +34,15 @@ RAGGED_HAIR = 7 * MM  # And this much deeper on the scalp, as the background sho
 HIDING = 7 * MM  # What is this much nearer the camera, and
 HIDING_REACH = 2.5 * MM  # this close in the picture, may be in the way.
 FEATURES = (9 * MM, 28 * MM)  # Distances from the landmarks over which the profile comes in.
+FEATURE_MARKS = [*range(19, 25), *range(27, 68)]  # The brows' tails show best from the side.
 NEAR_EAR = (4 * MM, 22 * MM)  # And from an ear, over which the front view does.
 BELOW_EARS, BEFORE_NECK = -20 * MM, 25 * MM  # A height and a depth on the template.
 THROAT = 6 * MM
 LOCK_WIDTH, LOCK_DARKNESS = 8 * MM, 0.9  # A lock is this much darker than so wide a patch.
 ABOUT_LOCKS = (12 * MM, 6 * MM)
+GREY = 3  # Levels between the channels of a photograph that has no colour.
+EAR_DOUBT = (10 * MM, 6 * MM)
+GLOSS, GLOSS_REMOVED = 1.2, 0.85  # Hair this much lighter than usual shines; so much of that goes.
 LEAST_WEIGHT = 0.02
 LIGHT_FADE = 60 * MM  # The length over which the profile's light returns to its own.
 ASIDE = (20 * MM, 70 * MM)  # Distances from the midline over which the light changes hands.
@@ -88,7 +93,9 @@ def colour_head(
             total += weights
         return (colors / np.maximum(total, 1e-12)[:, None]).clip(0, 255), 1.0 * (total > 1e-9)
 
-    texture = paint_from(source, canvas, landmarks_on(canvas.vertices), expression, size)
+    texture = paint_from(
+        _without_gloss(source, canvas), canvas, landmarks_on(canvas.vertices), expression, size
+    )
     materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
     eyes = _about_eyes(*views[0][:2], rig)
     seen = eye_colors(
@@ -100,7 +107,31 @@ def colour_head(
         canvas.control,
         expression,
     )
-    return materials | {"eyes": replace(materials["eyes"], texture=eye_texture(*seen))}
+    eyeball = eye_texture(*seen)
+    if np.ptp(views[0][0].pixels[::8, ::8], axis=2).max() <= GREY:
+        eyeball = eyeball.mean(axis=2, keepdims=True).repeat(3, axis=2).astype(np.uint8)
+    return materials | {"eyes": replace(materials["eyes"], texture=eyeball)}
+
+
+def _without_gloss(source: Source, canvas: Canvas) -> Source:
+    """The source with grey highlights on hair dimmed. They would not move with the light."""
+    colors, found = source(canvas.vertex_spots)
+    palette = read_palette(canvas, colors, found > 0)
+    if palette is None or palette.hair is None:
+        return source
+    scalp = smoothstep(canvas.region("scalp"), 0.5, 1).astype(np.float32)
+    brightest = GLOSS * (palette.hair.mean() + DIM)
+
+    def matt(spots: Spots) -> tuple[Floats, Floats]:
+        (colors, found), on_scalp = source(spots), spots.read(scalp)
+        hair = np.flatnonzero(on_scalp > 0)
+        ratios = np.log((colors[hair] + DIM) / (palette.skin + DIM))
+        grey = smoothstep(ratios[:, 2] - ratios[:, 0], HUE_RANGE, 2 * HUE_RANGE) * on_scalp[hair]
+        excess = np.maximum((colors[hair].mean(axis=1) + DIM) / brightest, 1)
+        colors[hair] /= (excess ** (GLOSS_REMOVED * grey))[:, None]
+        return colors, found
+
+    return matt
 
 
 def _layers(
@@ -109,7 +140,7 @@ def _layers(
     """The front view, the profile on its own half, and the profile on the other half."""
     front, side = (_laid(canvas, *view, size) for view in views)
     from_ear = canvas.distance_from(canvas.region("ear") > 0.5, NEAR_EAR[1])
-    from_features = KDTree(landmarks_on(canvas.vertices)[17:]).query(canvas.vertices)[0]
+    from_features = KDTree(landmarks_on(canvas.vertices)[FEATURE_MARKS]).query(canvas.vertices)[0]
     near_half = canvas.generic[:, 0] * np.sign(views[1][1].position[0])
     behind_face = smoothstep(canvas.generic[:, 2], 85 * MM, 60 * MM)
     # A feature that showed in both would be painted twice, wherever the fit is a little out.
@@ -119,6 +150,7 @@ def _layers(
     if not ear_found:
         share *= smoothstep(from_ear, NEAR_EAR[1] / 2, NEAR_EAR[1])
     share *= 1 - _locks_on_neck(canvas, side, views[1][1].scale)
+    share *= 1 - _beyond_ear(canvas, side, views[1][1].scale)
     # From the front, the throat lies in the chin's shadow, which would look like a bruise.
     throat = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, THROAT), 0, THROAT)
     ahead = smoothstep(from_ear, *NEAR_EAR) * (1 - throat * (canvas.generic[:, 1] < BELOW_EARS))
@@ -164,6 +196,16 @@ def _locks_on_neck(canvas: Canvas, side: Layer, scale: float) -> Floats:
     )
     locks = neck & (side.weights > 0) & (fine < LOCK_DARKNESS * broad)
     return smoothstep(canvas.distance_from(locks, ABOUT_LOCKS[0]), *ABOUT_LOCKS)
+
+
+def _beyond_ear(canvas: Canvas, side: Layer, scale: float) -> Floats:
+    """(V,) 1 on skin colour just outside the model's ear, which may be the real one's rim."""
+    ear = canvas.region("ear") > 0.6
+    seen = KDTree(side.places[ear & (side.weights > 0)])
+    apart = seen.query(side.places, distance_upper_bound=EAR_DOUBT[0] * scale)[0] / scale
+    _, above, ahead = (canvas.generic - canvas.generic[ear].mean(axis=0)).T
+    behind = smoothstep(np.maximum(above - 12 * MM, -ahead), 0, 6 * MM)
+    return np.asarray(smoothstep(apart, *EAR_DOUBT) * behind * ~ear * _skin_colors(canvas, side)[1])
 
 
 def _in_one_light(canvas: Canvas, front: Layer, halves: list[Layer]) -> list[Layer]:

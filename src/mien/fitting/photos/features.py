@@ -42,10 +42,10 @@ SPAN, SPACING = 0.3, 0.65 * MM
 # marked by their hair, which says less still of the form beneath.
 MARK_ERROR, LIP_ERROR, BROW_ERROR = 3.6 * MM, 1.8 * MM, 9 * MM
 ABOVE_EYES = (36 * MM, 44 * MM)  # Heights on the template between which a mark becomes a brow's.
-PLAIN_ERROR = 8 * MM  # More for a mark on plain skin, which the network can only guess:
+PLAIN_ERROR = 4 * MM  # More for a mark on plain skin, which the network can only guess:
 PLAIN = (6 * MM, 14 * MM)  # this far from eyes, nose and mouth,
 ON_EDGE = (0.3, 0.55)  # and facing the camera by these cosines, so not on the face's edge.
-LID_ERROR = 0.6 * MM
+LID_ERROR = 0.8 * MM
 LID_SPAN = (0.1, 0.93)  # The template's corners are rounded, and would pile up in a pointed one.
 INNER_LIPS = [13, 14]
 PARTED = 2.5 * MM

@@ -18,25 +18,30 @@ from mien.geometry.diffusion import diffuse
 from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import graph_laplacian, unique_edges, unit
 from mien.geometry.pinhole import Pinhole
+from mien.scan.photograph import Photograph
 from mien.template import load_template
 
-STEPS = np.arange(-8, 28) * MM  # Thicknesses tried. A bun is no shell, and is cut down to the last.
+STEPS = np.arange(-2, 28) * MM  # Thicknesses tried. A bun is no shell, and is cut down to the last.
 OUTSIDE_COST = 8.0  # Against falling short: a shell beyond the hair would have no colour.
 PLAINNESS = 0.3  # Draws all but the mean thickness to zero, against one vertex of the rim.
 ROUNDS = 5
 RISE = 0.012  # The pull of the shell against the mesh's smoothness, which rounds the hairline.
 
 
-def swell_to_mattes(mould: Mould, cameras: Sequence[Pinhole], mattes: Sequence[Matte]) -> Floats:
+def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Matte]]) -> Floats:
     """(N, 3) control vertices, with the scalp moved along rays from the head's centre."""
     rays, scalp = unit(mould.control - CENTRE), smoothstep(region("scalp"), 0.5, 1)
     rims, thicknesses = [], []
-    for camera, matte in zip(cameras, mattes, strict=True):
+    for photograph, camera, matte in views:
         rim = find_rim(mould, camera).vertices
         rim = rim[(scalp[rim] > 0.5) & (mould.control[rim, 1] > CENTRE[1])]
         along = mould.control[rim, None] + STEPS[:, None] * rays[rim, None]
-        depths = matte.depth_at(camera.project(along.reshape(-1, 3))).reshape(along.shape[:2])
-        rims.append(rim)
+        places = camera.project(along.reshape(-1, 3)).reshape(len(rim), len(STEPS), 2)
+        framed = photograph.holds(
+            places[:, -1]
+        )  # Where the frame cuts the hair, it has no outline.
+        depths = matte.depth_at(places[framed])
+        rims.append(rim[framed])
         thicknesses.append(STEPS[np.minimum((depths > 0).sum(axis=1), len(STEPS) - 1)])
     shell = _shell(rays, np.concatenate(rims), np.concatenate(thicknesses))
     held = np.maximum(smoothstep(region("face", "ear"), 0.4, 1), region("socket", "mouth_cavity"))

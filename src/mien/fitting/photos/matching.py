@@ -30,10 +30,11 @@ SHADING = 4.0  # In blurs: anything broader is light, not a marking.
 PATCH_STRAY = 10 * MM
 STRAY_COST = 0.15  # In likeness, of a match that has strayed so far.
 PATCH_ERROR, LEAST_LIKENESS = 0.6 * MM, 0.3
-EAR_SPAN, EAR_SPACING = 144 * MM, 1.0 * MM
+EAR_SPAN, EAR_SPACING = 128 * MM, 1.0 * MM
 EAR_STRAY = 26 * MM
-EAR_WIDTHS, EAR_HEIGHTS, EAR_TILTS = (0.85, 1.0, 1.15), (0.8, 0.9, 1.0, 1.1, 1.2), (-0.2, 0.0, 0.2)
-EAR_ERROR, LEAST_EAR_LIKENESS = 1.5 * MM, 0.2
+EAR_WIDTHS, EAR_HEIGHTS = (0.85, 1.0, 1.15), (0.8, 0.9, 1.0, 1.1, 1.2)
+EAR_TILTS = (-0.26, -0.13, 0.0, 0.13, 0.26)
+EAR_ERROR, LEAST_EAR_LIKENESS = 1.0 * MM, 0.2
 EAR_PINS = 24
 FAINT_EDGE = 0.02  # A change in the logarithm of lightness over a sample. Less is only noise.
 

@@ -1,6 +1,6 @@
 """From two shots to the form of the head, and the cameras that saw it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,7 @@ ROUNDS = (
     (8 * MM, 7 * MM),
 )
 BENDING_REACHES = (7 * MM, 6 * MM)
+EAR_SLACK = 7.0  # The modes would reshape the face to move an ear, so that is left to the bending.
 GIVEN_ERROR = 0.5 * MM
 LEAST_OUTLINE = 60  # Samples of the matte's edge. A profile alone has over a hundred.
 
@@ -96,31 +97,34 @@ def measure_head(front: Shot, side: Shot) -> Measurement:
             read_bounds(shape.mould, cameras[0], front.marks, traces),
         )
     within: list[Sightings] = []
-    ear = None
+    ears: list[Sightings] = []
     for done, reaches in enumerate(ROUNDS):
         if done == 1:
             views = [views[0], *_outlined((side,), shape.mould, cameras[1:], FINE_DOUBT)]
         if done == 2:
             ear = sight_ear(side.photograph, shape.mould, cameras[1], _ear_hint(side))
+            ears = [ear] if ear else []
         if done:
             within = sight_patches(photographs, views[1].matte, shape.mould, cameras)
         marks = [] if front.marks is None else [sight_marks(shape.mould, cameras[0], front.marks)]
-        fixed = (marks + lids, within + ([ear] if ear else []))
+        fixed = (marks + lids, within + [replace(e, errors=EAR_SLACK * e.errors) for e in ears])
         for reach in reaches:
             seen = _seen(views, shape.mould, cameras, reach, fixed)
             lit = zip(photographs, cameras, strict=True)
             shading = [shading_terms(photo, shape.mould, camera) for photo, camera in lit if done]
             shape, cameras = adjust(shape, cameras, seen, shading, bounds)
     mould, mattes = shape.mould, [view.matte for view in views]
+    fixed = (fixed[0], within + ears)
     for reach in BENDING_REACHES:
         mould = Mould(bend(mould.control, cameras, _seen(views, mould, cameras, reach, fixed)))
     pairs = np.array([front.given, side.given])
     if np.isfinite(pairs).any():
         mould = Mould(through_points(mould.control, measure_points(mould.control, cameras, pairs)))
-    mould = Mould(untangled(swell_to_mattes(mould, cameras, mattes)))
+    cut = list(zip(photographs, cameras, mattes, strict=True))
+    mould = Mould(untangled(swell_to_mattes(mould, cut)))
     outline = views[1].outline
     gaps = profile_gaps(outline, mould, cameras[1])
-    return Measurement(mould.control, shape.expression, cameras, mattes, outline, gaps, bool(ear))
+    return Measurement(mould.control, shape.expression, cameras, mattes, outline, gaps, bool(ears))
 
 
 def _front_camera(front: Shot, mould: Mould) -> Pinhole:

@@ -21,7 +21,7 @@ from mien.scan.photograph import Photograph
 from mien.template import load_template
 from mien.template.landmarks import landmarks_on
 
-PATCH = (4.5 * MM) ** 2  # The area over which skin's own colour errs alike,
+PATCH = (6 * MM) ** 2  # The area over which skin's own colour errs alike,
 ERROR = 0.03  # and by what share of its lightness.
 OUTLYING = 3.0  # Times the median miss. Stubble, gloss and cast shadows miss by more.
 LEAST_FACING = 0.35

@@ -12,6 +12,9 @@ from mien.scan.photograph import Photograph
 SEARCHED = (1.0, 0.6, 0.33)  # Sides of the windows, as shares of the picture's longer side.
 CANDIDATES = 3
 LIKELY = 0.3  # The detector's log odds, averaged over several looks. Profiles get 1.2 to 2.6.
+CERTAIN = 1.9  # Above this, the picture is not tried any other way up,
+CLEARER = 0.2  # and below it a later hit must be better by this.
+MOST_LEAN = np.radians(35)
 DETECTOR_ROOM = 1.15  # Half of a window's side, in widths of the face's box.
 MARK_ROOM = 0.75  # The landmark network was trained with a quarter of the face to each side.
 EYE_ROOM = 1.2  # And the iris network on crops 2.3 times the eye's width.
@@ -69,10 +72,10 @@ def find_face(photograph: Photograph) -> Face | None:
     for roll in np.radians([0, 90, -90, 180]):
         hits = [_detect(photograph, window) for window in _windows(photograph.size, roll)]
         for hit in sorted(hits, key=lambda face: -face.score)[:CANDIDATES]:
-            face = _steadied(photograph, _detect(photograph, hit.window).window)
-            if face.score > (LIKELY if best is None else best.score):
+            face = _steadied(photograph, _upright(_detect(photograph, hit.window)))
+            if face.score > (LIKELY if best is None else best.score + CLEARER):
                 best = face
-        if best is not None and best.score > 4 * LIKELY:
+        if best is not None and best.score > CERTAIN:
             break
     return best
 
@@ -137,6 +140,14 @@ def _detect(photograph: Photograph, window: Window) -> Face:
     return Face(
         found.score, centred, keypoints[MIRRORED_KEYPOINTS] if window.mirrored else keypoints
     )
+
+
+def _upright(face: Face) -> Window:
+    """The face's window, turned if the mouth is not roughly under the eyes."""
+    across, down = face.keypoints[3] - face.keypoints[:2].mean(axis=0)
+    roll = float(np.arctan2(-across, down))
+    leaning = np.cos(roll - face.window.roll) < np.cos(MOST_LEAN)
+    return replace(face.window, roll=roll) if leaning else face.window
 
 
 def _steadied(photograph: Photograph, window: Window) -> Face:
