@@ -139,8 +139,8 @@ def test_points_alone_make_a_head_where_no_face_is_found(studio, tmp_path):
     half = {n: np.hstack(places)[at] for n, at in INDEX_BY_NAME.items() if "right" not in n}
     with pytest.warns(UserWarning, match="No ear"):
         made = fit_photos(*paths, points=half, texture_size=64)
-    found, true = (
-        landmarks_on(h.skin.vertices)[list(INDEX_BY_NAME.values())] for h in (made, head)
-    )
+    measured = [INDEX_BY_NAME[name] for name in half]
+    found, true = (landmarks_on(each.skin.vertices)[measured] for each in (made, head))
     placed = trimesh.registration.procrustes(found, true, reflection=False)[1]
     assert np.linalg.norm(placed - true, axis=1).mean() < 0.001
+    assert face_error(made.skin.vertices, head) < face_error(load_template().vertices, head)

@@ -112,6 +112,8 @@ def _row(table: Table, row: Row, columns: list[int] | None) -> tuple[str, list[f
             )
     others = [cell for at, cell in enumerate(cells) if cell and at not in columns]
     label = next((cell for cell in others if is_name(cell)), " ".join(others))
+    if not label:
+        raise InputError(f"line {row.line} has no name. Name each point, as in {EXAMPLE}.")
     given = [at < len(cells) and cells[at].casefold() not in HIDDEN for at in columns]
     return label, [
         table.number(row, at) if g else np.nan for at, g in zip(columns, given, strict=True)

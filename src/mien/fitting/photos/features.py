@@ -47,6 +47,7 @@ PLAIN = (6 * MM, 14 * MM)  # this far from eyes, nose and mouth,
 ON_EDGE = (0.3, 0.55)  # and facing the camera by these cosines, so not on the face's edge.
 LID_ERROR = 0.8 * MM
 LID_SPAN = (0.1, 0.93)  # The template's corners are rounded, and would pile up in a pointed one.
+BOTH_SHUT_GAP = 5 * MM  # Beside a shut eye, one narrower than this is shut too.
 INNER_LIPS = [13, 14]
 PARTED = 2.5 * MM
 
@@ -102,7 +103,8 @@ def read_bounds(mould: Mould, camera: Pinhole, marks: Floats, lids: Floats) -> B
     if -np.diff(points[INNER_LIPS, 1]) > PARTED:
         bounds |= dict.fromkeys(PARTING, (0.0, 1.0))
     gaps = np.linalg.norm(lids[:, 0] - lids[:, 1], axis=2).max(axis=1) / camera.scale
-    shut = [side for side, gap in zip(SIDES, gaps, strict=True) if gap < SHUT_GAP]
+    limit = BOTH_SHUT_GAP if gaps.min() < SHUT_GAP else SHUT_GAP
+    shut = [side for side, gap in zip(SIDES, gaps, strict=True) if gap < limit]
     return bounds | {f"eyeBlink{side.title()}": (1.0, 1.0) for side in shut}
 
 

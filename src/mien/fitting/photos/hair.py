@@ -40,6 +40,7 @@ def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Mat
         framed = photograph.holds(
             places[:, -1]
         )  # Where the frame cuts the hair, it has no outline.
+        framed &= not matte.cramped
         depths = matte.depth_at(places[framed])
         rims.append(rim[framed])
         thicknesses.append(STEPS[np.minimum((depths > 0).sum(axis=1), len(STEPS) - 1)])

@@ -27,6 +27,7 @@ HAIR_ROOM = 75 * MM  # Beyond the model, except before a profile, lies hair as f
 BARE_FACE = (-85 * MM, 45 * MM, 70 * MM)  # Lowest, highest and rearmost: no hair hangs before it.
 SHOULDERS = -0.075  # Below this height, what is beside or behind the neck may be the body.
 EXAMPLES = 2500
+LEAST_BACKGROUND = 20  # Samples.
 PLAIN_SHARE = 0.8
 NEIGHBOURS = 6
 COLOR_PER_METRE = 110.0  # A colour 10 cm away is as unlike as one that differs by 11 levels.
@@ -37,10 +38,17 @@ LEANING = 0.02  # Against the tie between two like neighbours.
 
 @dataclass(frozen=True, eq=False)
 class Matte:
-    """(side, side) metres inside the person's outline on a grid, and negative outside it."""
+    """Where the person is.
+
+    Attributes:
+        grid: Over the photograph.
+        depths: (side, side) metres inside the outline, and negative outside it.
+        cramped: Whether the frame is so tight that hair may have been taken for the background.
+    """
 
     grid: Grid
     depths: Floats
+    cramped: bool
 
     def depth_at(self, places: Floats) -> Floats:
         return self.grid.read(self.depths, places)
@@ -49,13 +57,14 @@ class Matte:
 def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float) -> Matte:
     """The person in a photograph, whose face is within `doubt` metres of the model's."""
     grid = Grid.about(camera, MIDDLE, SPAN, SPACING)
-    places = grid.places
+    places, cramped = grid.places, False
     if photograph.opacity is not None:
         opacity = sample_image(photograph.opacity, places.reshape(-1, 2) / photograph.size)
         person = opacity.reshape(grid.side, grid.side) > 127
     else:
         inside, outside = _seeds(mould, camera, grid, doubt)
         shown = photograph.holds(places)
+        cramped = bool((outside & shown).sum() < LEAST_BACKGROUND)
         if (outside & shown).sum() > EXAMPLES:
             outside &= shown
         colors = _opponent(photograph.colors(places, grid.step))
@@ -63,7 +72,7 @@ def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float)
         patches = ndimage.label(person)[0]
         person = ndimage.binary_fill_holes(np.isin(patches, patches[inside]) & person)
     edt = ndimage.distance_transform_edt
-    return Matte(grid, SPACING * np.where(person, edt(person) - 0.5, 0.5 - edt(~person)))
+    return Matte(grid, SPACING * np.where(person, edt(person) - 0.5, 0.5 - edt(~person)), cramped)
 
 
 def _seeds(mould: Mould, camera: Pinhole, grid: Grid, doubt: float) -> tuple[Bools, Bools]:

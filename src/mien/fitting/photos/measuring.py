@@ -53,8 +53,7 @@ class Measurement:
         expression: ARKit weights by name.
         cameras: In head space.
         mattes: Where the person is.
-        outline: The profile's.
-        profile_gaps: Metres from that outline to the model's, between brow and chin.
+        profile_gaps: Metres from the profile's outline to the model's, between brow and chin.
         ear_found: Whether the profile shows an ear.
     """
 
@@ -62,7 +61,6 @@ class Measurement:
     expression: dict[str, float]
     cameras: list[Pinhole]
     mattes: list[Matte]
-    outline: Outline
     profile_gaps: Floats
     ear_found: bool
 
@@ -82,49 +80,67 @@ class _View:
         return Sightings.joined([rim, _given(self.shot), *fixed])
 
 
+@dataclass(frozen=True, eq=False)
+class _Estimate:
+    """The nearest head in the shape space, and for each view its camera and sighted features."""
+
+    shape: Shape
+    views: list[_View]
+    cameras: list[Pinhole]
+    features: tuple[list[Sightings], list[Sightings]]
+    ear_found: bool
+
+
 def measure_head(front: Shot, side: Shot) -> Measurement:
+    found = _estimate(front, side)
+    mould, views, cameras = found.shape.mould, found.views, found.cameras
+    for reach in BENDING_REACHES:
+        seen = _seen(views, mould, cameras, reach, found.features)
+        mould = Mould(bend(mould.control, cameras, seen))
+    pairs = np.array([front.given, side.given])
+    if np.isfinite(pairs).any():
+        mould = Mould(through_points(mould.control, measure_points(mould.control, cameras, pairs)))
+    mattes = [view.matte for view in views]
+    cut = list(zip((front.photograph, side.photograph), cameras, mattes, strict=True))
+    mould = Mould(untangled(swell_to_mattes(mould, cut)))
+    gaps = profile_gaps(views[1].outline, mould, cameras[1])
+    return Measurement(
+        mould.control, found.shape.expression, cameras, mattes, gaps, found.ear_found
+    )
+
+
+def _estimate(front: Shot, side: Shot) -> _Estimate:
+    """Each round looks for finer evidence, which only the better head before it could find."""
     shape, photographs = Shape.average(), (front.photograph, side.photograph)
     cameras = [_front_camera(front, shape.mould), first_camera(side, profile=True)]
     views = _outlined((front, side), shape.mould, cameras, ROUGH_DOUBT)
     if not side.placed_by_points:
         cameras[1] = align_profile(views[1].outline, shape.mould, cameras[1])
-    lids: list[Sightings] = []
-    bounds: Bounds = {}
-    if front.marks is not None:
-        traces = trace_lids(front.photograph, front.marks)
-        lids, bounds = (
-            [sight_lids(traces)],
-            read_bounds(shape.mould, cameras[0], front.marks, traces),
-        )
-    within: list[Sightings] = []
+    lids, bounds = _lids_and_bounds(front, shape.mould, cameras[0])
     ears: list[Sightings] = []
     for done, reaches in enumerate(ROUNDS):
         if done == 1:
             views = [views[0], *_outlined((side,), shape.mould, cameras[1:], FINE_DOUBT)]
-        if done == 2:
-            ear = sight_ear(side.photograph, shape.mould, cameras[1], _ear_hint(side))
-            ears = [ear] if ear else []
-        if done:
-            within = sight_patches(photographs, views[1].matte, shape.mould, cameras)
+        if done == 2 and (
+            ear := sight_ear(photographs[1], shape.mould, cameras[1], _ear_hint(side))
+        ):
+            ears = [ear]
+        patches = sight_patches(photographs, views[1].matte, shape.mould, cameras) if done else []
         marks = [] if front.marks is None else [sight_marks(shape.mould, cameras[0], front.marks)]
-        fixed = (marks + lids, within + [replace(e, errors=EAR_SLACK * e.errors) for e in ears])
+        fixed = (marks + lids, patches + [replace(e, errors=EAR_SLACK * e.errors) for e in ears])
         for reach in reaches:
             seen = _seen(views, shape.mould, cameras, reach, fixed)
             lit = zip(photographs, cameras, strict=True)
             shading = [shading_terms(photo, shape.mould, camera) for photo, camera in lit if done]
             shape, cameras = adjust(shape, cameras, seen, shading, bounds)
-    mould, mattes = shape.mould, [view.matte for view in views]
-    fixed = (fixed[0], within + ears)
-    for reach in BENDING_REACHES:
-        mould = Mould(bend(mould.control, cameras, _seen(views, mould, cameras, reach, fixed)))
-    pairs = np.array([front.given, side.given])
-    if np.isfinite(pairs).any():
-        mould = Mould(through_points(mould.control, measure_points(mould.control, cameras, pairs)))
-    cut = list(zip(photographs, cameras, mattes, strict=True))
-    mould = Mould(untangled(swell_to_mattes(mould, cut)))
-    outline = views[1].outline
-    gaps = profile_gaps(outline, mould, cameras[1])
-    return Measurement(mould.control, shape.expression, cameras, mattes, outline, gaps, bool(ears))
+    return _Estimate(shape, views, cameras, (marks + lids, patches + ears), bool(ears))
+
+
+def _lids_and_bounds(front: Shot, mould: Mould, camera: Pinhole) -> tuple[list[Sightings], Bounds]:
+    if front.marks is None:
+        return [], {}
+    traces = trace_lids(front.photograph, front.marks)
+    return [sight_lids(traces)], read_bounds(mould, camera, front.marks, traces)
 
 
 def _front_camera(front: Shot, mould: Mould) -> Pinhole:

@@ -80,7 +80,7 @@ def trace_outline(photograph: Photograph, matte: Matte, mould: Mould, camera: Pi
     ratios = np.log((under + DIM) / (skin_in(photograph, mould, camera).skin + DIM))
     bare = (ratios.mean(axis=1) > -HAIR_DARKER) & (np.ptp(ratios, axis=1) < HAIR_HUE)
     shown = photograph.holds(places + 3 * MM * camera.scale * normals)
-    return Outline(places[shown], normals[shown], bare[shown], camera.scale)
+    return Outline(places[shown], normals[shown], bare[shown] & (not matte.cramped), camera.scale)
 
 
 def skin_in(photograph: Photograph, mould: Mould, camera: Pinhole) -> Palette:

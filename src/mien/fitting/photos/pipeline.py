@@ -32,6 +32,7 @@ from mien.template.landmarks import landmarks_on
 # Mean distances between the two profiles, beyond which the fit is doubtful, and is no head's.
 DOUBTFUL, HOPELESS = 1.0 * MM, 4.0 * MM
 INK = (0, 220, 120)
+EXPRESSIVE = 0.25  # The weight of any shape.
 MISPLACED = 4 * MM  # A given point this far from the fitted one disagrees with the rest.
 
 
@@ -117,10 +118,16 @@ def _judge(front: Shot, side: Shot, measured: Measurement) -> list[str]:
     advice = "Use a plainer background that differs from the skin, or give --points."
     if gap > HOPELESS and not side.placed_by_points:
         raise NoHeadError(f"{name}: the profile's outline was not found. {advice}")
-    if gap > DOUBTFUL:
-        warnings.append(f"The profile is {gap / MM:.1f} mm from its outline in {name}. {advice}")
+    if gap > DOUBTFUL or measured.profile_gaps.max() > HOPELESS:
+        worst = measured.profile_gaps.max() / MM
+        warnings.append(f"The profile is up to {worst:.1f} mm from its outline in {name}. {advice}")
     if not measured.ear_found:
         warnings.append(f"No ear was found in {name}, so the ears are modelled and painted.")
+    if max(measured.expression.values(), default=0) > EXPRESSIVE:
+        warnings.append(
+            f"The face in {front.photograph.name} is not at rest, and the profile is taken to "
+            "have the same expression. Open eyes and a closed, relaxed mouth give a better head."
+        )
     names = {index: label for label, index in INDEX_BY_NAME.items()}
     for shot, camera in zip((front, side), measured.cameras, strict=True):
         missed = camera.project(landmarks_on(measured.control)) - shot.given

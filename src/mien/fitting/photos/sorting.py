@@ -7,10 +7,11 @@ import numpy as np
 from mien.errors import InputError, NoHeadError
 from mien.fitting.photos.spotting import Face, find_face, mark_face
 from mien.geometry.arrays import Floats
+from mien.geometry.threads import each
 from mien.scan.photograph import Photograph
 
 MOST_FRONT_YAW = 28.0
-LEAST_SIDE_YAW = 62.0
+LEAST_SIDE_YAW = 57.0  # The detector gives full profiles 67 to 85.
 LEAST_POINTS = 4  # In a view whose face the detector misses. Three would fit any camera.
 LEAST_BREADTH = 0.05  # Of those points' length: on one line, they leave the camera free.
 SMALL_FACE = 160  # Pixels across a face's window, below which lids and lips are a blur.
@@ -51,7 +52,7 @@ def sort_shots(
     first: Photograph, second: Photograph, pairs: Floats
 ) -> tuple[Shot, Shot, list[str]]:
     """The front view, the profile, and warnings. `pairs` is (2, 68, 2), in the files' pixels."""
-    found, warnings = [(photo, find_face(photo)) for photo in (first, second)], []
+    found, warnings = each(lambda photo: (photo, find_face(photo)), (first, second)), []
     yaws = [np.nan if face is None else abs(face.yaw) for _, face in found]
     if yaws[0] > MOST_FRONT_YAW >= yaws[1]:
         found.reverse()
@@ -59,7 +60,7 @@ def sort_shots(
             f"The photographs were swapped: {second.name} was used as the front view, "
             f"and {first.name} as the profile."
         )
-    front, side = (_shot(*each, given) for each, given in zip(found, pairs, strict=True))
+    front, side = (_shot(*view, given) for view, given in zip(found, pairs, strict=True))
     if front.face is not None and abs(front.face.yaw) <= MOST_FRONT_YAW:
         marks, presence = mark_face(front.photograph, front.face)
         face = front.face if presence > 0 else None

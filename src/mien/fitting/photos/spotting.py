@@ -10,9 +10,10 @@ from mien.geometry.arrays import Floats
 from mien.scan.photograph import Photograph
 
 SEARCHED = (1.0, 0.6, 0.33)  # Sides of the windows, as shares of the picture's longer side.
-CANDIDATES = 3
+CANDIDATES = 2
 LIKELY = 0.3  # The detector's log odds, averaged over several looks. Profiles get 1.2 to 2.6.
-CERTAIN = 1.9  # Above this, the picture is not tried any other way up,
+UNLIKELY = -0.7  # A first look that is not worth a second.
+CERTAIN = 1.7  # Above this, the picture is not tried any other way up,
 CLEARER = 0.2  # and below it a later hit must be better by this.
 MOST_LEAN = np.radians(35)
 DETECTOR_ROOM = 1.15  # Half of a window's side, in widths of the face's box.
@@ -69,9 +70,11 @@ class Face:
 def find_face(photograph: Photograph) -> Face | None:
     """The clearest face, even if the picture lies on its side with no EXIF to say so."""
     best: Face | None = None
-    for roll in np.radians([0, 90, -90, 180]):
-        hits = [_detect(photograph, window) for window in _windows(photograph.size, roll)]
+    for roll, share in product(np.radians([0, 90, -90, 180]), SEARCHED):
+        hits = [_detect(photograph, window) for window in _windows(photograph.size, share, roll)]
         for hit in sorted(hits, key=lambda face: -face.score)[:CANDIDATES]:
+            if hit.score < UNLIKELY:
+                break
             face = _steadied(photograph, _upright(_detect(photograph, hit.window)))
             if face.score > (LIKELY if best is None else best.score + CLEARER):
                 best = face
@@ -123,13 +126,12 @@ def trace_lids(photograph: Photograph, marks: Floats) -> Floats:
     return np.array(eyes)
 
 
-def _windows(size: Floats, roll: float) -> list[Window]:
-    windows = []
-    for side in np.multiply(SEARCHED, size.max()):
-        spares = np.maximum(size - side, 0)
-        steps = [np.linspace(-s / 2, s / 2, int(np.ceil(2 * s / side)) + 1) for s in spares]
-        windows += [Window(size / 2 + step, side / 2, roll) for step in product(*steps)]
-    return windows
+def _windows(size: Floats, share: float, roll: float) -> list[Window]:
+    """Windows of a share of the longer side, which overlap by half and cover the picture."""
+    side = share * size.max()
+    spares = np.maximum(size - side, 0)
+    steps = [np.linspace(-s / 2, s / 2, int(np.ceil(2 * s / side)) + 1) for s in spares]
+    return [Window(size / 2 + step, side / 2, roll) for step in product(*steps)]
 
 
 def _detect(photograph: Photograph, window: Window) -> Face:
