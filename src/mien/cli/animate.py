@@ -8,7 +8,18 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, HeadPath, Shading, Size, View, Wrinkles, parse_size
+from mien.cli.arguments import (
+    AsJson,
+    Dense,
+    Force,
+    HeadPath,
+    Light,
+    Shading,
+    Size,
+    View,
+    Wrinkles,
+    parse_size,
+)
 from mien.cli.messages import reporting
 from mien.errors import InputError
 
@@ -28,7 +39,7 @@ def animate(
             "--output",
             "-o",
             metavar="FILE",
-            help=".mp4, .webm, .gif, .glb or .csv, or a folder for PNGs.",
+            help=".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs.",
         ),
     ],
     text: Annotated[
@@ -55,7 +66,9 @@ def animate(
     level: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="Subdivisions, 0 to 4.", show_default="1 for .glb, or all the detail"
+            metavar="N",
+            help="Subdivisions, 0 to 4.",
+            show_default="1 for a clip, or all the detail",
         ),
     ] = None,
     physics: Annotated[
@@ -70,16 +83,20 @@ def animate(
         int,
         typer.Option(metavar="N", min=1, help="Keep one frame of markers in N; remake the rest."),
     ] = 1,
+    dense: Dense = False,
+    light: Light = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Make a head perform, in a film or a clip for an engine."""
     with reporting(as_json) as messages:
         sides = parse_size(size)
+        from mien.export.glb import Packing
         from mien.jobs.animate import Direction, Shot, run_animate
 
         direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles)
-        shot = Shot(start, end, fps, sides, view, shading, level, physics, seed)
+        packing = Packing(dense, light)
+        shot = Shot(start, end, fps, sides, view, shading, level, physics, seed, packing=packing)
         if Path("-") in performances:
             from mien.jobs.stream import run_stream
 

@@ -41,6 +41,10 @@ Wrinkles = Annotated[
         metavar="AMOUNT", min=0, max=10, help="Crease the skin with the expression; 1 is natural."
     ),
 ]
+Dense = Annotated[
+    bool, typer.Option("--dense", help="A .glb for importers that fail on sparse accessors.")
+]
+Light = Annotated[bool, typer.Option("--light", help="A small .glb for the web.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

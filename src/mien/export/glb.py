@@ -1,133 +1,210 @@
-"""A head as a GLB: one mesh with a primitive for each material, so one weight moves them all."""
+"""A Model as a GLB. A body is one mesh with a primitive for each material."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from mien.animation import rigged
-from mien.animation.posing import Poser, pose
+from mien.animation import NeckRig
 from mien.animation.tears.meshes import WATER
+from mien.errors import InputError
 from mien.export.gltf import Document, Json
-from mien.export.normal_map import bake_normal_map, vertex_tangents
+from mien.export.images import color_image, normal_image
+from mien.export.model import (
+    LEAST_TRAVEL,
+    LEAST_TURN,
+    Body,
+    Clip,
+    Model,
+    Morph,
+    frame_model,
+    head_model,
+    longer,
+)
+from mien.export.normal_map import vertex_tangents
 from mien.export.seams import CutMesh, cut_at_seams
-from mien.geometry.arrays import Floats
-from mien.head import Frame, Head, Material, Mesh
+from mien.geometry.arrays import Floats, Pixels
+from mien.head import Frame, Head, Material
 
-DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep morphs dense.
-# A morph target leaves out what no eye could see: metres of travel, and radians of turn.
-LEAST_TRAVEL = 1e-5
-LEAST_TURN = 1e-2
+Tracks: TypeAlias = dict[tuple[int, str], Floats]
+
 WET_TINT = (0.84, 0.77, 0.74, 1.0)
+# A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
+LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
+# Its other meshes are dark or matt, or lie in the mouth, so their normals may stay as at rest.
+LIGHT_TURNING = ("skin", "eyes", "cornea", "tears")
 
 
-def head_glb(head: Head, level: int | None = None) -> bytes:
+@dataclass(frozen=True)
+class Packing:
+    """How a GLB is stored: with no sparse accessor if `dense`, and small for the web if `light`."""
+
+    dense: bool = False
+    light: bool = False
+
+    def level(self, asked: int | None) -> int | None:
+        """The level to write. Raises InputError if the one asked for is not light."""
+        if self.light and asked:
+            raise InputError(f"--light writes level 0, not level {asked}. Leave one option out.")
+        return 0 if self.light else asked
+
+
+STANDARD = Packing()
+
+
+def head_glb(head: Head, level: int | None = None, packing: Packing = STANDARD) -> bytes:
     """The neutral head with its shapes as morph targets, and finer detail as a normal map."""
-    document = Document()
-    mesh, _ = add_head(document, head, DEFAULT_LEVEL if level is None else level)
-    return _finished(document, mesh)
-
-
-def add_head(document: Document, head: Head, level: int) -> tuple[Json, dict[str, CutMesh]]:
-    """Store the rigged head's data. Returns its mesh entry, and what each primitive holds."""
-    head = rigged(head)
-    poser = Poser(head, level)
-    meshes = _drawn(poser.frame({}))
-    cuts = {name: cut_at_seams(mesh) for name, mesh in meshes.items()}
-    finer = {"skin": pose(head).meshes["skin"]} if level < len(head.skin.detail) else {}
-    primitives = [
-        _primitive(document, name, cuts[name], mesh.material, finer.get(name))
-        for name, mesh in meshes.items()
-    ]
-    if not (names := list(head.skin.shapes)):
-        return {"name": "head", "primitives": primitives}, cuts
-    zeros = [document.zeros(len(cut.source)) for cut in cuts.values()]
-    extras = {"targetNames": names}
-    primitives = [primitive | {"targets": [], "extras": extras} for primitive in primitives]
-    for shape in names:
-        posed = poser.frame({shape: 1.0}).meshes
-        for name, primitive, zero in zip(meshes, primitives, zeros, strict=True):
-            primitive["targets"].append(
-                morph_target(document, zero, cuts[name], meshes[name], posed[name])
-            )
-    weights = [0.0] * len(names)
-    return {"name": "head", "primitives": primitives, "weights": weights, "extras": extras}, cuts
+    return model_glb(head_model(head, packing.level(level)), packing)
 
 
 def frame_glb(frame: Frame) -> bytes:
     """The frame as it stands, with no morph targets."""
+    return model_glb(frame_model(frame))
+
+
+def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:
     document = Document()
-    primitives = [
-        _primitive(document, name, cut_at_seams(mesh), mesh.material)
-        for name, mesh in _drawn(frame).items()
-    ]
-    return _finished(document, {"name": "head", "primitives": primitives})
+    meshes = _Meshes(document, packing)
+    joints = _joints(document, model.neck) if model.neck else []
+    skin = {"skin": _skin(document, joints, model.neck)} if model.neck else {}
+    roots, tracks = joints[:1], Tracks()
+    if model.clip:
+        for joint, rotations in zip(joints[1:], model.clip.rotations.swapaxes(0, 1), strict=True):
+            tracks[joint, "rotation"] = rotations
+    for body in (model.face, *model.water):
+        mesh = meshes.add("head" if body is model.face else body.name, body)
+        roots.append(document.add("nodes", {"name": body.name, "mesh": mesh} | skin))
+        if body.curves:
+            tracks[roots[-1], "weights"] = np.column_stack(list(body.curves.values())).ravel()
+    for drop in model.drops:
+        node = {"name": drop.body.name, "mesh": meshes.add("drop", drop.body), "scale": [0] * 3}
+        roots.append(document.add("nodes", node))
+        tracks[roots[-1], "translation"], tracks[roots[-1], "scale"] = drop.places, drop.scales
+    if model.clip:
+        document.add("animations", _animation(document, model.clip, tracks))
+    return document.glb(roots)
 
 
-def _drawn(frame: Frame) -> Mapping[str, Mesh]:
-    return {name: mesh for name, mesh in frame.meshes.items() if len(mesh.triangles)}
+class _Meshes:
+    """Adds bodies to a Document. Those with a material of the same name share it."""
+
+    def __init__(self, document: Document, packing: Packing) -> None:
+        self._document, self._packing = document, packing
+        self._materials: dict[str, int] = {}
+
+    def add(self, name: str, body: Body) -> int:
+        primitives = [self._primitive(body, part) for part in body.meshes]
+        mesh: Json = {"name": name, "primitives": primitives}
+        if body.morphs:
+            mesh |= {"weights": [0.0] * len(body.morphs), "extras": _names(body)}
+        return self._document.add("meshes", mesh)
+
+    def _primitive(self, body: Body, name: str) -> Json:
+        document, mesh, normal_map = self._document, body.meshes[name], body.normal_maps.get(name)
+        cut = cut_at_seams(mesh)
+        values = {"POSITION": cut.vertices, "NORMAL": cut.normals, "TEXCOORD_0": cut.uv}
+        if normal_map is not None:
+            values["TANGENT"] = vertex_tangents(cut)
+        attributes = {key: document.attribute(rows) for key, rows in values.items()}
+        if body.joints:
+            attributes |= _binding(document, body.joints[name][cut.source])
+        if name not in self._materials:
+            material = self._material(name, mesh.material, normal_map)
+            self._materials[name] = document.add("materials", material)
+        primitive = {
+            "attributes": attributes,
+            "indices": document.triangles(cut.triangles),
+            "material": self._materials[name],
+        }
+        targets = [self._target(name, cut, morphs[name]) for morphs in body.morphs.values()]
+        return primitive | ({"targets": targets, "extras": _names(body)} if targets else {})
+
+    def _target(self, name: str, cut: CutMesh, morph: Morph) -> Json:
+        store = self._document.dense if self._packing.dense else self._document.sparse
+        rows = np.flatnonzero(np.isin(cut.source, morph.rows, kind="table"))
+        places = np.searchsorted(morph.rows, cut.source[rows])
+
+        def changes(offsets: Floats, least: float) -> int:
+            seen = longer(offsets[places], least)
+            return store(self._document.zeros(len(cut.source)), rows[seen], offsets[places[seen]])
+
+        travel, turn = LEAST_TRAVEL, LEAST_TURN
+        if self._packing.light:
+            travel, turn = LIGHT_TRAVEL, LIGHT_TURN if name in LIGHT_TURNING else np.inf
+        return {"POSITION": changes(morph.travel, travel), "NORMAL": changes(morph.turn, turn)}
+
+    def _material(self, name: str, material: Material, normal_map: Pixels | None) -> Json:
+        document, light = self._document, self._packing.light
+        if material is WATER:
+            return _water_material(document)
+        surface = _surface(material.color, material.roughness)
+        entry = {
+            "name": name,
+            "pbrMetallicRoughness": surface,
+            "alphaMode": "BLEND" if material.translucent else "OPAQUE",
+            "doubleSided": material.double_sided,
+        }
+        if material.texture is not None:
+            image = color_image(material.texture, lossless=material.translucent, light=light)
+            surface["baseColorTexture"] = {"index": document.texture(name, image)}
+        if normal_map is not None:
+            image = normal_image(normal_map, light=light)
+            entry["normalTexture"] = {"index": document.texture(f"{name}_normal", image)}
+        return entry
 
 
-def _finished(document: Document, mesh: Json) -> bytes:
-    index = document.add("meshes", mesh)
-    return document.glb([document.add("nodes", {"name": "head", "mesh": index})])
+def _names(body: Body) -> Json:
+    return {"targetNames": list(body.morphs)}
 
 
-def _primitive(
-    document: Document, name: str, cut: CutMesh, material: Material, finer: Mesh | None = None
-) -> Json:
-    attributes = {"POSITION": cut.vertices, "NORMAL": cut.normals, "TEXCOORD_0": cut.uv}
-    entry = _material(document, name, material)
-    if finer is not None:
-        attributes["TANGENT"] = vertex_tangents(cut)
-        image = bake_normal_map(cut, attributes["TANGENT"], finer)
-        entry["normalTexture"] = {"index": document.texture(f"{name}_normal", image, lossless=True)}
+def _surface(color: tuple[float, ...], roughness: float) -> Json:
     return {
-        "attributes": {key: document.attribute(values) for key, values in attributes.items()},
-        "indices": document.triangles(cut.triangles),
-        "material": document.add("materials", entry),
-    }
-
-
-def water_material(document: Document) -> Json:
-    """Clear, with the tint that skin takes when it is wet."""
-    surface = {
-        "baseColorFactor": WET_TINT,
+        "baseColorFactor": [float(share) for share in color],
         "metallicFactor": 0.0,
-        "roughnessFactor": WATER.roughness,
+        "roughnessFactor": float(roughness),
     }
+
+
+def _water_material(document: Document) -> Json:
+    """Clear, with the tint that skin takes when it is wet."""
+    surface = _surface(WET_TINT, WATER.roughness)
     clear = document.use("KHR_materials_transmission", {"transmissionFactor": 1.0})
     bending = document.use("KHR_materials_ior", {"ior": 1.33})
     return {"name": "tears", "pbrMetallicRoughness": surface, "extensions": clear | bending}
 
 
-def _material(document: Document, name: str, material: Material) -> Json:
-    if material is WATER:
-        return water_material(document)
-    surface: Json = {
-        "baseColorFactor": [float(share) for share in material.color],
-        "metallicFactor": 0.0,
-        "roughnessFactor": float(material.roughness),
-    }
-    if material.texture is not None:
-        index = document.texture(name, material.texture, lossless=material.translucent)
-        surface["baseColorTexture"] = {"index": index}
+def _binding(document: Document, weights: Floats) -> Json:
+    """The attributes for (N, 3) weights of the root, neck and head."""
+    stored = np.column_stack([weights, np.zeros(len(weights))]).astype(np.float32)
+    joints = np.where(stored > 0, np.arange(4), 0)  # The format wants 0 where the weight is.
+    return {"JOINTS_0": document.joints(joints), "WEIGHTS_0": document.attribute(stored)}
+
+
+def _joints(document: Document, rig: NeckRig) -> list[int]:
+    """The nodes of the root, the neck and the head."""
+    skull = document.add("nodes", {"name": "head", "translation": (rig.head - rig.neck).tolist()})
+    node = {"name": "neck", "translation": rig.neck.tolist(), "children": [skull]}
+    neck = document.add("nodes", node)
+    return [document.add("nodes", {"name": "root", "children": [neck]}), neck, skull]
+
+
+def _skin(document: Document, joints: list[int], rig: NeckRig) -> int:
+    unbinding = np.tile(np.eye(4), (3, 1, 1))  # Each matrix is stored column by column.
+    unbinding[1:, 3, :3] = -rig.neck, -rig.head
+    skin = {"joints": joints, "skeleton": joints[0]}
+    return document.add("skins", skin | {"inverseBindMatrices": document.numbers(unbinding)})
+
+
+def _animation(document: Document, clip: Clip, tracks: Tracks) -> Json:
+    clock = document.numbers(clip.times)
     return {
-        "name": name,
-        "pbrMetallicRoughness": surface,
-        "alphaMode": "BLEND" if material.translucent else "OPAQUE",
-        "doubleSided": material.double_sided,
-    }
-
-
-def morph_target(document: Document, zeros: int, cut: CutMesh, neutral: Mesh, posed: Mesh) -> Json:
-    """The change from one mesh to another, laid over an accessor from `Document.zeros`."""
-
-    def changes(offsets: Floats, least: float) -> int:
-        moved = np.einsum("ij,ij->i", offsets, offsets) > least**2
-        rows = np.flatnonzero(moved[cut.source])
-        return document.sparse(zeros, rows, offsets[cut.source[rows]])
-
-    return {
-        "POSITION": changes(posed.vertices - neutral.vertices, LEAST_TRAVEL),
-        "NORMAL": changes(posed.normals - neutral.normals, LEAST_TURN),
+        "name": clip.name,
+        "samplers": [
+            {"input": clock, "output": document.numbers(values), "interpolation": "LINEAR"}
+            for values in tracks.values()
+        ],
+        "channels": [
+            {"sampler": index, "target": {"node": node, "path": path}}
+            for index, (node, path) in enumerate(tracks)
+        ],
     }

@@ -1,22 +1,19 @@
 """The glTF 2.0 container: buffer views, accessors, images, and the GLB that holds them."""
 
-import io
 import json
 import struct
 from typing import Any, TypeAlias
 
 import numpy as np
-from PIL import Image
 
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.head.archive import png_bytes
+from mien.export.images import ImageFile
+from mien.geometry.arrays import Floats, Ints
 
 Json: TypeAlias = dict[str, Any]
 
 UNSIGNED_BYTE, UNSIGNED_SHORT, UNSIGNED_INT, FLOAT = 5121, 5123, 5125, 5126
 VERTEX_BUFFER, INDEX_BUFFER = 34962, 34963
 LINEAR, TRILINEAR = 9729, 9987
-JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
 
 
 class Document:
@@ -93,11 +90,19 @@ class Document:
         entry = _vectors(base["bufferView"], base["count"], bounded)
         return self.add("accessors", entry | {"sparse": sparse})
 
-    def texture(self, name: str, image: Pixels, *, lossless: bool) -> int:
+    def dense(self, zeros: int, rows: Ints, values: Floats) -> int:
+        """The same values as `sparse` gives, with every row written out."""
+        if not len(rows):
+            return zeros
+        whole = np.zeros((self._json["accessors"][zeros]["count"], 3), np.float32)
+        whole[rows] = values
+        return self.attribute(whole)
+
+    def texture(self, name: str, image: ImageFile) -> int:
         if "samplers" not in self._json:
             self.add("samplers", {"magFilter": LINEAR, "minFilter": TRILINEAR})
-        content, kind = (png_bytes(image), "png") if lossless else (_jpeg_bytes(image), "jpeg")
-        entry = {"name": name, "mimeType": f"image/{kind}", "bufferView": self.view(content)}
+        view = self.view(image.content)
+        entry = {"name": name, "mimeType": f"image/{image.kind}", "bufferView": view}
         return self.add("textures", {"sampler": 0, "source": self.add("images", entry)})
 
     def glb(self, roots: list[int]) -> bytes:
@@ -127,9 +132,3 @@ def _indices(values: Ints) -> tuple[bytes, int]:
     if values.max() < 0xFFFF:  # The largest value is reserved.
         return values.astype("<u2").tobytes(), UNSIGNED_SHORT
     return values.astype("<u4").tobytes(), UNSIGNED_INT
-
-
-def _jpeg_bytes(image: Pixels) -> bytes:
-    buffer = io.BytesIO()
-    Image.fromarray(image).save(buffer, "JPEG", quality=JPEG_QUALITY, subsampling="4:4:4")
-    return buffer.getvalue()

@@ -1,14 +1,14 @@
-"""Tears in an animated GLB.
+"""Tears in a clip.
 
 Each lid's water and each track is a mesh on the head's joints. Its morph targets are those of the
 face's shapes that move it, and then stages of its own, between which the clip blends. Each drop
-is a node that the clip moves and scales.
+is a prop that the clip moves and scales.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -21,9 +21,7 @@ from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.meshes import Waterways, water_mesh, waterways
 from mien.animation.tears.running import SPACING
 from mien.animation.tears.weeping import ARRIVAL, LIFE, RELEASE
-from mien.export.glb import LEAST_TRAVEL, morph_target, water_material
-from mien.export.gltf import Document, Json
-from mien.export.seams import CutMesh
+from mien.export.model import LEAST_TRAVEL, Body, Morph, Prop, on_the_skull
 from mien.geometry.arrays import Floats
 from mien.head import Head, Mesh
 
@@ -31,8 +29,6 @@ ROW, STAGE = 0.75, 2.5  # Millimetres between a track's rows, and between its be
 DRYING_STAGES = 7
 # Morph targets cannot remove triangles, so dry ones shrink and hide this far beneath the skin.
 TUCK = 0.0005
-
-Tracks = dict[tuple[int, str], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +49,7 @@ class _Water:
 
 
 class TearClip:
-    """Follows the keys of a clip, and then adds whatever was wet to its Document."""
+    """Follows the keys of a clip, and then gives whatever was wet."""
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._head, self._level, self._seed = head, level, seed
@@ -78,37 +74,22 @@ class TearClip:
                 placement = drop_placement(self._ways.track(*place), skin, age)
                 self._drops[place][key] = np.array(placement)
 
-    def add_to(
-        self,
-        document: Document,
-        skin: int,
-        weights: Mapping[str, Floats],
-        bind: Callable[[Document, Floats], Json],
-    ) -> Tracks:
-        """Add a node for each body of water, and return what the clip does with those nodes.
-
-        Args:
-            document: Holds the head.
-            skin: The index of the head's glTF skin.
-            weights: (K,) of each of the face's shapes.
-            bind: Gives the attributes for (N, 3) weights of the joints.
-        """
+    def water(self, curves: Mapping[str, Floats]) -> list[Body]:
+        """Each body of water, given the (K,) weights of each of the face's shapes."""
         bodies = [(f"well.{side}", self._well(side), keys) for side, keys in self._fills.items()]
         bodies += [(_name("tear", p), self._tear(*p), keys) for p, keys in self._ages.items()]
         if not bodies:
-            return {}
-        material = document.add("materials", water_material(document))
-        posed = cache(lambda name: self._poser.frame({name: 1.0}).meshes["skin"])
-        neutral, tracks = self._poser.frame({}).meshes["skin"], {}
-        moving = {name: curve for name, curve in weights.items() if curve.any()}
-        for name, water, keys in bodies:
-            mesh, shapes = _morphing(document, water, neutral, {n: posed(n) for n in moving})
-            mesh["primitives"][0]["material"] = material
-            mesh["primitives"][0]["attributes"] |= bind(document, water.joints)
-            entry = {"name": name, "mesh": document.add("meshes", mesh), "skin": skin}
-            curves = [*(moving[shape] for shape in shapes), *self._shares(water.stages, keys)]
-            tracks[document.add("nodes", entry), "weights"] = np.column_stack(curves).ravel()
-        return tracks | self._add_drops(document, material)
+            return []
+        neutral = self._poser.frame({}).meshes["skin"]
+        moving = {name: curve for name, curve in curves.items() if curve.any()}
+        posed = {name: self._poser.frame({name: 1.0}).meshes["skin"] for name in moving}
+        return [
+            _body(name, water, neutral, posed, moving | self._shares(water.stages, keys))
+            for name, water, keys in bodies
+        ]
+
+    def drops(self) -> list[Prop]:
+        return [self._drop(_name("drop", place), keys) for place, keys in self._drops.items()]
 
     @cached_property
     def _poser(self) -> Poser:
@@ -126,8 +107,8 @@ class TearClip:
             inward = (0, 0, -TUCK * (fill == 0))
             return water_mesh([(top + inward, wetness)])
 
-        count = len(shape(self._poser.frame({}).meshes["skin"], 1).vertices)
-        return _Water(shape, np.array([0, 0.1, 1]), 1, np.tile([0.0, 0.0, 1.0], (count, 1)))
+        full = shape(self._poser.frame({}).meshes["skin"], 1)
+        return _Water(shape, np.array([0, 0.1, 1]), 1, on_the_skull(full))
 
     def _tear(self, side: str, index: int) -> _Water:
         track = self._ways.track(side, index)
@@ -149,65 +130,47 @@ class TearClip:
         columns = len(shape(self._poser.frame({}).meshes["skin"], 0).vertices) // len(rows)
         return _Water(shape, stages, ARRIVAL, joints.repeat(columns, axis=0))
 
-    def _shares(self, stages: Floats, keys: Mapping[int, float]) -> list[Floats]:
+    def _shares(self, stages: Floats, keys: Mapping[int, float]) -> dict[str, Floats]:
         """(K,) weights of each stage after the first."""
         reached = np.zeros(self._count)
         reached[list(keys)] = list(keys.values())
-        return [np.interp(reached, stages, alone) for alone in np.eye(len(stages))[1:]]
+        alone = np.eye(len(stages))
+        return {_stage(k): np.interp(reached, stages, alone[k]) for k in range(1, len(stages))}
 
-    def _add_drops(self, document: Document, material: int) -> Tracks:
-        if not self._drops:
-            return {}
-        drop = water_mesh([(shape := drop_shape(), np.ones(len(shape)))])
-        primitive = _primitive(document, drop) | {"material": material}
-        mesh, tracks = document.add("meshes", {"name": "drop", "primitives": [primitive]}), {}
-        for place, keys in self._drops.items():
-            node = document.add(
-                "nodes", {"name": _name("drop", place), "mesh": mesh, "scale": [0] * 3}
-            )
-            shown, scales = np.array(list(keys)), np.zeros((self._count, 3))
-            origins, scales[shown] = np.stack(list(keys.values()), axis=1)
-            # While it has no size it waits where it is nearest in time, so it never streaks back.
-            nearest = np.interp(np.arange(self._count), shown, np.arange(len(shown))).round()
-            tracks[node, "translation"], tracks[node, "scale"] = (
-                origins[nearest.astype(int)],
-                scales,
-            )
-        return tracks
+    def _drop(self, name: str, keys: Mapping[int, Floats]) -> Prop:
+        mesh = water_mesh([(shape := drop_shape(), np.ones(len(shape)))])
+        shown, scales = np.array(list(keys)), np.zeros((self._count, 3))
+        origins, scales[shown] = np.stack(list(keys.values()), axis=1)
+        # While it has no size it waits where it is nearest in time, so it never streaks back.
+        nearest = np.interp(np.arange(self._count), shown, np.arange(len(shown))).round()
+        return Prop(Body(name, {"tears": mesh}), origins[nearest.astype(int)], scales)
 
 
 def _name(kind: str, place: tuple[str, int]) -> str:
     return f"{kind}.{place[0]}.{place[1] + 1}"
 
 
-def _morphing(
-    document: Document, water: _Water, neutral: Mesh, posed: Mapping[str, Mesh]
-) -> tuple[Json, Sequence[str]]:
-    """The water's mesh entry, and the shapes among the `posed` skins that move it."""
+def _stage(index: int) -> str:
+    return f"stage.{index}"
+
+
+def _body(
+    name: str, water: _Water, neutral: Mesh, posed: Mapping[str, Mesh], curves: Mapping[str, Floats]
+) -> Body:
+    """The water with its stages, and with those shapes among the `posed` skins that move it."""
     dry, full = (water.shape(neutral, stage) for stage in (water.stages[0], water.fullest))
-    moved = {name: water.shape(skin, water.fullest) for name, skin in posed.items()}
-    moved = {n: m for n, m in moved.items() if abs(m.vertices - full.vertices).max() > LEAST_TRAVEL}
-    count = len(dry.vertices)
-    whole = CutMesh(
-        np.arange(count), dry.vertices, dry.normals, np.zeros((count, 2)), dry.triangles
+    moved = {shape: water.shape(skin, water.fullest) for shape, skin in posed.items()}
+    morphs = {
+        shape: Morph.between(full, mesh)
+        for shape, mesh in moved.items()
+        if abs(mesh.vertices - full.vertices).max() > LEAST_TRAVEL
+    }
+    for index, stage in enumerate(water.stages[1:], start=1):
+        morphs[_stage(index)] = Morph.between(dry, water.shape(neutral, stage))
+    return Body(
+        name,
+        {"tears": dry},
+        {shape: {"tears": morph} for shape, morph in morphs.items()},
+        joints={"tears": water.joints},
+        curves={shape: curves[shape] for shape in morphs},
     )
-    changes = {name: (full, mesh) for name, mesh in moved.items()} | {
-        f"stage.{index}": (dry, water.shape(neutral, stage))
-        for index, stage in enumerate(water.stages[1:], start=1)
-    }
-    zeros = document.zeros(count)
-    targets = [morph_target(document, zeros, whole, *change) for change in changes.values()]
-    mesh = {
-        "primitives": [_primitive(document, dry) | {"targets": targets}],
-        "weights": [0.0] * len(targets),
-        "extras": {"targetNames": list(changes)},
-    }
-    return mesh, list(moved)
-
-
-def _primitive(document: Document, mesh: Mesh) -> Json:
-    attributes = {"POSITION": mesh.vertices, "NORMAL": mesh.normals}
-    return {
-        "attributes": {key: document.attribute(values) for key, values in attributes.items()},
-        "indices": document.triangles(mesh.triangles),
-    }

@@ -3,6 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,7 @@ from mien.animation import morph_weights, pose, rigged
 from mien.animation.channels import checked
 from mien.animation.morphs import blend
 from mien.animation.wrinkles import Layer, Wrinkler
-from mien.export.glb import morph_target
-from mien.export.gltf import Document, Json
-from mien.export.seams import CutMesh
-from mien.geometry.arrays import Floats
+from mien.export.model import Body, morphs_to
 from mien.head import Head
 from mien.performance.patterns import Pattern
 
@@ -41,32 +39,18 @@ class WrinkleClip:
                 self._weights[layer].append(weight)
         self._count += 1
 
-    def add_to(
-        self, document: Document, mesh: Json, cuts: Mapping[str, CutMesh], shapes: Floats
-    ) -> Floats:
-        """Append targets to what `add_head` returned, and their weights to the (K, S) `shapes`."""
+    def added_to(self, face: Body) -> Body:
+        """The face of a clip, with a morph and a curve for each layer that shows."""
         if not self._keys:
-            return shapes
-        curves = np.zeros((self._count, len(self._keys)), np.float32)
-        for column, layer in enumerate(sorted(self._keys)):
-            neutral = pose(self._head, level=self._level)
+            return face
+        morphs, curves = dict(face.morphs), dict(face.curves)
+        neutral = pose(self._head, level=self._level)
+        for layer in sorted(self._keys):
             wrinkled = self._wrinkler.wrinkled(neutral, {layer: 1.0})
-            for primitive, (name, cut) in zip(mesh["primitives"], cuts.items(), strict=True):
-                zeros, meshes = document.zeros(len(cut.source)), (neutral, wrinkled)
-                target = morph_target(document, zeros, cut, *(f.meshes[name] for f in meshes))
-                primitive["targets"].append(target)
-            mesh["extras"]["targetNames"].append(layer.name)  # The primitives share this list.
-            mesh["weights"].append(0.0)
-            curves[self._keys[layer], column] = self._weights[layer]
-        return _within_limit(mesh, np.hstack([shapes, curves]))
-
-
-def _within_limit(mesh: Json, weights: Floats) -> Floats:
-    """The (K, T) weights that are left, once the last unused targets have made room if need be."""
-    excess = max(weights.shape[1] - MOST_TARGETS, 0)
-    unused = np.flatnonzero(~weights.any(axis=0))[::-1][:excess]
-    targets = [primitive["targets"] for primitive in mesh["primitives"]]
-    for entries in (mesh["weights"], mesh["extras"]["targetNames"], *targets):
-        for index in unused:
-            del entries[index]
-    return np.delete(weights, unused, axis=1)
+            morphs[layer.name] = morphs_to(face.meshes, wrinkled)
+            curves[layer.name] = np.zeros(self._count, np.float32)
+            curves[layer.name][self._keys[layer]] = self._weights[layer]
+        unused = [name for name, curve in curves.items() if not curve.any()]
+        while unused and len(morphs) > MOST_TARGETS:
+            del morphs[unused[-1]], curves[unused.pop()]
+        return replace(face, morphs=morphs, curves=curves)

@@ -1,4 +1,4 @@
-"""From a head and a performance to a film, curves or an animated GLB."""
+"""From a head and a performance to a film, curves or a clip in GLB or USD."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -9,10 +9,13 @@ from typing import Any, TypeAlias, TypeVar
 from mien.animation import pose
 from mien.errors import InputError
 from mien.export import gif, video
-from mien.export.clip import clip_glb
+from mien.export.clip import clip_glb, clip_model
 from mien.export.curves import write_csv
+from mien.export.formats import check_export
+from mien.export.glb import STANDARD, Packing
 from mien.export.soundtrack import Soundtrack
 from mien.export.stills import still_path, stills_in, write_stills
+from mien.export.usd import USD_SUFFIXES, usd_files
 from mien.files import Drafts, PathLike, check_outputs, drafting
 from mien.head import Head
 from mien.head.loading import head_file, load_head
@@ -20,7 +23,7 @@ from mien.jobs.markers import follow_track
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
 from mien.performance import Pattern, Performance, idle, layered
-from mien.performance.patterns import FOLLOW
+from mien.performance.patterns import FOLLOW, WRINKLES
 from mien.performance.reading import read_take
 from mien.performance.track import Track
 from mien.render import Camera, Shading, View, render_frames
@@ -30,7 +33,7 @@ Item = TypeVar("Item")
 Poses: TypeAlias = Iterator[tuple[float, Mapping[str, float]]]
 
 FOLDER = ""
-CURVES = (".glb", ".csv")
+CURVES = (".glb", *USD_SUFFIXES, ".csv")
 KINDS = (*video.RECIPES, ".gif", *CURVES)
 
 
@@ -48,6 +51,7 @@ class Shot:
     physics: bool = False
     seed: int = 0
     patterns: Mapping[str, Pattern] = field(default_factory=dict)
+    packing: Packing = STANDARD
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,8 @@ def animate(
     level: int | None = None,
     physics: bool = False,
     seed: int = 0,
+    dense: bool = False,
+    light: bool = False,
     force: bool = False,
     progress: Count | None = None,
 ) -> list[Path]:
@@ -86,24 +92,29 @@ def animate(
     Args:
         head: From `fit` or `load_head`.
         performance: From `read_performance`. Its sounds are heard in an .mp4 or .webm.
-        path: An .mp4, .webm, .gif, .glb or .csv, or a folder for numbered PNGs.
+        path: An .mp4, .webm, .gif, .glb, .usdz, .usda, .usdc, .usd or .csv, or a folder for
+            numbered PNGs.
         start: Seconds of the performance to skip.
         end: The time at which to stop, if not the performance's end.
         fps: Frames a second.
         size: Width and height, or the side of a square. A video's are rounded up to even numbers.
         view: As for `render_frame`. The camera stands still.
         shading: As for `render_frame`.
-        level: How often the skin is subdivided. The default is 1 in a .glb (2 with wrinkles),
+        level: How often the skin is subdivided. The default is 1 in GLB and USD (2 with wrinkles),
             all the detail in the studio's light, and 0 with any other shading.
         physics: Whether the skin has weight, so that it lags and settles. Only pictures show it.
         seed: Chooses when tears fall, and the ways that they take.
+        dense: For a .glb, as for `export_head`.
+        light: Likewise.
         force: Whether to replace existing files.
         progress: Called with the number of frames done and the number in all.
 
     Raises:
         InputError: An argument makes no sense, or a file exists or cannot be written.
     """
-    shot = Shot(start, end, fps, size, view, shading, level, physics, seed)
+    shot = Shot(
+        start, end, fps, size, view, shading, level, physics, seed, {}, Packing(dense, light)
+    )
     check_shot(Path(path), shot, force, performance.sounds)
     return _write(head, performance, Path(path), shot, progress).files
 
@@ -187,8 +198,10 @@ def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> N
             f"{path} cannot play at {shot.fps:g} frames a second. "
             f"Use --fps {gif.MOST_FPS} or less, or write an .mp4."
         )
-    outputs = [still_path(path, 0), *stills_in(path)] if kind == FOLDER else [path]
-    check_outputs(outputs, force=force, inputs=inputs)
+    first = still_path(path, 0) if kind == FOLDER else path
+    check_export(first, shot.level, shot.packing, force=force, inputs=(inputs := list(inputs)))
+    if kind == FOLDER:
+        check_outputs(stills_in(path), force=force, inputs=inputs)
 
 
 def _write(
@@ -201,6 +214,8 @@ def _write(
     warnings = [*performance.warnings, *warnings, *outcome.report["warnings"]]
     if closed and any(name.startswith("muscle.") for name in performance.channels):
         warnings.append("Muscles were written as the weights of the shapes most like them.")
+    if shot.packing.light and not set(performance.channels).isdisjoint(WRINKLES):
+        warnings.append("A light mesh is too coarse for most wrinkles. Leave out --light for them.")
     report = {"frames": span.count, "fps": float(span.fps)} | outcome.report
     return Outcome(outcome.files, report | {"warnings": warnings})
 
@@ -224,9 +239,14 @@ def record(
         if kind == ".csv":
             write_csv(drafts.start(path), poses)
         elif kind == ".glb":
-            drafts.write(
-                path, clip_glb(head, poses, path.stem, shot.level, shot.seed, shot.patterns)
+            clip = clip_glb(
+                head, poses, path.stem, shot.level, shot.seed, shot.patterns, shot.packing
             )
+            drafts.write(path, clip)
+        elif kind in USD_SUFFIXES:
+            model = clip_model(head, poses, path.stem, shot.level, shot.seed, shot.patterns)
+            for file, content in usd_files(model, path, float(exact_rate(shot.fps))).items():
+                drafts.write(file, content)
         else:
             _write_film(head, poses, shot, path, drafts, sound)
     return Outcome(list(drafts.hidden), report)

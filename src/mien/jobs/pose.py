@@ -4,8 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mien.animation import pose
-from mien.export.formats import MESH_SUFFIXES, checked_suffix, export_frame, export_head
-from mien.files import check_outputs, write_files
+from mien.export.formats import (
+    MESH_SUFFIXES,
+    check_export,
+    checked_suffix,
+    export_frame,
+    export_head,
+)
+from mien.export.glb import Packing
+from mien.files import write_files
 from mien.head.archive import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
@@ -27,7 +34,7 @@ def run_pose(
 ) -> list[Path]:
     """All of `mien pose`. Returns the paths of the files written."""
     suffix = checked_suffix(output, (".png", *MESH_SUFFIXES))
-    check_outputs([output], force=force, inputs=[head_file(path)])
+    check_export(output, force=force, inputs=[head_file(path)])
     if level is None and suffix == ".png":
         level = default_level(shading)
     with announcing_compilation(progress):
@@ -39,10 +46,18 @@ def run_pose(
 
 
 def run_export(
-    path: Path, output: Path, *, level: int | None, force: bool = False, progress: Progress = silent
+    path: Path,
+    output: Path,
+    *,
+    level: int | None,
+    dense: bool = False,
+    light: bool = False,
+    force: bool = False,
+    progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien export`. Returns the paths of the files written."""
     checked_suffix(output, MESH_SUFFIXES)
-    check_outputs([output], force=force, inputs=[head_file(path)])
+    check_export(output, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
-        return export_head(load_head(path), output, level=level, force=force)
+        head = load_head(path)
+        return export_head(head, output, level=level, dense=dense, light=light, force=force)

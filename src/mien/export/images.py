@@ -1,0 +1,54 @@
+"""Textures as the PNG and JPEG files that glTF and USD both take."""
+
+import io
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from PIL import Image
+
+from mien.geometry.arrays import Pixels
+from mien.head.archive import png_bytes
+
+JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
+# A light image takes the first of these qualities that keeps it within its share of 4 MB.
+LIGHT_QUALITIES = (92, 88, 84, 80, 70, 60, 40)
+LIGHT_BYTES = 380_000
+LIGHT_SIDE = 2048
+
+
+@dataclass(frozen=True)
+class ImageFile:
+    content: bytes
+    kind: Literal["png", "jpeg"]
+
+    @property
+    def suffix(self) -> str:
+        return ".png" if self.kind == "png" else ".jpg"
+
+
+def color_image(pixels: Pixels, *, lossless: bool, light: bool = False) -> ImageFile:
+    if lossless:
+        return ImageFile(png_bytes(pixels), "png")
+    return _light_jpeg(pixels, "4:2:0") if light else _jpeg(pixels, JPEG_QUALITY, "4:4:4")
+
+
+def normal_image(pixels: Pixels, *, light: bool = False) -> ImageFile:
+    """A normal map's detail lies in its hue, so a JPEG must keep that at full resolution."""
+    return _light_jpeg(pixels, "4:4:4") if light else ImageFile(png_bytes(pixels), "png")
+
+
+def _light_jpeg(pixels: Pixels, subsampling: str) -> ImageFile:
+    image = Image.fromarray(pixels)
+    image.thumbnail((LIGHT_SIDE, LIGHT_SIDE), Image.Resampling.LANCZOS)
+    for quality in LIGHT_QUALITIES:
+        file = _jpeg(np.asarray(image), quality, subsampling, optimize=True)
+        if len(file.content) <= LIGHT_BYTES:
+            break
+    return file
+
+
+def _jpeg(pixels: Pixels, quality: int, subsampling: str, *, optimize: bool = False) -> ImageFile:
+    buffer, image = io.BytesIO(), Image.fromarray(pixels)
+    image.save(buffer, "JPEG", quality=quality, subsampling=subsampling, optimize=optimize)
+    return ImageFile(buffer.getvalue(), "jpeg")

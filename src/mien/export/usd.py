@@ -1,0 +1,70 @@
+"""A Model as USD files: one package, or a layer with a folder of textures beside it."""
+
+import os
+import re
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from mien.errors import InputError
+from mien.export.model import Model
+
+USD_SUFFIXES = (".usdz", ".usda", ".usdc", ".usd")
+PACKED_AT = 1e9  # A package records its members' times. A fixed one keeps its bytes the same.
+
+
+def usd_outputs(path: Path) -> list[Path]:
+    """The files that writing `path` could replace, for `check_outputs`.
+
+    Raises:
+        InputError: OpenUSD is not installed.
+    """
+    try:
+        import_module("pxr.Usd")
+    except ImportError as error:
+        advice = "Install it with: pip install 'mien[usd]'"
+        raise InputError(f"Writing {path} needs usd-core. {advice}") from error
+    if path.suffix.lower() == ".usdz":
+        return [path]
+    folder = _texture_folder(path)
+    return [path, folder / "skin.jpg", *sorted(folder.glob("*.jpg")), *sorted(folder.glob("*.png"))]
+
+
+def usd_files(model: Model, path: Path, fps: float = 30.0) -> dict[Path, bytes]:
+    """The file at `path`, and any textures beside it. A clip's keys come `fps` to the second."""
+    from mien.export.usd_stage import model_stage
+
+    suffix = path.suffix.lower()
+    folder = "textures" if suffix == ".usdz" else _texture_folder(path).name
+    stage, images = model_stage(model, folder, fps)
+    with TemporaryDirectory(prefix="mien-") as scratch:  # OpenUSD writes binary only to files.
+        layer = Path(scratch, "head.usdc" if suffix == ".usdz" else f"head{suffix}")
+        stage.GetRootLayer().Export(str(layer))
+        if suffix == ".usdz":
+            return {path: _package(layer, images)}
+        beside = {path.parent / name: content for name, content in images.items()}
+        return {path: layer.read_bytes()} | beside
+
+
+def _texture_folder(path: Path) -> Path:
+    """Named without the characters, such as @, [ and <, that mean something in an asset path."""
+    return path.with_name(re.sub(r"[^\w.-]", "_", path.stem) + "_textures")
+
+
+def _package(layer: Path, images: Mapping[str, bytes]) -> bytes:
+    """A USDZ of the layer, which comes first, and the images. Works in the layer's folder."""
+    from pxr import Sdf
+
+    package = layer.with_suffix(".usdz")
+    members = {layer.name: layer}
+    for index, (name, content) in enumerate(images.items()):
+        members[name] = layer.with_name(str(index))
+        members[name].write_bytes(content)
+    writer: Any = Sdf.ZipFileWriter.CreateNew(str(package))
+    for name, file in members.items():
+        os.utime(file, (PACKED_AT, PACKED_AT))
+        writer.AddFile(str(file), name)
+    writer.Save()
+    return package.read_bytes()
