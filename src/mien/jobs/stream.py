@@ -66,7 +66,7 @@ def run_stream(
     """
     _check(head_path, output, direction, shot, force)
     with announcing_compilation(progress), _until_stopped(numbered_lines(source)) as lines:
-        live = _Live(load_head(head_path), direction, shot, warn)
+        live = Live(load_head(head_path), direction, shot, warn)
         progress("Waiting for lines")
         poses = live.poses(lines)
         if (first := next(poses, None)) is None:
@@ -90,7 +90,7 @@ def _check(head_path: Path, output: Path, direction: Direction, shot: Shot, forc
         check_shot(output, shot, force, inputs)
 
 
-class _Live:
+class Live:
     """What a stream has said so far. Markers in its first good line give `head` its lip shapes."""
 
     def __init__(self, head: Head, direction: Direction, shot: Shot, warn: Progress) -> None:
@@ -112,16 +112,27 @@ class _Live:
             if time >= end - slack:
                 return
 
+    def unpaced(self, lines: Iterator[tuple[int, str]]) -> Iterator[Mapping[str, float]]:
+        """The channels of each good line as it comes, whatever its time."""
+        for number, line in lines:
+            with self._skipping(number):
+                yield self._pose(parse_sample(line, self.head.skin.shapes))
+
     def _frames_of(self, number: int, line: str) -> list[tuple[float, Mapping[str, float]]]:
-        try:
+        with self._skipping(number):
             sample = parse_sample(line, self.head.skin.shapes)
-            frames = self._resampler.add(sample.time, self._pose(sample))
+            return self._resampler.add(sample.time, self._pose(sample))
+        return []
+
+    @contextmanager
+    def _skipping(self, number: int) -> Iterator[None]:
+        try:
+            yield
         except InputError as error:
             self.skipped += 1
             self._warn(f"Skipped line {number}: {error}")
-            return []
-        self._begun = True
-        return frames
+        else:
+            self._begun = True
 
     def _pose(self, sample: Sample) -> dict[str, float]:
         pose = mirrored(sample.channels) if self._direction.mirror else dict(sample.channels)

@@ -1,0 +1,1 @@
+"""What a viewer needs: files to heads and takes, those to arrays for a GPU, and downloads."""

@@ -1,0 +1,75 @@
+"""A head and its timeline as one file to take away."""
+
+import zipfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from mien.export.formats import export_head
+from mien.head import Head, save_head
+from mien.jobs.animate import animate
+from mien.jobs.progress import announcing_compilation
+from mien.performance import Performance, idle, layered
+from mien.performance.timeline import Timeline
+
+Name: TypeAlias = Literal[
+    "head.glb",
+    "head.usdz",
+    "head-obj.zip",
+    "head.mien",
+    "animation.glb",
+    "animation.usdz",
+    "film.mp4",
+    "timeline.toml",
+]
+FILM_SIZE = 720
+PORTRAIT_SECONDS = 3.0  # Of a film with no timeline to play.
+
+
+@dataclass(frozen=True)
+class Order:
+    """The file that is wanted, and the viewer's pose and its yaw and pitch in degrees."""
+
+    name: Name
+    pose: Mapping[str, float]
+    view: tuple[float, float]
+
+
+def write_download(
+    head: Head,
+    timeline: Timeline,
+    order: Order,
+    folder: Path,
+    tell: Callable[[str | tuple[int, int]], None],
+) -> Path:
+    """Write the file into an empty folder. `tell` is given stages, and frames done of all."""
+    path = folder / order.name
+    with announcing_compilation(tell):
+        tell(f"Writing {order.name}")
+        if path.suffix == ".toml":
+            path.write_text(timeline.toml(), "utf-8")
+        elif path.suffix == ".mien":
+            save_head(head, path)
+        elif path.suffix == ".zip":
+            with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                for member in export_head(head, folder / "head.obj"):
+                    archive.write(member, member.name)
+        elif path.stem == "head":
+            export_head(head, path)
+        else:
+            played = timeline.whole if timeline.whole.duration else _portrait(timeline, order.pose)
+            animate(
+                head,
+                played,
+                path,
+                size=FILM_SIZE,
+                view=order.view,
+                progress=lambda done, total: tell((done, total)),
+            )
+    return path
+
+
+def _portrait(timeline: Timeline, pose: Mapping[str, float]) -> Performance:
+    held = Performance.from_keys({0.0: pose}, extra_channels=timeline.shapes)
+    return layered(held, idle(PORTRAIT_SECONDS), Performance(patterns=timeline.patterns))

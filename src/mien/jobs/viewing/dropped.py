@@ -1,0 +1,39 @@
+"""Files that came without a place of their own. What they were called is only ever text."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mien.errors import MienError
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """A file's `name` as its owner knows it, and the `path` at which it is kept."""
+
+    name: str
+    path: Path
+
+
+def suffix_of(name: str) -> str:
+    """The name's ending in lower case, if that is only a few letters and digits."""
+    match = re.search(r"\.[a-z0-9]{1,8}\Z", name.lower())
+    return match[0] if match else ""
+
+
+def renamed(text: str, files: Sequence[Dropped]) -> str:
+    """The text with the files' names in the place of their paths."""
+    for file in files:
+        text = text.replace(str(file.path), file.name).replace(file.path.name, file.name)
+    return text
+
+
+@contextmanager
+def by_name(files: Sequence[Dropped]) -> Iterator[None]:
+    """Have errors speak of the files by their names."""
+    try:
+        yield
+    except MienError as error:
+        raise type(error)(renamed(str(error), files)) from error

@@ -1,0 +1,190 @@
+"""A head as arrays for a GPU, which shows the last exact Frame and guesses the way to the next.
+
+The guess is a change of the *drive*: the weights of the rig's shapes, and then the rotation vectors
+of the neck and the head. Shapes are sent for the control mesh only, and each finer vertex follows
+the three control vertices about it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from mien.animation import joint_rotations, morph_weights, neck_rig, rigged
+from mien.animation.anatomy import has_anatomy
+from mien.animation.posing import Poser
+from mien.animation.tears import Tears
+from mien.animation.tears.meshes import WATER
+from mien.animation.wrinkles.chart import skin_chart
+from mien.export.seams import CutMesh, cut_at_seams
+from mien.geometry.arrays import Floats, Ints
+from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
+from mien.head import Frame, Head, Mesh, Part, Skin
+from mien.head.relief import Tile
+from mien.jobs.preview import error_colors
+from mien.jobs.viewing.look import material_entry
+from mien.performance import Pattern
+from mien.render import Camera
+from mien.render.relief import RIM, without_relief
+from mien.render.scene import neck_cap
+
+PATCHES = ("skin", "mouth")
+
+
+class Puppet:
+    """One head for one viewer. It remembers which wrinkles that viewer has been sent."""
+
+    def __init__(self, head: Head) -> None:
+        self.head, self._rigged = head, rigged(head)
+        self._level = len(head.skin.detail)
+        self._patterns: Mapping[str, Pattern] = {}
+        self._poser = Poser(head)
+        self._rest = self._poser.frame({}).meshes
+        self._cuts = {
+            n: cut_at_seams(mesh) for n, mesh in self._rest.items() if mesh.triangles.size
+        }
+        self._tiles: dict[Tile, int] = {}
+
+    def description(self, errors: Floats | None = None) -> dict[str, Any]:
+        """All that no pose changes. `errors` are a Fit's."""
+        neck = neck_rig(self.head, self._level)
+        meshes = {
+            name: _geometry(cut)
+            | {"name": name, "material": material_entry(name, self.head.materials[name])}
+            for name, cut in self._cuts.items()
+        }
+        for name, links in self._links(neck.weights, errors).items():
+            meshes[name] |= links
+        still = [
+            _geometry(cut_at_seams(mesh)) | {"material": material_entry(name, mesh.material)}
+            for name, mesh in neck_cap(self._rest).items()
+        ]
+        pieces: list[Skin | Part] = [self._rigged.skin, *self._rigged.parts.values()]
+        return {
+            "meshes": [*meshes.values(), *still],
+            "water": material_entry("tears", WATER),
+            "shapes": _shape_table(pieces, list(self._rigged.skin.shapes)),
+            "shapeCount": len(self._rigged.skin.shapes),
+            "controlCount": sum(len(piece.vertices) for piece in pieces),
+            "pivots": [neck.neck.tolist(), neck.head.tolist()],
+            "camera": asdict(Camera.framing(self._rest["skin"].vertices)),
+        }
+
+    def drive(self, channels: Mapping[str, float]) -> Floats:
+        """(S + 6,) for a pose. Muscles count as the shapes most like them."""
+        weights = morph_weights(self.head, channels)
+        turns = Rotation.from_quat(list(joint_rotations(channels).values())).as_rotvec()
+        return np.append([weights.get(name, 0.0) for name in self._rigged.skin.shapes], turns)
+
+    def use_patterns(self, patterns: Mapping[str, Pattern]) -> None:
+        if patterns != self._patterns:
+            self._patterns, self._poser = patterns, Poser(self.head, patterns=patterns)
+
+    def frame(
+        self, channels: Mapping[str, float], time: float = 0.0, tears: Tears | None = None
+    ) -> dict[str, Any]:
+        """The Frame of `pose`, in the order of `description`."""
+        frame = self._poser.wetted(self._poser.frame(channels, time), channels, tears)
+        relief = frame.meshes["skin"].relief
+        return {
+            "drive": self.drive(channels),
+            "meshes": [_moved(frame.meshes[name], cut.source) for name, cut in self._cuts.items()],
+            "wrinkles": [self._wrinkle(*layer) for layer in relief.tiles] if relief else [],
+            "water": _water(frame) if "tears" in frame.meshes else None,
+        }
+
+    def _links(self, joints: Floats, errors: Floats | None) -> dict[str, dict[str, Any]]:
+        """For each mesh, what its vertices follow. The skin also has what is drawn on it."""
+        skin, links = self.head.skin, {}
+        corners: Floats = np.tile(np.eye(3), (len(skin.triangles), 1, 1))
+        for _ in range(self._level):
+            corners = refine_corners(corners)
+        owners = np.arange(len(corners)) // 4**self._level
+        for name in filter(self._cuts.__contains__, PATCHES):
+            cut, own = self._cuts[name], skin.in_mouth[owners] == (name == "mouth")
+            parents, shares = np.empty((2, len(cut.source), 3))
+            parents[cut.triangles] = skin.triangles[owners[own], None]
+            shares[cut.triangles] = corners[own]
+            links[name] = {"parents": parents, "shares": shares, "joints": joints[cut.source, 1:]}
+            if name == "skin":
+                links[name] |= self._markings(cut, corners[own], errors)
+        first = len(skin.vertices)
+        for name, part in self.head.parts.items():
+            if name in self._cuts:
+                rows = first + self._cuts[name].source
+                links[name] = {
+                    "parents": np.outer(rows, np.ones(3)),
+                    "shares": np.tile([1.0, 0.0, 0.0], (len(rows), 1)),
+                    "joints": np.tile([0.0, 1.0], (len(rows), 1)),
+                }
+            first += len(part.vertices)
+        return links
+
+    def _markings(self, cut: CutMesh, corners: Floats, errors: Floats | None) -> dict[str, Any]:
+        markings: dict[str, Any] = {"wires": _control_edges(cut.triangles, corners)}
+        if has_anatomy(self.head):
+            levels = build_levels(self.head.skin.triangles, self._level)
+            markings["chart"] = skin_chart(self.head, levels)[cut.source]
+        if errors is not None:
+            markings["tint"] = error_colors(1000 * errors)[cut.source]
+        return markings
+
+    def _wrinkle(self, tile: Tile, weight: float) -> dict[str, Any]:
+        new = {} if tile in self._tiles else {"tile": _tile_entry(tile)}
+        return {"id": self._tiles.setdefault(tile, len(self._tiles)), "weight": float(weight)} | new
+
+
+def _geometry(cut: CutMesh) -> dict[str, Any]:
+    return {"position": cut.vertices, "normal": cut.normals, "uv": cut.uv, "index": cut.triangles}
+
+
+def _moved(mesh: Mesh, source: Ints) -> dict[str, Floats]:
+    normals = without_relief(mesh).normals
+    return {"position": mesh.vertices.take(source, 0), "normal": normals.take(source, 0)}
+
+
+def _control_edges(triangles: Ints, corners: Floats) -> Ints:
+    """(E, 2) the fine edges along control edges, from (T, 3, 3) barycentric corners."""
+    along = ((corners == 0) & (np.roll(corners, -1, axis=1) == 0)).any(axis=2)
+    edges = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2)[along]
+    return np.unique(np.sort(edges, axis=1), axis=0)
+
+
+def _shape_table(pieces: list[Skin | Part], names: list[str]) -> Floats:
+    """(S, N, 2, 4) half floats: how each shape moves each vertex, and how it turns its normal."""
+    tables = []
+    for piece in pieces:
+        table = np.zeros((len(names), len(piece.vertices), 2, 4), np.float16)
+        rest = surface_normals(piece.vertices, piece.triangles)
+        for rows, name in zip(table, names, strict=True):
+            if (offsets := piece.shapes.get(name)) is not None:
+                rows[:, 0, :3] = offsets
+                rows[:, 1, :3] = surface_normals(piece.vertices + offsets, piece.triangles) - rest
+        tables.append(table)
+    return np.concatenate(tables, axis=1)
+
+
+def _tile_entry(tile: Tile) -> dict[str, Any]:
+    """Slopes along x and y, and the depth in a furrow, as the renderer shades them."""
+    along_y, along_x = np.gradient(tile.heights, tile.step)
+    sunk = (gaussian_filter(tile.heights, RIM / tile.step) - tile.heights).clip(0)
+    return {
+        "corner": [float(side) for side in tile.corner],
+        "step": tile.step,
+        "size": tile.heights.shape[::-1],
+        "texels": np.dstack([along_x, along_y, sunk, np.zeros_like(sunk)]).astype(np.float16),
+    }
+
+
+def _water(frame: Frame) -> dict[str, Any]:
+    """The tears, with the normal of the skin beneath each vertex. A coarser level will do."""
+    cut, skin = cut_at_seams(frame.meshes["tears"]), without_relief(frame.meshes["skin"])
+    coarser = KDTree(skin.vertices[: len(skin.vertices) // 4], balanced_tree=False)
+    return _geometry(cut) | {
+        "beneath": skin.normals[coarser.query(cut.vertices)[1]],
+        "joints": np.tile([0.0, 1.0], (len(cut.source), 1)),
+    }

@@ -1,0 +1,67 @@
+"""Receive the files of one drop. Each is kept under a name of the studio's own making."""
+
+import secrets
+from collections.abc import AsyncIterable
+from pathlib import Path
+
+from mien.errors import InputError
+from mien.jobs.viewing.dropped import Dropped, suffix_of
+
+MOST_BYTES = 1_000_000_000
+MOST_FILES = 200
+LONGEST_NAME = 255
+
+
+class Inbox:
+    """The files that have come since the last were taken."""
+
+    def __init__(self, folder: Path, most_bytes: int = MOST_BYTES) -> None:
+        self._folder, self._most_bytes = folder, most_bytes
+        self._files: list[Dropped] = []
+        self._bytes = 0
+
+    async def receive(self, name: str, chunks: AsyncIterable[bytes], promised: int = 0) -> None:
+        """Add a file, whose sender has `promised` a size. Any failure empties the inbox.
+
+        Raises:
+            InputError: The drop is past a limit, or the disk is full.
+        """
+        name = "".join(filter(str.isprintable, name))[-LONGEST_NAME:] or "unnamed"
+        file = Dropped(name, self._folder / (secrets.token_hex(8) + suffix_of(name)))
+        self._files.append(file)
+        try:
+            self._check(name, self._bytes + promised)
+            with file.path.open("wb") as stream:
+                async for chunk in chunks:
+                    self._bytes += len(chunk)
+                    self._check(name, self._bytes)
+                    stream.write(chunk)
+        except BaseException as error:
+            file.path.unlink(missing_ok=True)
+            self.clear()
+            if isinstance(error, OSError):
+                raise InputError(
+                    f"Cannot keep {name}: {error.strerror}. Free some space."
+                ) from error
+            raise
+
+    def take(self, folder: Path) -> list[Dropped]:
+        """Move the files into a folder.
+
+        Raises:
+            InputError: There are none.
+        """
+        files, self._files, self._bytes = self._files, [], 0
+        if not files:
+            raise InputError("No file arrived. Drop the files again.")
+        return [Dropped(file.name, file.path.replace(folder / file.path.name)) for file in files]
+
+    def clear(self) -> None:
+        for file in self._files:
+            file.path.unlink(missing_ok=True)
+        self._files, self._bytes = [], 0
+
+    def _check(self, name: str, size: int) -> None:
+        if size > self._most_bytes or len(self._files) > MOST_FILES:
+            limit = f"{self._most_bytes / 1e6:,g} MB in {MOST_FILES} files"
+            raise InputError(f"{name} takes the drop past the limit of {limit}. Use `mien fit`.")

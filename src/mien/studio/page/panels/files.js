@@ -1,0 +1,88 @@
+// Files in, by dropping or choosing, and files out.
+
+import { all, element, one, titled } from "../dom.js";
+
+const PERFORMANCE = /\.(toml|json|jsonl|csv|tsv|trc|wav|mp3|m4a|aac|flac|ogg|opus|aiff?|mp4|webm|mov)$/i;
+
+/** The files of a drop, with those in its folders. */
+async function filesIn(entry) {
+  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
+  const [reader, entries] = [entry.createReader(), []];
+  for (let more; (more = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length; ) entries.push(...more);
+  return (await Promise.all(entries.filter(({ name }) => !name.startsWith(".")).map(filesIn))).flat();
+}
+
+async function upload(files, { token, mostBytes, mostFiles }, progress) {
+  const { signal } = progress.aborter;
+  if (files.length > mostFiles || files.reduce((bytes, file) => bytes + file.size, 0) > mostBytes) {
+    throw new Error(`That is past the limit of ${mostBytes / 1e6} MB in ${mostFiles} files. Crop the scan, or use mien fit.`);
+  }
+  progress.stage(files.length > 1 ? `Copying ${files.length} files` : "Copying the file");
+  for (const [index, file] of files.entries()) {
+    const query = new URLSearchParams({ name: file.name, ...(index === 0 && { first: "" }) });
+    const response = await fetch(`/tabs/${token}/files?${query}`, { method: "POST", body: file, signal });
+    if (!response.ok) throw new Error(await response.text());
+  }
+}
+
+export function offerFiles({ hello, link, progress, stage, posing, player }) {
+  const closeMenus = () => all(":popover-open").forEach((menu) => menu.hidePopover());
+  let unsaved = false;
+
+  async function send(files, title, request) {
+    if (!files.length) return;
+    closeMenus();
+    progress.begin(title, "That could not be opened");
+    try {
+      await upload(files, hello, progress);
+      link.send(request);
+    } catch (error) {
+      if (error.name !== "AbortError") progress.end(error.message);
+    }
+  }
+
+  const open = (files) => send(files, "Making the head", { type: "open" });
+  const load = (files) => send(files, "Loading the performance", { type: "load", words: one("#words").value });
+
+  for (const [input, buttons, use] of [["#subject-files", "[data-open]", open], ["#take-files", "#choose-take", load]]) {
+    for (const button of all(buttons)) button.onclick = () => one(input).click();
+    one(input).onchange = ({ target }) => (use([...target.files]), (target.value = ""));
+  }
+  one("#demo").onclick = () => (progress.begin("Making the demo head", "The demo failed"), link.send({ type: "demo" }));
+  for (const example of hello.examples) {
+    const onclick = () => (closeMenus(), link.send({ type: "load", example }));
+    one("#performances").append(element("button", { onclick }, titled(example)));
+  }
+
+  addEventListener("dragover", (event) => (event.preventDefault(), document.body.classList.add("dropping")));
+  addEventListener("dragleave", () => document.body.classList.remove("dropping"));
+  addEventListener("drop", async (event) => {
+    event.preventDefault();
+    document.body.classList.remove("dropping");
+    const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+    const found = items.map((item) => (item.webkitGetAsEntry()?.isDirectory ? filesIn(item.webkitGetAsEntry()) : item.getAsFile()));
+    const files = (await Promise.all(found)).flat();
+    (stage.head && files.every((file) => PERFORMANCE.test(file.name)) ? load : open)(files);
+  });
+
+  for (const button of all("[data-download]")) {
+    button.onclick = () => {
+      closeMenus();
+      player.pause();
+      progress.begin("Preparing the download", "The file could not be written");
+      link.send({ type: "download", name: button.dataset.download, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
+    };
+  }
+  link.on("download", ({ url, name }) => {
+    unsaved = false;
+    element("a", { href: url, download: name }).click();
+  });
+  link.on("timeline", ({ keys, take, duration, undoable }) => {
+    const has = { duration, layers: keys.length || take !== null };
+    for (const button of all("[data-needs]")) button.disabled = !has[button.dataset.needs];
+    unsaved ||= undoable;
+  });
+  link.on("head", (head) => (unsaved ||= Boolean(head.scanToHead)));
+  link.on("closed", () => (unsaved = false));
+  addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+}

@@ -1,0 +1,86 @@
+// What the view shows: a mode of the head, the scan alone for marking, or the welcome.
+
+import { all, element, fillTrack, one } from "../dom.js";
+
+const SCAN_CAMERA = { target: [0, 0, 0], field: 0.32 };
+const NO_SCAN = "Open the scan itself to compare it with the fit";
+
+function drawScale({ ticks, ramp, none }) {
+  const most = ticks.at(-1);
+  one("#ramp").style.background = `linear-gradient(90deg, ${ramp.map((color) => `rgb(${color})`)})`;
+  one("#no-data").style.background = `rgb(${none})`;
+  for (const tick of ticks) {
+    const label = element("span", {}, tick === most ? `${tick} mm` : String(tick));
+    label.style.left = `${100 * Math.sqrt(tick / most)}%`;
+    one("#ramp").append(label);
+  }
+}
+
+export class Modes {
+  mode = "texture";
+  #stage;
+  #posing;
+  #scanName = "";
+  /** Whether the head was fitted to the scan in hand. */
+  #paired = false;
+
+  constructor({ hello, link, stage, posing, player }) {
+    [this.#stage, this.#posing] = [stage, posing];
+    drawScale(hello.look.scale);
+    fillTrack(one("#opacity"));
+    if (!hello.expectHead) document.body.dataset.mode = "welcome";
+    link.on("scan", ({ name }) => this.#tookScan(name));
+    link.on("head", (head) => this.#tookHead(head));
+    link.on("timeline", ({ warnings }) => warnings && this.#warn([...stage.head.warnings, ...warnings]));
+    const leaveScan = () => this.mode === "scan" && this.set("texture");
+    posing.addEventListener("edit", leaveScan);
+    player.addEventListener("change", leaveScan);
+    for (const button of all("#modes button")) button.onclick = () => this.set(button.dataset.mode);
+    for (const button of all("#cameras button")) button.onclick = () => stage.orbit.frame(undefined, button.dataset.view.split(",").map(Number));
+    one("#refit").onclick = () => (player.pause(), this.set("marking"));
+    one("#back").onclick = () => this.#showHead();
+    one("#opacity").oninput = ({ target }) => (fillTrack(target), this.set("scan"));
+  }
+
+  set(mode) {
+    const { head, scan } = this.#stage;
+    this.mode = document.body.dataset.mode = mode;
+    this.#stage.show(mode, Number(one("#opacity").value));
+    if (head) this.#posing.showAsScanned(mode === "scan");
+    const lacking = { scan: !this.#paired, error: !head?.scanToHead };
+    for (const button of all("#modes button")) {
+      const disabled = lacking[button.dataset.mode] ?? false;
+      Object.assign(button, { disabled, title: disabled ? NO_SCAN : "", ariaPressed: String(button.dataset.mode === mode) });
+    }
+    one("#subject").textContent = mode === "marking" ? this.#scanName : head.name;
+    one("#refit").hidden = !scan || mode === "marking";
+    one("#back").disabled = one("#download").disabled = !head;
+  }
+
+  #tookScan(name) {
+    [this.#scanName, this.#paired] = [name, false];
+    this.#stage.orbit.frame(SCAN_CAMERA);
+    this.set("marking");
+  }
+
+  #tookHead(head) {
+    if (head.same) return this.set(this.mode);
+    this.#paired = Boolean(head.scanToHead);
+    one("#median").textContent = head.medianError === null ? "" : `median ${head.medianError.toFixed(2)} mm`;
+    this.#warn(head.warnings);
+    this.#showHead();
+  }
+
+  #showHead() {
+    const { head, scan, orbit } = this.#stage;
+    if (this.#paired) scan.place(head.scanToHead);
+    orbit.frame(head.camera);
+    this.set("texture");
+  }
+
+  #warn(warnings) {
+    one("#notes ul").replaceChildren(...warnings.map((warning) => element("li", {}, warning)));
+    const textContent = `${warnings.length} warning${warnings.length > 1 ? "s" : ""}`;
+    Object.assign(one("#notes-button"), { textContent, hidden: !warnings.length });
+  }
+}

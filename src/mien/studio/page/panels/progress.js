@@ -1,0 +1,65 @@
+// The cards over the view: the stages of slow work, and what went wrong.
+
+import { element, one } from "../dom.js";
+
+export class Progress {
+  #work = one("#work");
+  #stages = one("#work ol");
+  #bar = one("#work progress");
+  #problem = one("#problem");
+  #failure = "";
+  /** Stops what the browser itself is doing for the work in hand. */
+  aborter = new AbortController();
+
+  constructor(link) {
+    link.on("stage", ({ text }) => this.stage(text));
+    link.on("count", ({ done, total }) => this.count(done / total));
+    link.on("finished", ({ failure, refused }) => this.end(failure, refused ? "No head was found" : this.#failure));
+    link.on("problem", ({ text }) => this.fail("That could not be done", text));
+    link.on("closed", () => {
+      this.end("Run mien studio again, and reload this page. If it is running, close another of its tabs.", "The studio has stopped");
+    });
+    one("#cancel").onclick = () => {
+      this.aborter.abort();
+      link.send({ type: "cancel" });
+    };
+    one("#problem button").onclick = () => (this.#problem.hidden = true);
+  }
+
+  /** `failure` heads the message, should there be one. */
+  begin(title, failure) {
+    this.aborter.abort();
+    [this.aborter, this.#failure] = [new AbortController(), failure];
+    one("#work h2").textContent = title;
+    this.#stages.replaceChildren();
+    this.#bar.removeAttribute("value");
+    this.#problem.hidden = true;
+    this.#showWork(true);
+  }
+
+  stage(text) {
+    [...this.#stages.children].find((item) => item.textContent === text)?.remove();
+    this.#stages.append(element("li", {}, text));
+    this.#bar.removeAttribute("value");
+  }
+
+  count(share) {
+    this.#bar.value = share;
+  }
+
+  end(failure, title = this.#failure) {
+    this.#showWork(false);
+    if (failure) this.fail(title, failure);
+  }
+
+  fail(title, text) {
+    one("#problem h2").textContent = title;
+    one("#problem p").textContent = text;
+    this.#problem.hidden = false;
+  }
+
+  #showWork(shown) {
+    this.#work.hidden = !shown;
+    document.body.classList.toggle("working", shown);
+  }
+}

@@ -1,0 +1,85 @@
+// The emotion presets, and a searchable slider for every channel.
+
+import { all, element, fillTrack, one, titled } from "../dom.js";
+
+const OPEN_GROUPS = 3;
+const KEPT_BY_PRESETS = /^(gaze|head)\.|^(wrinkles|tears)$/;
+
+const squeezed = (text) => text.toLowerCase().replaceAll(/[\s._,-]/g, "");
+
+class Slider {
+  #shown = null;
+
+  constructor({ name, label, range: [min, max], angle }, group, set) {
+    const step = angle ? 1 : 0.01;
+    const most = angle ? 180 : 10;
+    const ariaLabel = label.toLowerCase() === name.toLowerCase() ? name : `${label} (${name})`;
+    this.range = element("input", { type: "range", min, max, step, name, ariaLabel });
+    this.number = element("input", { type: "number", min: -most, max: most, step: "any", tabIndex: -1, ariaLabel: `Value of ${name}` });
+    this.row = element("div", { className: "slider" }, element("span", { title: name }, label), this.range, this.number);
+    Object.assign(this, { name, angle, words: squeezed(`${name} ${label} ${group}`) });
+    this.range.oninput = () => set(name, this.range.valueAsNumber);
+    this.range.ondblclick = () => set(name, 0);
+    this.number.onchange = () => {
+      this.#shown = null;
+      set(name, Math.min(Math.max(this.number.valueAsNumber || 0, -most), most));
+    };
+  }
+
+  show(value) {
+    if (value === this.#shown) return;
+    this.#shown = this.range.value = value;
+    this.number.value = value.toFixed(this.angle ? 0 : 2);
+    this.row.classList.toggle("set", value !== 0);
+    fillTrack(this.range);
+  }
+}
+
+function groupOf({ title, sliders: entries }, index, set) {
+  const sliders = entries.map((entry) => new Slider(entry, title, set));
+  const count = element("small");
+  const rows = element("div", {}, ...sliders.map((slider) => slider.row));
+  const details = element("details", { open: index < OPEN_GROUPS }, element("summary", {}, title, count), rows);
+  return { sliders, count, details, wasOpen: null };
+}
+
+function filter(groups, query) {
+  const words = query.split(/\s+/).map(squeezed).filter(Boolean);
+  for (const group of groups) {
+    const { sliders, details } = group;
+    for (const slider of sliders) slider.row.hidden = !words.every((word) => slider.words.includes(word));
+    details.hidden = sliders.every((slider) => slider.row.hidden);
+    const wasOpen = group.wasOpen ?? details.open;
+    [details.open, group.wasOpen] = words.length ? [true, wasOpen] : [wasOpen, null];
+  }
+  one("#no-match").hidden = groups.some((group) => !group.details.hidden);
+}
+
+export function offerSliders({ hello, link, posing }) {
+  let groups = [];
+  const set = (name, value) => posing.setPose(new Map(posing.pose).set(name, value));
+
+  function show() {
+    for (const { sliders, count } of groups) {
+      for (const slider of sliders) slider.show(posing.pose.get(slider.name) ?? 0);
+      count.textContent = sliders.filter((slider) => posing.pose.has(slider.name)).length || "";
+    }
+    const face = [...posing.pose.keys()].filter((name) => !KEPT_BY_PRESETS.test(name));
+    for (const button of all("#presets button")) button.ariaPressed = String(face.join() === button.value);
+  }
+
+  for (const value of ["", ...hello.presets]) {
+    const kept = () => [...posing.pose].filter(([name]) => KEPT_BY_PRESETS.test(name));
+    const onclick = () => posing.setPose([...kept(), [value, 1]]);
+    one("#presets").append(element("button", { value, onclick }, titled(value || "neutral")));
+  }
+  link.on("head", (head) => {
+    groups = head.groups.map((group, index) => groupOf(group, index, set));
+    one("#groups").replaceChildren(...groups.map((group) => group.details));
+    filter(groups, one("#search").value);
+    show();
+  });
+  posing.addEventListener("change", show);
+  one("#search").oninput = ({ target }) => filter(groups, target.value);
+  one("#reset").onclick = () => posing.setPose([]);
+}

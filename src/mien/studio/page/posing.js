@@ -1,0 +1,140 @@
+// What the head should show. The GPU guesses at once, and the server's exact frame follows.
+//
+// One frame is asked for at a time, so a slow machine skips frames and never falls behind.
+
+const SHOWN = ["played", "posed", "live", "scanned"];
+
+export class Posing extends EventTarget {
+  /** The sliders' values by channel. A "change" event tells of new ones. */
+  pose = new Map();
+  time = 0;
+  #link;
+  #stage;
+  #slopes = new Map();
+  #seconds = new Map();
+  #type = "posed";
+  #asScanned = false;
+  #wanted = null;
+  #asked = null;
+  #held = null;
+
+  constructor(link, stage) {
+    super();
+    [this.#link, this.#stage] = [link, stage];
+    link.on("head", (head) => this.#begin(head));
+    link.on("frame", (frame) => this.#take(frame));
+    link.on("problem", ({ request }) => SHOWN.includes(request) && this.#take({}));
+    link.on("timeline", () => this.#seconds.clear());
+    link.on("drives", (second) => this.#seconds.has(second.second) && this.#seconds.set(second.second, second));
+  }
+
+  /** Whether the sliders show a pose that no key holds. */
+  get edited() {
+    return this.#type !== "played";
+  }
+
+  /** Show a pose of the user's, or with `type` "live", of the stream's. */
+  setPose(pose, type = "posed") {
+    this.pose = new Map([...pose].filter(([name, value]) => value && this.#slopes.has(name)));
+    this.#want(type);
+    this.dispatchEvent(new Event("change"));
+    if (type === "posed") this.dispatchEvent(new Event("edit"));
+  }
+
+  /** Show the timeline at a time, with the sliders' pose in the keys' place if `keepPose`. */
+  setTime(time, keepPose) {
+    this.time = time;
+    this.#want(keepPose && this.pose.size ? "posed" : "played");
+  }
+
+  showAsScanned(wanted) {
+    if (wanted === this.#asScanned) return;
+    this.#asScanned = wanted;
+    this.#want(this.#type);
+  }
+
+  /** Resolves when the pose is the server's own for what was last asked. */
+  async settled() {
+    while (this.#asked && this.#type === "played") await new Promise(requestAnimationFrame);
+  }
+
+  #begin(head) {
+    const sliders = head.groups.flatMap((group) => group.sliders);
+    this.#slopes = new Map(sliders.map(({ name, slopes }) => [name, slopes]));
+    this.#held = null;
+    if (!head.same) this.pose = new Map();
+    this.#want(this.#type);
+    this.dispatchEvent(new Event("change"));
+  }
+
+  #want(type) {
+    this.#type = type;
+    const pose = Object.fromEntries(this.pose);
+    this.#wanted = { type: this.#asScanned ? "scanned" : type, time: this.time, pose };
+    this.#ask();
+    this.#guess();
+  }
+
+  #ask() {
+    if (this.#asked) return;
+    this.#asked = this.#wanted;
+    this.#link.send(this.#asked);
+    this.#stage.waiting = true;
+  }
+
+  #take(frame) {
+    const asked = this.#asked;
+    this.#asked = null;
+    this.#stage.waiting = false;
+    if (frame.meshes) {
+      this.#held = { asked, pose: frame.pose, drive: frame.drive };
+      this.#stage.puppet.hold(frame);
+      if (asked.type === "played" && this.#type === "played") {
+        this.pose = new Map(Object.entries(frame.pose).filter(([, value]) => value));
+        this.dispatchEvent(new Event("change"));
+      }
+    }
+    if (asked !== this.#wanted) this.#ask();
+    else if (asked.type === "live" && frame.water) requestAnimationFrame(() => this.#ask());
+    this.#guess();
+    this.#stage.redraw();
+  }
+
+  #guess() {
+    if (!this.#held) return;
+    const { asked, pose, drive } = this.#held;
+    const { type, time } = this.#wanted;
+    let guess = drive;
+    if (asked !== this.#wanted && type !== "scanned" && pose) {
+      guess = type === "played" ? (this.#driveAt(time) ?? drive) : this.#slid(drive, pose);
+    }
+    this.#stage.puppet.lean(guess);
+    this.#stage.redraw();
+  }
+
+  /** The drive of one pose, moved along each slider's slope to that of the present one. */
+  #slid(drive, from) {
+    const slid = drive.slice();
+    for (const [sign, pose] of [[-1, Object.entries(from)], [1, this.pose]]) {
+      for (const [name, value] of pose) {
+        for (const [at, slope] of this.#slopes.get(name)?.[+(value > 0)] ?? []) slid[at] += sign * slope * value;
+      }
+    }
+    return slid;
+  }
+
+  /** The server's drive at a time, if it has come. It is fetched a second ahead. */
+  #driveAt(time) {
+    const whole = Math.floor(time);
+    for (const second of [whole, whole + 1].filter((each) => !this.#seconds.has(each))) {
+      this.#seconds.set(second, null);
+      this.#link.send({ type: "drives", second });
+    }
+    const known = this.#seconds.get(whole);
+    if (!known) return null;
+    const { drives, fps } = known;
+    const [size, place] = [drives.length / (fps + 1), (time - whole) * fps];
+    const first = Math.floor(place) * size;
+    return drives.slice(first, first + size).map((value, at) => value + (place % 1) * (drives[first + size + at] - value));
+  }
+}

@@ -1,0 +1,46 @@
+// Skin, eyes, teeth and scans: a colour from a texture or the vertices, wrinkles, and then light.
+
+#include "lit"
+#ifdef VERTEX
+#include "vertex"
+#else
+#include "shading"
+
+uniform vec4 color;
+uniform sampler2D map;
+uniform bool mapped;
+uniform bool tinted;
+uniform float flatness; // An error map is read by its colours, so it takes less light and shade.
+uniform float opacity;
+uniform float crop; // How far from the head's middle a scan shows.
+uniform bool wrinkled;
+uniform sampler2D relief;
+uniform vec4 reliefBox; // The corner and the size of that texture on the chart.
+
+// As in render/relief.py: slopes tilt the normal, and furrows darken the colour.
+void emboss(inout vec3 facing, inout vec4 albedo) {
+  vec3 sums = vPlace.z * texture(relief, (vPlace.xy - reliefBox.xy) / reliefBox.zw, -0.3).xyz;
+  vec2 a = dFdx(vPlace.xy), b = dFdy(vPlace.xy);
+  vec3 uphill = (sums.x * b.y - sums.y * b.x) * dFdx(vPoint) + (sums.y * a.x - sums.x * a.y) * dFdy(vPoint);
+  float size = length(uphill);
+  if (size > 1e-18) facing -= sign(a.x * b.y - b.x * a.y) * length(sums.xy) * uphill / size;
+  albedo.rgb /= 1.0 + DARKENING * sums.z;
+}
+
+void main() {
+  vec4 albedo = color;
+  vec3 facing = normalize(vNormal);
+  if (mapped) albedo *= texture(map, vUv, -0.5);
+  if (tinted) albedo.rgb *= vTint;
+#ifdef STILL
+  if (length(vPlace) > crop) discard;
+#else
+  if (wrinkled) emboss(facing, albedo);
+#endif
+#ifdef POINTS
+  if (length(gl_PointCoord - 0.5) > 0.5) discard;
+#endif
+  vec3 light = developed(shaded(albedo, normalize(facing)));
+  gl_FragColor = opacity * vec4(mix(light, 0.8 * albedo.rgb, flatness), albedo.a);
+}
+#endif

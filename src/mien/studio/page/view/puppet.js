@@ -1,0 +1,133 @@
+// The head: it holds the server's last exact frame, and leans from there towards a newer drive.
+
+import { THREE } from "../three.js";
+import { discard, drawable, geometryOf, surfaceUniforms, textureOf } from "./drawables.js";
+import { OCCLUDERS } from "./lights.js";
+import { Relief } from "./relief.js";
+import { OVER, blends, constants, material, uniformsOf } from "./shaders.js";
+
+const LEAST_CHANGE = 1e-4;
+const PLASTER = [0.56, 0.55, 0.53];
+const LAYERS = { cornea: 1, eye_shade: 2, lashes: 3, wires: 4, wetness: 5, shine: 6 };
+
+const twoMotions = () => [new THREE.Matrix4(), new THREE.Matrix4()];
+
+/** The uniforms of posing.glsl. */
+export function posingUniforms() {
+  const changes = new Float32Array(2 * constants.MOST_CHANGES);
+  const motions = { turning: false, heldMotions: twoMotions(), motions: twoMotions() };
+  return uniformsOf({ shapes: null, controlCount: 0, changeCount: 0, changes, ...motions });
+}
+
+function shapeTexture(table) {
+  const width = Number(constants.SHAPES_WIDTH);
+  const height = Math.ceil(table.length / 4 / width) || 1;
+  const texels = new Uint16Array(4 * width * height);
+  texels.set(table);
+  return Object.assign(new THREE.DataTexture(texels, width, height), { type: THREE.HalfFloatType, needsUpdate: true });
+}
+
+function turnAbout(pivot, rotationVector) {
+  const axis = new THREE.Vector3(...rotationVector);
+  const angle = axis.length();
+  const turn = new THREE.Matrix4().makeRotationAxis(axis.normalize(), angle);
+  return turn.setPosition(new THREE.Vector3(...pivot).sub(new THREE.Vector3(...pivot).applyMatrix4(turn)));
+}
+
+export class Puppet {
+  group = new THREE.Group();
+  relief = new Relief();
+  #head;
+  #shared;
+  #held;
+  #wires;
+  #water;
+
+  /** `shared` are the uniforms of the pose and the lights. */
+  constructor(head, shared) {
+    [this.#head, this.#shared] = [head, shared];
+    shared.shapes.value = shapeTexture(head.shapes);
+    shared.controlCount.value = head.controlCount;
+    this.meshes = head.meshes.map((entry) => this.#mesh(entry));
+    this.#wires = this.#wiresOn(head.meshes.findIndex((entry) => entry.wires));
+    this.#water = this.#waterPasses(head.water);
+    this.group.add(...this.meshes, this.#wires, ...this.#water);
+    this.#held = new Float32Array(head.shapeCount + 6);
+    this.lean(this.#held);
+  }
+
+  hold({ drive, meshes, wrinkles, water }) {
+    this.#held = drive;
+    meshes.forEach((arrays, index) => {
+      for (const [name, array] of Object.entries(arrays)) {
+        this.meshes[index].geometry.attributes[name].set(array).needsUpdate = true;
+      }
+    });
+    this.relief.set(wrinkles);
+    this.#water[0].geometry.dispose();
+    const geometry = geometryOf(water ?? {});
+    for (const pass of this.#water) Object.assign(pass, { geometry, visible: Boolean(water) });
+  }
+
+  /** Of the shapes whose weights differ from those held, the GPU takes the ones that differ most. */
+  lean(drive) {
+    const [shared, count] = [this.#shared, this.#head.shapeCount];
+    const changes = Array.from(drive.subarray(0, count), (weight, shape) => [shape, weight - this.#held[shape]])
+      .filter(([, change]) => Math.abs(change) > LEAST_CHANGE)
+      .sort((first, second) => Math.abs(second[1]) - Math.abs(first[1]))
+      .slice(0, Number(constants.MOST_CHANGES));
+    shared.changes.value.set(changes.flat());
+    shared.changeCount.value = changes.length;
+    shared.turning.value = drive.some((value, at) => at >= count && value !== this.#held[at]);
+    shared.heldMotions.value = this.#motions(this.#held);
+    shared.motions.value = this.#motions(drive);
+  }
+
+  setMode(mode) {
+    this.#wires.visible = mode === "wireframe";
+    this.#head.meshes.forEach(({ material: own, tint }, index) => {
+      const { color, mapped, tinted, flatness, roughness } = this.meshes[index].material.uniforms;
+      const natural = mode === "texture" || own.translucent;
+      tinted.value = mode === "error" && Boolean(tint);
+      mapped.value = natural && Boolean(own.texture);
+      flatness.value = tinted.value ? 0.25 : 0;
+      roughness.value = natural ? own.roughness : 0.55;
+      const plain = tinted.value ? [1, 1, 1] : mode === "wireframe" ? PLASTER : constants.CLAY;
+      color.value = natural ? own.color : [...plain, 1];
+    });
+  }
+
+  dispose() {
+    discard(this.group);
+    this.relief.dispose();
+    this.#shared.shapes.value.dispose();
+  }
+
+  #motions(drive) {
+    const [neck, head] = this.#head.pivots.map((pivot, joint) => turnAbout(pivot, drive.subarray(this.#head.shapeCount + 3 * joint).subarray(0, 3)));
+    return [neck, head.premultiply(neck)];
+  }
+
+  #mesh(entry) {
+    const { texture, finish, translucent, doubleSided } = entry.material;
+    const uniforms = { ...this.#shared, ...surfaceUniforms({ map: textureOf(texture), finish }), ...(entry.chart && this.relief.uniforms) };
+    const options = { side: doubleSided ? THREE.DoubleSide : THREE.FrontSide, ...(translucent && OVER) };
+    const mesh = drawable(geometryOf(entry), material("surface", uniforms, options), LAYERS[entry.name]);
+    if (!translucent) mesh.layers.enable(OCCLUDERS);
+    return Object.assign(mesh, { name: entry.name });
+  }
+
+  #wiresOn(skin) {
+    const geometry = geometryOf({ index: this.#head.meshes[skin].wires });
+    Object.assign(geometry.attributes, this.meshes[skin].geometry.attributes);
+    return drawable(geometry, material("wire", this.#shared, OVER), LAYERS.wires, THREE.LineSegments);
+  }
+
+  #waterPasses({ color, roughness, finish }) {
+    const uniforms = { ...this.#shared, ...uniformsOf({ color, roughness, finish }) };
+    const wetness = material("water", uniforms, { flags: ["WATER"], ...blends(THREE.DstColorFactor, THREE.SrcColorFactor) });
+    const shine = material("water", uniforms, { flags: ["WATER", "SHINE"], ...OVER });
+    const passes = [drawable(geometryOf({}), wetness, LAYERS.wetness), drawable(geometryOf({}), shine, LAYERS.shine)];
+    return passes.map((pass) => Object.assign(pass, { visible: false }));
+  }
+}

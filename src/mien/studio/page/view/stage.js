@@ -1,0 +1,99 @@
+// The picture. It is drawn only when something has changed, and a "draw" event follows.
+
+import { one } from "../dom.js";
+import { THREE } from "../three.js";
+import { drawable } from "./drawables.js";
+import { Lights } from "./lights.js";
+import { Orbit } from "./orbit.js";
+import { Puppet, posingUniforms } from "./puppet.js";
+import { Scan } from "./scan.js";
+import { constants, material, uniformsOf } from "./shaders.js";
+
+const SHARPEST = 2; // Pixels to a CSS pixel.
+
+export class Stage extends EventTarget {
+  canvas = one("canvas");
+  renderer = new THREE.WebGLRenderer({ canvas: this.canvas, depth: false });
+  head = null;
+  puppet = null;
+  scan = null;
+  /** Whether an exact frame is on its way. */
+  waiting = false;
+  #scene = new THREE.Scene();
+  // An sRGB target blends in linear light, as the renderer does.
+  #picture = new THREE.WebGLRenderTarget(1, 1, { samples: 4, colorSpace: THREE.SRGBColorSpace, resolveDepthBuffer: false });
+  #film;
+  #lights;
+  #shared;
+  #due = false;
+
+  constructor(look) {
+    super();
+    Object.assign(constants, look.constants);
+    const posing = posingUniforms();
+    this.#lights = new Lights(look, posing);
+    this.#shared = { ...posing, ...this.#lights.uniforms };
+    this.#film = drawable(new THREE.PlaneGeometry(), material("film", uniformsOf({ map: this.#picture.texture, sides: [1, 1] })));
+    this.orbit = new Orbit(this.canvas, look.distance, () => this.redraw());
+    this.orbit.frame();
+    this.renderer.setClearColor(0, 0);
+    new ResizeObserver(() => this.redraw()).observe(this.canvas);
+    this.canvas.addEventListener("webglcontextrestored", () => this.redraw());
+  }
+
+  setHead(head) {
+    this.puppet?.dispose();
+    [this.head, this.puppet] = [head, new Puppet(head, this.#shared)];
+    this.#scene.add(this.puppet.group);
+  }
+
+  setScan(scan) {
+    this.scan?.dispose();
+    this.scan = new Scan(scan, this.#shared);
+    this.#scene.add(this.scan.group);
+  }
+
+  /** A view mode, or "marking" for the scan alone. */
+  show(mode, opacity) {
+    const alone = mode === "marking";
+    if (this.puppet) this.puppet.group.visible = !alone;
+    if (this.scan) this.scan.group.visible = alone || mode === "scan";
+    this.puppet?.setMode(mode);
+    this.scan?.show({ alone, opacity });
+    this.redraw();
+  }
+
+  redraw() {
+    this.canvas.ariaBusy = "true";
+    if (!this.#due) requestAnimationFrame(() => this.#draw());
+    this.#due = true;
+  }
+
+  #draw() {
+    const { renderer, orbit, puppet } = this;
+    this.#due = false;
+    this.#fitCanvas();
+    if (puppet?.group.visible) {
+      puppet.relief.draw(renderer, orbit.camera);
+      this.#lights.cast(renderer, this.#scene, orbit.camera, new THREE.Vector3(...this.head.camera.target));
+    }
+    renderer.setRenderTarget(this.#picture);
+    renderer.render(this.#scene, orbit.camera);
+    renderer.setRenderTarget(null);
+    renderer.render(this.#film, orbit.camera);
+    this.canvas.ariaBusy = String(this.waiting);
+    this.dispatchEvent(new Event("draw"));
+  }
+
+  #fitCanvas() {
+    const ratio = Math.min(devicePixelRatio, SHARPEST);
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight].map((side) => Math.max(Math.round(side * ratio), 1));
+    if (width !== this.#picture.width || height !== this.#picture.height) {
+      this.renderer.setSize(width, height, false);
+      this.#picture.setSize(width, height);
+    }
+    this.#film.material.uniforms.sides.value = [width, height].map((side) => side / Math.max(width, height));
+    this.orbit.focus(width / height);
+    this.scan?.resize(height);
+  }
+}

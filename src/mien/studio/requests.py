@@ -1,0 +1,82 @@
+"""What a page may ask over its websocket. Anything else is refused before it is acted on."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import BaseModel, Field, FiniteFloat, TypeAdapter, ValidationError
+
+from mien.errors import InputError
+from mien.jobs.fit import Hair, Units
+from mien.jobs.viewing.downloads import Name
+from mien.performance.performance import MAX_SECONDS
+from mien.text import excerpt
+
+Seconds: TypeAlias = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
+Pose: TypeAlias = dict[str, FiniteFloat]
+
+
+class Show(BaseModel):
+    """The exact Frame: of the film, of the sliders' pose, of a live pose, or as scanned."""
+
+    type: Literal["played", "posed", "live", "scanned"]
+    time: Seconds = 0
+    pose: Pose = {}
+
+
+class Drives(BaseModel):
+    type: Literal["drives"]
+    second: Annotated[int, Field(ge=0, le=MAX_SECONDS)]
+
+
+class SetKey(BaseModel):
+    type: Literal["key"]
+    time: Seconds
+    pose: Pose
+    ease: str = "cosine"
+
+
+class MoveKey(BaseModel):
+    """With nowhere to go, the key is removed."""
+
+    type: Literal["move"]
+    time: Seconds
+    to: Seconds | None = None
+
+
+class Load(BaseModel):
+    """A performance: the named example, or else the files in the inbox."""
+
+    type: Literal["load"]
+    example: str | None = None
+    words: str | None = None
+
+
+class Refit(BaseModel):
+    type: Literal["refit"]
+    landmarks: dict[str, tuple[FiniteFloat, FiniteFloat, FiniteFloat]]
+    units: Units | None = None
+    hair: Hair = "follow"
+
+
+class Download(BaseModel):
+    type: Literal["download"]
+    name: Name
+    pose: Pose = {}
+    view: tuple[FiniteFloat, FiniteFloat] = (0, 0)
+
+
+class Plain(BaseModel):
+    type: Literal["open", "demo", "cancel", "undo", "clear"]
+
+
+Request: TypeAlias = Show | Drives | SetKey | MoveKey | Load | Refit | Download | Plain
+REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
+
+
+def parsed(text: str) -> Request:
+    """Raises InputError unless the text is one of these in JSON."""
+    try:
+        return REQUESTS.validate_json(text)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "request"
+        raise InputError(f"The studio cannot use that {excerpt(place)}: {fault['msg']}.") from error

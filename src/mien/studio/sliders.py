@@ -1,0 +1,63 @@
+"""A head's channels as groups of sliders, each with what the browser needs to guess its effect."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from mien.animation.mixing import GAZES
+from mien.jobs.viewing.puppet import Puppet
+from mien.performance.channels import ACTION_UNITS, CHANNELS
+
+(_, GAZE_ASIDE), _ = GAZES["gaze.yaw"]
+(_, GAZE_UP), (_, GAZE_DOWN) = GAZES["gaze.pitch"]
+RANGES = {
+    "gaze.yaw": (-GAZE_ASIDE, GAZE_ASIDE),
+    "gaze.pitch": (-GAZE_DOWN, GAZE_UP),
+    "head.yaw": (-60, 60),
+    "head.pitch": (-35, 35),
+    "head.roll": (-30, 30),
+    "wrinkles": (0, 2),
+}
+SKIN = ("wrinkles", "tears")
+GROUPS = {
+    "Gaze and head": CHANNELS["angles"],
+    "Wrinkles and tears": SKIN,
+    "Emotions": CHANNELS["emotions"],
+    "Action units": CHANNELS["action_units"],
+    "ARKit shapes": CHANNELS["arkit"],
+    "Visemes": CHANNELS["visemes"],
+    "Muscles": CHANNELS["muscles"],
+    "Single wrinkles and tears": tuple(n for kind in SKIN for n in CHANNELS[kind] if n not in SKIN),
+}
+
+
+def sliders(puppet: Puppet) -> list[dict[str, Any]]:
+    built_in = {name for names in GROUPS.values() for name in names}
+    own = [name for name in puppet.head.skin.shapes if name not in built_in]
+    groups = {title: [(n, _label(n)) for n in names] for title, names in GROUPS.items()}
+    groups["This head's own"] = [(name, name) for name in own]
+    return [
+        {"title": title, "sliders": [_slider(puppet, *entry) for entry in entries]}
+        for title, entries in groups.items()
+        if entries
+    ]
+
+
+def _slider(puppet: Puppet, name: str, label: str) -> dict[str, Any]:
+    """`slopes` are the drive's entries that a unit of the channel changes, below 0 and above."""
+    ends = RANGES.get(name, (0, 1))
+    rates = [puppet.drive({name: end}) / end if end else np.zeros(0) for end in ends]
+    slopes = [[(int(at), float(rate[at])) for at in np.flatnonzero(rate)] for rate in rates]
+    angle = name in CHANNELS["angles"]
+    return {"name": name, "label": label, "range": ends, "angle": angle, "slopes": slopes}
+
+
+def _label(name: str) -> str:
+    if unit := re.fullmatch(r"AU(\d+)([LR]?)", name):
+        side = {"L": ", left", "R": ", right", "": ""}[unit[2]]
+        return f"{unit[1]} {ACTION_UNITS[int(unit[1])].capitalize()}{side}"
+    if name in CHANNELS["visemes"] or name in CHANNELS["arkit"]:
+        return name.removeprefix("viseme_")
+    words = re.sub(r"\.?(left|right)$", r", \1", name.lower())
+    return re.sub(r"[._]", " ", re.sub(r"^(muscle|wrinkles)\.", "", words)).capitalize()
