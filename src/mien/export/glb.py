@@ -72,12 +72,13 @@ def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:
         for joint, rotations in zip(joints[1:], model.clip.rotations.swapaxes(0, 1), strict=True):
             tracks[joint, "rotation"] = rotations
     for body in (model.face, *model.water):
-        mesh = meshes.add("head" if body is model.face else body.name, body)
+        mesh = meshes.add("head" if skin and body is model.face else body.name, body)
         roots.append(document.add("nodes", {"name": body.name, "mesh": mesh} | skin))
         if body.curves:
             tracks[roots[-1], "weights"] = np.column_stack(list(body.curves.values())).ravel()
+    shared = meshes.add("drop", model.drops[0].body) if model.drops else None
     for drop in model.drops:
-        node = {"name": drop.body.name, "mesh": meshes.add("drop", drop.body), "scale": [0] * 3}
+        node = {"name": drop.body.name, "mesh": shared, "scale": [0] * 3}
         roots.append(document.add("nodes", node))
         tracks[roots[-1], "translation"], tracks[roots[-1], "scale"] = drop.places, drop.scales
     if model.clip:

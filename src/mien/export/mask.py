@@ -1,12 +1,13 @@
 """A Mask as JSON, as IGES and as a GLB."""
 
 import json
+from dataclasses import replace
 
-from mien.export.glb import morph_target
-from mien.export.gltf import Document
+from mien.export.glb import model_glb
 from mien.export.iges import iges_bytes
-from mien.export.seams import cut_at_seams
+from mien.export.model import Body, Model, Morph
 from mien.geometry.bspline import DEGREE
+from mien.head import Material
 from mien.surfaces.mask import Mask
 
 FORMAT_VERSION = 1
@@ -32,25 +33,7 @@ def mask_iges(mask: Mask) -> bytes:
 
 def mask_glb(mask: Mask) -> bytes:
     """The trimmed, textured surface in head space, with its actions as morph targets."""
-    document, rest = Document(), mask.mesh()
-    cut = cut_at_seams(rest)
-    surface = {
-        "baseColorTexture": {"index": document.texture("mask", mask.texture, lossless=False)},
-        "metallicFactor": 0.0,
-        "roughnessFactor": rest.material.roughness,
-    }
-    material = {"name": "mask", "pbrMetallicRoughness": surface, "doubleSided": True}
-    attributes = {"POSITION": cut.vertices, "NORMAL": cut.normals, "TEXCOORD_0": cut.uv}
-    zeros, extras = document.zeros(len(cut.source)), {"targetNames": list(mask.actions)}
-    targets = [morph_target(document, zeros, cut, rest, mask.mesh({a: 1})) for a in mask.actions]
-    primitive = {
-        "attributes": {key: document.attribute(values) for key, values in attributes.items()},
-        "indices": document.triangles(cut.triangles),
-        "material": document.add("materials", material),
-        "targets": targets,
-        "extras": extras,
-    }
-    weights = [0.0] * len(targets)
-    mesh = {"name": "mask", "primitives": [primitive], "weights": weights, "extras": extras}
-    node = {"name": "mask", "mesh": document.add("meshes", mesh)}
-    return document.glb([document.add("nodes", node)])
+    rest = mask.mesh()
+    material = Material(roughness=rest.material.roughness, texture=mask.texture, double_sided=True)
+    morphs = {name: {"mask": Morph.between(rest, mask.mesh({name: 1}))} for name in mask.actions}
+    return model_glb(Model(Body("mask", {"mask": replace(rest, material=material)}, morphs)))
