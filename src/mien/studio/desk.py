@@ -39,6 +39,7 @@ class Desk:
         seen = np.zeros(0) if subject.errors is None else subject.errors[~np.isnan(subject.errors)]
         return self._puppet.description(subject.errors) | {
             "name": subject.name,
+            "fitted": subject.fitted,
             "warnings": subject.warnings,
             "groups": sliders(self._puppet),
             "scanToHead": subject.view_to_head,

@@ -38,7 +38,7 @@ def serve(
     """
     subject = Subject(_name(head_path), load_head(head_path)) if head_path else None
     feed = Feed(subject.head, stream, warn) if subject and stream else None
-    with _listener(port) as listener, TemporaryDirectory(prefix="mien-studio-") as root:
+    with listen(port) as listener, TemporaryDirectory(prefix="mien-studio-") as root:
         port = listener.getsockname()[1]
         config = uvicorn.Config(
             Guard(Routes(Path(root), subject, feed).application(), port),
@@ -65,7 +65,8 @@ def _name(path: Path) -> str:
     return file.parent.name if file.name == "head.mien" else file.name
 
 
-def _listener(port: int | None) -> socket.socket:
+def listen(port: int | None) -> socket.socket:
+    """On the port that was asked for, or else on the usual one or any that is free."""
     if port is None:
         with suppress(OSError):
             return socket.create_server((HOST, USUAL_PORT))

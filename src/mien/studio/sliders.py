@@ -9,11 +9,7 @@ from mien.animation.mixing import GAZES
 from mien.jobs.viewing.puppet import Puppet
 from mien.performance.channels import ACTION_UNITS, CHANNELS
 
-(_, GAZE_ASIDE), _ = GAZES["gaze.yaw"]
-(_, GAZE_UP), (_, GAZE_DOWN) = GAZES["gaze.pitch"]
-RANGES = {
-    "gaze.yaw": (-GAZE_ASIDE, GAZE_ASIDE),
-    "gaze.pitch": (-GAZE_DOWN, GAZE_UP),
+RANGES = {name: (-below, above) for name, ((_, above), (_, below)) in GAZES.items()} | {
     "head.yaw": (-60, 60),
     "head.pitch": (-35, 35),
     "head.roll": (-30, 30),

@@ -74,9 +74,7 @@ class Tab:
     async def greet(self, subject: Subject | None, feed: Feed | None) -> None:
         await self._say("hello", token=self.token, expectHead=subject is not None, **MENUS)
         if subject:
-            await self._seat(subject)
-        if feed:
-            self._following = asyncio.create_task(self._follow(feed))
+            await self._start(partial(self._begin, subject, feed))
 
     async def handle(self, text: str) -> None:
         """Act on one request. A failure is told to the page, and loses nothing."""
@@ -141,6 +139,8 @@ class Tab:
                 await self._say("finished", failure=str(explained(error)), refused=refused)
             else:
                 await self._say("finished")
+            finally:
+                self._tidy()
 
         await _stop(self._job)
         self._job = asyncio.create_task(reported())
@@ -154,6 +154,11 @@ class Tab:
             case (Source() as source, ScanView() as view):
                 self._source = source
                 await self._say("scan", name=source.file.name, pieces=view.pieces)
+
+    async def _begin(self, subject: Subject, feed: Feed | None) -> None:
+        await self._seat(subject)
+        if feed:
+            self._following = asyncio.create_task(self._follow(feed))
 
     async def _open(self) -> None:
         folder = self._new_folder()
@@ -215,6 +220,12 @@ class Tab:
         key = next(known, secrets.token_urlsafe(12))
         self.offered[key] = path
         return f"/tabs/{self.token}/files/{key}"
+
+    def _tidy(self) -> None:
+        """Remove the folders of work that has left nothing that is still needed."""
+        needed = [*self.offered.values(), *([self._source.file.path] if self._source else [])]
+        for folder in set(self._folder.glob("*/")) - {path.parent for path in needed}:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _new_folder(self) -> Path:
         return Path(mkdtemp(dir=self._folder))

@@ -61,6 +61,7 @@ class Subject:
     Attributes:
         name: Of the file that it came from.
         head: As `fit` or `load_head` gave it.
+        fitted: Whether it was made here, and so is in no file yet.
         warnings: What is doubtful, in sentences.
         errors: As in a Fit.
         expression: Likewise.
@@ -69,6 +70,7 @@ class Subject:
 
     name: str
     head: Head
+    fitted: bool = False
     warnings: tuple[str, ...] = ()
     errors: Floats | None = None
     expression: Mapping[str, float] = field(default_factory=dict)
@@ -143,7 +145,7 @@ def _from_photographs(images: Sequence[Dropped], tell: Tell) -> Subject:
         warnings.simplefilter("always", UserWarning)
         head = fit_photos(images[0].path, images[1].path, progress=tell)
     notes = (renamed(str(each.message), images) for each in doubts if each.category is UserWarning)
-    return Subject(f"{images[0].name} and {images[1].name}", head, tuple(notes))
+    return Subject(f"{images[0].name} and {images[1].name}", head, True, tuple(notes))
 
 
 def _bundled(files: Sequence[Dropped], folder: Path) -> Dropped:
@@ -188,4 +190,5 @@ def _fitted(scan: Scan, source: Source, hints: Hints, tell: Tell) -> Subject:
         raise NoHeadError(f"{source.file.name}: {cause}") from error
     notes = tuple(renamed(note, [source.file]) for note in fitted.warnings)
     placed = fitted.scan_to_head @ source.to_scan
-    return Subject(source.file.name, fitted.head, notes, fitted.errors, fitted.expression, placed)
+    name = source.file.name
+    return Subject(name, fitted.head, True, notes, fitted.errors, fitted.expression, placed)

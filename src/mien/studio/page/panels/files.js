@@ -30,9 +30,8 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
   let unsaved = false;
 
   async function send(files, title, request) {
-    if (!files.length) return;
     closeMenus();
-    progress.begin(title, "That could not be opened");
+    if (!files.length || !progress.begin(title, "That could not be opened")) return;
     try {
       await upload(files, hello, progress);
       link.send(request);
@@ -48,7 +47,7 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     for (const button of all(buttons)) button.onclick = () => one(input).click();
     one(input).onchange = ({ target }) => (use([...target.files]), (target.value = ""));
   }
-  one("#demo").onclick = () => (progress.begin("Making the demo head", "The demo failed"), link.send({ type: "demo" }));
+  one("#demo").onclick = () => progress.begin("Making the demo head", "The demo failed") && link.send({ type: "demo" });
   for (const example of hello.examples) {
     const onclick = () => (closeMenus(), link.send({ type: "load", example }));
     one("#performances").append(element("button", { onclick }, titled(example)));
@@ -69,7 +68,7 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     button.onclick = () => {
       closeMenus();
       player.pause();
-      progress.begin("Preparing the download", "The file could not be written");
+      if (!progress.begin("Preparing the download", "The file could not be written")) return;
       link.send({ type: "download", name: button.dataset.download, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
     };
   }
@@ -82,7 +81,7 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     for (const button of all("[data-needs]")) button.disabled = !has[button.dataset.needs];
     unsaved ||= undoable;
   });
-  link.on("head", (head) => (unsaved ||= Boolean(head.scanToHead)));
+  link.on("head", (head) => (unsaved ||= head.fitted));
   link.on("closed", () => (unsaved = false));
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 }

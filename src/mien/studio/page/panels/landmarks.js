@@ -71,7 +71,7 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
   };
   one("#fit-again").onclick = () => {
     const landmarks = Object.fromEntries([...marks].map(([name, point]) => [name, point.toArray()]));
-    progress.begin("Fitting again", "The fit failed");
+    if (!progress.begin("Fitting again", "The fit failed")) return;
     link.send({ type: "refit", landmarks, units: one("#units").value || null, hair: one("#hair").value });
   };
   show();

@@ -3,6 +3,7 @@
 import { all, element, fillTrack, one } from "../dom.js";
 
 const SCAN_CAMERA = { target: [0, 0, 0], field: 0.32 };
+const AS_SCANNED = ["scan", "error"]; // These hold the scan's own expression, until the head is posed.
 const NO_SCAN = "Open the scan itself to compare it with the fit";
 
 function drawScale({ ticks, ramp, none }) {
@@ -24,15 +25,18 @@ export class Modes {
   /** Whether the head was fitted to the scan in hand. */
   #paired = false;
 
-  constructor({ hello, link, stage, posing, player }) {
+  constructor({ hello, link, progress, stage, posing, player }) {
     [this.#stage, this.#posing] = [stage, posing];
     drawScale(hello.look.scale);
     fillTrack(one("#opacity"));
-    if (!hello.expectHead) document.body.dataset.mode = "welcome";
+    const welcome = () => stage.head || stage.scan || (document.body.dataset.mode = "welcome");
+    if (hello.expectHead) progress.begin("Opening the head", "The head could not be shown");
+    else welcome();
+    link.on("finished", welcome);
     link.on("scan", ({ name }) => this.#tookScan(name));
     link.on("head", (head) => this.#tookHead(head));
     link.on("timeline", ({ warnings }) => warnings && this.#warn([...stage.head.warnings, ...warnings]));
-    const leaveScan = () => this.mode === "scan" && this.set("texture");
+    const leaveScan = () => AS_SCANNED.includes(this.mode) && this.set("texture");
     posing.addEventListener("edit", leaveScan);
     player.addEventListener("change", leaveScan);
     for (const button of all("#modes button")) button.onclick = () => this.set(button.dataset.mode);
@@ -46,7 +50,7 @@ export class Modes {
     const { head, scan } = this.#stage;
     this.mode = document.body.dataset.mode = mode;
     this.#stage.show(mode, Number(one("#opacity").value));
-    if (head) this.#posing.showAsScanned(mode === "scan");
+    if (head) this.#posing.showAsScanned(AS_SCANNED.includes(mode));
     const lacking = { scan: !this.#paired, error: !head?.scanToHead };
     for (const button of all("#modes button")) {
       const disabled = lacking[button.dataset.mode] ?? false;

@@ -26,15 +26,19 @@ export class Progress {
     one("#problem button").onclick = () => (this.#problem.hidden = true);
   }
 
-  /** `failure` heads the message, should there be one. */
+  /** Whether new work may begin, which it then has. `failure` heads the message, should there be one. */
   begin(title, failure) {
-    this.aborter.abort();
+    if (!this.#work.hidden) {
+      this.fail("One thing at a time", "Wait for the work in hand, or cancel it.");
+      return false;
+    }
     [this.aborter, this.#failure] = [new AbortController(), failure];
     one("#work h2").textContent = title;
     this.#stages.replaceChildren();
     this.#bar.removeAttribute("value");
     this.#problem.hidden = true;
     this.#showWork(true);
+    return true;
   }
 
   stage(text) {

@@ -2,7 +2,7 @@
 
 import { all, element, fillTrack, one, titled } from "../dom.js";
 
-const OPEN_GROUPS = 3;
+const OPEN_GROUPS = 2;
 const KEPT_BY_PRESETS = /^(gaze|head)\.|^(wrinkles|tears)$/;
 
 const squeezed = (text) => text.toLowerCase().replaceAll(/[\s._,-]/g, "");

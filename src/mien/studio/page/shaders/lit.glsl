@@ -11,9 +11,10 @@ struct Light {
   int tapCount;
 };
 
-varying vec3 vPoint;
-varying vec3 vNormal;
-varying vec3 vExposure;
-varying vec3 vTint;
+// A sliver of a triangle would carry these far past their range at its pixel's centre.
+centroid varying vec3 vNormal;
+centroid varying vec3 vExposure;
+centroid varying vec3 vTint;
 varying vec3 vPlace; // On the wrinkles' chart; for water, the skin's normal; for a scan, in head space.
+varying vec3 vPoint;
 varying vec2 vUv;

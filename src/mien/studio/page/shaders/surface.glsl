@@ -9,6 +9,7 @@
 uniform vec4 color;
 uniform sampler2D map;
 uniform bool mapped;
+uniform bool engraved; // The texture only darkens the colour, so that a clay eye keeps its gaze.
 uniform bool tinted;
 uniform float flatness; // An error map is read by its colours, so it takes less light and shade.
 uniform float opacity;
@@ -31,7 +32,8 @@ void main() {
   vec4 albedo = color;
   vec3 facing = normalize(vNormal);
   if (mapped) albedo *= texture(map, vUv, -0.5);
-  if (tinted) albedo.rgb *= vTint;
+  if (engraved) albedo.rgb = color.rgb * mix(0.2, 1.15, sqrt(albedo.g / color.g));
+  if (tinted) albedo *= sRGBTransferEOTF(vec4(vTint, 1.0));
 #ifdef STILL
   if (length(vPlace) > crop) discard;
 #else

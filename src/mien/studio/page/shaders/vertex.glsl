@@ -32,7 +32,7 @@ void main() {
   vPoint = (modelViewMatrix * vec4(point, 1.0)).xyz;
   vNormal = normalize(normalMatrix * facing + vec3(0.0, 0.0, 1e-6));
   vUv = uv;
-  vTint = mix(tint / 12.92, pow((tint + 0.055) / 1.055, vec3(2.4)), step(0.04045, tint));
+  vTint = tint;
 #ifdef WATER
   vPlace = normalMatrix * beneath;
 #elif defined(STILL)

@@ -30,7 +30,7 @@ export function textureOf(image, wrap = THREE.ClampToEdgeWrapping) {
 
 /** The uniforms of surface.glsl that are one mesh's own. */
 export function surfaceUniforms(values) {
-  const off = { mapped: false, tinted: false, wrinkled: false, flatness: 0 };
+  const off = { mapped: false, tinted: false, engraved: false, wrinkled: false, flatness: 0 };
   return uniformsOf({ ...off, color: [1, 1, 1, 1], map: null, roughness: 0.6, finish: PLAIN, opacity: 1, ...values });
 }
 

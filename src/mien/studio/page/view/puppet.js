@@ -8,6 +8,7 @@ import { OVER, blends, constants, material, uniformsOf } from "./shaders.js";
 
 const LEAST_CHANGE = 1e-4;
 const PLASTER = [0.56, 0.55, 0.53];
+const LASH_ANISOTROPY = 8; // Lashes are seen almost edge on.
 const LAYERS = { cornea: 1, eye_shade: 2, lashes: 3, wires: 4, wetness: 5, shine: 6 };
 
 const twoMotions = () => [new THREE.Matrix4(), new THREE.Matrix4()];
@@ -85,11 +86,12 @@ export class Puppet {
 
   setMode(mode) {
     this.#wires.visible = mode === "wireframe";
-    this.#head.meshes.forEach(({ material: own, tint }, index) => {
-      const { color, mapped, tinted, flatness, roughness } = this.meshes[index].material.uniforms;
+    this.#head.meshes.forEach(({ name, material: own, tint }, index) => {
+      const { color, mapped, tinted, flatness, roughness, engraved } = this.meshes[index].material.uniforms;
       const natural = mode === "texture" || own.translucent;
       tinted.value = mode === "error" && Boolean(tint);
-      mapped.value = natural && Boolean(own.texture);
+      engraved.value = !natural && name === "eyes";
+      mapped.value = (natural || engraved.value) && Boolean(own.texture);
       flatness.value = tinted.value ? 0.25 : 0;
       roughness.value = natural ? own.roughness : 0.55;
       const plain = tinted.value ? [1, 1, 1] : mode === "wireframe" ? PLASTER : constants.CLAY;
@@ -110,7 +112,9 @@ export class Puppet {
 
   #mesh(entry) {
     const { texture, finish, translucent, doubleSided } = entry.material;
-    const uniforms = { ...this.#shared, ...surfaceUniforms({ map: textureOf(texture), finish }), ...(entry.chart && this.relief.uniforms) };
+    const map = textureOf(texture);
+    if (map && translucent) map.anisotropy = LASH_ANISOTROPY;
+    const uniforms = { ...this.#shared, ...surfaceUniforms({ map, finish }), ...(entry.chart && this.relief.uniforms) };
     const options = { side: doubleSided ? THREE.DoubleSide : THREE.FrontSide, ...(translucent && OVER) };
     const mesh = drawable(geometryOf(entry), material("surface", uniforms, options), LAYERS[entry.name]);
     if (!translucent) mesh.layers.enable(OCCLUDERS);

@@ -11,6 +11,13 @@ import { constants, material, uniformsOf } from "./shaders.js";
 
 const SHARPEST = 2; // Pixels to a CSS pixel.
 
+async function finished(gl) {
+  const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
+  gl.flush();
+  while (fence && gl.getSyncParameter(fence, gl.SYNC_STATUS) === gl.UNSIGNALED) await new Promise((done) => setTimeout(done, 2));
+  gl.deleteSync(fence);
+}
+
 export class Stage extends EventTarget {
   canvas = one("canvas");
   renderer = new THREE.WebGLRenderer({ canvas: this.canvas, depth: false });
@@ -26,6 +33,7 @@ export class Stage extends EventTarget {
   #lights;
   #shared;
   #due = false;
+  #drawing = false;
 
   constructor(look) {
     super();
@@ -65,8 +73,23 @@ export class Stage extends EventTarget {
 
   redraw() {
     this.canvas.ariaBusy = "true";
-    if (!this.#due) requestAnimationFrame(() => this.#draw());
     this.#due = true;
+    if (!this.#drawing) this.#drawWhileDue();
+  }
+
+  /** One picture is finished before the next begins, so a slow GPU skips poses and never lags. */
+  async #drawWhileDue() {
+    this.#drawing = true;
+    try {
+      while (this.#due) {
+        await new Promise(requestAnimationFrame);
+        this.#draw();
+        await finished(this.renderer.getContext());
+      }
+    } finally {
+      this.#drawing = false;
+    }
+    this.canvas.ariaBusy = String(this.waiting);
   }
 
   #draw() {
@@ -81,7 +104,6 @@ export class Stage extends EventTarget {
     renderer.render(this.#scene, orbit.camera);
     renderer.setRenderTarget(null);
     renderer.render(this.#film, orbit.camera);
-    this.canvas.ariaBusy = String(this.waiting);
     this.dispatchEvent(new Event("draw"));
   }
 
