@@ -91,6 +91,8 @@ def animate(
     """Make a head perform, in a film or a clip for an engine."""
     with reporting(as_json) as messages:
         sides = parse_size(size)
+        if output == Path("-") and (dense or light):
+            raise InputError("A pipe cannot be dense or light. Leave that out, or write a .glb.")
         from mien.export.glb import Packing
         from mien.jobs.animate import Direction, Shot, run_animate
 

@@ -10,9 +10,11 @@ from mien.cli.add_expression import add_expression
 from mien.cli.animate import animate
 from mien.cli.arguments import (
     AsJson,
+    Dense,
     Force,
     HeadPath,
     Landmarks,
+    Light,
     ScanPath,
     Shading,
     Size,
@@ -27,6 +29,7 @@ from mien.cli.loft import loft
 from mien.cli.mask import mask
 from mien.cli.messages import reporting
 from mien.cli.photos import photos
+from mien.cli.studio import studio
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -121,7 +124,10 @@ app.command()(add_expression)
 def pose(
     head: HeadPath,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help=".png, .glb, .obj, .ply or .stl.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help=".png, .glb, .usdz, .usda, .obj, .ply or .stl."
+        ),
     ],
     channels: Annotated[
         list[str] | None,
@@ -168,28 +174,43 @@ app.command()(animate)
 def export(
     head: HeadPath,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help=".glb, .obj, .ply or .stl.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help=".glb, .usdz, .usda, .obj, .ply or .stl."
+        ),
     ],
     level: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="Subdivisions, 0 to 4.", show_default="1 for .glb, or all the detail"
+            metavar="N",
+            help="Subdivisions, 0 to 4.",
+            show_default="1 with a rig, or all the detail",
         ),
     ] = None,
+    dense: Dense = False,
+    light: Light = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write the neutral head for another tool. A .glb has the whole rig."""
+    """Write the neutral head for another tool. GLB and USD have the whole rig."""
     with reporting(as_json) as messages:
         from mien.jobs.pose import run_export
 
-        messages.wrote(
-            run_export(head, output, level=level, force=force, progress=messages.progress)
+        files = run_export(
+            head,
+            output,
+            level=level,
+            dense=dense,
+            light=light,
+            force=force,
+            progress=messages.progress,
         )
+        messages.wrote(files)
 
 
 app.command()(mask)
 app.command()(loft)
+app.command()(studio)
 
 
 @app.command()

@@ -1,13 +1,11 @@
 """A Mask as JSON, as IGES and as a GLB."""
 
 import json
-from dataclasses import replace
 
 from mien.export.glb import model_glb
 from mien.export.iges import iges_bytes
 from mien.export.model import Body, Model, Morph
 from mien.geometry.bspline import DEGREE
-from mien.head import Material
 from mien.surfaces.mask import Mask
 
 FORMAT_VERSION = 1
@@ -34,6 +32,5 @@ def mask_iges(mask: Mask) -> bytes:
 def mask_glb(mask: Mask) -> bytes:
     """The trimmed, textured surface in head space, with its actions as morph targets."""
     rest = mask.mesh()
-    material = Material(roughness=rest.material.roughness, texture=mask.texture, double_sided=True)
     morphs = {name: {"mask": Morph.between(rest, mask.mesh({name: 1}))} for name in mask.actions}
-    return model_glb(Model(Body("mask", {"mask": replace(rest, material=material)}, morphs)))
+    return model_glb(Model(Body("mask", {"mask": rest}, morphs)))
