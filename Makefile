@@ -4,8 +4,11 @@ BIN := .venv/bin
 # One thread a worker: the tests' matrices are small, and the workers fill the cores.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 BUILD_INPUTS := pyproject.toml hatch_build.py $(wildcard template_build/*.py)
+# Each release of Blender's module has wheels for one version of Python, so both are pinned.
+BPY := bpy==5.0.1
+BPY_PYTHON ?= python3.11
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow lint bench blender
 
 demo: .venv/installed
 	$(BIN)/mien demo --force
@@ -26,12 +29,17 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/fit.py $(SCAN)
 	$(BIN)/python benchmarks/film.py
 
+# Without this, `make test-slow` skips the tests in Blender. No other target needs it.
+blender: .venv-blender/installed
+
 # Debian's Python has no ensurepip until python3-venv is installed, but its own pip will do.
+make_venv = $(1) -m venv $(2) || \
+	{ $(1) -m venv --without-pip $(2) && $(1) -m pip --python $(2) install pip; }
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"mien needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv || \
-		{ $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python .venv install pip; }
+	$(call make_venv,$(PYTHON),.venv)
 
 .venv/installed: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable .
@@ -40,3 +48,10 @@ $(BIN)/pip:
 .venv/installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
 	touch .venv/installed $@
+
+.venv-blender/installed:
+	@$(BPY_PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || \
+		{ echo "$(BPY) needs Python 3.11. Name one with: make blender BPY_PYTHON=PATH"; exit 1; }
+	$(call make_venv,$(BPY_PYTHON),.venv-blender)
+	.venv-blender/bin/pip install --quiet --disable-pip-version-check --no-compile $(BPY)
+	touch $@

@@ -17,6 +17,7 @@ DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep m
 # A morph leaves out what no eye could see: metres of travel, and radians of turn.
 LEAST_TRAVEL = 1e-5
 LEAST_TURN = 1e-2
+WET_EYE_ROUGHNESS = 0.12  # Any smoother, and the glint of a point light falls between pixels.
 ON_THE_SKULL = (0.0, 0.0, 1.0)
 
 
@@ -76,7 +77,7 @@ class Clip:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The face, and in a clip the water that lies on it and the drops that fall from it."""
+    """The face, and in a clip the water that lies on it and its drops, all of one shape."""
 
     face: Body
     neck: NeckRig | None = None
@@ -131,4 +132,13 @@ def longer(vectors: Floats, length: float) -> Bools:
 
 
 def _drawn(frame: Frame) -> dict[str, Mesh]:
-    return {name: mesh for name, mesh in frame.meshes.items() if len(mesh.triangles)}
+    """The meshes with triangles, and with the cornea's gloss given to the eyes beneath it.
+
+    Other renderers fade a clear surface's reflections with its opacity, so a cornea has no glint.
+    """
+    meshes = {name: mesh for name, mesh in frame.meshes.items() if len(mesh.triangles)}
+    if {"eyes", "cornea"} <= meshes.keys():
+        eyes = meshes["eyes"]
+        wet = replace(eyes.material, roughness=min(eyes.material.roughness, WET_EYE_ROUGHNESS))
+        meshes["eyes"] = replace(eyes, material=wet)
+    return meshes

@@ -1,0 +1,98 @@
+import base64
+import io
+import shutil
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib.util import find_spec
+from pathlib import Path
+from threading import Thread
+
+import numpy as np
+import pytest
+from browser import chromium, faults_of
+from exported import FPS, KEYS, SHAPES, TAKE, assert_shows, head, shape_names, write
+from PIL import Image
+
+pytestmark = pytest.mark.slow
+
+THREE = Path(find_spec("nicegui").origin).parent / "elements/scene/dist/index.js"
+PAGE = """<!doctype html><link rel="icon" href="data:,">
+<script type="module" src="in_three.js"></script>"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("three")
+    shutil.copy(THREE, folder / "three.js")
+    shutil.copy(Path(__file__).with_name("in_three.js"), folder)
+    (folder / "index.html").write_text(PAGE)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(folder):
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with chromium() as browser, ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield browser, f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def viewer(site):
+    """Calls a function of in_three.js."""
+    browser, address = site
+    with browser.new_page() as page:
+        faults = faults_of(page)
+        page.goto(address)
+        yield lambda name, value=None: page.evaluate(f"value => viewer.{name}(value)", value)
+        assert faults == []
+
+
+def load(viewer, folder, name):
+    """Write and load the file, and check its names and materials."""
+    if not (folder / name).exists():
+        write(folder, name)
+    meshes = viewer("load", name)
+    for part, material in head().materials.items():
+        assert meshes[part] == {
+            "names": {shape: index for index, shape in enumerate(shape_names())},
+            "map": None if material.texture is None else material.texture.shape[1],
+            "normalMap": part == "skin",
+            "transparent": material.translucent,
+        }
+
+
+def corners(encoded):
+    return {
+        name: np.frombuffer(base64.b64decode(text), np.float32).reshape(-1, 3, 3)
+        for name, text in encoded.items()
+    }
+
+
+def picture(viewer):
+    content = base64.b64decode(viewer("draw").partition(",")[2])
+    return np.asarray(Image.open(io.BytesIO(content)).convert("RGB"), int)
+
+
+@pytest.mark.parametrize("name", ["head.glb", "dense.glb", "light.glb"])
+def test_weights_move_the_same_vertices(viewer, folder, name):
+    load(viewer, folder, name)
+    for channels in ({}, *({shape: 1} for shape in SHAPES)):
+        assert_shows(corners(viewer("weigh", channels)), name, channels)
+
+
+@pytest.mark.parametrize("name", ["clip.glb", "light-clip.glb"])
+def test_the_clip_moves_the_same_vertices(viewer, folder, name):
+    load(viewer, folder, name)
+    for key in KEYS:
+        assert_shows(corners(viewer("play", key / FPS)), name, TAKE.at(key / FPS))
+
+
+def test_the_jaw_opens_in_the_picture_and_the_brow_stays(viewer, folder):
+    load(viewer, folder, "light.glb")
+    rest = picture(viewer)
+    viewer("weigh", {"jawOpen": 1})
+    upper, lower = np.split(np.abs(picture(viewer) - rest).max(axis=2) > 20, 2)
+    assert lower.mean() > 0.02
+    assert upper.mean() < 0.001
