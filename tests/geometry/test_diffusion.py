@@ -22,5 +22,5 @@ def test_a_chain_held_at_its_ends_is_straight_whatever_lies_between():
 
 
 def test_conjugate_gradients_take_one_step_with_an_exact_preconditioner():
-    found = conjugate_gradients(MATRIX, RIGHT[:, 0], np.zeros(11), factor(MATRIX), 1)
+    found = conjugate_gradients(MATRIX.dot, RIGHT[:, 0], np.zeros(11), factor(MATRIX), 1)
     assert_allclose(found, SOLUTION[:, 0])

@@ -1,3 +1,4 @@
+import igl
 import numpy as np
 import trimesh
 from numpy.testing import assert_allclose
@@ -22,3 +23,14 @@ def test_exposure_outside_inside_and_before_a_cube():
     form_factor = 4 / np.pi * np.sqrt(0.5) * np.arctan(np.sqrt(0.5))  # Of a facing square.
     found = exposure(points, normals, VERTICES, TRIANGLES, 2000)
     assert_allclose(found, [1, 0, 1 - form_factor], atol=0.01)
+
+
+def test_closest_points_are_libigls_even_on_slivers():
+    generator = np.random.default_rng(0)
+    vertices, points = generator.normal(size=(60, 3)), 2 * generator.normal(size=(500, 3))
+    triangles = generator.integers(60, size=(150, 3))  # Some repeat a corner.
+    owners, weights = closest_points(points, vertices, triangles)
+    feet = np.einsum("nc,ncd->nd", weights, vertices[triangles[owners]])
+    wanted = igl.point_mesh_squared_distance(points, vertices, triangles)[0]
+    np.testing.assert_allclose(((feet - points) ** 2).sum(axis=1), wanted, atol=1e-12)
+    assert weights.min() >= 0

@@ -12,7 +12,7 @@ from mien.geometry.diffusion import conjugate_gradients
 from mien.geometry.folds import fold_cosines, hinges
 from mien.geometry.heights import heights_above
 from mien.geometry.hierarchy import Level, surface_normals
-from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.geometry.mesh import graph_laplacian
 from mien.geometry.similarity import robust_weights
 
 NEIGHBOURS = (16, 90)  # The fewest and most points in a local surface.
@@ -40,41 +40,46 @@ def measure_detail(
     for depth, level in enumerate(levels):
         vertices, share = level.refine @ vertices, level.spread(share)
         normals = surface_normals(vertices, level.triangles)
-        heights = heights_above(cloud, vertices, normals, neighbours, REACH)
-        confidence = (
-            np.minimum(2 * share, 1)
+        taking, joints = np.flatnonzero(share), hinges(level.triangles)
+        heights = heights_above(cloud, vertices[taking], normals[taking], neighbours, REACH)
+        measured, confidence = np.zeros((2, len(vertices)))
+        measured[taking] = heights.offsets
+        confidence[taking] = (
+            np.minimum(2 * share[taking], 1)
             * cleanness(cloud) ** 2
             * heights.support
             * ramp(np.abs(heights.offsets) / TOLERANCE[min(depth, 1)], (1.5, 0.5))
             * robust_weights(heights.scatter, ROUGH + 2 * noise)
         )
-        offsets = share * smoothed(heights.offsets, confidence, vertices, level.triangles)
-        detail.append(_unfolded(offsets, vertices, normals, level.triangles))
+        offsets = share * smoothed(measured, confidence, vertices, joints[:, :2])
+        detail.append(_unfolded(offsets, vertices, normals, joints))
         vertices = vertices + detail[-1][:, None] * normals
     return tuple(detail), vertices
 
 
-def smoothed(offsets: Floats, confidence: Floats, vertices: Floats, triangles: Ints) -> Floats:
+def smoothed(offsets: Floats, confidence: Floats, vertices: Floats, edges: Ints) -> Floats:
     """Offsets that follow the confident ones, and fade smoothly to nothing across holes."""
-    edges = unique_edges(triangles)[0]
-    lengths = np.linalg.norm(vertices[edges[:, 0]] - vertices[edges[:, 1]], axis=1)
+    lengths = np.linalg.norm(np.subtract(*vertices.take(edges.T, axis=0)), axis=1)
     ties = SMOOTHNESS * np.clip(USUAL_EDGE / lengths, 0.3, 4) ** 2
     matrix = graph_laplacian(edges, len(vertices), ties) + sparse.diags_array(confidence + FADE)
     diagonal = matrix.diagonal()
     start = np.zeros(len(vertices))
-    return conjugate_gradients(matrix, confidence * offsets, start, lambda r: r / diagonal, 40)
+    return conjugate_gradients(matrix.dot, confidence * offsets, start, lambda r: r / diagonal, 40)
 
 
-def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, triangles: Ints) -> Floats:
+def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, joints: Ints) -> Floats:
     """The offsets, evened out and drawn in wherever they would fold the surface."""
-    joints, offsets = hinges(triangles), offsets.copy()
+    offsets = offsets.copy()
     limits = np.minimum(fold_cosines(vertices, joints) - 0.05, FOLD_COSINE)
     suspects = np.arange(len(joints))
     for _ in range(UNFOLD_ROUNDS):
         cosines = fold_cosines(vertices + offsets[:, None] * normals, joints[suspects])
         folded = joints[suspects[cosines < limits[suspects]]]
+        if len(folded) == 0:
+            break
         offsets[folded] = 0.5 * offsets[folded] + 0.25 * offsets[folded].mean(axis=1, keepdims=True)
         touched = np.zeros(len(vertices), bool)
         touched[folded] = True
-        suspects = np.flatnonzero(touched[joints].any(axis=1))
+        # A hinge's four flags are one number.
+        suspects = np.flatnonzero(touched.take(joints).view(np.uint32))
     return offsets

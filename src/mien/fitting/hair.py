@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from mien.fitting.matches import ramp
 from mien.fitting.mould import Mould, region
@@ -10,6 +9,7 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.diffusion import diffuse
 from mien.geometry.mesh import graph_laplacian, unique_edges, unit
+from mien.geometry.neighbours import PointTree
 from mien.geometry.similarity import robust_weights
 from mien.template import load_template
 
@@ -54,7 +54,7 @@ def _thickness(control: Floats, cloud: Cloud) -> tuple[Floats, Floats]:
     offsets = offsets[np.einsum("nd,nd->n", unit(offsets), cloud.normals) > 0.1]
     if len(offsets) < RAY_POINTS:
         return np.zeros(len(control)), np.zeros(len(control))
-    angles, near = KDTree(unit(offsets)).query(unit(control - CENTRE), RAY_POINTS)
+    angles, near = PointTree(unit(offsets)).nearest(unit(control - CENTRE), RAY_POINTS)
     reach = np.median(np.linalg.norm(offsets, axis=1)[near], axis=1)
     thickness = reach - np.linalg.norm(control - CENTRE, axis=1)
     worn = (thickness > THICKNESS[0]) & (thickness < THICKNESS[1])

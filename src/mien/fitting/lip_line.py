@@ -23,6 +23,9 @@ SEAM_DEPTH = 0.0004  # Lips meet this far behind the deepest point that a scanne
 USUAL_RECESS, RECESS_CHANGE = 0.0035, (-0.0025, 0.0015)
 RECESS_SHARE = {"lip.upper": 0.9, "lip.lower": 0.5}
 EVENNESS = 0.5
+# A smile stretches a lip evenly along its arc. The corners turn back, so from the front the middle
+# seems to stretch most: this is the size of that cubic term, for a full smile.
+SMILE_SPREAD = {"lip.upper": 0.006, "lip.lower": 0.003}
 CORNER_SHIFTS = np.linspace(-0.007, 0.007, 57)
 CORNER_FADE = 0.87  # The corner is where the crease has faded to this share of its strength.
 BORDER_STEPS = np.linspace(0.002, 0.017, 61)
@@ -30,7 +33,7 @@ LEAST_BULGE = 0.17  # The red of a lip is at least this convex,
 BORDER_INSET = {1: 0.0005, -1: 0.0018}  # up to this far beyond its upper or lower border.
 
 
-def pin_lip_line(mould: Mould, relief: Relief) -> tuple[list[Pins], float]:
+def pin_lip_line(mould: Mould, relief: Relief, smile: float) -> tuple[list[Pins], float]:
     """Pins that put a mould's shut lips on a relief's, and from 0 to 1 how sharp those are."""
     seam = _seam(mould, relief)
     strength = float(np.median(relief.creases_at(np.column_stack(seam.linspace(40)))))
@@ -47,16 +50,25 @@ def pin_lip_line(mould: Mould, relief: Relief) -> tuple[list[Pins], float]:
         pin_landmarks(mould, CORNERS, outline[CORNERS], CORNER_WEIGHT * sure, (1, 0, 0)),
         pin_landmarks(mould, TOP + BOTTOM, outline[TOP + BOTTOM], BORDER_WEIGHT * sure, (0, 1, 0)),
     ]
-    return pins + [_pin_margin(mould, relief, seam, lip, outline, sure) for lip in LIPS], sure
+    margins = [_pin_margin(mould, relief, seam, lip, outline, sure, smile) for lip in LIPS]
+    return pins + margins, sure
 
 
 def _pin_margin(
-    mould: Mould, relief: Relief, seam: Polynomial, lip: str, outline: Floats, sure: float
+    mould: Mould,
+    relief: Relief,
+    seam: Polynomial,
+    lip: str,
+    outline: Floats,
+    sure: float,
+    smile: float,
 ) -> Pins:
     """Spread a lip's margin evenly along the seam, between the corners of a (68, 3) outline."""
     template = load_template()
     loop, usual = template.loops[lip], _usual()[CORNERS, 0]
     even = np.interp(template.vertices[loop, 0], usual, outline[CORNERS, 0])
+    outwards = np.clip(template.vertices[loop, 0] / usual[1], -1, 1)
+    even += smile * SMILE_SPREAD[lip] * outwards * (1 - outwards**2)
     places = _on(seam, sure * even + (1 - sure) * mould.control[loop, 0])
     depths = relief.depth_at(places)
     recess = relief.depth_at(outline[[TOP[1], BOTTOM[1]], :2]).mean() - depths[len(loop) // 2]

@@ -54,7 +54,7 @@ def read_lips(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, 
     if gap > WIDE_GAP or (gap > PARTED_GAP and (shown or _recessed(relief, marks[MIDDLE, :2]))):
         inner = [_pin_height(mould, *lip, PARTED_WEIGHT) for lip in zip(LIPS, edges, strict=True)]
         return bounds | dict.fromkeys(PARTING, (0.0, 1.0)), painted + inner
-    traced, sharpness = pin_lip_line(mould, relief)
+    traced, sharpness = pin_lip_line(mould, relief, bounds.get("mouthSmileLeft", (0, 0))[0])
     if not colored:
         return bounds, traced
     # A sharp crease places the lips more exactly than the network does.

@@ -7,15 +7,16 @@ each map fades out over the skin around its feature, and is fitted with that fad
 from functools import cache
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mien.fitting.ears import EARS, EarSearch
 from mien.fitting.marks import Pins
-from mien.fitting.matches import Matches, both_ways, choose_probes
+from mien.fitting.matches import both_ways, choose_probes
 from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.easing import smoothstep
+from mien.geometry.matches import Matches
+from mien.geometry.neighbours import PointTree
 from mien.geometry.threads import each
 from mien.template import load_template
 
@@ -86,5 +87,5 @@ def _affine_modes(control: Floats, feature: str) -> Floats:
 def around(feature: str, width: float) -> Floats:
     """(N,) one on a feature, falling smoothly to zero within a width of it."""
     vertices = load_template().vertices
-    distances = KDTree(vertices[region(feature) > 0.5]).query(vertices)[0]
+    distances = PointTree(vertices[region(feature) > 0.5]).nearest(vertices)[0]
     return smoothstep(distances, width, 0)

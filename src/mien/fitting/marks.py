@@ -5,6 +5,7 @@ scan is, and each mark on the mesh is drawn to its twin on the scan: the bias ca
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -12,13 +13,14 @@ from scipy import sparse
 from scipy.spatial.transform import Rotation
 
 from mien.fitting.finding.sighting import front_view, look
-from mien.fitting.matches import Matches
 from mien.fitting.mould import Mould
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
+from mien.geometry.matches import Matches
 from mien.geometry.queries import blend_operator
 from mien.geometry.similarity import robust_weights, similarity, transform
 from mien.geometry.threads import each
+from mien.template import load_template
 from mien.template.landmarks import landmark_places
 
 GLANCES = ((0, 0, 3), (6, -7, -3), (-6, -7, 0), (0, 6, 0))  # Yaw, pitch and roll in degrees.
@@ -65,13 +67,19 @@ class Pins:
     def weighted(self, weights: Floats | float) -> Self:
         return replace(self, weights=self.weights * weights)
 
-    def matches(self, mould: Mould) -> Matches:
-        gaps = self.targets - self.places @ mould.vertices
+    def matches(self, mould: Mould, motion: Floats | None = None) -> Matches:
+        """One for each pin and axis. `motion` moves the scan first."""
+        targets = self.targets if motion is None else transform(self.targets, motion)
+        gaps = targets - self.places @ mould.vertices
         sizes = np.linalg.norm(gaps * self.axes, axis=1)
         weights = self.weights * robust_weights(sizes, max(TOLERANCE, 2 * float(np.median(sizes))))
-        rows, normals = np.repeat(np.arange(len(gaps)), 3), np.tile(np.eye(3), (len(gaps), 1))
-        places, across = (self.places @ mould.spread)[rows], np.outer(weights, self.axes).ravel()
-        return Matches(places, gaps[rows], normals, across, np.zeros(len(rows)))
+        normals, across = np.tile(np.eye(3), (len(gaps), 1)), np.outer(weights, self.axes).ravel()
+        return Matches(self._rows, gaps.repeat(3, axis=0), normals, across, np.zeros(len(across)))
+
+    @cached_property
+    def _rows(self) -> sparse.csr_array:
+        spread = Mould(load_template().vertices).spread
+        return (self.places @ spread)[np.repeat(np.arange(len(self.targets)), 3)]
 
 
 def pin_marks(mould: Mould, scan_marks: Floats) -> Pins:

@@ -1,16 +1,12 @@
 """Jeong's distance term: pairs of a place on the mesh and a place on the scan, both ways."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
-
 import numpy as np
-from scipy import sparse
-from scipy.spatial import KDTree
 
 from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
+from mien.geometry.matches import Matches
+from mien.geometry.neighbours import PointTree
 from mien.geometry.similarity import robust_weights
 from mien.template import load_template
 
@@ -22,68 +18,6 @@ SPARSE = 0.003  # Discs wider than this cannot show a lip or a lid.
 # An ear's rim may settle on the ridge inside it, until the true rim draws it out.
 EAR_REACH = 0.007
 PROBE_REACH = 0.02  # An ear may start this far from its place.
-
-
-@dataclass(frozen=True, eq=False)
-class Matches:
-    """M places on the mesh, each drawn to a target.
-
-    Attributes:
-        places: (M, N) how each place moves with the control vertices.
-        gaps: (M, 3) from each place to its target.
-        normals: (M, 3) of unit length.
-        across: (M,) the weight of the squared gap along the normal.
-        along: (M,) the weight of the rest of it.
-    """
-
-    places: sparse.csr_array
-    gaps: Floats
-    normals: Floats
-    across: Floats
-    along: Floats
-
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        columns = ([p.gaps, p.normals, p.across, p.along] for p in parts)
-        places = sparse.vstack([p.places for p in parts], format="csr")
-        return cls(places, *(np.concatenate(column) for column in zip(*columns, strict=True)))
-
-    @property
-    def heights(self) -> Floats:
-        """(M,) how far the scan lies outside the mesh."""
-        heights: Floats = np.einsum("md,md->m", self.gaps, self.normals)
-        return heights
-
-    def weighted(self, weights: Floats | float) -> Self:
-        return replace(self, across=self.across * weights, along=self.along * weights)
-
-    def normal_equations(self) -> tuple[sparse.csr_array, Floats]:
-        """The (3 N, 3 N) matrix and (3 N,) right side for a step of the control vertices."""
-        places, extra = self.places, self.across - self.along
-        normals = np.repeat(self.normals, np.diff(places.indptr), axis=0)
-        columns = 3 * places.indices[:, None] + np.arange(3)
-        across = sparse.csr_array(
-            ((places.data[:, None] * normals).ravel(), columns.ravel(), 3 * places.indptr),
-            shape=(places.shape[0], 3 * places.shape[1]),
-        )
-        matrix = across.T @ (sparse.diags_array(extra) @ across) + in_3d(self.overlap(self.along))
-        pulls = (extra * self.heights)[:, None] * self.normals + self.along[:, None] * self.gaps
-        return sparse.csr_array(matrix), (places.T @ pulls).ravel()
-
-    def overlap(self, weights: Floats) -> sparse.csr_array:
-        """(N, N) the matrix for drawing the places, with these weights, along any one axis."""
-        return sparse.csr_array(self.places.T @ (sparse.diags_array(weights) @ self.places))
-
-    def in_basis(self, basis: Floats) -> tuple[Floats, Floats]:
-        """The (K, K) matrix and (K,) right side for a step along (K, N, 3) modes."""
-        matrix, right = self.normal_equations()
-        columns = np.ascontiguousarray(basis.reshape(len(basis), -1).T)
-        return columns.T @ (matrix @ columns), right @ columns
-
-
-def in_3d(matrix: sparse.sparray) -> sparse.csr_array:
-    """A matrix on vertices, as one on their interleaved coordinates."""
-    return sparse.kron(matrix, sparse.eye_array(3), format="csr")
 
 
 def ramp(values: Floats | float, ends: tuple[float, float]) -> Floats:
@@ -145,8 +79,7 @@ def cleanness(cloud: Cloud) -> float:
 def choose_probes(mould: Mould, cloud: Cloud, count: int) -> Cloud:
     """About `count` scan points near the mesh, thickest where its vertices are."""
     cloud, visible = cloud.thinned(12 * count), mould.areas > 0
-    tree = KDTree(mould.vertices[visible])
-    distances, nearest = tree.query(cloud.points, distance_upper_bound=PROBE_REACH)
+    distances, nearest = PointTree(mould.vertices[visible]).nearest(cloud.points, 1, PROBE_REACH)
     reached = np.flatnonzero(np.isfinite(distances))
     crowd = np.bincount(nearest[reached])[nearest[reached]]
     running = np.cumsum(crowd**-0.8)

@@ -29,16 +29,17 @@ LEAST_VOTE = 0.02
 
 def outer_surface(cloud: Cloud) -> Cloud:
     """The visible part of a cloud in head space, with its normals turned outwards."""
-    blockers, outwards = cloud.thinned(BLOCKERS), _outwards(cloud.points)
+    blockers = cloud.thinned(BLOCKERS)
+    outwards, normals = (v.T.astype("f4", "C") for v in (_outwards(cloud.points), cloud.normals))
     margin = (MARGIN + 3 * np.median(cloud.noise) + 0.3 * np.median(cloud.radii)) / HALF_FIELD
-    directions = sphere_directions(VIEWS)
+    directions = sphere_directions(VIEWS).astype(np.float32)
 
     def vote(share: slice) -> Floats:
-        votes = np.zeros(len(cloud))
+        votes = np.zeros(len(cloud), np.float32)
         for direction in directions[share]:
             view = similarity(facing(direction), 1 / HALF_FIELD)
             seen = unhidden(cloud, blockers, view, SIZE, float(margin))
-            votes += (seen & (outwards @ direction > MOST_OBLIQUE)) * (cloud.normals @ direction)
+            votes += (seen & (direction @ outwards > MOST_OBLIQUE)) * (direction @ normals)
         return votes
 
     votes = np.sum(in_slices(vote, VIEWS), axis=0) / (VIEWS / 4)

@@ -40,13 +40,15 @@ def _nothing() -> Cloud:
 
 def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
     chosen = chosen[choose(len(chosen), count)]
-    points = scan.points[chosen].astype(float)
+    points = scan.points.take(chosen, axis=0).astype(float)
     # Repeated points, as from a mesh saved corner by corner, would pass for a neighbourhood.
-    distinct = np.sort(np.unique(points @ np.array([1, np.e, np.pi]), return_index=True)[1])
+    keys = points @ np.array([1, np.e, np.pi])
+    order = np.argsort(keys)
+    distinct = np.sort(order[np.diff(keys[order], prepend=np.nan) != 0])
     if len(distinct) <= NEIGHBOURS:
         return _nothing()
     colors = None if scan.colors is None else scan.colors[chosen[distinct]]
-    return cloud_from_points(points[distinct], colors)
+    return cloud_from_points(points.take(distinct, axis=0), colors)
 
 
 def _sample_mesh(scan: Scan, triangles: Ints, chosen: Ints, count: int) -> Cloud:

@@ -11,10 +11,11 @@ from scipy.optimize import lsq_linear
 from scipy.spatial.transform import Rotation
 
 from mien.fitting.marks import Pins
-from mien.fitting.matches import Matches, both_ways, choose_probes
+from mien.fitting.matches import both_ways, choose_probes
 from mien.fitting.mould import Mould, region
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
+from mien.geometry.matches import Matches
 from mien.geometry.similarity import similarity
 from mien.template import load_template
 
@@ -59,7 +60,8 @@ class Shape:
 
     @cached_property
     def mould(self) -> Mould:
-        offsets = np.tensordot(np.append(self.identity, self.weights), _modes(), 1)
+        amounts = np.append(self.identity, self.weights).astype(np.float32)
+        offsets = np.dot(_modes().reshape(-1, len(amounts)), amounts).reshape(-1, 3)
         return Mould(load_template().vertices + offsets)
 
 
@@ -79,7 +81,7 @@ def fit_shape(
         surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
         pulls = [
             _trusted(surface),
-            *(pin.moved(motion).matches(mould) for pin in pins),
+            *(pin.matches(mould, motion) for pin in pins),
         ]
         shape = step_shape(shape, Matches.joined(pulls), bounds)
     return shape
@@ -88,7 +90,8 @@ def fit_shape(
 def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
     """One Gauss–Newton step towards fixed matches."""
     control, count = shape.mould.control, len(shape.identity)
-    matrix, right = matches.in_basis(np.concatenate([motion_modes(control), _modes()]))
+    modes = np.concatenate([motion_modes(control).transpose(1, 2, 0), _modes()], 2, dtype="f4")
+    matrix, right = matches.in_basis(modes.transpose(2, 0, 1))
     matrix += np.diag(
         np.repeat([1e-9, IDENTITY_COST, EXPRESSION_COST], [7, count, len(EXPRESSIONS)])
     )
@@ -138,5 +141,7 @@ def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: F
 
 @cache
 def _modes() -> Floats:
+    """(N, 3, K) identity and then expression, laid out as `Matches.in_basis` works on them."""
     template = load_template()
-    return np.concatenate([template.modes, [template.shapes[n] for n in EXPRESSIONS]], dtype=float)
+    modes = np.concatenate([template.modes, [template.shapes[n] for n in EXPRESSIONS]])
+    return np.ascontiguousarray(modes.transpose(1, 2, 0), np.float32)

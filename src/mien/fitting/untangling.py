@@ -23,16 +23,13 @@ def untangled(control: Floats) -> Floats:
     """(N, 3) control vertices, drawn towards the template's local shape wherever they fold."""
     generic = load_template().vertices
     refine, joints, limits, owners, averaging = _operators()
-    moved, suspects = control - generic, np.arange(len(joints))
-    fine = refine @ (generic + moved)
+    moved = control - generic
     for _ in range(ROUNDS):
-        folded = suspects[fold_cosines(fine, joints[suspects]) < limits[suspects]]
-        if len(folded) == 0:
+        folded = fold_cosines(refine @ (generic + moved), joints) < limits
+        if not folded.any():
             break
         rough = np.unique(owners[joints[folded]])
-        moved[rough] += 0.6 * (averaging[rough] @ moved - moved[rough])
-        before, fine = fine, refine @ (generic + moved)
-        suspects = np.flatnonzero((fine != before).any(axis=1)[joints].any(axis=1))
+        moved[rough] += 0.6 * (averaging @ moved - moved)[rough]
     return generic + moved
 
 

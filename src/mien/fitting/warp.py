@@ -8,18 +8,19 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from mien.fitting.marks import Pins
-from mien.fitting.matches import Matches, both_ways, choose_probes, in_3d
+from mien.fitting.matches import both_ways, choose_probes
 from mien.fitting.mould import Mould
 from mien.fitting.trust import Trust
 from mien.fitting.untangling import untangled
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
-from mien.geometry.diffusion import conjugate_gradients, factor
+from mien.geometry.diffusion import Solver, conjugate_gradients, factor
 from mien.geometry.folds import fold_cosines, hinges
+from mien.geometry.matches import Matches
 from mien.geometry.mesh import graph_laplacian, unique_edges, vertex_normals
+from mien.geometry.neighbours import PointTree
 from mien.template import load_template
 
 # Stiffness and tolerance of each step: broad forms first, and then the creases.
@@ -34,7 +35,7 @@ BINDING = 0.15
 BINDING_REACH = 0.005  # Sheets this close move together: an ear's two sides, the lips, shut lids.
 CONSTRAINT = 1e-5  # Holds what neither the scan nor its neighbours say anything about.
 FOLD_COSINE = -0.17  # An edge bent past 100°, and further than it began, is stiffened.
-SOLVER_STEPS = 20
+SOLVER_STEPS = 12
 
 
 def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Mould:
@@ -44,38 +45,40 @@ def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Moul
     edges, joints = unique_edges(triangles)[0], hinges(triangles)
     binding = _binding(start.control, triangles)
     limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
-    mould, firmness = start, trust.firmness.copy()
-    moved: Floats = np.zeros(start.control.size)
+    mould, firmness, stiffened = start, trust.firmness.copy(), True
+    moved: Floats = np.zeros(start.control.shape)
     for index, (stiffness, tolerance) in enumerate(SCHEDULE):
         if index % 6 == 0:
             probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
         surface = both_ways(mould, cloud, probes, exposure, tolerance)
-        pulls = [
-            surface.weighted(surface.places @ trust.belief),
-            *(pin.matches(mould) for pin in pins),
-        ]
-        roughness = stiffness * (_smoothness(start.control, edges, firmness) + binding)
-        moved = _solve(Matches.joined(pulls), roughness, moved)
-        mould = Mould(start.control + moved.reshape(-1, 3))
-        firmness[joints[fold_cosines(mould.control, joints) < limits]] *= 4
+        surface = surface.weighted(surface.places @ trust.belief)
+        matches = Matches.joined([surface, *(pin.matches(mould) for pin in pins)])
+        if stiffened:
+            roughness = _smoothness(start.control, edges, firmness) + binding
+        prior = stiffness * roughness + CONSTRAINT * sparse.eye_array(len(moved))
+        if stiffened or index % 2 == 0:
+            one_axis = factor(prior + matches.overlap(0.15 * matches.across + matches.along))
+        moved = _solve(matches, prior, one_axis, moved)
+        mould = Mould(start.control + moved)
+        folded = joints[fold_cosines(mould.control, joints) < limits]
+        firmness[folded] *= 4
+        stiffened = len(folded) > 0
     return Mould(untangled(mould.control))
 
 
-def _solve(matches: Matches, roughness: sparse.csr_array, moved: Floats) -> Floats:
-    """The (3 N,) deformation that best meets the matches made at `moved`.
+def _solve(matches: Matches, prior: sparse.csr_array, one_axis: Solver, moved: Floats) -> Floats:
+    """The (N, 3) deformation that best meets the matches made at `moved`.
 
     Distances to planes couple the three axes, and that system fills in badly. Its one-axis
-    cousin factors in a tenth of the time, and makes a good preconditioner.
+    cousin factors in a tenth of the time, and makes a good preconditioner for two steps.
     """
-    data, pulls = matches.normal_equations()
-    prior = roughness + CONSTRAINT * sparse.eye_array(roughness.shape[0])
-    one_axis = factor(prior + matches.overlap(0.15 * matches.across + matches.along))
 
-    def precondition(residual: Floats) -> Floats:
-        return one_axis(residual.reshape(-1, 3)).ravel()
+    def product(step: Floats) -> Floats:
+        forces: Floats = matches.resistance(step) + prior @ step
+        return forces
 
-    matrix = data + in_3d(prior)
-    return conjugate_gradients(matrix, pulls + data @ moved, moved, precondition, SOLVER_STEPS)
+    right = matches.pulls + matches.resistance(moved)
+    return conjugate_gradients(product, right, moved, one_axis, SOLVER_STEPS)
 
 
 def _smoothness(control: Floats, edges: Ints, firmness: Floats) -> sparse.csr_array:
@@ -91,7 +94,7 @@ def _smoothness(control: Floats, edges: Ints, firmness: Floats) -> sparse.csr_ar
 def _binding(control: Floats, triangles: Ints) -> sparse.csr_array:
     """(N, N) ties from each vertex to the nearest one that faces the other way."""
     normals = vertex_normals(control, triangles)
-    distances, near = KDTree(control).query(control, 40)
+    distances, near = PointTree(control).nearest(control, 40)
     opposed = (np.einsum("nd,nkd->nk", normals, normals[near]) < -0.5) & (distances < BINDING_REACH)
     bound = np.flatnonzero(opposed.any(axis=1))
     pairs = np.column_stack([bound, near[bound, opposed[bound].argmax(axis=1)]])

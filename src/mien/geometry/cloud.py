@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.jit import kernel
 from mien.geometry.mesh import area_vectors, unit
+from mien.geometry.neighbours import PointTree
 from mien.geometry.similarity import rotation_of, scale_of, transform
-from mien.geometry.threads import in_slices, thread_count
+from mien.geometry.threads import in_slices
 
 NEIGHBOURS = 14  # Enough for a steady normal, and few enough to stay on one side of an ear.
 COVER = 1.5  # Discs this many spacings in radius leave one gap in a thousand in a random cloud.
@@ -42,14 +42,15 @@ class Cloud:
         return len(self.points)
 
     def __getitem__(self, chosen: Bools | Ints) -> Self:
-        colors = None if self.colors is None else self.colors[chosen]
+        rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        colors = None if self.colors is None else self.colors.take(rows, axis=0)
         columns = (self.points, self.normals, self.radii, self.noise)
-        points, normals, radii, noise = (column[chosen] for column in columns)
+        points, normals, radii, noise = (column.take(rows, axis=0) for column in columns)
         return type(self)(points, normals, radii, noise, colors)
 
     @cached_property
-    def tree(self) -> KDTree:
-        return KDTree(self.points, balanced_tree=False)
+    def tree(self) -> PointTree:
+        return PointTree(self.points)
 
     @property
     def areas(self) -> Floats:
@@ -60,11 +61,7 @@ class Cloud:
         self, queries: Floats, count: int = 1, reach: float = np.inf
     ) -> tuple[Floats, Ints]:
         """Distances to, and indices of, the nearest points. Beyond `reach`: infinity and N."""
-        workers = thread_count() if len(queries) * count > 20_000 else 1
-        distances, indices = self.tree.query(
-            queries, count, distance_upper_bound=reach, workers=workers
-        )
-        return distances, indices
+        return self.tree.nearest(queries, count, reach)
 
     def moved(self, matrix: Floats) -> Self:
         """The cloud under a similarity."""
@@ -81,10 +78,14 @@ class Cloud:
 
 
 def choose(total: int, count: int) -> Ints:
-    """At most `count` rising indices below `total`, at random but always the same."""
+    """At most `count` rising indices below `total`: one at random from each equal run.
+
+    They are always the same, and they are even in space where the points are in a tree's order.
+    """
     if total <= count:
         return np.arange(total)
-    return np.sort(np.random.default_rng(0).choice(total, count, replace=False))
+    ends = np.arange(count + 1) * total // max(count, 1)
+    return ends[:-1] + (np.random.default_rng(0).random(count) * np.diff(ends)).astype(np.int64)
 
 
 def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Cloud, Ints, Floats]:
@@ -103,12 +104,11 @@ def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Clo
 
 def cloud_from_points(points: Floats, colors: Pixels | None = None) -> Cloud:
     """Discs for more than NEIGHBOURS distinct (N, 3) points, less the strays and spikes."""
-    tree = KDTree(points, balanced_tree=False)
-    # In the tree's own order, neighbours lie together in memory, which halves the time.
-    order = tree.indices
-    distances, found = tree.query(points[order], NEIGHBOURS + 1, workers=thread_count())
-    points, neighbours = points[order], np.argsort(order)[found[:, 1:]]
-    widths = distances[:, -1].copy()
+    tree = PointTree(points)
+    order, places = tree.order, np.empty(len(points), np.int64)
+    points, places[order] = np.array(points.take(order, axis=0), float), np.arange(len(points))
+    distances, found = tree.nearest(points, NEIGHBOURS + 1)
+    neighbours, widths = places.take(found[:, 1:]), distances[:, -1].copy()
     planes = np.empty((len(points), 5))
     in_slices(lambda s: _fit_planes(points, neighbours[s], s.start, planes[s]), len(points))
     noise, heights = planes[:, 3], planes[:, 4]

@@ -39,7 +39,7 @@ def heights_above(
     def measure(share: slice) -> None:
         for start in range(share.start, share.stop, BATCH):
             part = slice(start, min(start + BATCH, share.stop))
-            near = tree.query(queries[part], neighbours, distance_upper_bound=reach)[1]
+            near = tree.nearest(queries[part], neighbours, reach, shared=False)[1]
             _fit_quadrics(points, facing, queries[part], normals[part], near, results[part])
 
     in_slices(measure, len(queries))

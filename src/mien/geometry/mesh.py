@@ -15,7 +15,7 @@ def unit(vectors: Floats) -> Floats:
 
 def area_vectors(vertices: Floats, triangles: Ints) -> Floats:
     """(T, 3) normals of counter-clockwise triangles, each as long as its triangle's area."""
-    a, b, c = (vertices[corner] for corner in triangles.T)
+    a, b, c = (vertices.take(corner, axis=0) for corner in triangles.T)
     return np.cross(b - a, c - a) / 2
 
 

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats
+from mien.geometry.arrays import Bools, Floats, Pixels
 from mien.geometry.cloud import Cloud
-from mien.geometry.jit import kernel
+from mien.geometry.jit import inlined, kernel
 
 SMALLEST_RADIUS = 0.9  # Pixels: every disc then reaches a pixel's centre.
 LARGEST_RADIUS = 12.0  # Pixels: bounds the time that a few sparse points can take.
 BLEND_DEPTH = 1.5  # Discs within this many radii of the nearest one belong to the same sheet.
+EDGE_ON = 0.35  # A disc keeps this share of its width from the side.
+_NO_COLORS = np.empty((0, 3), np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,75 +38,100 @@ class Picture:
 
 def splat(cloud: Cloud, view: Floats, size: int) -> Picture:
     """Draw a cloud from both of its sides."""
-    discs = _project(cloud.points, np.ascontiguousarray(cloud.normals), cloud.radii, view, size)
-    colors = np.full((len(cloud), 3), 255, np.uint8) if cloud.colors is None else cloud.colors
-    sums = np.zeros((size, size, 8))
-    front = np.full((size, size), -np.inf)
-    _draw(discs, colors / 255, front, sums, False)
-    _draw(discs, colors / 255, front, sums, True)
-    means = sums[..., :7] / np.maximum(sums[..., 7:], 1e-30)
-    depth = np.where(sums[..., 7] > 0, means[..., 0] * 2 / size, np.nan)
+    colors = _NO_COLORS if cloud.colors is None else np.ascontiguousarray(cloud.colors)
+    discs, sums = _discs(cloud), np.zeros((size, size, 8), np.float32)
+    front = _front(discs, view, size)
+    _draw(*discs, colors, np.array(view, float), front, sums)
+    drawn = sums[..., 7] > 0
+    means = sums[..., :7] / np.maximum(sums[..., 7:], 1e-30).astype(float)
+    tints = means[..., 4:] / 255 if len(colors) else np.repeat(drawn[..., None] * 1.0, 3, axis=2)
+    radius = np.median(cloud.radii[::8]) * np.linalg.norm(view[0, :3]) if len(cloud) else 0
     return Picture(
-        depth,
+        np.where(drawn, means[..., 0] * 2 / size, np.nan),
         means[..., 1:4],
-        means[..., 4:7],
-        float(np.median(discs[::8, 6])) if len(discs) else 0,
+        tints,
+        float(np.clip(radius * size / 2, SMALLEST_RADIUS, LARGEST_RADIUS)),
     )
 
 
 def unhidden(cloud: Cloud, blockers: Cloud, view: Floats, size: int, margin: float) -> Bools:
     """(N,) whether each point is at most `margin`, in the view's units, behind the blockers."""
-    normals = np.ascontiguousarray(blockers.normals)
-    discs = _project(blockers.points, normals, blockers.radii, view, size)
-    front = np.full((size, size), -np.inf)
-    _draw(discs, np.empty((0, 3)), front, np.empty((0, 0, 8)), False)
-    x, y, z = view[:3, :3] @ cloud.points.T + view[:3, 3:]
-    rows, columns = (np.clip((1 + v) * (size / 2), 0, size - 1).astype(np.intp) for v in (-y, x))
-    seen: Bools = z + margin >= front[rows, columns] * (2 / size)
+    seen, front = np.empty(len(cloud), bool), _front(_discs(blockers), view, size)
+    _test(_discs(cloud)[0], np.array(view, float), front, margin, seen)
     return seen
 
 
+def _discs(cloud: Cloud) -> tuple[Floats, Floats, Floats]:
+    columns = (cloud.points, cloud.normals, cloud.radii)
+    points, normals, radii = (np.require(column, float, ["C", "W"]) for column in columns)
+    return points, normals, radii
+
+
+def _front(discs: tuple[Floats, Floats, Floats], view: Floats, size: int) -> Floats:
+    """(size, size) the nearest depth, in pixels."""
+    front = np.full((size, size), -np.inf, np.float32)
+    _draw(*discs, _NO_COLORS, np.array(view, float), front, np.empty((0, 0, 8), np.float32))
+    return front
+
+
+@inlined
+def _turned(vectors: Floats, i: int, view: Floats) -> tuple[float, float, float]:
+    x, y, z = vectors[i, 0], vectors[i, 1], vectors[i, 2]
+    return (
+        view[0, 0] * x + view[0, 1] * y + view[0, 2] * z,
+        view[1, 0] * x + view[1, 1] * y + view[1, 2] * z,
+        view[2, 0] * x + view[2, 1] * y + view[2, 2] * z,
+    )
+
+
 @kernel
-def _project(points: Floats, normals: Floats, radii: Floats, view: Floats, size: int) -> Floats:
-    """(N, 7) discs in pixels: column, row, depth, the normal facing the viewer, and radius."""
-    discs = np.empty((len(points), 7))
-    scale, half = np.sqrt(view[0, 0] ** 2 + view[0, 1] ** 2 + view[0, 2] ** 2), size / 2
+def _test(points: Floats, view: Floats, front: Floats, margin: float, seen: Bools) -> None:
+    half, last = len(front) / 2, len(front) - 1.0
     for i in range(len(points)):
-        for a in range(3):
-            place, normal = view[a, 3], 0.0
-            for b in range(3):
-                place += view[a, b] * points[i, b]
-                normal += view[a, b] * normals[i, b]
-            discs[i, a], discs[i, 3 + a] = place * half, normal / scale
-        discs[i, 0], discs[i, 1] = half + discs[i, 0] - 0.5, half - discs[i, 1] - 0.5
-        for a in range(3, 6):
-            discs[i, a] *= -1.0 if discs[i, 5] < 0 else 1.0
-        discs[i, 6] = min(max(radii[i] * scale * half, SMALLEST_RADIUS), LARGEST_RADIUS)
-    return discs
+        x, y, z = _turned(points, i, view)
+        column = int(min(max((1 + x + view[0, 3]) * half, 0.0), last))
+        row = int(min(max((1 - y - view[1, 3]) * half, 0.0), last))
+        seen[i] = (z + view[2, 3] + margin) * half >= front[row, column]
 
 
 @kernel
-def _draw(discs: Floats, colors: Floats, front: Floats, sums: Floats, blend: bool) -> None:
-    """First record the nearest depth; then, with `blend`, sum the discs that lie close to it."""
-    size = len(front)
-    for i in range(len(discs)):
-        x, y, z, radius = discs[i, 0], discs[i, 1], discs[i, 2], discs[i, 6]
+def _draw(
+    points: Floats,
+    normals: Floats,
+    radii: Floats,
+    colors: Pixels,
+    view: Floats,
+    front: Floats,
+    sums: Floats,
+) -> None:
+    """With no `sums`, record the nearest depth. With them, add the discs that lie close to it."""
+    size, half, blend = len(front), len(front) / 2, len(sums) > 0
+    scale = np.sqrt(view[0, 0] ** 2 + view[0, 1] ** 2 + view[0, 2] ** 2)
+    for i in range(len(points)):
+        x, y, z = _turned(points, i, view)
+        x, y = (1 + x + view[0, 3]) * half - 0.5, (1 - y - view[1, 3]) * half - 0.5
+        z = (z + view[2, 3]) * half
+        radius = min(max(radii[i] * scale * half, SMALLEST_RADIUS), LARGEST_RADIUS)
         if not (-radius < x < size + radius and -radius < y < size + radius):
             continue
-        facing = max(discs[i, 5], 0.35)  # A disc seen edge on keeps some width.
+        nx, ny, nz = _turned(normals, i, view)
+        towards = (-1.0 if nz < 0 else 1.0) / scale
+        nx, ny, nz = nx * towards, ny * towards, nz * towards
+        steepness, inverse = -1 / max(nz, EDGE_ON), 1 / (radius * radius)
         for row in range(max(int(y - radius + 1), 0), min(int(y + radius) + 1, size)):
             for column in range(max(int(x - radius + 1), 0), min(int(x + radius) + 1, size)):
                 right, up = column - x, y - row
-                rise = -(discs[i, 3] * right + discs[i, 4] * up) / facing
-                share = (right * right + up * up + rise * rise) / (radius * radius)
-                if share >= 1:
-                    continue
+                rise = (nx * right + ny * up) * steepness
+                share, depth = (right * right + up * up + rise * rise) * inverse, z + rise
+                r, c = np.uint32(row), np.uint32(column)  # Unsigned, so never tested for wrapping.
                 if not blend:
-                    front[row, column] = max(front[row, column], z + rise)
-                elif z + rise > front[row, column] - BLEND_DEPTH * radius - 1:
+                    front[r, c] = max(front[r, c], np.float32(depth if share < 1 else -np.inf))
+                elif share < 1 and depth > front[r, c] - BLEND_DEPTH * radius - 1:
                     weight = (1 - share) ** 3
-                    sums[row, column, 0] += weight * (z + rise)
-                    sums[row, column, 7] += weight
-                    for a in range(3):
-                        sums[row, column, 1 + a] += weight * discs[i, 3 + a]
-                        sums[row, column, 4 + a] += weight * colors[i, a]
+                    sums[r, c, 0] += weight * depth
+                    sums[r, c, 1] += weight * nx
+                    sums[r, c, 2] += weight * ny
+                    sums[r, c, 3] += weight * nz
+                    sums[r, c, 7] += weight
+                    for a in range(3 if len(colors) else 0):
+                        sums[r, c, 4 + a] += weight * colors[i, a]

@@ -1,9 +1,10 @@
 """Pictures of a cloud that look enough like photographs for the networks."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
 from mien.geometry.mesh import unit
 from mien.geometry.splat import Picture
 
@@ -21,26 +22,23 @@ def portrait(picture: Picture, *, colored: bool) -> Floats:
     size = len(drawn)
     lit, depth = unit(picture.normals)[..., 2], np.where(drawn, picture.depth, 0)
     if picture.grain > FINE_GRAIN:
-        lit, depth = (
-            _blur(v, drawn, GRAIN_BLUR * (picture.grain - FINE_GRAIN)) for v in (lit, depth)
-        )
+        lit, depth = _blurred([lit, depth], drawn, GRAIN_BLUR * (picture.grain - FINE_GRAIN))
     if colored:
-        image = picture.colors * (0.75 + 0.25 * lit)[..., None]
+        layers = picture.colors.transpose(2, 0, 1) * (0.75 + 0.25 * lit)
     else:
-        hollow = (_blur(depth, drawn, HOLLOW_WIDTH * size) - depth) / HOLLOW_WIDTH
-        image = CLAY * ((0.2 + 0.8 * lit) * np.clip(0.92 - 0.9 * hollow, 0.35, 1))[..., None]
-    around = ndimage.uniform_filter(drawn.astype(float), int(4 * HOLE_WIDTH * size) | 1) > 0.6
-    filling = np.full_like(image, BACKDROP)
-    if (around & ~drawn).any():
-        patch = [
-            _blur(channel, drawn, HOLE_WIDTH * size / 2) for channel in image.transpose(2, 0, 1)
-        ]
-        filling[around] = np.stack(patch, axis=-1)[around]
-    return np.where(drawn[..., None], image, filling)
+        hollow = (_blurred([depth], drawn, HOLLOW_WIDTH * size) - depth) / HOLLOW_WIDTH
+        layers = (0.2 + 0.8 * lit) * np.clip(0.92 - 0.9 * hollow, 0.35, 1)
+    holes = ndimage.uniform_filter(drawn.astype(float), int(4 * HOLE_WIDTH * size) | 1) > 0.6
+    holes &= ~drawn
+    if holes.any():
+        layers = np.where(holes, _blurred(layers, drawn, HOLE_WIDTH * size / 2), layers)
+    image = layers.transpose(1, 2, 0) * (1 if colored else CLAY)
+    return np.where((drawn | holes)[..., None], image, BACKDROP)
 
 
-def _blur(values: Floats, known: np.ndarray, width: float) -> Floats:
-    total = ndimage.gaussian_filter(values * known, width, truncate=3)
-    share = ndimage.gaussian_filter(known.astype(float), width, truncate=3)
-    blurred: Floats = total / np.maximum(share, 1e-9)
+def _blurred(layers: ArrayLike, known: Bools, width: float) -> Floats:
+    """(K, size, size) layers, blurred from their known pixels alone."""
+    stack = np.concatenate([np.multiply(layers, known), known[None]])
+    sums = ndimage.gaussian_filter(stack, width, truncate=3, axes=(1, 2))
+    blurred: Floats = sums[:-1] / np.maximum(sums[-1], 1e-9)
     return blurred

@@ -9,11 +9,12 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
 from mien.fitting.marks import Pins
-from mien.fitting.matches import Matches, both_ways, choose_probes, mesh_to_scan
+from mien.fitting.matches import both_ways, choose_probes, mesh_to_scan
 from mien.fitting.mould import Mould, region
 from mien.fitting.shape import Bounds, motion_modes, motion_of
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
+from mien.geometry.matches import Matches
 from mien.geometry.similarity import robust_weights
 
 TOLERANCES = (0.008, 0.005, 0.003, 0.002, 0.002, 0.001, 0.001)
@@ -69,7 +70,7 @@ def acted(act: Act, cloud: Cloud, pins: Sequence[Pins], bounds: Bounds) -> Act:
         placed = cloud.moved(motion)
         surface = both_ways(mould, placed, probes.moved(motion), exposure, tolerance)
         surface = surface.weighted(surface.places @ region("face"))
-        pulls = Matches.joined([surface, *(pin.moved(motion).matches(mould) for pin in pins)])
+        pulls = Matches.joined([surface, *(pin.matches(mould, motion) for pin in pins)])
         act = replace(act, weights=_weights(act, pulls, bounds))
         act = replace(act, motion=_aligned(act, placed, exposure, tolerance, start) @ motion)
     return act

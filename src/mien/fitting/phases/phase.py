@@ -181,7 +181,7 @@ def _settled(
         normals = surface_normals(surface, levels[-1].triangles)[:count]
         heights = heights_above(cloud, surface[:count], normals, 32, 0.008)
         confidence = cleanness(cloud) * heights.support * robust_weights(heights.offsets, tolerance)
-        offsets = smoothed(heights.offsets, confidence * share, control, triangles)
+        offsets = smoothed(heights.offsets, confidence * share, control, levels[0].edges)
         control = control + (share * offsets)[:, None] * normals
     return control + freedom()[:, None] * (untangled(control) - control)
 
