@@ -1,15 +1,20 @@
 """A Fit of the toy head, for tests of what is done with one."""
 
-from types import SimpleNamespace
-
 import numpy as np
 from toy_head import toy_head
 
 from mien.animation import pose
+from mien.fitting import Fit
+from mien.geometry.hierarchy import build_levels
 from mien.geometry.similarity import transform
 
 # The scan is in millimetres, with Z up.
 SCAN_TO_HEAD = np.array([[1, 0, 0, 40], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1000]]) / 1000
+
+
+class ToyFit(Fit):
+    def report(self):
+        return {"warnings": list(self.warnings), "seconds": {"find": 1.0}}
 
 
 def toy_fit():
@@ -17,13 +22,14 @@ def toy_fit():
     head, expression = toy_head(), {"jawOpen": 0.5}
     frame = pose(head, expression)
     vertices = frame.meshes["skin"].vertices
-    return SimpleNamespace(
+    return ToyFit(
         head=head,
         surface=transform(vertices, np.linalg.inv(SCAN_TO_HEAD)),
-        triangles=frame.skin_triangles,
+        triangles=build_levels(head.skin.triangles, len(head.skin.detail))[-1].triangles,
         errors=np.where(vertices[:, 0] > 0, 0.002, 0),
         scan_to_head=SCAN_TO_HEAD,
         expression=expression,
         warnings=("The ears are a guess.",),
-        report=lambda: {"warnings": ["The ears are a guess."], "seconds": {"find": 1.0}},
+        landmarks=np.zeros((68, 3)),
+        _record=None,
     )

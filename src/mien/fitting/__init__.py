@@ -1,6 +1,6 @@
 """Scan to Head."""
 
-from mien.fitting.pipeline import fit
-from mien.fitting.result import Fit
+from mien.fitting.pipeline import fit, register
+from mien.fitting.result import Fit, Registration
 
-__all__ = ["Fit", "fit"]
+__all__ = ["Fit", "Registration", "fit", "register"]

@@ -8,7 +8,7 @@ from mien.fitting.mould import region
 from mien.fitting.rig import Rig, eye_texture
 from mien.fitting.skin import FittedSkin
 from mien.fitting.texture import eye_colors, paint_skin
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
 from mien.head.head import Head, Material, Part, Skin
 from mien.scan import Scan
 from mien.template import load_template
@@ -38,7 +38,7 @@ def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, 
         vertices=rig.neutral,
         triangles=template.triangles,
         corner_uv=template.corner_uv,
-        in_mouth=region("mouth_cavity")[template.triangles].min(axis=1) > 0.5,
+        in_mouth=mouth_triangles(),
         detail=detail,
         shapes=rig.shapes,
         generic=template.vertices,
@@ -46,6 +46,12 @@ def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, 
         loops=template.loops,
     )
     return Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
+
+
+def mouth_triangles() -> Bools:
+    """(T,) which of the template's triangles line the mouth."""
+    lining: Bools = region("mouth_cavity")[load_template().triangles].min(axis=1) > 0.5
+    return lining
 
 
 def enlarged(head: Head, factor: float) -> Head:

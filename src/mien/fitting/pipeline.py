@@ -1,6 +1,7 @@
 """The stages of a fit, in order."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,13 +10,14 @@ from mien.errors import InputError
 from mien.fitting.assembly import assemble_head, enlarged, paint
 from mien.fitting.locating import locate_head
 from mien.fitting.measures import eye_points
-from mien.fitting.result import Fit, Record
+from mien.fitting.result import Fit, Record, Registration
 from mien.fitting.rig import build_rig
-from mien.fitting.size import METRES, choose_size
-from mien.fitting.skin import fit_skin
+from mien.fitting.size import METRES, Size, choose_size
+from mien.fitting.skin import FittedSkin, fit_skin
 from mien.fitting.stages import Stages
-from mien.fitting.survey import survey_fit
+from mien.fitting.survey import Survey, survey_fit
 from mien.geometry.arrays import Floats
+from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of, similarity, transform
 from mien.scan import Scan
 from mien.template import load_template
@@ -32,6 +34,63 @@ def fit(
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
     """See `mien.fit`. Here `landmarks` maps iBUG indices to points."""
+    stage = Stages(progress)
+    # The matrices here are small: BLAS threads would only spin, and make sums vary in order.
+    with threadpool_limits(1):
+        found = _find_skin(scan, landmarks, units, hair, stage)
+        skin, size = found.skin, found.size
+        with stage("rig"):
+            eyes = size.working * eye_points(skin.moulds["global"], found.cloud)
+            rig = build_rig(load_template(), skin.control, skin.expression, eyes)
+        with stage("texture"):
+            materials = paint(scan, skin, rig, texture_size, bald=hair == "ignore")
+        with stage("verdict"):
+            survey = survey_fit(skin, found.cloud, size)
+    head = enlarged(assemble_head(skin.detail, rig, materials), found.growth)
+    return Fit(**vars(_registration(scan, found, survey, stage)), head=head)
+
+
+def register(
+    scan: Scan,
+    *,
+    landmarks: Mapping[int, Floats] | None = None,
+    units: str | None = None,
+    hair: str = "follow",
+    progress: Callable[[str], None] | None = None,
+) -> Registration:
+    """`fit` without the rig and the paint."""
+    stage = Stages(progress)
+    with threadpool_limits(1):
+        found = _find_skin(scan, landmarks, units, hair, stage)
+        with stage("verdict"):
+            survey = survey_fit(found.skin, found.cloud, found.size)
+    return _registration(scan, found, survey, stage)
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    skin: FittedSkin
+    cloud: Cloud
+    size: Size
+    found_by: str
+
+    @property
+    def growth(self) -> float:
+        """From the human size at which the skin is kept, to the head's true size."""
+        return self.size.over_template / self.size.working
+
+
+def _find_skin(
+    scan: Scan, landmarks: Mapping[int, Floats] | None, units: str | None, hair: str, stage: Stages
+) -> _Found:
+    _check_arguments(scan, units, hair)
+    likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage)
+    size = choose_size(scale_of(likeness.scan_to_head), units)
+    skin = fit_skin(likeness, size.working, hair == "follow", stage)
+    return _Found(skin, likeness.cloud, size, found_by)
+
+
+def _check_arguments(scan: Scan, units: str | None, hair: str) -> None:
     points = getattr(scan, "points", None)
     if not isinstance(points, np.ndarray) or points.shape[1:] != (3,):
         raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
@@ -39,29 +98,18 @@ def fit(
         raise InputError(f"There is no unit named {units!r}. Try one of: {', '.join(METRES)}.")
     if hair not in ("follow", "ignore"):
         raise InputError(f"`hair` is {hair!r}. It must be 'follow' or 'ignore'.")
-    stage = Stages(progress)
-    # The matrices here are small: BLAS threads would only spin, and make sums vary in order.
-    with threadpool_limits(1):
-        likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage)
-        size = choose_size(scale_of(likeness.scan_to_head), units)
-        skin = fit_skin(likeness, size.working, hair == "follow", stage)
-        with stage("rig"):
-            eyes = size.working * eye_points(skin.moulds["global"], likeness.cloud)
-            rig = build_rig(load_template(), skin.control, skin.expression, eyes)
-        with stage("texture"):
-            materials = paint(scan, skin, rig, texture_size, bald=hair == "ignore")
-        with stage("verdict"):
-            survey = survey_fit(skin, likeness.cloud, size)
+
+
+def _registration(scan: Scan, found: _Found, survey: Survey, stage: Stages) -> Registration:
+    skin = found.skin
     surface = transform(skin.surface, np.linalg.inv(skin.scan_to_head))
-    growth = size.over_template / size.working
-    return Fit(
-        enlarged(assemble_head(skin.detail, rig, materials), growth),
+    return Registration(
         surface,
         skin.levels[-1].triangles,
         survey.errors,
-        similarity(np.eye(3), growth) @ skin.scan_to_head,
+        similarity(np.eye(3), found.growth) @ skin.scan_to_head,
         landmarks_on(surface),
         skin.expression,
         (*scan.warnings, *survey.warnings),
-        Record(size, found_by, survey.distances, survey.coverage, stage.seconds),
+        Record(found.size, found.found_by, survey.distances, survey.coverage, stage.seconds),
     )

@@ -10,11 +10,10 @@ from mien.head.head import Head
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """A Head, and how it lies on its scan. `report()` gives the figures of the fit.
+class Registration:
+    """How the template's skin lies on a scan. `report()` gives the figures of the fit.
 
     Attributes:
-        head: Neutral, rigged and textured, in head space.
         surface: (V, 3) the finest skin in the scan's own coordinates and expression.
         triangles: (T, 3) of that surface.
         errors: (V,) metres from each of its vertices to the scan, NaN where the scan has no data.
@@ -24,7 +23,6 @@ class Fit:
         warnings: What is doubtful, in sentences.
     """
 
-    head: Head
     surface: Floats
     triangles: Ints
     errors: Floats
@@ -48,6 +46,19 @@ class Fit:
             "warnings": list(self.warnings),
             "seconds": {name: round(taken, 3) for name, taken in record.seconds.items()},
         }
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Registration):
+    """A Head, and how it lies on its scan. `report()` gives the figures of the fit.
+
+    Attributes:
+        head: Neutral, rigged and textured, in head space.
+        surface, triangles, errors, scan_to_head, landmarks, expression, warnings: Those of a
+            `Registration`, with `surface` in the scan's own coordinates and expression.
+    """
+
+    head: Head
 
 
 @dataclass(frozen=True)

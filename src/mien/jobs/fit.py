@@ -3,20 +3,21 @@
 import json
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mien import fitting
-from mien.animation import pose
 from mien.errors import InputError, NoHeadError
 from mien.export.glb import head_glb
 from mien.export.ply import ply_bytes
 from mien.files import PathLike, check_outputs, write_files
-from mien.fitting import Fit
+from mien.fitting import Fit, Registration
+from mien.fitting.assembly import mouth_triangles
 from mien.geometry.arrays import Floats
 from mien.geometry.threads import thread_count
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
@@ -109,6 +110,30 @@ def save_fit(fitted: Fit, scan: Scan, folder: PathLike, *, force: bool = False) 
     return _write_outputs(fitted, scan, Path(folder), force, {}).files
 
 
+def fit_contents(
+    fitted: Registration,
+    scan: Scan,
+    names: Sequence[str],
+    seconds: Mapping[str, float] | None = None,
+) -> dict[str, bytes]:
+    """The named `OUTPUTS`, in that order. All but fitted.ply and report.json need a whole `Fit`.
+
+    `seconds` are those of any stages before the fit, for the report.
+    """
+    start = time.perf_counter()
+    makers: dict[str, Callable[[], bytes]] = {}
+    if isinstance(fitted, Fit):
+        makers["preview.png"] = lambda: png_bytes(draw_preview(fitted, scan))
+        makers["head.glb"] = lambda: head_glb(fitted.head)
+        makers["head.mien"] = lambda: encode_head(fitted.head)
+    makers["fitted.ply"] = lambda: _fitted_ply(fitted)
+    with ThreadPoolExecutor(thread_count()) as pool:
+        pending = {name: pool.submit(make) for name, make in makers.items() if name in names}
+        contents = {name: future.result() for name, future in pending.items()}
+    contents["report.json"] = _report_json(fitted, seconds or {}, time.perf_counter() - start)
+    return {name: contents[name] for name in names}
+
+
 def given_landmarks(
     landmarks: Mapping[str, ArrayLike] | PathLike | None,
 ) -> Mapping[int, Floats] | None:
@@ -135,24 +160,21 @@ def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
 def _write_outputs(
     fitted: Fit, scan: Scan, folder: Path, force: bool, seconds: Mapping[str, float]
 ) -> Outcome:
-    start = time.perf_counter()
-    with ThreadPoolExecutor(thread_count()) as pool:
-        pending = {
-            "preview.png": pool.submit(lambda: png_bytes(draw_preview(fitted, scan))),
-            "head.glb": pool.submit(head_glb, fitted.head),
-            "head.mien": pool.submit(encode_head, fitted.head),
-            "fitted.ply": pool.submit(_fitted_ply, fitted),
-        }
-        contents = {name: future.result() for name, future in pending.items()}
-    report = fitted.report()
-    stages = {**seconds, **report["seconds"], "write": time.perf_counter() - start}
-    report["seconds"] = {stage: round(taken, 3) for stage, taken in stages.items()}
-    contents["report.json"] = json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
-    files = {folder / name: contents[name] for name in OUTPUTS}
+    contents = fit_contents(fitted, scan, OUTPUTS, seconds)
+    files = {folder / name: content for name, content in contents.items()}
     write_files(files, force=force)
-    return Outcome(list(files), report)
+    return Outcome(list(files), json.loads(contents["report.json"]))
 
 
-def _fitted_ply(fitted: Fit) -> bytes:
-    """The triangles are a Frame's, so that a posed PLY differs only in its coordinates."""
-    return ply_bytes(fitted.surface, pose(fitted.head).skin_triangles)
+def _fitted_ply(fitted: Registration) -> bytes:
+    """The mouth's triangles come last as a Frame's do, so a posed PLY differs only in place."""
+    in_mouth = fitted.head.skin.in_mouth if isinstance(fitted, Fit) else mouth_triangles()
+    in_mouth = np.repeat(in_mouth, len(fitted.triangles) // len(in_mouth))
+    return ply_bytes(fitted.surface, fitted.triangles[np.argsort(in_mouth, kind="stable")])
+
+
+def _report_json(fitted: Registration, before: Mapping[str, float], writing: float) -> bytes:
+    report = fitted.report()
+    stages = {**before, **report["seconds"], "write": writing}
+    report["seconds"] = {stage: round(taken, 3) for stage, taken in stages.items()}
+    return json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
