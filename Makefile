@@ -25,9 +25,12 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-dev
-	$(BIN)/python benchmarks/fit.py $(SCAN)
-	$(BIN)/python benchmarks/film.py
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/fit.py $(CASE)
+	$(BIN)/python benchmarks/subdivision.py $(HEAD)
+	$(BIN)/python benchmarks/frames.py $(HEAD)
+	$(BIN)/python benchmarks/film.py $(HEAD)
+	$(BIN)/python benchmarks/batch.py
 
 # Without this, `make test-slow` skips the tests in Blender. No other target needs it.
 blender: .venv-blender/installed
@@ -48,6 +51,10 @@ $(BIN)/pip:
 .venv/installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
 	touch .venv/installed $@
+
+.venv/installed-bench: .venv/installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile moderngl
+	touch $@
 
 .venv-blender/installed:
 	@$(BPY_PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || \

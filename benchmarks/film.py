@@ -9,11 +9,10 @@ head is fitted first.
 
 import argparse
 import math
-import os
 import tempfile
 from pathlib import Path
 
-from fit import Cost, measure
+from measuring import Cost, measure, row
 
 SECONDS, FPS = 5, 30
 
@@ -34,24 +33,15 @@ def film(head: Path, seconds: int, folder: Path) -> Cost:
     return measure("-m", "mien", "animate", head, take, "-o", folder / "film.mp4", *options)
 
 
-def cpu_seconds() -> float:
-    """Of all the processes that this one has waited for."""
-    return os.times().children_user + os.times().children_system
-
-
 def compare(head: Path | None, folder: Path) -> None:
     if head is None:
         measure("-m", "mien", "demo", "-o", head := folder / "demo")
     film(head, 1, folder)
+    print("mien animate to a 512×512 MP4, at 10 times the length")
     for seconds in (SECONDS, 10 * SECONDS):
-        before, frames = cpu_seconds(), seconds * FPS
-        cost = film(head, seconds, folder)
-        rate, work = frames / cost.seconds, 1000 * (cpu_seconds() - before) / frames
-        print(
-            f"{frames:5} frames{rate:7.1f} a second{work:6.0f} ms of CPU each"
-            f"{cost.gigabytes:7.2f} GB",
-            flush=True,
-        )
+        cost, frames = film(head, seconds, folder), seconds * FPS
+        rate, work = frames / cost.seconds, 1000 * cost.cpu_seconds / frames
+        row(f"{frames:,} frames", cost, f"{rate:.1f} a second, {work:.0f} ms of CPU each")
 
 
 if __name__ == "__main__":

@@ -1,79 +1,66 @@
-"""Wall time and peak memory of `mien fit`, beside trimesh's non-rigid ICP.
+"""Time and peak memory of a fit, beside trimesh's non-rigid ICP, and as the scan grows.
 
-    python benchmarks/fit.py [SCAN]
+    python benchmarks/fit.py [CASE]
 
-Each figure is of a whole process, after one run that fills the caches. With no SCAN, a simulated
-person is scanned with 300,000 points and with 3 million.
+CASE is a folder with scan.ply and truth.npz, as simulated_scan.py writes one. By default it is a
+simulated person, scanned with 300,000 points and no colour.
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
-POINTS, MANY_POINTS = 300_000, 3_000_000
+from measuring import Cost, measure, row, typical
+
+POINTS, RUNS = 300_000, 3
 HERE = Path(__file__).parent
 
 
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    gigabytes: float
+def simulated(folder: Path, points: int, *options: str) -> Path:
+    measure(HERE / "simulated_scan.py", points, folder, *options)
+    return folder
 
 
-def measure(*arguments: object) -> Cost:
-    """Run Python. A child's peak counts its parent's, so this script imports nothing large."""
-    start = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(log.read().decode())
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * unit / 1e9)
+def fit(case: Path, folder: Path, runs: int = 1, **environment: object) -> Cost:
+    arguments = ("-m", "mien", "fit", case / "scan.ply", "-o", folder / "out", "--force")
+    return typical(runs, *arguments, **environment)
 
 
-def fit(scan: Path, folder: Path) -> Cost:
-    return measure("-m", "mien", "fit", scan, "-o", folder, "--force")
+def compare_registration(case: Path) -> Cost:
+    print("From points in memory to a fitted control mesh")
+    ours, peer = (typical(RUNS, HERE / "registration.py", by, case) for by in ("mien", "amberg"))
+    row("nricp_amberg, given 11 landmarks", peer, f"{peer.facts['mm']:.2f} mm from the true face")
+    faster = f"{peer.seconds / ours.seconds:.1f} times faster"
+    row("mien, given none", ours, f"{ours.facts['mm']:.2f} mm; {faster} (goal: 5)")
+    return peer
 
 
-def simulate(points: int, folder: Path) -> Path:
-    path = folder / f"{points}.ply"
-    measure(HERE / "simulated_scan.py", points, path)
-    return path
+def compare_processes(case: Path, peer: Cost, folder: Path) -> None:
+    print("Whole processes")
+    warm = fit(case, folder, RUNS)
+    row("mien fit", warm, f"{warm.seconds / peer.seconds:.2f} of nricp_amberg's time (goal: 0.7)")
+    cold = fit(case, folder, NUMBA_CACHE_DIR=folder / "no kernels yet")
+    said = "says why" if "Compiling" in cold.log else "DOES NOT say why"
+    row("the first mien fit", cold, f"{cold.seconds - warm.seconds:.1f} s more (goal: 20); {said}")
+    row("mien --help", typical(5, "-m", "mien", "--help"), "(goal: 0.3 s)")
 
 
-def show(title: str, cost: Cost, note: str) -> None:
-    print(f"{title:28}{cost.seconds:7.1f} s{cost.gigabytes:7.2f} GB   {note}", flush=True)
-
-
-def compare(given: Path | None, folder: Path) -> None:
-    scan = given or simulate(POINTS, folder)
-    fit(scan, folder)
-    usual = fit(scan, folder)
-    rival = measure(HERE / "amberg.py", scan, folder)
-    distances = json.loads((folder / "distances.json").read_text())
-    show("mien fit", usual, f"{distances['mien']:.3f} mm from the scan's face")
-    show(
-        "nricp_amberg, given the pose",
-        rival,
-        f"{distances['amberg']:.3f} mm, with no rig or texture",
-    )
-    if given is None:
-        large = fit(simulate(MANY_POINTS, folder), folder)
-        show("mien fit, 3 million points", large, f"{large.seconds / usual.seconds:.2f}× the time")
+def show_growth(folder: Path) -> None:
+    print("mien fit of a coloured scan, at 10 times the points")
+    small, large = (simulated(folder / str(n), n, "color") for n in (POINTS, 10 * POINTS))
+    fit(small, folder)
+    usual, grown = fit(small, folder), fit(large, folder)
+    row(f"{POINTS:,} points", usual)
+    row(f"{10 * POINTS:,} points", grown, f"{grown.seconds / usual.seconds:.2f} times the time")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("scan", nargs="?", type=Path, help="in place of the simulated one")
-    with tempfile.TemporaryDirectory() as scratch:
-        compare(parser.parse_args().scan, Path(scratch))
+    parser.add_argument("case", nargs="?", type=Path, help="in place of the simulated one")
+    given = parser.parse_args().case
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        case = given or simulated(scratch / "case", POINTS)
+        fit(case, scratch)  # Fills the caches.
+        compare_processes(case, compare_registration(case), scratch)
+        show_growth(scratch)
