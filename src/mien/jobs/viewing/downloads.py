@@ -2,7 +2,7 @@
 
 import zipfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -10,7 +10,7 @@ from mien.export.formats import export_head
 from mien.head import Head, save_head
 from mien.jobs.animate import animate
 from mien.jobs.progress import announcing_compilation
-from mien.performance import Performance, idle, layered
+from mien.performance import Key, Performance, idle, layered
 from mien.performance.timeline import Timeline
 
 Name: TypeAlias = Literal[
@@ -58,10 +58,9 @@ def write_download(
         elif path.stem == "head":
             export_head(head, path)
         else:
-            played = timeline.whole if timeline.whole.duration else _portrait(timeline, order.pose)
             animate(
                 head,
-                played,
+                _played(timeline, order.pose),
                 path,
                 size=FILM_SIZE,
                 view=order.view,
@@ -70,6 +69,9 @@ def write_download(
     return path
 
 
-def _portrait(timeline: Timeline, pose: Mapping[str, float]) -> Performance:
-    held = Performance.from_keys({0.0: pose}, extra_channels=timeline.shapes)
-    return layered(held, idle(PORTRAIT_SECONDS), Performance(patterns=timeline.patterns))
+def _played(timeline: Timeline, pose: Mapping[str, float]) -> Performance:
+    """Where no keys move, the viewer's pose is held, as the viewer shows it."""
+    if not (timeline.keys and timeline.whole.duration):
+        timeline = replace(timeline, keys=(Key(0.0, pose),))
+    whole = timeline.whole
+    return whole if whole.duration else layered(whole, idle(PORTRAIT_SECONDS))

@@ -106,7 +106,7 @@ export class Posing extends EventTarget {
     const { type, time } = this.#wanted;
     let guess = drive;
     if (asked !== this.#wanted && type !== "scanned" && pose) {
-      guess = type === "played" ? (this.#driveAt(time) ?? drive) : this.#slid(drive, pose);
+      guess = type === "played" ? (this.#driveAt(time) ?? drive) : this.#carried(this.#slid(drive, pose), asked.time, time);
     }
     this.#stage.puppet.lean(guess);
     this.#stage.redraw();
@@ -121,6 +121,12 @@ export class Posing extends EventTarget {
       }
     }
     return slid;
+  }
+
+  /** A drive with the timeline's motion between two times, as when a pose is held over a take. */
+  #carried(drive, from, to) {
+    const [before, after] = from === to ? [] : [this.#driveAt(from), this.#driveAt(to)];
+    return before && after ? drive.map((value, at) => value + after[at] - before[at]) : drive;
   }
 
   /** The server's drive at a time, if it has come. It is fetched a second ahead. */

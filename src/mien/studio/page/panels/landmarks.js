@@ -27,7 +27,7 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
 
   function showPins() {
     for (const { name, pin } of rows) {
-      const seen = marks.has(name) && stage.scan.group.localToWorld(marks.get(name).clone()).project(orbit.camera);
+      const seen = marks.has(name) && stage.scan?.group.localToWorld(marks.get(name).clone()).project(orbit.camera);
       pin.hidden = !seen || Math.abs(seen.z) > 1;
       if (seen) Object.assign(pin.style, { left: `${50 + 50 * seen.x}%`, top: `${50 - 50 * seen.y}%` });
     }
@@ -40,6 +40,7 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
     raycaster.setFromCamera(new THREE.Vector2(x, y), orbit.camera);
     const point = stage.scan.pick(raycaster);
     if (!point) return;
+    progress.dismiss();
     marks.set(rows.find((row) => row.radio.checked).name, point);
     const next = rows.find((row) => !marks.has(row.name));
     if (next) next.radio.checked = true;

@@ -39,7 +39,12 @@ export class Modes {
     const leaveScan = () => AS_SCANNED.includes(this.mode) && this.set("texture");
     posing.addEventListener("edit", leaveScan);
     player.addEventListener("change", leaveScan);
-    for (const button of all("#modes button")) button.onclick = () => this.set(button.dataset.mode);
+    for (const button of all("#modes button")) {
+      button.onclick = () => {
+        if (AS_SCANNED.includes(button.dataset.mode)) player.pause();
+        this.set(button.dataset.mode);
+      };
+    }
     for (const button of all("#cameras button")) button.onclick = () => stage.orbit.frame(undefined, button.dataset.view.split(",").map(Number));
     one("#refit").onclick = () => (player.pause(), this.set("marking"));
     one("#back").onclick = () => this.#showHead();
@@ -70,6 +75,7 @@ export class Modes {
   #tookHead(head) {
     if (head.same) return this.set(this.mode);
     this.#paired = Boolean(head.scanToHead);
+    if (!this.#paired) this.#stage.setScan(null);
     one("#median").textContent = head.medianError === null ? "" : `median ${head.medianError.toFixed(2)} mm`;
     this.#warn(head.warnings);
     this.#showHead();

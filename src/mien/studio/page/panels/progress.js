@@ -23,7 +23,7 @@ export class Progress {
       this.aborter.abort();
       link.send({ type: "cancel" });
     };
-    one("#problem button").onclick = () => (this.#problem.hidden = true);
+    one("#problem button").onclick = () => this.dismiss();
   }
 
   /** Whether new work may begin, which it then has. `failure` heads the message, should there be one. */
@@ -36,7 +36,7 @@ export class Progress {
     one("#work h2").textContent = title;
     this.#stages.replaceChildren();
     this.#bar.removeAttribute("value");
-    this.#problem.hidden = true;
+    this.dismiss();
     this.#showWork(true);
     return true;
   }
@@ -60,6 +60,10 @@ export class Progress {
     one("#problem h2").textContent = title;
     one("#problem p").textContent = text;
     this.#problem.hidden = false;
+  }
+
+  dismiss() {
+    this.#problem.hidden = true;
   }
 
   #showWork(shown) {

@@ -7,6 +7,8 @@ import { Relief } from "./relief.js";
 import { OVER, blends, constants, material, uniformsOf } from "./shaders.js";
 
 const LEAST_CHANGE = 1e-4;
+const TERRACOTTA = [0.37, 0.29, 0.235];
+const CLAY_ROUGHNESS = 0.48; // Glossier than skin, as highlights bring out the form.
 const PLASTER = [0.56, 0.55, 0.53];
 const LASH_ANISOTROPY = 8; // Lashes are seen almost edge on.
 const LAYERS = { cornea: 1, eye_shade: 2, lashes: 3, wires: 4, wetness: 5, shine: 6 };
@@ -93,8 +95,8 @@ export class Puppet {
       engraved.value = !natural && name === "eyes";
       mapped.value = (natural || engraved.value) && Boolean(own.texture);
       flatness.value = tinted.value ? 0.25 : 0;
-      roughness.value = natural ? own.roughness : 0.55;
-      const plain = tinted.value ? [1, 1, 1] : mode === "wireframe" ? PLASTER : constants.CLAY;
+      roughness.value = natural ? own.roughness : CLAY_ROUGHNESS;
+      const plain = tinted.value ? [1, 1, 1] : mode === "wireframe" ? PLASTER : TERRACOTTA;
       color.value = natural ? own.color : [...plain, 1];
     });
   }

@@ -57,8 +57,8 @@ export class Stage extends EventTarget {
 
   setScan(scan) {
     this.scan?.dispose();
-    this.scan = new Scan(scan, this.#shared);
-    this.#scene.add(this.scan.group);
+    this.scan = scan && new Scan(scan, this.#shared);
+    if (scan) this.#scene.add(this.scan.group);
   }
 
   /** A view mode, or "marking" for the scan alone. */
