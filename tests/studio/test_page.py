@@ -2,13 +2,13 @@
 
 import io
 import json
+import re
 import wave
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import props
 import pytest
 from browser import chromium, faults_of
 from crying import person
@@ -198,16 +198,18 @@ def test_from_upload_to_download_and_a_second_fit(browser, studio, tmp_path):
 def test_a_refused_scan_can_be_marked_and_another_tab_keeps_its_head(browser, studio, page):
     with visiting(browser, studio) as other:
         expect(other.locator("#welcome")).to_be_visible()
-        rows = "\n".join(" ".join(map(str, point)) for point in props.box(0.2, 0.2, 0.2))
+        rows = "\n".join(
+            " ".join(map(str, point)) for point in np.mgrid[:60, :60, :1].reshape(3, -1).T
+        )
         other.evaluate(
             """(rows) => {
                 const dataTransfer = new DataTransfer();
-                dataTransfer.items.add(new File([rows], "box.xyz"));
+                dataTransfer.items.add(new File([rows], "wall.xyz"));
                 dispatchEvent(new DragEvent("drop", { dataTransfer }));
             }""",
             rows,
         )
-        expect(other.get_by_role("alert")).to_contain_text("box.xyz: No head was found")
+        expect(other.get_by_role("alert")).to_contain_text("wall.xyz: No head was found")
         settle(other)
         other.press("canvas", "Enter")
         box = other.locator("canvas").bounding_box()
@@ -282,11 +284,27 @@ def test_a_take_plays_with_its_sound(page):
         file.writeframes((3000 * np.sin(np.arange(16000) / 3)).astype("<i2").tobytes())
     drop(page, {"a.csv": b"time,jawOpen\n0,0\n2,1\n", "a.wav": sound.getvalue()}, "#take-files")
     expect(page.locator("#take")).to_have_text("Take with sound")
+    slide(page, {"AU1": 0.5})
     before = picture(page)
     page.click("#play")
     expect(page.locator("#time")).to_have_value("2.00")
     assert page.locator("#sound").evaluate("sound => sound.played.end(0)") > 1.8
     assert changed(before, picture(page)) > 500
+    expect(page.get_by_label("Value of AU1", exact=True)).to_have_value("0.50")
+
+
+def test_a_key_is_set_dragged_nudged_and_removed(page):
+    seek(page, 1)
+    page.press("canvas", "k")
+    key, track = page.get_by_label("Key at 1 s"), page.locator("#track")
+    key.drag_to(track, target_position={"x": 0.4 * track.bounding_box()["width"], "y": 30})
+    expect(page.locator("#duration")).to_contain_text(re.compile(r"1\.99|2\.0"))
+    page.press("#keys button", "ArrowRight")
+    expect(page.locator("#duration")).to_contain_text(re.compile(r"2\.09|2\.1"))
+    page.keyboard.press("Delete")
+    expect(page.locator("#keys button")).to_have_count(0)
+    page.keyboard.press("Control+z")
+    expect(page.locator("#keys button")).to_have_count(1)
 
 
 def test_a_stream_moves_the_head(browser, head_path, tmp_path):
