@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mien import text
 from mien.errors import InputError
 from mien.text import decode, naming, parse_number, split_table
 
@@ -49,8 +48,14 @@ def test_rows_keep_their_lines_and_headers_lose_their_units():
     assert [(row.line, row.cells[0]) for row in table.rows()] == [(4, "a;b"), (6, "c")]
 
 
+def test_a_unit_after_a_space_stays_with_its_name():
+    table = split_table(b"# time (in ms) yaw [rad] gap\n1 2 3\n")
+    assert table.titles(table.heading[0]) == ("time (in ms)", "yaw [rad]", "gap")
+    assert next(table.headers()) == ["time", "yaw", "gap"]
+
+
 def test_a_fault_in_a_later_block_is_reported_with_its_file_and_line(monkeypatch):
-    monkeypatch.setattr(text, "BLOCK_BYTES", 20)
+    monkeypatch.setattr("mien.text.table.BLOCK_BYTES", 20)
     table = split_table(b"x y\n" + b"1.5 2\n" * 30 + b"1.5 2o\n")
     with pytest.raises(InputError, match=r"^a\.csv: line 32 has '2o'"), naming("a.csv"):
         table.numbers([0, 1])

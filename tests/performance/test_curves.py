@@ -15,6 +15,15 @@ def test_units_gaps_remarks_and_own_shapes(read):
     assert "'note'" in performance.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "header", ["time (ms) head.yaw [rad] Horns", "# time_ms head.yaw(rad) Horns"]
+)
+def test_units_count_where_spaces_divide_the_columns(read, header):
+    performance = read(f"{header}\n0 0 0\n500 1 1\n", extra_channels=["Horns"])
+    assert performance.duration == 0.5
+    assert performance.at(0.5) == {"head.yaw": math.degrees(1), "Horns": 1}
+
+
 def test_a_first_row_with_few_cells_counts(read):
     assert read("time,AU1,AU2,AU4\n0,1,,\n1,0,0,0\n2,0,0,0").at(0)["AU1"] == 1
 

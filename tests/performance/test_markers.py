@@ -32,8 +32,10 @@ def read(tmp_path):
         CSV.replace(",", ";").replace(".", ","),
         re.sub(r"m(\d)_(.)", r"\2_m\1", CSV),
         re.sub(r"m(\d)_(.)", lambda found: f"m{found[1]}.{found[2].upper()} (mm)", CSV),
+        "# " + CSV.replace(",", " "),
+        re.sub(r"(m\d_.)", r"\1 (mm)", CSV).replace(",", " "),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_every_spelling_gives_the_same_track(read, text, encoding):

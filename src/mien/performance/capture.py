@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
+from mien.geometry.arrays import Bools, Floats
 from mien.performance.performance import MAX_HOURS, MAX_SECONDS, Performance, check_value
 from mien.text import naming
 
@@ -48,7 +49,7 @@ def tracked(
         extra_channels: A head's own shapes.
     """
     check_times(times, place)
-    fresh = np.diff(times, prepend=-1.0) > 0
+    fresh, repeats = fresh_rows(times, place)
     whole = {}
     for name, curve in curves.items():
         known = fresh & ~np.isnan(curve)
@@ -59,14 +60,17 @@ def tracked(
             whole[name] = np.interp(times[fresh], times[known], curve[known])
     if not whole:
         raise InputError("no frame has a value for any channel. Check that a face was tracked.")
-    notes = list(warnings)
-    if not fresh.all():
-        notes.append(
-            f"{np.count_nonzero(~fresh)} rows repeat a time and are left out, "
-            f"from {place(int(fresh.argmin()))} on."
-        )
     performance = Performance.from_curves(times[fresh], whole, extra_channels=extra_channels)
-    return replace(performance, warnings=tuple(notes))
+    return replace(performance, warnings=(*warnings, *repeats))
+
+
+def fresh_rows(times: Floats, place: Place) -> tuple[Bools, list[str]]:
+    """(K,) which rows are the first with their time, and a warning if any are not."""
+    fresh = np.diff(times, prepend=-1.0) > 0
+    if fresh.all():
+        return fresh, []
+    first = place(int(fresh.argmin()))
+    return fresh, [f"{np.sum(~fresh)} rows repeat a time and are left out, from {first} on."]
 
 
 def lost_frames(lost: int, total: int) -> list[str]:

@@ -101,6 +101,8 @@ CHANNELS: Mapping[str, tuple[str, ...]] = {
     "tears": ("tears", "tears.left", "tears.right"),
 }
 
+ANY_SHAPE = "*"  # Among extra channels, it admits any name: for reading with no head at hand.
+
 _NAMES = tuple(name for group in CHANNELS.values() for name in group)
 _REVERSED = ("gaze.yaw", "head.yaw", "head.roll")
 _PAIRS = (
@@ -148,6 +150,8 @@ def canonical(name: str, extra: Iterable[str] = ()) -> str:
     known = {_spelling(own): own for own in extra} | _BY_SPELLING
     if spelling in known:
         return known[spelling]
+    if ANY_SHAPE in extra:
+        return name
     near = " and ".join(known[match] for match in _nearest(spelling, known))
     guess = f"Did you mean {near}? " if near else ""
     raise InputError(

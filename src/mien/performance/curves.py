@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.errors import InputError
 from mien.performance.capture import frame_times, tracked
-from mien.performance.channels import canonical, lookup
+from mien.performance.channels import ANY_SHAPE, canonical, lookup
 from mien.performance.performance import Performance
 from mien.performance.sheet import Sheet
 from mien.text import excerpt, naming, parse_number
@@ -23,6 +23,11 @@ def is_curves(names: Sequence[str]) -> bool:
     return any(TIME.fullmatch(name) or name == "frame" or lookup(name) for name in names)
 
 
+def ticks_a_second(title: str) -> int:
+    """The unit of a column of times, by its title."""
+    return 1000 if MILLISECONDS.search(title) else 1
+
+
 def read_curves(sheet: Sheet, rate: float | None, extra_channels: Collection[str]) -> Performance:
     """Straight lines between the rows. An empty cell is bridged."""
     spelt = dict(zip(sheet.names, sheet.header.cells, strict=False))
@@ -32,7 +37,7 @@ def read_curves(sheet: Sheet, rate: float | None, extra_channels: Collection[str
     timing = [clock] if clock else ["frame"] if "frame" in spelt else []
     columns = sheet.numbers([*channels.values(), *timing])
     if clock:
-        times = columns[clock] / (1000 if MILLISECONDS.search(spelt[clock]) else 1)
+        times = columns[clock] / ticks_a_second(spelt[clock])
     else:
         frames = columns.get("frame", np.arange(float(len(sheet.lines))))
         times, doubts = frame_times(None, frames, rate)
@@ -47,18 +52,19 @@ def read_curves(sheet: Sheet, rate: float | None, extra_channels: Collection[str
 def _channels(sheet: Sheet, extra_channels: Collection[str]) -> tuple[dict[str, str], list[str]]:
     """Column names by channel, and warnings. Numbers under an unknown name are a misspelling."""
     channels: dict[str, str] = {}
-    warnings = []
+    warnings, listed = [], [name for name in extra_channels if name != ANY_SHAPE]
     for column, name in enumerate(sheet.names):
         if name in COUNTERS or TIME.fullmatch(name):
             continue
         spelt = sheet.header.cells[column]
+        given = spelt if spelt.casefold() == name else name
         try:
-            channel = canonical(spelt if spelt.casefold() == name else name, extra_channels)
+            channel = canonical(given, listed)
         except InputError:
-            if _holds_numbers(sheet, column):
-                raise
-            warnings.append(f"the column {excerpt(spelt)} is no channel, and is left out.")
-            continue
+            if not _holds_numbers(sheet, column):
+                warnings.append(f"the column {excerpt(spelt)} is no channel, and is left out.")
+                continue
+            channel = canonical(given, extra_channels)
         if channel in channels:
             raise InputError(f"{channel} is given twice. Keep one column.")
         channels[channel] = name

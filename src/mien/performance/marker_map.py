@@ -5,15 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mien.errors import InputError
+from mien.template.landmarks import RIGHT_TWINS
 from mien.text import COMMENT, excerpt, naming
 
 LANDMARKS = 68
 LIP_LANDMARKS = range(48, LANDMARKS)
-# Runs of landmarks that a mirror reverses: jaw, brows, nostrils, lids and lips.
-SYMMETRIC: tuple[Sequence[int], ...] = (
-    *(range(17), range(17, 27), range(31, 36), (36, 37, 38, 39, 42, 43, 44, 45), (40, 41, 46, 47)),
-    *(range(48, 55), range(55, 60), range(60, 65), range(65, 68)),
-)
 FEWEST_ON_LIPS = 4  # Both corners and both lips.
 ENTRY = re.compile(r"(.*[^\s=:,;])[\s=:,;]+([^\s=:,;]+)[\s,;]*")
 EXAMPLE = "Write a line for each marker: Mouth_Up = 51 for a landmark from 0 to 67, Brow = rigid."
@@ -28,7 +24,7 @@ class MarkerMap:
 
     def mirrored(self) -> "MarkerMap":
         """The same markers on the other side of the face."""
-        twins = {a: b for run in SYMMETRIC for a, b in zip(run, reversed(run), strict=True)}
+        twins = RIGHT_TWINS | {right: left for left, right in RIGHT_TWINS.items()}
         return MarkerMap({m: twins.get(at, at) for m, at in self.landmarks.items()}, self.rigid)
 
 

@@ -7,16 +7,15 @@ import numpy as np
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
-from mien.performance.capture import check_times, frame_times
+from mien.performance.capture import check_times, frame_times, fresh_rows
 from mien.performance.channels import lookup
-from mien.performance.curves import MILLISECONDS, TIME
+from mien.performance.curves import TIME, ticks_a_second
 from mien.performance.sheet import Sheet
 from mien.performance.track import LARGEST_COORDINATE, Track, check_count
-from mien.text import Row, Table, excerpt, naming
+from mien.text import Row, Table, bare_name, excerpt, naming
 
 AXIS_LAST = re.compile(r"(?P<name>.+?)[ _.:-]*(?P<axis>[xyz])", re.IGNORECASE)
 AXIS_FIRST = re.compile(r"(?P<axis>[xyz])(?:[ _.:-]+|(?=\d))(?P<name>.+)", re.IGNORECASE)
-COUNTERS = ("frame", "frame#")
 # A marker that is otherwise this many of its longest steps from the origin was never there.
 LOST_AT_ORIGIN = 3.0
 
@@ -69,10 +68,8 @@ def _track(sheet: Sheet, markers: dict[str, list[int]], rate: float | None) -> T
         _check_widths(sheet)
     times, warnings = _times(sheet, rate)
     points = _points(sheet, np.array(list(markers.values())))
-    fresh = np.diff(times, prepend=-1.0) > 0
-    if not fresh.all():
-        first = sheet.place(int(fresh.argmin()))
-        warnings.append(f"{np.sum(~fresh)} rows repeat a time and are left out, from {first} on.")
+    fresh, repeats = fresh_rows(times, sheet.place)
+    warnings += repeats
     lost = np.isnan(points[fresh, :, 0])
     seen = lost.sum(axis=0) < len(lost)
     with naming(f"from {sheet.place(0)} on"):
@@ -89,7 +86,7 @@ def _track(sheet: Sheet, markers: dict[str, list[int]], rate: float | None) -> T
 
 def _coordinate(cell: str) -> tuple[str, str] | None:
     """The marker and the axis that a column's name gives."""
-    bare = re.split(r"[(\[]", cell)[0].strip()
+    bare = bare_name(cell)
     found = AXIS_FIRST.fullmatch(bare) or AXIS_LAST.fullmatch(bare)
     return (found["name"], found["axis"].lower()) if found else None
 
@@ -115,13 +112,11 @@ def _check_widths(sheet: Sheet) -> None:
 
 def _times(sheet: Sheet, rate: float | None) -> tuple[Floats, list[str]]:
     clock = next((at for at, name in enumerate(sheet.names) if TIME.fullmatch(name)), None)
-    counter = next((at for at, name in enumerate(sheet.names) if name in COUNTERS), None)
     frames, stamps = np.arange(float(len(sheet.lines))), None
-    if counter is not None:
-        frames = sheet.table.numbers([counter])[:, 0]
+    if "frame" in sheet.names:
+        frames = sheet.table.numbers([sheet.names.index("frame")])[:, 0]
     if clock is not None:
-        per_second = 1000 if MILLISECONDS.search(sheet.header.cells[clock]) else 1
-        stamps = sheet.table.numbers([clock])[:, 0] / per_second
+        stamps = sheet.table.numbers([clock])[:, 0] / ticks_a_second(sheet.header.cells[clock])
     times, warnings = frame_times(stamps, frames, rate)
     check_times(times, sheet.place)
     return times, warnings

@@ -69,10 +69,8 @@ class Layer:
         if after in (0, len(self.times)):
             return self.values[max(after - 1, 0), :]
         start, end = self.times[after - 1 : after + 1]
-        ease, fraction = (
-            self.eases[after] if self.eases else "linear",
-            (time - start) / (end - start),
-        )
+        ease = self.eases[after] if self.eases else "linear"
+        fraction = (time - start) / (end - start)
         first, second = ends = self.values[after - 1 : after + 1]
         if ease == HOMOTOPY:
             slopes = np.array([self._velocity(after - 1), self._velocity(after)]) * (end - start)

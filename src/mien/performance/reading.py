@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from mien.errors import InputError
 from mien.files import PathLike
-from mien.performance.curves import is_curves, read_curves
+from mien.performance.channels import lookup
+from mien.performance.curves import TIME, is_curves, read_curves
 from mien.performance.json_values import field, parse_json
 from mien.performance.keys import read_keys
 from mien.performance.live_link import is_live_link, read_live_link
@@ -18,8 +19,8 @@ from mien.performance.openface import is_openface, read_openface
 from mien.performance.performance import Performance
 from mien.performance.rhubarb import is_rhubarb_table, read_rhubarb_json, read_rhubarb_table
 from mien.performance.sheet import Sheet
-from mien.performance.track import Track
-from mien.text import as_utf8, naming, split_table
+from mien.performance.track import FEWEST_MARKERS, Track
+from mien.text import Row, Table, as_utf8, naming, split_table
 
 MAX_MEGABYTES = 256  # Of text; over an hour of Live Link Face at 60 frames a second.
 RATES = (0.01, 1000)
@@ -80,6 +81,22 @@ def read_take(
     return replace(performance, warnings=tuple(f"{file}: {note}" for note in performance.warnings))
 
 
+def is_take_text(content: bytes) -> bool:
+    """Whether UTF-8 text is JSON or key poses. A take in any other text is a table."""
+    return bool(JSON.match(content) or KEYS.search(content))
+
+
+def is_take_table(table: Table) -> bool:
+    """Whether a table is meant as a take, be it faulty or not."""
+    return is_rhubarb_table(table) or any(
+        is_openface(names)
+        or (is_marker_table(header) and len(names) >= 2 * FEWEST_MARKERS)
+        or any(map(lookup, names))
+        or any(name == "frame" or TIME.fullmatch(name) for name in names[:1])
+        for header, names in _headers(table)
+    )
+
+
 def check_rate(rate: float | None) -> None:
     """Refuse frames a second that no recorder has."""
     if rate is not None and not RATES[0] <= rate <= RATES[1]:
@@ -131,8 +148,7 @@ def _read_table(
         return read_rhubarb_table(table)
     if track := read_trc(table, content, rate):
         return track
-    for header, spaced in zip(reversed(table.heading), table.headers(), strict=True):
-        names = [name.replace(" ", "_") for name in spaced]
+    for header, names in _headers(table):
         if is_live_link(names):
             return read_live_link(Sheet.under(header, names, table, content))
         if is_openface(names):
@@ -142,3 +158,9 @@ def _read_table(
         if is_curves(names):
             return read_curves(Sheet.under(header, names, table, content), rate, extra_channels)
     raise InputError(f"no header above line {table.first_line} names a channel. {KINDS}")
+
+
+def _headers(table: Table) -> Iterator[tuple[Row, list[str]]]:
+    """Each row that may be the header, from the lowest up, and its names with no spaces."""
+    for row, names in zip(reversed(table.heading), table.headers(), strict=True):
+        yield row, [name.replace(" ", "_") for name in names]

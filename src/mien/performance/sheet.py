@@ -16,7 +16,7 @@ class Sheet:
     """Rows under a header.
 
     Attributes:
-        header: The names as the file spells them.
+        header: Each column's title, as the file spells it.
         names: The same in lower case, without units.
         table: The rows that count. All other lines of its body are blank.
         lines: The line number of each row.
@@ -40,7 +40,8 @@ class Sheet:
             table.first_line,
         )
         table = replace(table, body=text.split(b"\n", first - 1)[-1], first_line=first)
-        return cls(header, tuple(names), table).where(lambda row: row.cells != header.cells)
+        sheet = cls(Row(header.line, table.titles(header)), tuple(names), table)
+        return sheet.where(lambda row: row.cells != header.cells)
 
     def where(self, keep: Callable[[Row], bool]) -> Self:
         """Only some of the rows."""
