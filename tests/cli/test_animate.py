@@ -124,3 +124,14 @@ def test_ctrl_c_leaves_things_as_they_were(name):
         with pytest.raises(KeyboardInterrupt):
             mien.animate(head, keys, path, size=16, force=True, progress=interrupt)
     assert contents() == before
+
+
+def test_idling_needs_no_performance_but_needs_an_end():
+    alone = ["animate", "head.mien", "-o", "a.csv"]
+    for options in (["--idle"], ["--end", "5"]):
+        result = CliRunner().invoke(app, [*alone, *options])
+        assert (result.exit_code, "--idle and --end" in result.stderr) == (2, True)
+    assert CliRunner().invoke(app, [*alone, "--idle", "--end", "5"]).exit_code == 0
+    curves = table("a.csv")
+    assert curves["time"][-1] == 5
+    assert curves["eyeBlinkLeft"].max() > 0.8

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, HeadPath, Landmarks, ScanPath, Texture, Units
+from mien.cli.arguments import (
+    AsJson,
+    Force,
+    HeadPath,
+    Landmarks,
+    ScanPath,
+    Texture,
+    Units,
+    output_option,
+)
 from mien.cli.messages import reporting
 
 
@@ -14,13 +23,7 @@ def add_expression(
     scan: ScanPath,
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="The new channel's name.")],
     output: Annotated[
-        Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="NEW_HEAD",
-            help="A .mien file, or a folder for head.mien and head.glb.",
-        ),
+        Path, output_option("NEW_HEAD", "A .mien file, or a folder for head.mien and head.glb.")
     ],
     texture: Texture = None,
     landmarks: Landmarks = None,

@@ -18,6 +18,7 @@ from mien.cli.arguments import (
     Size,
     View,
     Wrinkles,
+    output_option,
     parse_size,
 )
 from mien.cli.messages import reporting
@@ -26,22 +27,19 @@ from mien.errors import InputError
 
 def animate(
     head: HeadPath,
-    performances: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="PERFORMANCE...",
-            help="Key poses, a capture file, markers or speech, which add up; or - for a pipe.",
-        ),
-    ],
     output: Annotated[
         Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help=".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs.",
+        output_option(
+            "FILE", ".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs."
         ),
     ],
+    performances: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="PERFORMANCE",
+            help="Key poses, a capture file, markers or speech, which add up; or - for a pipe.",
+        ),
+    ] = None,
     text: Annotated[
         str | None, typer.Option(metavar="WORDS", help="What is said in the sound file.")
     ] = None,
@@ -90,7 +88,11 @@ def animate(
 ) -> None:
     """Make a head perform, in a film or a clip for an engine."""
     with reporting(as_json) as messages:
-        sides = parse_size(size)
+        sides, performances = parse_size(size), performances or []
+        if not performances and not (idle and end is not None):
+            raise InputError(
+                "Nothing to play. Name a performance, or add --idle and --end SECONDS."
+            )
         if output == Path("-") and (dense or light):
             raise InputError("A pipe cannot be dense or light. Leave that out, or write a .glb.")
         from mien.export.glb import Packing

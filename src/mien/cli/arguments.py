@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -47,6 +47,20 @@ Dense = Annotated[
 Light = Annotated[bool, typer.Option("--light", help="A small .glb for the web.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def output_option(metavar: str, about: str, default: str | bool = True) -> Any:
+    """`--output` or `-o`, where `default` says in words what is written without it."""
+    return typer.Option(
+        "--output", "-o", metavar=metavar, help=about, show_default=default, parser=_output_path
+    )
+
+
+def _output_path(text: str | Path) -> Path:
+    """An empty name, as a script's unset variable leaves, would mean the current folder."""
+    if text == "":
+        raise typer.BadParameter("The name is empty. Give one, or . for the current folder.")
+    return Path(text)
 
 
 def parse_weights(settings: Iterable[str]) -> dict[str, float]:

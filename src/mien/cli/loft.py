@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, Texture
+from mien.cli.arguments import AsJson, Force, Texture, output_option
 from mien.cli.messages import reporting
 
 
@@ -17,9 +17,7 @@ def loft(
             metavar="SCAN_OR_CONTOURS", help="Any scan, or a CSV of contour, x, y and z."
         ),
     ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help=".glb, .obj, .ply or .stl.")
-    ],
+    output: Annotated[Path, output_option("FILE", ".glb, .obj, .ply or .stl.")],
     every: Annotated[
         int | None,
         typer.Option(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, Landmarks, ScanPath, Texture, Units
+from mien.cli.arguments import AsJson, Force, Landmarks, ScanPath, Texture, Units, output_option
 from mien.cli.messages import reporting
 from mien.errors import InputError
 
@@ -14,10 +14,7 @@ from mien.errors import InputError
 def mask(
     scan: ScanPath,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="The folder to write.", show_default="SCAN-mask"
-        ),
+        Path | None, output_option("DIR", "The folder to write.", "SCAN-mask")
     ] = None,
     grid: Annotated[
         str, typer.Option(metavar="ROWSxCOLUMNS", help="Control points down and across, 6 to 64.")

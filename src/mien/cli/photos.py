@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Force
+from mien.cli.arguments import AsJson, Force, output_option
 from mien.cli.messages import reporting
 
 
@@ -13,10 +13,7 @@ def photos(
     front: Annotated[Path, typer.Argument(metavar="FRONT", help="A photograph from the front.")],
     side: Annotated[Path, typer.Argument(metavar="SIDE", help="A photograph of either profile.")],
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="The folder to write.", show_default="FRONT-head"
-        ),
+        Path | None, output_option("DIR", "The folder to write.", "FRONT-head")
     ] = None,
     points: Annotated[
         Path | None,
