@@ -10,11 +10,10 @@ from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.correspondence import match_contours, without_repeats
 from mien.geometry.frames import rotation_minimising_frames
-from mien.geometry.homotopy import rational_blend, sloped_scaling, smooth_blend
+from mien.geometry.homotopy import Scaling, rational_blend, sloped_scaling, smooth_blend
 from mien.geometry.lattice import lattice_triangles
 from mien.geometry.mesh import unit
 
-Scale: TypeAlias = Callable[[Floats], Floats]
 Trajectory: TypeAlias = ArrayLike | Callable[[float], ArrayLike]
 
 BLENDS = {"smooth": smooth_blend, "rational": rational_blend}
@@ -29,8 +28,8 @@ def sweep(
     stations: ArrayLike | None = None,
     blend: Literal["smooth", "rational"] = "smooth",
     n: ArrayLike = 0.0,
-    scale_x: Scale | Sequence[Scale] | None = None,
-    scale_y: Scale | Sequence[Scale] | None = None,
+    scale_x: Scaling | Sequence[Scaling] | None = None,
+    scale_y: Scaling | Sequence[Scaling] | None = None,
     slopes: ArrayLike | Literal["averaged"] | None = None,
     closed: bool = True,
     steps: int = 32,
@@ -140,7 +139,9 @@ def _along(trajectory: Trajectory, shares: Floats) -> tuple[Floats, Floats, floa
     return curve(shares), frames, float(lengths[-1])
 
 
-def _per_span(scale: Scale | Sequence[Scale] | None, name: str, spans: int) -> Sequence[Scale]:
+def _per_span(
+    scale: Scaling | Sequence[Scaling] | None, name: str, spans: int
+) -> Sequence[Scaling]:
     scale = np.zeros_like if scale is None else scale
     scales = [scale] * spans if callable(scale) else scale
     ends = np.array([0.0, 1.0])
@@ -150,7 +151,7 @@ def _per_span(scale: Scale | Sequence[Scale] | None, name: str, spans: int) -> S
 
 
 def _scaling(
-    scales: list[Sequence[Scale]],
+    scales: list[Sequence[Scaling]],
     slopes: ArrayLike | None,
     lengths: Floats,
     span: Ints,

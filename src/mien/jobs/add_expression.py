@@ -21,7 +21,7 @@ from mien.jobs.fit import Units, check_units, given_landmarks
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.performance.channels import canonical
 from mien.scan import Scan, read_scan
-from mien.text import excerpt
+from mien.text import excerpt, naming
 
 LONGEST_NAME = 63  # Blender cuts a shape key's name to this many bytes.
 # Between two simulated scans the still parts lie under 0.35 mm apart for one person, and over
@@ -48,10 +48,8 @@ def run_add_expression(
     with announcing_compilation(progress):
         head = load_head(head_path)
         _check_name(name, head)
-        try:
+        with naming(scan_path, NoHeadError):
             phase = _phase(head, read_scan(scan_path, texture), landmarks, units, progress)
-        except NoHeadError as error:
-            raise NoHeadError(f"{scan_path}: {error}") from error
         head = with_phase(head, name, phase)
         progress("Writing the files")
         writers = zip(outputs, (encode_head, head_glb), strict=False)

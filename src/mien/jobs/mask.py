@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
@@ -17,24 +16,18 @@ from mien.files import PathLike, check_outputs, write_files
 from mien.fitting.locating import locate_head
 from mien.fitting.size import METRES
 from mien.fitting.stages import Stages
-from mien.geometry.arrays import Pixels
 from mien.geometry.threads import thread_count
-from mien.head import Frame, Material
 from mien.head.archive import png_bytes
 from mien.jobs.fit import Units, check_units, given_landmarks
+from mien.jobs.mask_preview import draw_expressions
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
-from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
-from mien.render import Camera, render_frame
 from mien.scan import Scan, read_scan
 from mien.surfaces.mask import Mask, build_mask
-from mien.surfaces.mask.actions import EXPRESSIONS
+from mien.text import naming
 
 OUTPUTS = ("mask.json", "mask.igs", "mask.glb", "expressions.png", "report.json")
 GRID = (13, 16)
 GRID_SIDES = range(6, 65)  # Fewer cannot hold a nose, and more outrun the range map's samples.
-PANEL = (400, 440)
-CLAY = Material(color=(0.5, 0.45, 0.4, 1.0), roughness=0.55, double_sided=True)
-CLAY_VIEW = (22.0, 2.0)  # Turned enough to show the nose, with the far eye still in sight.
 
 
 def run_mask(
@@ -56,12 +49,10 @@ def run_mask(
     check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
     with announcing_compilation(progress):
         scan = read_scan(path, texture)
-        try:
+        with naming(path, NoHeadError):
             mask = fit_mask(
                 scan, grid=grid, refine=refine, landmarks=landmarks, units=units, progress=progress
             )
-        except NoHeadError as error:
-            raise NoHeadError(f"{path}: {error}") from error
         progress("Writing the files")
         return Outcome(save_mask(mask, folder, force=force), mask.report())
 
@@ -112,22 +103,6 @@ def save_mask(mask: Mask, folder: PathLike, *, force: bool = False) -> list[Path
         contents = list(pool.map(lambda writer: writer(mask), writers))
     write_files(dict(zip(paths, contents, strict=True)), force=force)
     return paths
-
-
-def draw_expressions(mask: Mask) -> Pixels:
-    """Each expression twice, textured, with the scan's own eyes if any, and trimmed in clay."""
-    sheet, (nu, nv, _) = Sheet(len(EXPRESSIONS), 2, PANEL), mask.surface.control_points.shape
-    error = f"{mask.scan_to_mask_mm:.2f} mm RMS from the scan"
-    sheet.line((MARGIN, 48), [(f"B-spline mask, {nu} by {nv}", INK), (error, FAINT_INK)], 24)
-    points = mask.mesh().vertices
-    front, turned = Camera.framing(points), Camera.framing(points, CLAY_VIEW)
-    for column, (name, weights) in enumerate(EXPRESSIONS.items()):
-        skin = Frame({"mask": mask.mesh(weights, trimmed=not mask.colored)})
-        clay = Frame({"mask": replace(mask.mesh(weights), material=CLAY)})
-        units = ", ".join(unit for unit in weights if unit.startswith("AU"))
-        sheet.panel(column, 0, render_frame(skin, PANEL, front), name, units)
-        sheet.panel(column, 1, render_frame(clay, PANEL, turned), name, "trimmed")
-    return sheet.pixels()
 
 
 def _sheet_png(mask: Mask) -> bytes:

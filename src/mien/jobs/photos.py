@@ -8,32 +8,25 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mien.animation.posing import Poser
 from mien.errors import InputError
 from mien.export.glb import head_glb
 from mien.files import PathLike, check_outputs, write_files
 from mien.fitting.photos import PhotoFit, fit_to_photographs
-from mien.geometry.arrays import Pixels
 from mien.geometry.threads import thread_count
 from mien.head import Head
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
 from mien.jobs.fit import LEAST_TEXTURE_SIZE
-from mien.jobs.preview import EXPRESSION_LEVEL, EXPRESSIONS, RAMP
+from mien.jobs.photos_preview import draw_photos_preview
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
-from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
-from mien.render import Camera, render_frame
 from mien.scan.photograph import read_photograph
 from mien.scan.point_pairs import point_pairs, read_point_pairs
 
 Points: TypeAlias = Mapping[str, ArrayLike] | PathLike | None
 
 OUTPUTS = ("head.mien", "head.glb", "report.json", "preview.png")
-PANEL = 380
-MIDDLE, FIELD = np.array([0.0, 0.015, 0.005]), 0.32  # What a panel shows, in head space.
 
 
 def run_photos(
@@ -55,7 +48,7 @@ def run_photos(
         report = fitted.report()
         with ThreadPoolExecutor(thread_count()) as pool:
             pending = {
-                "preview.png": pool.submit(lambda: png_bytes(_draw_preview(fitted))),
+                "preview.png": pool.submit(lambda: png_bytes(draw_photos_preview(fitted))),
                 "head.glb": pool.submit(head_glb, fitted.head),
                 "head.mien": pool.submit(encode_head, fitted.head),
             }
@@ -109,32 +102,3 @@ def _fit(
         pairs = point_pairs(points)
     first, second = (read_photograph(Path(path)) for path in (front, side))
     return fit_to_photographs(first, second, pairs, texture_size, progress)
-
-
-def _draw_preview(fitted: PhotoFit) -> Pixels:
-    """Each photograph under the head's outline, the head from there, and a few expressions."""
-    sheet, poser = (
-        Sheet(2 + len(EXPRESSIONS) // 2, 2, (PANEL, PANEL)),
-        Poser(fitted.head, EXPRESSION_LEVEL),
-    )
-
-    def portrait(view: str, weights: Mapping[str, float]) -> Pixels:
-        return render_frame(poser.frame(weights), PANEL, Camera.aimed(MIDDLE, FIELD, view))
-
-    for row, view in enumerate(("front", fitted.profile)):
-        sheet.panel(
-            0,
-            row,
-            fitted.overlay(row, MIDDLE, FIELD, PANEL),
-            "Photograph",
-            "and the head's outline",
-        )
-        sheet.panel(1, row, portrait(view, fitted.measurement.expression), "Head", view)
-    for index, (name, view, weights) in enumerate(EXPRESSIONS):
-        sheet.panel(2 + index % 2, index // 2, portrait(view, weights), name)
-    summary = f"Mean distance to the profile {1000 * fitted.measurement.profile_gaps.mean():.2f} mm"
-    count = len(fitted.warnings)
-    caution = f"{count} warning{'s' * (count > 1)} in report.json" if count else ""
-    sheet.line((MARGIN + 2, 47), [("mien", INK)], 30)
-    sheet.line((MARGIN + 92, 47), [(summary, FAINT_INK), (caution, tuple(RAMP[3].tolist()))], 16)
-    return sheet.pixels()

@@ -94,9 +94,8 @@ def invent_person(
     scalp = region("scalp") * (1 - region("ear"))
     for level in levels:
         scalp = level.refine @ scalp
-    crown = 0.35 + 0.65 * ramp(
-        displaced(control, levels, ())[:, 1] / size, (0.0, 0.12)
-    )  # Short at the sides.
+    heights = displaced(control, levels, ())[:, 1] / size
+    crown = 0.35 + 0.65 * ramp(heights, (0.0, 0.12))  # Short at the sides.
     return Person(head, pose(head, expression, LEVELS), hair * crown * ramp(scalp, (0.5, 1)))
 
 
@@ -187,10 +186,8 @@ class _Surface:
             assert mesh.material.texture is not None
             colors[own] = sample_image(mesh.material.texture, uv)[:, :3]
             first += len(mesh.triangles)
-        height, strands = (
-            (weights * self.hair[self.triangles[owners]]).sum(1),
-            _combed(points, 1e-3),
-        )
+        height = (weights * self.hair[self.triangles[owners]]).sum(1)
+        strands = _combed(points, 1e-3)
         cover = ramp(height * np.exp(0.3 * strands), (0, 0.001))[:, None]
         colors += cover * (HAIR_COLOR * (1 + 0.18 * strands[:, None]) - colors)
         return np.clip(np.rint(colors), 0, 255).astype(np.uint8)

@@ -9,7 +9,7 @@ from mien.fitting.photos.bending import measure_points, through_points
 from mien.fitting.photos.drawing import Grid, draw, likeness_of
 from mien.fitting.photos.matte import cut_out
 from mien.fitting.photos.outline import profile_gaps, trace_outline
-from mien.fitting.photos.sightings import Sightings, at_landmarks
+from mien.fitting.photos.sightings import Sightings, at_landmarks, at_vertices
 from mien.fitting.photos.sorting import Shot
 from mien.fitting.shape import Shape
 from mien.geometry.pinhole import Pinhole
@@ -54,6 +54,15 @@ def test_a_sighting_holds_for_the_other_half_of_a_symmetrical_head(generic):
     lens = camera(LEFT)
     seen = Sightings.of_points(at_landmarks(np.arange(68)), lens.project(landmarks_on(generic)), 1)
     assert np.abs(seen.on_both_halves().gaps(lens, generic)).max() < 3e-4
+
+
+def test_vertices_in_one_place_keep_their_own_twins(generic):
+    every = np.arange(len(generic))
+    both = Sightings.of_lines(
+        at_vertices(every), generic[:, :2], generic[:, :2], 1
+    ).on_both_halves()
+    twins = both.places.argmax(axis=1)[len(every) :]
+    np.testing.assert_array_equal(twins[twins], every)
 
 
 def test_a_half_face_is_measured_mirrored_and_met(generic):

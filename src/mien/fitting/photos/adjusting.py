@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
-from mien.fitting.photos.sightings import MM, Sightings, at_landmarks
+from mien.fitting.photos.sightings import MM, Sightings, at_landmarks, sees_profile
 from mien.fitting.photos.sorting import Shot
 from mien.fitting.shape import EXPRESSIONS, Bounds, Shape
 from mien.geometry.arrays import Floats
@@ -116,7 +116,7 @@ def _camera_rows(
 
     After the sightings come two rows for the camera's sway, and six that damp its step.
     """
-    axis = 0 if abs(camera.axes[2, 0]) > abs(camera.axes[2, 2]) else 2
+    axis = 0 if sees_profile(camera) else 2
 
     def gaps_of(moved: Pinhole) -> Floats:
         sway = np.delete(moved.position, axis) / np.linalg.norm(moved.origin)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from mien.fitting.mould import SIDES, Mould
 from mien.fitting.photos.sightings import MM
@@ -44,8 +45,6 @@ class Grid:
 
     def read(self, values: np.ndarray, places: Floats) -> Floats:
         """(...) bilinear blends of (side, side) values at (..., 2) places in the photograph."""
-        from scipy.ndimage import map_coordinates
-
         indices = np.moveaxis((places - self.corner)[..., ::-1] / self.step - 0.5, -1, 0)
         return np.asarray(map_coordinates(values.astype(float), indices, order=1, mode="nearest"))
 

@@ -5,6 +5,7 @@ the photograph is, and each mark on the model is drawn to its twin: the bias can
 """
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 from scipy.spatial.distance import cdist
 
 from mien.fitting.lids import SHUT_GAP
@@ -14,7 +15,7 @@ from mien.fitting.photos.drawing import Grid, draw, likeness_of
 from mien.fitting.photos.sightings import MM, Sightings, at_landmarks, at_vertices
 from mien.fitting.photos.spotting import marks_in, window_on_marks
 from mien.fitting.shape import Bounds
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import unit
 from mien.geometry.pinhole import Pinhole
@@ -108,10 +109,8 @@ def read_bounds(mould: Mould, camera: Pinhole, marks: Floats, lids: Floats) -> B
     return bounds | {f"eyeBlink{side.title()}": (1.0, 1.0) for side in shut}
 
 
-def _nearest_covered(covered: np.ndarray, places: Floats) -> np.ndarray:
+def _nearest_covered(covered: Bools, places: Floats) -> Ints:
     """For (M, 2) places on a grid, the index of the nearest among the covered samples."""
-    from scipy.ndimage import distance_transform_edt
-
     nearest = distance_transform_edt(~covered, return_distances=False, return_indices=True)
     columns, rows = places.astype(int).clip(0, len(covered) - 1).T
     ranks = covered.cumsum().reshape(covered.shape) - 1

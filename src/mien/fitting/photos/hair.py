@@ -13,7 +13,7 @@ from mien.fitting.mould import Mould, region
 from mien.fitting.photos.matte import Matte
 from mien.fitting.photos.outline import find_rim
 from mien.fitting.photos.sightings import MM
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Floats, Ints
 from mien.geometry.diffusion import diffuse
 from mien.geometry.easing import smoothstep
 from mien.geometry.mesh import graph_laplacian, unique_edges, unit
@@ -37,10 +37,8 @@ def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Mat
         rim = rim[(scalp[rim] > 0.5) & (mould.control[rim, 1] > CENTRE[1])]
         along = mould.control[rim, None] + STEPS[:, None] * rays[rim, None]
         places = camera.project(along.reshape(-1, 3)).reshape(len(rim), len(STEPS), 2)
-        framed = photograph.holds(
-            places[:, -1]
-        )  # Where the frame cuts the hair, it has no outline.
-        framed &= not matte.cramped
+        # Where the frame cuts the hair, it has no outline.
+        framed = photograph.holds(places[:, -1]) & (not matte.cramped)
         depths = matte.depth_at(places[framed])
         rims.append(rim[framed])
         thicknesses.append(STEPS[np.minimum((depths > 0).sum(axis=1), len(STEPS) - 1)])
@@ -53,7 +51,7 @@ def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Mat
     return np.asarray(mould.control + swelling[:, None] * rays)
 
 
-def _shell(rays: Floats, rim: np.ndarray, thickness: Floats) -> Floats:
+def _shell(rays: Floats, rim: Ints, thickness: Floats) -> Floats:
     """(N,) thickness along every ray, from that along the rim's."""
     x, y, z = rays.T
     basis = np.column_stack([np.ones(len(rays)), y, z, x * x, y * z, z * z])

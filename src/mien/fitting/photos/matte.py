@@ -13,10 +13,11 @@ from scipy.spatial import KDTree
 
 from mien.fitting.mould import Mould
 from mien.fitting.photos.drawing import Grid, draw
-from mien.fitting.photos.sightings import MM
+from mien.fitting.photos.sightings import MM, sees_profile
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.diffusion import factor
 from mien.geometry.images import sample_image
+from mien.geometry.membrane import grid_edges
 from mien.geometry.mesh import graph_laplacian
 from mien.geometry.pinhole import Pinhole
 from mien.scan.photograph import Photograph
@@ -81,8 +82,7 @@ def _seeds(mould: Mould, camera: Pinhole, grid: Grid, doubt: float) -> tuple[Boo
     away, nearest = ndimage.distance_transform_edt(~drawing.covered, SPACING, return_indices=True)
     _, height, ahead = np.moveaxis(drawing.image(mould.vertices)[tuple(nearest)], -1, 0)
     low, high, rear = BARE_FACE
-    profile = abs(camera.axes[2, 0]) > abs(camera.axes[2, 2])
-    bare = profile & (height > low) & (height < high) & (ahead > rear)
+    bare = sees_profile(camera) & (height > low) & (height < high) & (ahead > rear)
     depth = ndimage.distance_transform_edt(drawing.covered, SPACING)
     inside = depth > np.where(ahead > rear, doubt, max(doubt, 18 * MM))
     outside = np.where(bare, away > 1.5 * doubt, (away > HAIR_ROOM) & (height > SHOULDERS))
@@ -115,9 +115,7 @@ def _plain(colors: Floats, outside: Bools) -> Bools:
 
 
 def _walk(colors: Floats, leanings: Floats, inside: Bools, outside: Bools) -> Floats:
-    index = np.arange(inside.size).reshape(inside.shape)
-    ends = [(index[1:], index[:-1]), (index[:, 1:], index[:, :-1])]
-    edges = np.vstack([np.stack(pair, axis=-1).reshape(-1, 2) for pair in ends])
+    edges = grid_edges(inside.shape)
     steps = np.linalg.norm(np.subtract(*colors.reshape(-1, 3)[edges.T]), axis=1)
     laplacian = graph_laplacian(edges, inside.size, 1 / (1 + (steps / GRAIN) ** 2) ** 2)
     field, free = (1.0 * inside - outside).ravel(), (~inside & ~outside).ravel()

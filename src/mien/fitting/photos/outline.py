@@ -12,7 +12,7 @@ from mien.fitting.mould import Mould, region
 from mien.fitting.photos.adjusting import aim
 from mien.fitting.photos.drawing import Grid, draw
 from mien.fitting.photos.matte import MIDDLE, SPACING, Matte
-from mien.fitting.photos.sightings import MM, Sightings, at_vertices
+from mien.fitting.photos.sightings import MM, Sightings, at_vertices, sees_profile
 from mien.fitting.texture.palette import DIM, Palette
 from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.mesh import unit
@@ -115,7 +115,7 @@ def sight_outline(
     distances, nearest = outline.tree.query(
         np.hstack([seen / outline.scale, TURN * rim.outwards(camera)])
     )
-    on_profile = _profile()[rim.vertices] & (abs(camera.axes[2, 0]) > abs(camera.axes[2, 2]))
+    on_profile = _profile()[rim.vertices] & sees_profile(camera)
     above_collar = load_template().vertices[rim.vertices, 1] > COLLAR
     kept = (distances < reach * np.where(on_profile, 1, 2)) & above_collar
     kept[kept] &= on_profile[kept] | outline.bare[nearest[kept]]
@@ -141,12 +141,9 @@ def align_profile(outline: Outline, mould: Mould, camera: Pinhole) -> Pinhole:
         cameras.append(moved)
 
     def misfit(moved: Pinhole) -> float:
-        seen = (
-            camera.project(mould.control[rim.vertices]),
-            moved.project(mould.control[rim.vertices]),
-        )
-        traits = np.hstack([seen[1] / outline.scale, TURN * rim.outwards(moved)])
-        strayed = np.linalg.norm(seen[1] - seen[0], axis=1).mean() / outline.scale
+        before, seen = (lens.project(mould.control[rim.vertices]) for lens in (camera, moved))
+        traits = np.hstack([seen / outline.scale, TURN * rim.outwards(moved)])
+        strayed = np.linalg.norm(seen - before, axis=1).mean() / outline.scale
         missed = np.minimum(outline.tree.query(traits)[0], TURN).mean()
         return float(missed * outline.scale / moved.scale + 0.05 * strayed)
 

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import binary_dilation, binary_fill_holes
 from threadpoolctl import threadpool_limits
 
 from mien.errors import NoHeadError
 from mien.fitting.assembly import assemble_head
-from mien.fitting.mould import Mould
 from mien.fitting.photos.colouring import colour_head
-from mien.fitting.photos.drawing import Grid, draw
 from mien.fitting.photos.measuring import Measurement, measure_head
 from mien.fitting.photos.sightings import MM
 from mien.fitting.photos.sorting import Shot, sort_shots
@@ -20,7 +17,7 @@ from mien.fitting.rig import build_rig
 from mien.fitting.skin import LEVELS
 from mien.fitting.stages import Stages
 from mien.fitting.texture.canvas import Canvas
-from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.arrays import Floats
 from mien.geometry.hierarchy import build_levels, displaced
 from mien.geometry.pinhole import Pinhole
 from mien.head.head import Head
@@ -31,7 +28,6 @@ from mien.template.landmarks import landmarks_on
 
 # Mean distances between the two profiles, beyond which the fit is doubtful, and is no head's.
 DOUBTFUL, HOPELESS = 1.0 * MM, 4.0 * MM
-INK = (0, 220, 120)
 EXPRESSIVE = 0.25  # The weight of any shape.
 MISPLACED = 4 * MM  # A given point this far from the fitted one disagrees with the rest.
 
@@ -50,15 +46,6 @@ class PhotoFit:
     def profile(self) -> str:
         """The side of the head that was photographed."""
         return "left" if self.measurement.cameras[1].position[0] > 0 else "right"
-
-    def overlay(self, view: int, middle: Floats, span: float, side: int) -> Pixels:
-        """(side, side, 3) a photograph about a (3,) point, under the head's silhouette."""
-        camera, mould = self.measurement.cameras[view], Mould(self.measurement.control)
-        grid = Grid.about(camera, middle, span, span / side)
-        picture = self.shots[view].photograph.colors(grid.places, grid.step).astype(np.uint8)
-        covered = binary_fill_holes(draw(mould.vertices, mould.triangles, camera, grid).covered)
-        picture[binary_dilation(covered) & ~covered] = INK
-        return picture
 
     def report(self) -> dict[str, Any]:
         """What report.json holds."""

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Self
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.pinhole import Pinhole
@@ -60,7 +58,8 @@ class Sightings:
     def on_both_halves(self) -> "Sightings":
         """These, and the same of the other half of the head in a mirror. They share the weight."""
         half = replace(self, errors=self.errors * np.sqrt(2))
-        other = replace(half, places=self.places @ at_vertices(twins()), signs=self.signs * MIRROR)
+        twins = at_vertices(load_template().mirror)
+        other = replace(half, places=self.places @ twins, signs=self.signs * MIRROR)
         return Sightings.joined([half, other])
 
     def gaps(self, camera: Pinhole, control: Floats) -> Floats:
@@ -84,8 +83,6 @@ def at_landmarks(indices: Ints) -> sparse.csr_array:
     return blend_operator(corners[indices], weights[indices], len(load_template().vertices))
 
 
-@cache
-def twins() -> Ints:
-    """(N,) each control vertex's twin on the other side."""
-    vertices = load_template().vertices
-    return np.asarray(KDTree(vertices).query(vertices * MIRROR)[1])
+def sees_profile(camera: Pinhole) -> bool:
+    """Whether a camera in head space is more beside the head than before it."""
+    return bool(abs(camera.axes[2, 0]) > abs(camera.axes[2, 2]))

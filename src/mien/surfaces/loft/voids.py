@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.diffusion import factor
+from mien.geometry.arrays import Bools, Ints
+from mien.geometry.membrane import grid_edges, spanned
 from mien.geometry.mesh import graph_laplacian
 from mien.surfaces.loft.stack import Stack
 
@@ -19,7 +19,7 @@ LARGEST_SPECK = 0.01
 def mended(stack: Stack) -> Stack:
     """The stack without its specks, and with a membrane over each small hole."""
     shape = stack.measured.shape
-    edges = _edges(shape, stack.closed)
+    edges = grid_edges(shape, closed=stack.closed)
     seen = stack.measured.ravel()
     sizes = _patch_sizes(seen, edges)[1]
     seen = seen & (sizes >= min(LARGEST_SPECK * seen.sum(), sizes[seen].max()))
@@ -30,18 +30,11 @@ def mended(stack: Stack) -> Stack:
     holes = ~seen & (sizes < LARGEST_HOLE * seen.sum()) & ~np.isin(patches, patches[border.ravel()])
     laplacian = graph_laplacian(edges, seen.size)
     offsets = np.where(seen[:, None], stack.offsets.reshape(-1, 3), np.nan)
-    offsets, colors = _spanned(offsets, holes, laplacian).reshape(*shape, 3), stack.colors
+    offsets, colors = spanned(offsets, holes, laplacian).reshape(*shape, 3), stack.colors
     if colors is not None:
-        spread = _spanned(colors.reshape(-1, 3).astype(float), holes, laplacian)
+        spread = spanned(colors.reshape(-1, 3).astype(float), holes, laplacian)
         colors = spread.round().astype(np.uint8).reshape(*shape, 3)
     return replace(stack, offsets=offsets, measured=seen.reshape(shape), colors=colors)
-
-
-def _edges(shape: tuple[int, ...], closed: bool) -> Ints:
-    index = np.arange(np.prod(shape)).reshape(shape)
-    ring = np.hstack([index, index[:, :1]]) if closed else index
-    pairs = [(index[:-1], index[1:]), (ring[:, :-1], ring[:, 1:])]
-    return np.vstack([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
 
 
 def _patch_sizes(member: Bools, edges: Ints) -> tuple[Ints, Ints]:
@@ -50,13 +43,3 @@ def _patch_sizes(member: Bools, edges: Ints) -> tuple[Ints, Ints]:
     graph = sparse.coo_array((np.ones(len(inner)), tuple(inner.T)), (member.size, member.size))
     patches = connected_components(graph, directed=False)[1]
     return patches, np.bincount(patches)[patches]
-
-
-def _spanned(values: Floats, holes: Bools, laplacian: sparse.csr_array) -> Floats:
-    """(N, 3) values, harmonic within the holes."""
-    values = values.copy()
-    if holes.any():
-        values[holes] = 0
-        rows = laplacian[np.flatnonzero(holes)]
-        values[holes] = factor(rows[:, np.flatnonzero(holes)])(-(rows @ values))
-    return values

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from mien.fitting.mould import Mould
 from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.bspline import lattice
 from mien.geometry.cloud import Cloud
-from mien.geometry.diffusion import factor
+from mien.geometry.membrane import grid_edges, spanned
+from mien.geometry.mesh import graph_laplacian
 from mien.surfaces.mask.layout import CYLINDER, on_cylinder
 
 SAMPLES = (130, 150)  # Rows and columns, about 1.2 mm apart: three to the finest span.
@@ -58,14 +59,8 @@ def cut_face(cloud: Cloud, mould: Mould) -> Face:
 
 def fill_voids(values: Floats, slack: float) -> Floats:
     """(N,) or (N, K) samples with a membrane in place of NaNs, which `slack` draws to zero."""
-    void = np.isnan(values).reshape(len(values), -1).any(axis=1)
-    filled = np.nan_to_num(values)
-    if void.any():
-        down, across = (np.diff(np.eye(count), axis=0) for count in SAMPLES)
-        tension = sparse.csr_array(sparse.kronsum(across.T @ across, down.T @ down))[void]
-        held = tension[:, void] + slack * sparse.eye_array(void.sum())
-        filled[void] = factor(held)(-(tension @ filled))
-    return filled
+    void = np.asarray(np.isnan(values).reshape(len(values), -1).any(axis=1))
+    return spanned(values, void, graph_laplacian(grid_edges(SAMPLES), len(values)), slack)
 
 
 def _hair(uv: Floats, offsets: Floats) -> Bools:

@@ -9,9 +9,10 @@ from mien.fitting.mould import Mould, region
 from mien.fitting.texture import plain_skin
 from mien.fitting.texture.canvas import Canvas, Spots, mix
 from mien.fitting.texture.sources import color_source
-from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.bspline import Surface, lattice
 from mien.geometry.images import sample_image
+from mien.geometry.lattice import lattice_triangles
 from mien.geometry.queries import closest_points
 from mien.scan import Scan
 from mien.surfaces.mask.cutting import SAMPLES, fill_voids
@@ -40,7 +41,8 @@ def paint_mask(scan: Scan, likeness: Likeness, surface: Surface) -> tuple[Pixels
 
 def _canvas(surface: Surface) -> Canvas:
     """All of it has a neck's long reach for the scan, as a coarse net strays by millimetres."""
-    uv, triangles = lattice(*SAMPLES), _grid_triangles(*SAMPLES)
+    uv = lattice(*SAMPLES)
+    triangles = lattice_triangles(np.arange(len(uv)).reshape(SAMPLES).T, closed=False)
     vertices, regions = surface(uv), {"neck": np.ones(len(uv)), "scalp": np.zeros(len(uv))}
     sheet = replace(
         load_template(),
@@ -50,12 +52,6 @@ def _canvas(surface: Surface) -> Canvas:
         regions=regions,
     )
     return Canvas(sheet, vertices, (), vertices)
-
-
-def _grid_triangles(rows: int, columns: int) -> Ints:
-    grid = np.arange(rows * columns).reshape(rows, columns)
-    a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
-    return np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
 
 
 def _plain_colors(mould: Mould, points: Floats) -> Floats:
