@@ -7,7 +7,6 @@ from mien.cli.commands import app
 @pytest.mark.parametrize(
     "line",
     [
-        "animate head.mien take.csv",
         "add-expression head.mien scan.ply --name grin",
         "loft scan.ply",
         "mask scan.ply",

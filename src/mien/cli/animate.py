@@ -18,7 +18,6 @@ from mien.cli.arguments import (
     Size,
     View,
     Wrinkles,
-    output_option,
     parse_size,
 )
 from mien.cli.messages import reporting
@@ -29,8 +28,11 @@ def animate(
     head: HeadPath,
     output: Annotated[
         Path,
-        output_option(
-            "FILE", ".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs."
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs.",
         ),
     ],
     performances: Annotated[

@@ -50,7 +50,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 
 
 def output_option(metavar: str, about: str, default: str | bool = True) -> Any:
-    """`--output` or `-o`, where `default` says in words what is written without it."""
+    """`--output` or `-o`, where `default` says in words what is written without it.
+
+    It refuses an empty name. The commands that have always taken one for `.` go on doing so.
+    """
     return typer.Option(
         "--output", "-o", metavar=metavar, help=about, show_default=default, parser=_output_path
     )
