@@ -17,9 +17,11 @@ from fit_truth import (
 from scipy.spatial.transform import Rotation
 
 from mien.animation import pose
+from mien.fitting import register
 from mien.geometry.images import sample_image
 from mien.geometry.similarity import scale_of, transform
 from mien.head.saving import encode_head
+from mien.jobs.fit import fit_contents
 
 
 @pytest.fixture(scope="module")
@@ -92,3 +94,10 @@ def test_a_given_unit_is_obeyed_and_doubted(fit, simulation):
     assert aligned_error_mm(giant.head.skin.vertices / 10, fit.head.skin.vertices, face) < 0.5
     assert giant.head.eye_radius == pytest.approx(10 * fit.head.eye_radius, rel=0.1)
     assert any("--units" in warning for warning in giant.warnings)
+
+
+@pytest.mark.slow
+def test_registering_alone_gives_the_same_mesh_and_figures(fit, simulation):
+    alone, scan = register(simulation.scan), simulation.scan
+    assert fit_contents(alone, scan, ["fitted.ply"]) == fit_contents(fit, scan, ["fitted.ply"])
+    assert alone.report() | {"seconds": None} == fit.report() | {"seconds": None}

@@ -1,8 +1,8 @@
-from threading import Barrier
+from threading import Barrier, get_ident
 
 import pytest
 
-from mien.geometry.threads import MOST_THREADS, in_slices, thread_count
+from mien.geometry.threads import MOST_THREADS, ahead, in_slices, thread_count
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 100])
@@ -29,3 +29,20 @@ def test_a_fault_in_a_thread_reaches_the_caller(monkeypatch):
 def test_a_senseless_setting_still_gives_a_count(monkeypatch, setting):
     monkeypatch.setenv("MIEN_THREADS", setting)
     assert 1 <= thread_count() <= MOST_THREADS
+
+
+def test_work_started_ahead_runs_beside_the_caller(monkeypatch):
+    monkeypatch.setenv("MIEN_THREADS", "2")
+    meeting = Barrier(2)
+    theirs = ahead(lambda: meeting.wait(60))
+    assert {meeting.wait(60), theirs()} == {0, 1}
+
+
+def test_with_one_thread_it_is_done_once_and_only_when_asked_for(monkeypatch):
+    monkeypatch.setenv("MIEN_THREADS", "1")
+    workers = []
+    result = ahead(lambda: workers.append(get_ident()))
+    assert workers == []
+    result()
+    result()
+    assert workers == [get_ident()]

@@ -1,5 +1,12 @@
 """The `mien` command: arguments in, messages out."""
 
-from mien.cli.commands import main
+from mien.cli.process import tune_process
 
 __all__ = ["main"]
+
+
+def main() -> None:
+    tune_process()
+    from mien.cli import commands
+
+    commands.main()

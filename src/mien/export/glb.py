@@ -121,13 +121,17 @@ class _Meshes:
         return primitive | ({"targets": targets, "extras": _names(body)} if targets else {})
 
     def _target(self, name: str, cut: CutMesh, morph: Morph) -> Json:
+        zeros = self._document.zeros(len(cut.source))
+        if not len(morph.rows):
+            return {"POSITION": zeros, "NORMAL": zeros}
         store = self._document.dense if self._packing.dense else self._document.sparse
         rows = np.flatnonzero(np.isin(cut.source, morph.rows, kind="table"))
         places = np.searchsorted(morph.rows, cut.source[rows])
 
         def changes(offsets: Floats, least: float) -> int:
-            seen = longer(offsets[places], least)
-            return store(self._document.zeros(len(cut.source)), rows[seen], offsets[places[seen]])
+            offsets = offsets.take(places, axis=0)
+            seen = longer(offsets, least)
+            return store(zeros, rows[seen], offsets.compress(seen, axis=0))
 
         travel, turn = LEAST_TRAVEL, LEAST_TURN
         if self._packing.light:

@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 
 from mien.animation import NeckRig, neck_rig, rigged
-from mien.animation.posing import Poser, pose
+from mien.animation.posing import Poser
 from mien.export.normal_map import bake_normal_map, vertex_tangents
 from mien.export.seams import cut_at_seams
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
+from mien.geometry.threads import ahead
 from mien.head import Frame, Head, Mesh
 
 DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep morphs dense.
@@ -31,9 +32,11 @@ class Morph:
 
     @classmethod
     def between(cls, neutral: Mesh, posed: Mesh) -> Self:
+        if np.array_equal(neutral.vertices, posed.vertices):  # As most parts are, in most shapes.
+            return cls(np.zeros(0, np.intp), *np.zeros((2, 0, 3), np.float32))
         travel, turn = posed.vertices - neutral.vertices, posed.normals - neutral.normals
         rows = np.flatnonzero(longer(travel, LEAST_TRAVEL) | longer(turn, LEAST_TURN))
-        return cls(rows, travel[rows].astype(np.float32), turn[rows].astype(np.float32))
+        return cls(rows, *(v.take(rows, axis=0).astype(np.float32) for v in (travel, turn)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +99,9 @@ def head_model(head: Head, level: int | None = None) -> Model:
     head, level = rigged(head), DEFAULT_LEVEL if level is None else level
     poser = Poser(head, level)
     meshes = _drawn(poser.frame({}))
+    normal_maps = ahead(lambda: _normal_maps(head, level, meshes["skin"]))
     morphs = {name: morphs_to(meshes, poser.frame({name: 1.0})) for name in head.skin.shapes}
-    normal_maps = {}
-    if level < len(head.skin.detail):
-        cut, finest = cut_at_seams(meshes["skin"]), pose(head).meshes["skin"]
-        normal_maps["skin"] = bake_normal_map(cut, vertex_tangents(cut), finest)
-    return Model(Body("head", meshes, morphs, normal_maps))
+    return Model(Body("head", meshes, morphs, normal_maps()))
 
 
 def jointed_model(head: Head, level: int | None = None) -> Model:
@@ -129,6 +129,13 @@ def longer(vectors: Floats, length: float) -> Bools:
     """(N,) which of (N, 3) vectors are longer than that."""
     squares: Floats = np.einsum("ij,ij->i", vectors, vectors)
     return squares > length**2
+
+
+def _normal_maps(head: Head, level: int, skin: Mesh) -> dict[str, Pixels]:
+    if level >= len(head.skin.detail):
+        return {}
+    cut, finest = cut_at_seams(skin), Poser(head).frame({}).meshes["skin"]
+    return {"skin": bake_normal_map(cut, vertex_tangents(cut), finest)}
 
 
 def _drawn(frame: Frame) -> dict[str, Mesh]:

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from mien.export.seams import CutMesh, unit_or
-from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.hierarchy import refine_corners
-from mien.geometry.images import pad_islands
 from mien.geometry.mesh import unit
-from mien.geometry.raster import interpolate, rasterize_uv
+from mien.geometry.raster import interpolate
+from mien.geometry.texels import Texels
 from mien.head import Mesh
 
 TEXELS_PER_TRIANGLE = 6  # The map holds only what the finer level's vertices do.
@@ -51,19 +51,19 @@ def bake_normal_map(coarse: CutMesh, tangents: Floats, fine: Mesh) -> Pixels:
     normal = unit(frames[..., :3])
     tangent = unit(_across(frames[..., 3:6], normal))
     bitangent = np.cross(normal, tangent) * np.sign(frames[..., 6:])
-    wanted = fine.normals.astype(np.float32)[fine.triangles]
+    wanted = fine.normals.astype(np.float32).take(fine.triangles, axis=0)
     local = np.stack([_dot(wanted, axis) for axis in (tangent, bitangent, normal)], axis=-1)
     local[..., 2] = local[..., 2].clip(min=0.1)  # Many engines rebuild blue, and as positive.
 
     wanted_size = math.sqrt(TEXELS_PER_TRIANGLE * len(fine.triangles))
     size = int(np.clip(2 ** math.ceil(math.log2(wanted_size)), *SIZES))
-    triangle, weights = rasterize_uv(fine.corner_uv, size)
-    covered = triangle >= 0
-    corners = np.arange(3 * len(local), dtype=np.int32).reshape(-1, 3)[triangle[covered]]
-    texels = unit(interpolate(local.reshape(-1, 3), corners, weights[covered]))
-    image = np.full((size, size, 3), FLAT, np.uint8)
-    image[covered] = np.rint(127.5 * (texels + 1))
-    return pad_islands(image, covered)
+    corners = np.arange(3 * len(local), dtype=np.int32).reshape(-1, 3)
+
+    def colors(owners: Ints, weights: Floats) -> Floats:
+        normals = interpolate(local.reshape(-1, 3), corners.take(owners, axis=0), weights)
+        return 127.5 * (unit(normals) + 1)
+
+    return Texels.of(fine.corner_uv, size).image(colors, blank=FLAT)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 from mien.fitting.mould import region
-from mien.fitting.rig import Rig, eye_texture
-from mien.fitting.skin import FittedSkin
+from mien.fitting.rig import Rig, build_rig, eye_texture
+from mien.fitting.skin import LEVELS, FittedSkin
 from mien.fitting.texture import eye_colors, paint_skin
+from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
 from mien.geometry.arrays import Bools, Floats
+from mien.geometry.hierarchy import build_levels
 from mien.head.head import Head, Material, Part, Skin
 from mien.scan import Scan
 from mien.template import load_template
@@ -18,18 +20,34 @@ SKIN_ROUGHNESS = 0.6
 Shaped = TypeVar("Shaped", Skin, Part)
 
 
-def paint(scan: Scan, skin: FittedSkin, rig: Rig, size: int, bald: bool) -> dict[str, Material]:
-    """Every material of the head, in the scan's colours where it has them."""
+def prepare(texture_size: int) -> None:
+    """Fill the caches of what depends on the template alone, and so need not wait for a fit."""
+    template = load_template()
+    if texture_size <= LARGEST_KEPT:
+        texels_of(template, LEVELS, texture_size)
+    build_levels(template.triangles, LEVELS)
+    eye_texture()
+
+
+def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
+    """The skin's rig, with eyes of the scan's colours where it has them."""
+    template, placed, pose = load_template(), skin.scan_to_head, skin.expression
+    rig = build_rig(template, skin.control, pose, eye_points)
+    colors = eye_colors(scan, placed, rig.eye_centres, rig.eye_radius, template, skin.control, pose)
+    if colors == (None, None):
+        return rig
+    eyes = replace(rig.materials["eyes"], texture=eye_texture(*colors))
+    return replace(rig, materials=rig.materials | {"eyes": eyes})
+
+
+def paint(scan: Scan, skin: FittedSkin, size: int, bald: bool) -> Material:
+    """The skin's material, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
     marks = landmarks_on(skin.surface)
     texture = paint_skin(
         scan, placed, template, skin.control, skin.surface, skin.levels, marks, pose, size, bald
     )
-    materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
-    eyes = eye_colors(scan, placed, rig.eye_centres, rig.eye_radius, template, skin.control, pose)
-    if eyes != (None, None):
-        materials["eyes"] = replace(materials["eyes"], texture=eye_texture(*eyes))
-    return materials
+    return Material(roughness=SKIN_ROUGHNESS, texture=texture)
 
 
 def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, Material]) -> Head:

@@ -7,11 +7,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
-from mien.fitting.assembly import assemble_head, enlarged, paint
+from mien.fitting.assembly import assemble_head, enlarged, paint, prepare, rig_skin
 from mien.fitting.locating import locate_head
 from mien.fitting.measures import eye_points
 from mien.fitting.result import Fit, Record, Registration
-from mien.fitting.rig import build_rig
 from mien.fitting.size import METRES, Size, choose_size
 from mien.fitting.skin import FittedSkin, fit_skin
 from mien.fitting.stages import Stages
@@ -19,8 +18,8 @@ from mien.fitting.survey import Survey, survey_fit
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of, similarity, transform
+from mien.geometry.threads import ahead
 from mien.scan import Scan
-from mien.template import load_template
 from mien.template.landmarks import landmarks_on
 
 
@@ -37,17 +36,17 @@ def fit(
     stage = Stages(progress)
     # The matrices here are small: BLAS threads would only spin, and make sums vary in order.
     with threadpool_limits(1):
+        ahead(lambda: prepare(texture_size))
         found = _find_skin(scan, landmarks, units, hair, stage)
-        skin, size = found.skin, found.size
-        with stage("rig"):
-            eyes = size.working * eye_points(skin.moulds["global"], found.cloud)
-            rig = build_rig(load_template(), skin.control, skin.expression, eyes)
+        rigging = stage.beside("rig", lambda: rig_skin(scan, found.skin, found.eye_points()))
+        surveying = ahead(found.survey)
         with stage("texture"):
-            materials = paint(scan, skin, rig, texture_size, bald=hair == "ignore")
+            skin_material = paint(scan, found.skin, texture_size, bald=hair == "ignore")
+        rig = rigging()
         with stage("verdict"):
-            survey = survey_fit(skin, found.cloud, size)
-    head = enlarged(assemble_head(skin.detail, rig, materials), found.growth)
-    return Fit(**vars(_registration(scan, found, survey, stage)), head=head)
+            survey = surveying()
+    head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})
+    return Fit(**vars(_registration(scan, found, survey, stage)), head=enlarged(head, found.growth))
 
 
 def register(
@@ -63,12 +62,14 @@ def register(
     with threadpool_limits(1):
         found = _find_skin(scan, landmarks, units, hair, stage)
         with stage("verdict"):
-            survey = survey_fit(found.skin, found.cloud, found.size)
+            survey = found.survey()
     return _registration(scan, found, survey, stage)
 
 
 @dataclass(frozen=True, eq=False)
 class _Found:
+    """A fitted skin, the cloud that it was fitted to, and what placed it there."""
+
     skin: FittedSkin
     cloud: Cloud
     size: Size
@@ -78,6 +79,12 @@ class _Found:
     def growth(self) -> float:
         """From the human size at which the skin is kept, to the head's true size."""
         return self.size.over_template / self.size.working
+
+    def eye_points(self) -> Floats:
+        return self.size.working * eye_points(self.skin.moulds["global"], self.cloud)
+
+    def survey(self) -> Survey:
+        return survey_fit(self.skin, self.cloud, self.size)
 
 
 def _find_skin(

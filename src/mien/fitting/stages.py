@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from mien.geometry.threads import Result, ahead
+
 TITLES = {
     "find": "Finding the face",
     "shape": "Fitting shape and expression",
@@ -27,8 +29,22 @@ class Stages:
 
     @contextmanager
     def __call__(self, name: str) -> Iterator[None]:
+        self._announce(name)
+        with self._timing(name):
+            yield
+
+    def beside(self, name: str, work: Callable[[], Result]) -> Callable[[], Result]:
+        """Start a stage that runs beside the next ones, and return what waits for its result."""
+        self._announce(name)
+        self.seconds[name] += 0  # Stages are listed in the order in which they start.
+        return ahead(self._timing(name)(work))
+
+    def _announce(self, name: str) -> None:
         if self._progress is not None:
             self._progress(TITLES[name])
+
+    @contextmanager
+    def _timing(self, name: str) -> Iterator[None]:
         start = time.perf_counter()
         yield
         self.seconds[name] += time.perf_counter() - start

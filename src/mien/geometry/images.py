@@ -1,11 +1,10 @@
-"""Reading an image between its pixels, and padding the islands of an atlas."""
+"""Reading an image between its pixels."""
 
 import math
 
 import numpy as np
-from PIL import Image
 
-from mien.geometry.arrays import Bools, Floats, Pixels
+from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.jit import kernel
 
 
@@ -19,22 +18,6 @@ def sample_image(image: Pixels, uv: Floats) -> Floats:
     pixels.flags.writeable = False  # One compiled signature, whoever made the image.
     _sample(pixels, np.require(np.nan_to_num(uv), np.float32, ["C", "W"]), values)
     return values
-
-
-def pad_islands(image: Pixels, covered: Bools) -> Pixels:
-    """The (H, W, 3) image, with the nearest covered colour in each texel that is not covered.
-
-    No level of a mipmap then mixes in a background. Half the resolution is enough for the search.
-    """
-    from scipy.ndimage import distance_transform_edt
-
-    picture, mask = Image.fromarray(image), Image.fromarray(covered).convert("L")
-    half = np.asarray(Image.merge("RGBA", (*picture.split(), mask)).reduce(2))  # By opacity.
-    rows, columns = distance_transform_edt(
-        half[..., 3] == 0, return_distances=False, return_indices=True
-    )
-    behind = Image.fromarray(half[rows, columns, :3]).resize(picture.size, Image.Resampling.NEAREST)
-    return np.array(Image.composite(picture, behind, mask))
 
 
 @kernel

@@ -62,20 +62,22 @@ class ScatteredColors:
 
 @kernel
 def _sum(samples: Floats, starts: Ints, queries: Floats, sums: Floats) -> None:
+    zero, one, four = np.float32(0), np.float32(1), np.float32(4)
+    softening = np.float32(SOFTENING**-2)
     for q in range(len(queries)):
         x, y, z = queries[q, 0], queries[q, 1], queries[q, 2]
-        red = green = blue = total = 0.0
-        for i in range(math.floor(x - 0.5), math.floor(x - 0.5) + 2):
-            for j in range(math.floor(y - 0.5), math.floor(y - 0.5) + 2):
-                for k in range(math.floor(z - 0.5), math.floor(z - 0.5) + 2):
-                    bucket = (i * PRIMES[0] ^ j * PRIMES[1] ^ k * PRIMES[2]) & (BUCKETS - 1)
-                    for s in range(np.uint32(starts[bucket]), np.uint32(starts[bucket + 1])):
-                        dx, dy, dz = samples[s, 0] - x, samples[s, 1] - y, samples[s, 2] - z
-                        squared = 4 * (dx * dx + dy * dy + dz * dz)
-                        if squared < 1:
-                            weight = ((1 - squared) / (1 + squared / SOFTENING**2)) ** 2
-                            red += weight * samples[s, 3]
-                            green += weight * samples[s, 4]
-                            blue += weight * samples[s, 5]
-                            total += weight
+        i, j, k = math.floor(x - 0.5), math.floor(y - 0.5), math.floor(z - 0.5)
+        red = green = blue = total = zero
+        for cell in range(8):
+            bucket = (i + (cell >> 2)) * PRIMES[0] ^ (j + (cell >> 1 & 1)) * PRIMES[1]
+            bucket = (bucket ^ (k + (cell & 1)) * PRIMES[2]) & (BUCKETS - 1)
+            for s in range(np.uint32(starts[bucket]), np.uint32(starts[bucket + 1])):
+                dx, dy, dz = samples[s, 0] - x, samples[s, 1] - y, samples[s, 2] - z
+                squared = four * (dx * dx + dy * dy + dz * dz)
+                root = max(one - squared, zero) / (one + squared * softening)  # With no branch.
+                weight = root * root
+                red += weight * samples[s, 3]
+                green += weight * samples[s, 4]
+                blue += weight * samples[s, 5]
+                total += weight
         sums[q, 0], sums[q, 1], sums[q, 2], sums[q, 3] = red, green, blue, total

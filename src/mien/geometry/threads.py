@@ -7,6 +7,7 @@ Plain threads over kernels that release the GIL compile several times faster tha
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
@@ -39,3 +40,16 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`work` of every item, in order, shared between the threads."""
     shares = in_slices(lambda share: [work(item) for item in items[share]], len(items))
     return [result for share in shares for result in share]
+
+
+def ahead(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Start `work` on a thread of its own, and return what waits for its result.
+
+    With one thread, the work is done only when its result is first asked for.
+    """
+    if thread_count() == 1:
+        return cache(work)
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future.result

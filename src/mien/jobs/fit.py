@@ -4,7 +4,6 @@ import json
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
@@ -19,11 +18,12 @@ from mien.files import PathLike, check_outputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
 from mien.geometry.arrays import Floats
-from mien.geometry.threads import thread_count
+from mien.geometry.threads import ahead
 from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
 from mien.jobs.preview import draw_preview
-from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
+from mien.jobs.progress import Outcome, Progress, silent
+from mien.jobs.rehearsal import compiling_ahead
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 
 Units: TypeAlias = Literal["mm", "cm", "m", "in"]
@@ -50,7 +50,7 @@ def run_fit(
     _check_options(units, hair, texture_size)
     inputs = [given for given in (path, texture, landmarks) if given]
     check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
-    with announcing_compilation(progress):
+    with compiling_ahead(progress):
         start = time.perf_counter()
         scan = read_scan(path, texture)
         seconds = {"read": time.perf_counter() - start}
@@ -127,9 +127,8 @@ def fit_contents(
         makers["head.glb"] = lambda: head_glb(fitted.head)
         makers["head.mien"] = lambda: encode_head(fitted.head)
     makers["fitted.ply"] = lambda: _fitted_ply(fitted)
-    with ThreadPoolExecutor(thread_count()) as pool:
-        pending = {name: pool.submit(make) for name, make in makers.items() if name in names}
-        contents = {name: future.result() for name, future in pending.items()}
+    pending = {name: ahead(make) for name, make in makers.items() if name in names}
+    contents = {name: made() for name, made in pending.items()}
     contents["report.json"] = _report_json(fitted, seconds or {}, time.perf_counter() - start)
     return {name: contents[name] for name in names}
 

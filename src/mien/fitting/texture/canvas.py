@@ -2,27 +2,34 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.geometry.hierarchy import Level, displaced, refine_corners, surface_normals
-from mien.geometry.images import pad_islands
-from mien.geometry.raster import interpolate, rasterize_uv
-from mien.geometry.threads import in_slices
+from mien.geometry.hierarchy import Level, refine_corners, surface_normals
+from mien.geometry.jit import kernel
+from mien.geometry.mesh import vertex_areas
+from mien.geometry.neighbours import PointTree
+from mien.geometry.raster import interpolate
+from mien.geometry.texels import Texels
 from mien.template.template import Template
 
 MM = 0.001
-BATCH = 1 << 15  # Texels painted at a time, so that their arrays stay in the cache.
+LARGEST_KEPT = 2048  # The texels of a texture of this size take 70 MB.
 
 
 def mix(under: Floats, over: Floats, opacity: Floats) -> Floats:
     """(S, 3) colours with others laid over them at an (S,) opacity."""
     return under + (over - under) * opacity[:, None]
+
+
+def lay(colors: Floats, chosen: Ints, over: Floats, opacity: Floats) -> None:
+    """As `mix`, in place on (K,) chosen rows of float32 colours, with (K, 3) or (3,) `over`."""
+    over = np.require(np.broadcast_to(over, (len(chosen), 3)), np.float32, ["C", "W"])
+    _lay(colors, chosen, over, opacity.astype(np.float32, copy=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +77,11 @@ class Canvas:
         return surface_normals(self.refined(self.control), self.triangles)
 
     @cached_property
+    def areas(self) -> Floats:
+        """(V,) each vertex's share of the surface."""
+        return vertex_areas(self.vertices, self.triangles)
+
+    @cached_property
     def generic(self) -> Floats:
         """(V, 3) each vertex's place on the template."""
         return self.refined(self.template.vertices)
@@ -77,7 +89,7 @@ class Canvas:
     @cached_property
     def mirror(self) -> Ints:
         """(V,) each vertex's twin on the other side."""
-        _, twins = KDTree(self.generic, balanced_tree=False).query(self.generic * (-1, 1, 1))
+        _, twins = PointTree(self.generic).nearest(self.generic * (-1, 1, 1))
         return np.asarray(twins, np.int32)
 
     @cached_property
@@ -95,7 +107,10 @@ class Canvas:
 
     def refined(self, values: Floats) -> Floats:
         """Values at the control vertices, carried smoothly to all."""
-        return displaced(values.astype(float), self.levels, ())
+        values = values.astype(float)
+        for level in self.levels:
+            values = level.refine @ values
+        return values
 
     def spread(self, values: Floats) -> Floats:
         """Values at the control vertices, carried linearly to all."""
@@ -128,19 +143,32 @@ class Canvas:
 
     def paint(self, brush: Callable[[Spots], Floats], size: int) -> Pixels:
         """The (size, size, 3) padded texture of a brush that gives sRGB colours from 0 to 255."""
-        corner_uv = self.template.corner_uv
-        for _ in self.levels:
-            corner_uv = refine_corners(corner_uv)
-        owners, weights = rasterize_uv(corner_uv, size)
-        triangles, covered = self.triangles.astype(np.int32), np.flatnonzero(owners >= 0)
-        image = np.zeros((size * size, 3), np.uint8)
+        triangles = self.triangles.astype(np.int32)
 
-        def paint_batches(some: slice) -> None:
-            for start in range(some.start, some.stop, BATCH):
-                texels = covered[start : min(start + BATCH, some.stop)]
-                corners = triangles.take(owners.take(texels), axis=0)
-                colors = brush(Spots(corners, weights.reshape(-1, 3).take(texels, axis=0)))
-                image[texels] = (colors + 0.5).clip(0, 255).astype(np.uint8)
+        def colors(owners: Ints, weights: Floats) -> Floats:
+            return brush(Spots(triangles.take(owners, axis=0), weights))
 
-        in_slices(paint_batches, len(covered))
-        return pad_islands(image.reshape(size, size, 3), owners >= 0)
+        return texels_of(self.template, len(self.levels), size).image(colors, blank=(0, 0, 0))
+
+
+def texels_of(template: Template, depth: int, size: int) -> Texels:
+    """Those of the template subdivided `depth` times. The last are kept, unless they are large."""
+    return (_kept_texels if size <= LARGEST_KEPT else _texels)(template, depth, size)
+
+
+def _texels(template: Template, depth: int, size: int) -> Texels:
+    corner_uv = template.corner_uv
+    for _ in range(depth):
+        corner_uv = refine_corners(corner_uv)
+    return Texels.of(corner_uv, size)
+
+
+_kept_texels = lru_cache(maxsize=1)(_texels)
+
+
+@kernel
+def _lay(colors: Floats, chosen: Ints, over: Floats, opacity: Floats) -> None:
+    for i in range(len(chosen)):
+        row = np.uint64(chosen[i])
+        for k in range(3):
+            colors[row, k] += (over[i, k] - colors[row, k]) * opacity[i]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.texture.brows import Brows, draw_brows
-from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
+from mien.fitting.texture.canvas import MM, Canvas, Spots, lay
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.noise import noise
@@ -60,14 +60,14 @@ class Complexion:
     def __call__(self, spots: Spots) -> Floats:
         """(S, 3) colours."""
         places = spots.read(self.places)
-        colors = spots.read(self.colors) * (1 + _noise(places, MOTTLING) + _noise(places, PORES))
+        colors = spots.read(self.colors) * _grain(places, MOTTLING, PORES)
         lips = spots.read(self.lips)
-        on = np.flatnonzero(lips)
+        on = np.flatnonzero(lips > 0)
         creases = noise(places[on] * (1, 0.12, 0.12), 0.45 * MM)
         colors[on] *= (1 + LIP_LINES * lips[on] * creases)[:, None]
         on = np.flatnonzero(spots.read(self.forehead) > 0.5)
         opacity = self.brows.opacity(spots[on].read(self.vertices))
-        colors[on] = mix(colors[on], self.brow_color, opacity)
+        lay(colors, on, self.brow_color, opacity)
         return colors
 
 
@@ -77,7 +77,7 @@ def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
     blink = template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"]
     places = canvas.refined(template.vertices + 0.6 * blink)
     lips = smoothstep(canvas.refined(template.regions["lips"]), 0.3, 1.0)
-    colors = tone * (1 + _noise(places, BLOTCHES))
+    colors = tone * _grain(places, BLOTCHES)
     for tint, weights in [*_zones(canvas), *_openings(canvas, lips)]:
         colors *= 1 + weights[:, None] * (np.array(tint) - 1)
     above_eyes = canvas.generic[:, 1] > template.eye_centres[0, 1]
@@ -132,6 +132,8 @@ def _openings(canvas: Canvas, lips: Floats) -> list[Tint]:
     ]
 
 
-def _noise(places: Floats, kind: tuple[float, tuple[float, float, float]]) -> Floats:
-    cell, deviations = kind
-    return noise(places, cell)[:, None] * np.array(deviations, np.float32)
+def _grain(places: Floats, *kinds: tuple[float, tuple[float, float, float]]) -> Floats:
+    """(S, 3) factors about one, from the sum of those kinds of noise."""
+    values = np.array([noise(places, cell) for cell, _ in kinds])
+    factors: Floats = 1 + values.T @ np.array([deviations for _, deviations in kinds], np.float32)
+    return factors

@@ -63,9 +63,7 @@ def filling(
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
     # The sides of a head are seldom lit like its cheeks, and the back should match the sides.
     away = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
-    weights = (
-        vertex_areas(canvas.vertices, canvas.triangles) * trusted * (hairiness < 0.2) * (away > 0)
-    )
+    weights = canvas.areas * trusted * (hairiness < 0.2) * (away > 0)
     expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
     lids = smoothstep(canvas.distance_from_loops("lid.", LID[0]), *LID)
     fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
@@ -88,7 +86,7 @@ def continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) -> 
 
     This solves a screened Poisson equation on the control mesh, so it crosses the atlas's cuts.
     """
-    weights = trusted * vertex_areas(canvas.vertices, canvas.triangles) / GRIP**2
+    weights = trusted * canvas.areas / GRIP**2
     gathered = np.column_stack([weights, weights[:, None] * values])
     for level in reversed(canvas.levels):
         gathered = level.refine.maximum(0).T @ gathered

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
+from mien.fitting.texture.canvas import MM, Canvas, Spots, lay
 from mien.fitting.texture.palette import DIM
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
@@ -44,9 +44,10 @@ class Hair:
         combing = spots[on].read(self.combing)
         hairs, locks = (noise(combing, width) * deviation for width, deviation in STRANDS)
         strands = hairs + locks
-        edge = hairiness[on] - RAGGED_HAIRLINE * strands * hairiness[on] * (1 - hairiness[on])
-        drawn = self.color + (self.color + DIM / 2) * strands[:, None]
-        colors[on] = mix(colors[on], drawn, smoothstep(edge, *HAIRLINE))
+        hairiness = hairiness.take(on)
+        edge = hairiness - RAGGED_HAIRLINE * strands * hairiness * (1 - hairiness)
+        drawn = self.color[:, None] + (self.color[:, None] + DIM / 2) * strands
+        lay(colors, on, drawn.T, smoothstep(edge, *HAIRLINE))
         return colors
 
 

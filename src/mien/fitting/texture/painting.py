@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mien.fitting.texture.canvas import Canvas, Spots, mix
+from mien.fitting.texture.canvas import Canvas, Spots, lay, mix
 from mien.fitting.texture.complexion import BLUSH, TONE, complexion
 from mien.fitting.texture.filling import filling
 from mien.fitting.texture.hair import grow_hair, is_covered
@@ -116,10 +116,11 @@ def _bake(
         places = Spots(mirror.take(spots.corners), spots.weights) if depth else spots
         opacity, colors = places.read(opacities), np.zeros((len(spots), 3), np.float32)
         shown = np.flatnonzero(opacity > 0.004)
-        colors[shown], found = source(places[shown])
+        scanned, found = source(places[shown])
+        lay(colors, shown, scanned, np.ones(len(shown), np.float32))
         opacity[shown] *= found
         thin = np.flatnonzero(opacity < 0.996)
-        colors[thin] = mix(coat(spots[thin], depth + 1), colors[thin], opacity[thin])
+        lay(colors, thin, coat(spots[thin], depth + 1), 1 - opacity[thin])
         return colors
 
     return canvas.paint(lambda spots: coat(spots, 0) * spots.read(lids), size)

@@ -7,7 +7,6 @@ import numpy as np
 from mien.fitting.texture.canvas import MM, Canvas
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import vertex_areas
 
 DIM = 20.0  # Added before ratios are taken, or the noise of dark colours would pass for hue.
 LEAST_SKIN = 1500 * MM**2  # A scan that colours less of the face than this is colourless.
@@ -60,7 +59,7 @@ class Palette:
 
 def read_palette(canvas: Canvas, colors: Floats, seen: Bools) -> Palette | None:
     """The palette of the (V, 3) colours seen at the vertices; None if they show no face."""
-    areas = vertex_areas(canvas.vertices, canvas.triangles) * seen
+    areas = canvas.areas * seen
     face = areas * (canvas.region("face") > 0.9)
     if face.sum() < LEAST_SKIN or colors[face > 0].std(axis=0).max() < ONE_COLOR:
         return None

@@ -8,17 +8,16 @@ import numpy as np
 from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
 from PIL import Image
-from scipy.spatial import KDTree
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import choose
 from mien.geometry.images import sample_image
 from mien.geometry.mesh import unit
+from mien.geometry.neighbours import PointTree
 from mien.geometry.raster import interpolate
 from mien.geometry.scattered import ScatteredColors, spacing
 from mien.geometry.similarity import transform
-from mien.geometry.threads import thread_count
 from mien.scan.scan import Scan, ScanTexture
 
 Source: TypeAlias = Callable[[Spots], tuple[Floats, Floats]]
@@ -164,9 +163,8 @@ def _cloud_source(points: Floats, colors: Floats, canvas: Canvas, reach: Floats)
         return None
     colors = colors[kept]
     scattered = ScatteredColors.of(points, colors, BLEND * apart)
-    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     gap = max(GAP * apart, SMALLEST_GAP)
-    distances, nearest = tree.query(canvas.vertices, 4, distance_upper_bound=2 * gap)
+    distances, nearest = PointTree(points).nearest(canvas.vertices, 4, 2 * gap)
     shares = 1 / (np.minimum(distances, 1.0) + apart) ** 2
     coarse = np.einsum("vk,vkc->vc", shares, colors.take(nearest, axis=0, mode="clip"))
     coarse = (coarse / shares.sum(axis=1, keepdims=True)).astype(np.float32)
@@ -183,10 +181,7 @@ def _cloud_source(points: Floats, colors: Floats, canvas: Canvas, reach: Floats)
 
 def _dropped(points: Floats, canvas: Canvas, reach: Floats) -> tuple[Floats, Ints]:
     """The points of the sheet nearest to the skin, moved onto it, and their indices."""
-    tree = KDTree(canvas.vertices, balanced_tree=False)
-    distances, nearest = tree.query(
-        points, eps=0.2, distance_upper_bound=SCALP_REACH, workers=thread_count()
-    )
+    distances, nearest = PointTree(canvas.vertices).nearest(points, reach=SCALP_REACH)
     kept = np.flatnonzero(distances < reach.take(nearest, mode="clip"))
     points, nearest = points[kept], nearest[kept]
     heights = np.einsum("ij,ij->i", points - canvas.vertices[nearest], canvas.normals[nearest])

@@ -10,7 +10,6 @@ from mien.fitting.texture.hair import under_fringe
 from mien.fitting.texture.palette import BLEEDING, Palette
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import vertex_areas
 
 BLACK = 2.5  # Atlases are left this dark where no camera saw the surface.
 PINHOLE = 80 * MM**2  # A smaller gap has no ragged rim,
@@ -85,7 +84,7 @@ def _middle_of_face(canvas: Canvas) -> Floats:
 def _large(canvas: Canvas, chosen: Bools, least_area: float = PINHOLE) -> Bools:
     """The chosen vertices, less their small patches."""
     _, patches = connected_components(canvas.graph[chosen][:, chosen], directed=False)
-    areas = np.bincount(patches, vertex_areas(canvas.vertices, canvas.triangles)[chosen])
+    areas = np.bincount(patches, canvas.areas[chosen])
     large = chosen.copy()
     large[chosen] = areas[patches] > least_area
     return large

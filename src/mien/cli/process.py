@@ -1,0 +1,33 @@
+"""Settings for a process that is ours alone. As a library, mien changes none of them."""
+
+import atexit
+import gc
+import os
+import sys
+
+# Importing SciPy and Numba makes a great many lasting objects, which the collector would walk
+# again and again at its usual threshold of 700.
+NEW_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# Options of glibc's allocator. Left alone, it gives each large array back to the system, which
+# must then clear fresh pages for the next, and no thread reuses what another has freed.
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
+KEPT_FREE_BYTES, LARGEST_REUSED_BYTES = 2**28, 2**25
+
+
+def tune_process() -> None:
+    """Call this before NumPy is imported."""
+    # The matrices here are small, and OpenBLAS's threads spin from the moment it is loaded.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Nor need it walk them on the way out.
+    if sys.platform == "linux":
+        _reuse_freed_memory()
+
+
+def _reuse_freed_memory() -> None:
+    import ctypes
+
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES)
+        mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED_BYTES)
+        mallopt(M_ARENA_MAX, 1)
