@@ -1,0 +1,148 @@
+"""Find the scans in a folder, among their textures, notes and earlier results."""
+
+import os
+import re
+from collections import Counter, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from mien.batch.inputs import LANDMARKS
+from mien.batch.layout import FITS, STATE, TOP_NAMES
+from mien.errors import InputError
+from mien.scan import images
+from mien.scan.archive import open_zip
+from mien.scan.cloud import axis_columns
+from mien.scan.formats import READERS_BY_SUFFIX, is_table, recognise
+from mien.scan.obj import read_obj
+from mien.scan.reading import TABLES
+from mien.scan.source import Source, open_source
+from mien.text import as_utf8, split_table
+
+# Never opened. Backups and unfinished downloads would pass for scans by their content.
+COMPANIONS = {
+    *images.SUFFIXES,
+    *(".mtl", ".bin", ".color", ".json", ".pp", ".xml", ".md", ".pdf", ".html", ".mien"),
+    *(".bak", ".orig", ".tmp", ".part", ".crdownload"),
+}
+# Scans that mien cannot read. They fail aloud, unless a readable one has the same stem.
+FOREIGN = {".fbx", ".e57", ".las", ".laz", ".off", ".vtk", ".wrl", ".usd", ".usdz", ".3ds", ".dae"}
+SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "lost+found"}
+LEAST_ROWS = 1000  # A shorter table is of landmarks or measurements: no face fits so few points.
+_ONLY_NUMBERS = re.compile(rb"(?:[-+\d\s.,;|\"e]|nan)+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Found:
+    """Scans as POSIX paths from the folder, and a count of the other files by suffix."""
+
+    scans: list[str] = field(default_factory=list)
+    others: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+
+
+def find_scans(folder: Path) -> Found:
+    """All the scans in and below a folder, each folder's together.
+
+    Raises:
+        InputError: It is no folder, or holds no scan.
+    """
+    if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir can raise.)
+        advice = "Use `mien fit` for one scan." if os.path.lexists(folder) else "Check the path."
+        raise InputError(f"{folder} is not a folder. {advice}")
+    found = Found()
+    for directory, names in _walk(folder, found.warnings):
+        scans = _scans_among(directory, names)
+        found.scans.extend((directory / name).relative_to(folder).as_posix() for name in scans)
+        found.others.update(_suffix(name) or "no suffix" for name in sorted({*names} - {*scans}))
+    if not found.scans:
+        advice = "Name a folder with OBJ, PLY, GLB, glTF, STL, PCD, XYZ, Cyberware or zip files."
+        raise InputError(" ".join([f"{folder} holds no scans.", *found.warnings[:1], advice]))
+    return found
+
+
+def _walk(folder: Path, warnings: list[str]) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder once, with its files. Links come last, so that a scan keeps its real name."""
+    pending, seen = deque([folder]), set(folder.resolve().parents)
+    while pending:
+        directory = pending.popleft()
+        if (real := directory.resolve()) in seen:
+            continue
+        seen.add(real)
+        try:
+            names = _without_results(sorted(entry.name for entry in directory.iterdir()))
+        except OSError as error:
+            warnings.append(f"The folder {directory} cannot be read ({error.strerror}).")
+            continue
+        folders = [name for name in names if os.path.isdir(directory / name)]  # noqa: PTH112
+        for path in (directory / name for name in reversed(folders)):
+            if not path.is_symlink():
+                pending.appendleft(path)
+            elif not _among_fits(path.resolve()):
+                pending.append(path)
+        yield directory, sorted({*names} - {*folders})
+
+
+def _without_results(names: list[str]) -> list[str]:
+    """The names that are not hidden, nor written by `mien batch` or `mien fit`."""
+    ours = {*(TOP_NAMES if STATE in names else ())}
+    if "head.mien" in names:
+        ours |= {"head.glb", "fitted.ply"}
+    unwanted = ours | SYSTEM_FOLDERS
+    return [name for name in names if name[0] != "." and name not in unwanted]
+
+
+def _among_fits(path: Path) -> bool:
+    above = (path, *path.parents)
+    return any(each.name == FITS and os.path.lexists(each.parent / STATE) for each in above)
+
+
+def _scans_among(directory: Path, names: list[str]) -> list[str]:
+    scans = [name for name in names if _is_scan(directory / name)]
+    stems = {PurePath(name).stem for name in scans}
+    foreign = [n for n in names if _suffix(n) in FOREIGN and PurePath(n).stem not in stems]
+    return sorted(scans + foreign)
+
+
+def _is_scan(path: Path) -> bool:
+    """A file that is named like a scan is one even if it is broken, so that its fault is told."""
+    if (by_name := _is_named_as_scan(path.name)) is not None:
+        return by_name
+    try:
+        if _suffix(path.name) != ".zip":
+            return _reads_as_scan(open_source(path))
+        open_source(path)  # It refuses a pipe, on which the next line would wait for ever.
+        with open_zip(path) as archive:
+            named = [(each, _is_named_as_scan(each.name.name)) for each in archive.sources()]
+            return any(_reads_as_scan(each) if told is None else told for each, told in named)
+    except InputError:
+        return _suffix(path.name) == ".zip" or not os.access(path, os.R_OK)
+
+
+def _is_named_as_scan(name: str) -> bool | None:
+    """None where only the content can tell."""
+    suffix, inner = _suffix(name), _suffix(PurePath(name).stem)
+    if suffix in READERS_BY_SUFFIX:
+        return True
+    if suffix in COMPANIONS or suffix in FOREIGN or inner == LANDMARKS or name.endswith("~"):
+        return False
+    return None
+
+
+def _reads_as_scan(source: Source) -> bool:
+    reader = recognise(source)
+    if reader and reader is not read_obj:
+        return True
+    lines = as_utf8(source.head).splitlines()
+    if len(lines) * source.size < LEAST_ROWS * len(source.head):
+        return False
+    if reader:  # A line of a note can look like a vertex.
+        return 2 * sum(line.lstrip().startswith((b"v", b"f ")) for line in lines) > len(lines)
+    if _suffix(source.name.name) not in TABLES or not is_table(source):
+        return False
+    numeric = sum(bool(_ONLY_NUMBERS.fullmatch(line)) for line in lines)
+    return 3 * numeric > len(lines) or bool(axis_columns(split_table(b"\n".join(lines[:-1]))))
+
+
+def _suffix(name: str) -> str:
+    return PurePath(name).suffix.lower()

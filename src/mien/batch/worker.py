@@ -1,0 +1,128 @@
+"""A process that fits one scan after another, and whose death or hanging costs only that scan."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import TypeAlias
+
+from mien.batch.tasks import Findings, Result, Status, Task
+from mien.errors import InputError
+
+Answer: TypeAlias = Result | InputError | str | int
+"""A number is the exit code."""
+
+THREAD_VARIABLES = (
+    "MIEN_THREADS",
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+class Worker:
+    """Its process starts when it is needed, and again after it has died or been stopped."""
+
+    def __init__(self, progress: Callable[[str], None] | None = None) -> None:
+        self._progress = progress
+        self._child: _Child | None = None
+        self._guard, self._closed = threading.Lock(), False
+
+    def run(self, task: Task) -> Result:
+        """Wait for a task's result.
+
+        Raises:
+            InputError: The drafts cannot be written.
+        """
+        child, deadline = self._ready(task.drafts), time.monotonic() + task.timeout
+        child.send(task)
+        while isinstance(answer := child.receive(deadline), str):
+            if self._progress:
+                self._progress(answer)
+        if isinstance(answer, InputError):
+            raise answer
+        if isinstance(answer, int):
+            return Result(Findings(Status.CRASHED, _obituary(answer)))
+        if answer is None:
+            child.kill()
+            message = f"It took more than {task.timeout:g} s. Run again with a longer --timeout."
+            return Result(Findings(Status.TIMED_OUT, message))
+        if answer.findings.status == Status.CRASHED:
+            child.kill()  # It may be in no state for another scan.
+        return answer
+
+    def close(self) -> None:
+        """End the process for good. Any thread may call this."""
+        with self._guard:
+            self._closed = True
+            if self._child:
+                self._child.kill()
+
+    def _ready(self, drafts: Path) -> "_Child":
+        with self._guard:
+            if self._closed:
+                raise InputError("The batch has ended.")
+            if self._child is None or not self._child.serves(drafts):
+                if self._child:
+                    self._child.kill()
+                self._child = _Child(drafts)
+            return self._child
+
+
+class _Child:
+    def __init__(self, drafts: Path) -> None:
+        self._drafts, self._killed = drafts, False
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "mien.batch.serving", drafts],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("MIEN_DEBUG") else subprocess.DEVNULL,
+            env=os.environ | dict.fromkeys(THREAD_VARIABLES, "1"),
+            start_new_session=True,  # Ctrl-C is for the batch to act on.
+        )
+        self._answers: SimpleQueue[Answer] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def serves(self, drafts: Path) -> bool:
+        return drafts == self._drafts and not self._killed and self._process.poll() is None
+
+    def send(self, task: Task) -> None:
+        assert self._process.stdin
+        with suppress(OSError, ValueError):  # It has died, as its answer will say.
+            self._process.stdin.write(pickle.dumps(task))
+            self._process.stdin.flush()
+
+    def receive(self, deadline: float) -> Answer | None:
+        try:
+            return self._answers.get(timeout=max(deadline - time.monotonic(), 0))
+        except Empty:
+            return None
+
+    def kill(self) -> None:
+        self._killed = True
+        self._process.kill()
+        with suppress(subprocess.TimeoutExpired):  # One that waits on a lost disk cannot die yet.
+            self._process.wait(timeout=5)
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process:
+            while True:
+                self._answers.put(pickle.load(self._process.stdout))
+        self._answers.put(self._process.wait())
+
+
+def _obituary(code: int) -> str:
+    if code == -9:
+        return "Its worker was killed, perhaps for want of memory. Run again with fewer workers."
+    cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+    return f"Its worker died ({cause}). Run again, with MIEN_DEBUG=1 set to see why."
