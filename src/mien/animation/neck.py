@@ -11,6 +11,7 @@ from mien.animation.recipes import TURNS
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import build_levels
+from mien.geometry.jit import kernel
 from mien.head import Head
 from mien.performance.channels import lookup
 
@@ -42,10 +43,9 @@ class NeckRig:
 
     def skinned(self, vertices: Floats, motions: Floats) -> Floats:
         """(N, 3) the skin's vertices under those `motions`."""
-        moved: Floats = vertices @ motions[2, :3, :3].T + motions[2, :3, 3]
-        bent = np.flatnonzero(self.weights[:, 2] < 1)
-        blended = (self.weights[bent] @ motions[:, :3].reshape(3, 12)).reshape(-1, 3, 4)
-        moved[bent] = np.einsum("nij,nj->ni", blended[..., :3], vertices[bent]) + blended[..., 3]
+        moved = np.empty((len(self.weights), 3))
+        vertices = np.require(vertices, float, ["C", "W"]).reshape(moved.shape)
+        _skin(vertices, self.weights, motions, moved)
         return moved
 
 
@@ -95,3 +95,17 @@ def _about(pivot: Floats, quaternion: Floats) -> Floats:
     motion[:3, :3] += 2 * quaternion[3] * cross + 2 * cross @ cross
     motion[:3, 3] = pivot - motion[:3, :3] @ pivot
     return motion
+
+
+@kernel
+def _skin(vertices: Floats, weights: Floats, motions: Floats, moved: Floats) -> None:
+    for i in range(len(vertices)):
+        x, y, z = vertices[i, 0], vertices[i, 1], vertices[i, 2]
+        for axis in range(3):
+            total = 0.0
+            for joint in range(3):
+                if weights[i, joint]:
+                    place = motions[joint, axis, 0] * x + motions[joint, axis, 1] * y
+                    place += motions[joint, axis, 2] * z + motions[joint, axis, 3]
+                    total += weights[i, joint] * place
+            moved[i, axis] = total

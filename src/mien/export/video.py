@@ -8,6 +8,7 @@ from typing import cast
 
 import av
 import numpy as np
+from av.video.reformatter import Colorspace, VideoReformatter
 
 from mien.export.soundtrack import CHANNELS, SAMPLE_RATE, Soundtrack
 from mien.geometry.arrays import Pixels
@@ -56,8 +57,9 @@ def write_video(
     with av.open(str(path.absolute()), "w", recipe.container, options=options) as container:
         video = _video_stream(container, recipe, size, fps)
         audio = _audio_stream(container, recipe) if soundtrack else None
+        converter = VideoReformatter()  # Setting one up takes longer than using it.
         for index, picture in enumerate(pictures):
-            container.mux(video.encode(_video_frame(picture, index)))
+            container.mux(video.encode(_video_frame(picture, index, converter)))
             if audio and soundtrack:
                 first, last = (round(k * SAMPLE_RATE / fps) for k in (index, index + 1))
                 container.mux(audio.encode(_audio_frame(soundtrack, first, last)))
@@ -86,9 +88,9 @@ def _audio_stream(container: av.container.OutputContainer, recipe: Recipe) -> av
     return stream
 
 
-def _video_frame(picture: Pixels, index: int) -> av.VideoFrame:
+def _video_frame(picture: Pixels, index: int, converter: VideoReformatter) -> av.VideoFrame:
     frame = av.VideoFrame.from_ndarray(picture, "rgb24")
-    frame = frame.reformat(format="yuv420p", dst_colorspace="ITU709")
+    frame = converter.reformat(frame, format="yuv420p", dst_colorspace=Colorspace.ITU709)
     frame.pts = index
     return frame
 

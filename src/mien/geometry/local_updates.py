@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.hierarchy import Level, refinements
+from mien.geometry.hierarchy import Level, displace_rows, refinements
 from mien.geometry.jit import kernel
 
 # With a larger share of the control vertices moved, tracing them costs more than it saves.
@@ -99,41 +99,39 @@ class _Rows:
         """The columns that those rows hold, in order."""
         marks = np.zeros(self.width, bool)
         _mark(self.starts, self.columns, rows, marks)
-        return np.flatnonzero(marks).astype(INDEX)
+        return np.flatnonzero(marks)
 
 
 class _Links:
     """What depends on what within one level."""
 
     def __init__(self, level: Level, detail: Floats | None) -> None:
-        self._detail = None if detail is None else np.require(detail, float, ["C", "W"])
-        self._triangles, self._weights = level.triangles.astype(INDEX), level.refine.data
-        self._parents, self._children = _Rows.of(level.refine), _Rows.of(level.refine.T)
+        self._level, self._detail, self._children = level, detail, _Rows.of(level.refine.T)
         corners = level.triangles.ravel()
         entries = np.ones(len(corners), bool), (corners, np.arange(len(corners)) // 3)
         fans = sparse.csr_array(entries)
         self._fans, self._rings = _Rows.of(fans), _Rows.of(fans @ fans.T)
-        self._sums = np.zeros((fans.shape[0], 3))
+        self._normals = np.zeros((fans.shape[0], 3))
 
     def support(self, moved: Ints) -> _Support:
         refined = self._children.reached(moved)
         if self._detail is None:
-            return _Support(refined, refined, self._triangles[:0])
+            return _Support(refined, refined, self._level.triangles[:0])
         changed = self._rings.reached(refined)
-        return _Support(refined, changed, self._triangles.take(self._fans.reached(changed), axis=0))
+        triangles = self._level.triangles.take(self._fans.reached(changed), axis=0)
+        return _Support(refined, changed, triangles)
 
     def update(self, support: _Support, coarser: Floats, smooth: Floats, final: Floats) -> None:
         """Bring a stage of `refinements` up to date. With no detail, its two arrays are one."""
-        starts, columns = self._parents.starts, self._parents.columns
-        _refine_rows(starts, columns, self._weights, support.refined, coarser, smooth)
+        self._level.refine_rows(support.refined, coarser, smooth)
         if self._detail is not None:
             triangles, changed = support.triangles, support.changed
-            _displace_rows(smooth, triangles, self._detail, changed, self._sums, final)
+            displace_rows(changed, smooth, triangles, self._detail, self._normals, final)
 
 
 def _differing(before: Floats, after: Floats) -> Ints:
     x, y, z = (before != after).T
-    return np.flatnonzero(x | y | z).astype(INDEX)
+    return np.flatnonzero(x | y | z)
 
 
 @kernel
@@ -141,40 +139,3 @@ def _mark(starts: Ints, columns: Ints, rows: Ints, marks: Bools) -> None:
     for row in rows:
         for entry in range(starts[row], starts[row + 1]):
             marks[columns[entry]] = True
-
-
-@kernel
-def _refine_rows(
-    starts: Ints, columns: Ints, weights: Floats, rows: Ints, coarser: Floats, finer: Floats
-) -> None:
-    for row in rows:
-        x = y = z = 0.0
-        for entry in range(starts[row], starts[row + 1]):
-            parent, weight = columns[entry], weights[entry]
-            x += weight * coarser[parent, 0]
-            y += weight * coarser[parent, 1]
-            z += weight * coarser[parent, 2]
-        finer[row, 0], finer[row, 1], finer[row, 2] = x, y, z
-
-
-@kernel
-def _displace_rows(
-    smooth: Floats, triangles: Ints, detail: Floats, rows: Ints, sums: Floats, vertices: Floats
-) -> None:
-    """The sums are made in the order of `surface_normals`, so the result is the same to the bit."""
-    for v in rows:
-        sums[v, 0] = sums[v, 1] = sums[v, 2] = 0.0
-    for t in range(len(triangles)):
-        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        x, y, z = smooth[a, 0], smooth[a, 1], smooth[a, 2]
-        ux, uy, uz = smooth[b, 0] - x, smooth[b, 1] - y, smooth[b, 2] - z
-        vx, vy, vz = smooth[c, 0] - x, smooth[c, 1] - y, smooth[c, 2] - z
-        for corner in (a, b, c):
-            sums[corner, 0] += uy * vz - uz * vy
-            sums[corner, 1] += uz * vx - ux * vz
-            sums[corner, 2] += ux * vy - uy * vx
-    for v in rows:
-        squared = sums[v, 0] * sums[v, 0] + sums[v, 1] * sums[v, 1] + sums[v, 2] * sums[v, 2]
-        scale = 1 / np.sqrt(squared) if squared > 0 else 0.0
-        for axis in range(3):
-            vertices[v, axis] = sums[v, axis] * scale * detail[v] + smooth[v, axis]

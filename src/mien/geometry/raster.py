@@ -11,9 +11,12 @@ from enum import IntEnum
 
 import numpy as np
 
+from mien.geometry import lanes
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
+from mien.geometry.jit import inlined, kernel
 from mien.geometry.threads import in_slices
+
+JUST_BELOW_ZERO = -1e-30
 
 
 class Facing(IntEnum):
@@ -40,6 +43,11 @@ def rasterize(
         facing: The side from which a triangle shows.
         corner: The column and row of the buffer's first sample, to draw a window of the grid.
     """
+    if (width := nearness.shape[1]) < lanes.WIDTH:
+        wider = np.pad(nearness, ((0, 0), (0, lanes.WIDTH)))
+        seen = rasterize(projected, triangles, wider, facing, corner)[:, :width].copy()
+        nearness[:] = wider[:, :width]
+        return seen
     seen = np.full(nearness.shape, -1, np.int32)
     _draw(_floats(projected), _ints(triangles), int(facing), *corner, nearness, seen)
     return seen
@@ -103,43 +111,55 @@ def _draw(
     nearness: Floats,
     seen: Ints,
 ) -> None:
-    # Scan lines. Both triangles of an edge walk it downwards with the same numbers, and spans are
-    # half open, so a sample on the edge belongs to exactly one of them.
+    # Edge functions (Pineda 1988), in strips of lanes. The two triangles of an edge find exactly
+    # opposite numbers for it and only one accepts zero, so each sample belongs to just one.
     height, width = seen.shape
     x0, y0 = left + 0.5, top + 0.5
     for index in range(len(triangles)):
         a, b = np.uint32(triangles[index, 0]), np.uint32(triangles[index, 1])
         c = np.uint32(triangles[index, 2])
-        ay, by, cy = projected[a, 1] - y0, projected[b, 1] - y0, projected[c, 1] - y0
-        upper, lower = max(min(ay, by, cy), 0.0), min(max(ay, by, cy), height)
-        if not upper < lower:
-            continue
         ax, bx, cx = projected[a, 0] - x0, projected[b, 0] - x0, projected[c, 0] - x0
-        az, bz, cz = projected[a, 2], projected[b, 2], projected[c, 2]
+        ay, by, cy = projected[a, 1] - y0, projected[b, 1] - y0, projected[c, 1] - y0
         area = (cx - ax) * (by - ay) - (bx - ax) * (cy - ay)
-        if area * facing < 0 or not 0 < abs(area) < math.inf or min(az, bz, cz) <= 0:
+        if area * facing < 0 or not 0 < abs(area) < math.inf:
             continue
-        if math.ceil(upper) == math.ceil(lower):
+        upper, lower = _spanned(ay, by, cy, height)
+        first, last = _spanned(ax, bx, cx, width)
+        az, bz, cz = projected[a, 2], projected[b, 2], projected[c, 2]
+        if (upper >= lower) | (first >= last) | (az <= 0) | (bz <= 0) | (cz <= 0):
             continue
-        per_column = ((cz - az) * (by - ay) - (bz - az) * (cy - ay)) / area
-        per_row = ((cx - ax) * (bz - az) - (bx - ax) * (cz - az)) / area
-        at_origin = az - per_column * ax - per_row * ay
-        if ay > by:
-            ax, ay, bx, by = bx, by, ax, ay
-        if by > cy:
-            bx, by, cx, cy = cx, cy, bx, by
-        if ay > by:
-            ax, ay, bx, by = bx, by, ax, ay
-        ac, ab, bc = (cx - ax) / (cy - ay), (bx - ax) / (by - ay), (cx - bx) / (cy - by)
-        for row in range(math.ceil(upper), math.ceil(lower)):
-            one = ax + ac * (row - ay)
-            other = ax + ab * (row - ay) if row < by else bx + bc * (row - by)
-            start, stop = max(min(one, other), 0.0), min(max(one, other), width)
-            for column in range(math.ceil(min(start, width)), math.ceil(max(stop, 0.0))):
-                here = np.float32(at_origin + per_column * column + per_row * row)
-                there = (np.uint64(row), np.uint64(column))
-                if here > nearness[there]:
-                    nearness[there], seen[there] = here, index
+        if area < 0:
+            b, by, bz, c, cy, cz = c, cy, cz, b, by, bz
+        least_u = JUST_BELOW_ZERO if cy >= by else 0.0
+        least_v = JUST_BELOW_ZERO if ay >= cy else 0.0
+        least_w = JUST_BELOW_ZERO if by >= ay else 0.0
+        per_v, per_w = (bz - az) / abs(area), (cz - az) / abs(area)
+        nearest = lanes.maximum(lanes.maximum(lanes.same(az), bz), cz)  # Rounding tilts slivers.
+        while first < last:
+            column = first if first + lanes.WIDTH < width else width - lanes.WIDTH
+            x = lanes.ramp() + (x0 + column)
+            xa, xb, xc = projected[a, 0] - x, projected[b, 0] - x, projected[c, 0] - x
+            row, y = upper, lanes.same(y0 + upper)
+            while row < lower:
+                ya, yb, yc = projected[a, 1] - y, projected[b, 1] - y, projected[c, 1] - y
+                u, v, w = xc * yb - xb * yc, xa * yc - xc * ya, xb * ya - xa * yb
+                here, at = lanes.minimum(az + v * per_v + w * per_w, nearest), row * width + column
+                won = (u > least_u) & (v > least_v) & (w > least_w)
+                won = won & (here > lanes.load(nearness, at))
+                lanes.store(nearness, at, won, here)
+                lanes.fill(seen, at, won, index)
+                row, y = row + 1, y + 1
+            first += lanes.WIDTH
+
+
+@inlined
+def _spanned(a: float, b: float, c: float, count: int) -> tuple[int, int]:
+    """The range of whole numbers, from 0 to `count`, that lie between three others."""
+    low, high = (a if a < b else b), (a if a > b else b)
+    low, high = (low if low < c else c), (high if high > c else c)
+    low, high = (low if low > 0 else 0.0), (high if high > 0 else 0.0)
+    low, high = (low if low < count else count), (high if high < count else count)
+    return int(np.ceil(low)), int(np.ceil(high))  # That of `math` would be a call.
 
 
 @kernel
@@ -161,7 +181,7 @@ def _weigh(projected: Floats, corners: Ints, samples: Floats, weights: Floats) -
 @kernel
 def _blend(values: Floats, corners: Ints, weights: Floats, blends: Floats) -> None:
     for i in range(len(corners)):
-        a, b, c = corners[i, 0], corners[i, 1], corners[i, 2]
+        a, b, c = np.uint32(corners[i, 0]), np.uint32(corners[i, 1]), np.uint32(corners[i, 2])
         u, v, w = weights[i, 0], weights[i, 1], weights[i, 2]
         for k in range(values.shape[1]):
             blends[i, k] = u * values[a, k] + v * values[b, k] + w * values[c, k]

@@ -19,7 +19,6 @@ from mien.export.usd import USD_SUFFIXES, usd_files
 from mien.files import Drafts, PathLike, check_outputs, drafting
 from mien.head import Head
 from mien.head.loading import head_file, load_head
-from mien.jobs.markers import follow_track
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
 from mien.performance import Pattern, Performance, idle, layered
@@ -149,6 +148,8 @@ def _read(
     for path in paths:
         take = read_take(path, text=direction.text, rate=direction.rate, extra_channels=own)
         if isinstance(take, Track):
+            from mien.jobs.markers import follow_track  # It takes half a second to import.
+
             options = (direction.marker_map, direction.keep_every, direction.mirror)
             following = follow_track(head, take, path, *options)
             head = following.head

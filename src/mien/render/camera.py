@@ -1,12 +1,14 @@
 """A perspective camera that orbits the point at which it looks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats
+from mien.geometry.jit import kernel
 
 View: TypeAlias = str | tuple[float, float]
 """A name in `VIEWS`, or yaw and pitch in degrees."""
@@ -58,7 +60,7 @@ class Camera:
     def distance(self) -> float:
         return PORTRAIT_DISTANCE * self.field
 
-    @property
+    @cached_property
     def axes(self) -> Floats:
         """(3, 3) rows: the picture's right, its up, and the way back to the camera."""
         yaw, pitch = np.radians([self.yaw, self.pitch])
@@ -69,9 +71,11 @@ class Camera:
     def to_view(self, points: Floats) -> Floats:
         """(N, 3) float32 coordinates along `axes`, with the camera at the origin."""
         eye = self.axes @ self.target + (0, 0, self.distance)
-        along = self.axes.astype(points.dtype) @ points.T
-        along -= eye[:, None]
-        return np.stack(list(along), axis=1, dtype=np.float32)
+        return _carried(points, self.axes, eye)
+
+    def directions_to_view(self, directions: Floats) -> Floats:
+        """(N, 3) float32 directions along `axes`."""
+        return _carried(directions, self.axes, np.zeros(3))
 
     def view_volume(self, size: tuple[int, int]) -> Floats:
         """(5, 4) planes in `to_view` space, positive on the side seen: four edges and the near."""
@@ -88,3 +92,17 @@ class Camera:
         scale = nearness * (PORTRAIT_DISTANCE * min(size))
         x, y = size[0] / 2 + viewed[:, 0] * scale, size[1] / 2 - viewed[:, 1] * scale
         return np.stack([x, y, nearness], axis=1)
+
+
+def _carried(points: Floats, axes: Floats, origin: Floats) -> Floats:
+    carried = np.empty((len(points), 3), np.float32)
+    _carry(np.require(points, float, ["C", "W"]), axes, origin, carried)
+    return carried
+
+
+@kernel
+def _carry(points: Floats, axes: Floats, origin: Floats, carried: Floats) -> None:
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        for k in range(3):
+            carried[i, k] = axes[k, 0] * x + axes[k, 1] * y + axes[k, 2] * z - origin[k]

@@ -4,12 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
+from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.color import to_srgb
+from mien.geometry.jit import inlined, kernel
 
 GLOW = (0.070, 0.080, 0.098)  # A slate sweep, lit behind the sitter: dark hair and pale skin show.
 EDGE = (0.018, 0.021, 0.028)
 SHOULDER = 0.75  # Brighter light than this is compressed, as on film, instead of clipped.
+STEPS = 2**14 - 1  # Of light, in the table of codes. The darkest codes lie five apart.
+
+_CODES = to_srgb(np.arange(STEPS + 1) / STEPS)
 
 
 @lru_cache(maxsize=2)
@@ -28,22 +32,38 @@ def lay_over(film: Floats, pixels: Ints, coverage: Floats, light: Floats, opacit
     _lay_over(film, pixels, coverage, light, np.ascontiguousarray(opacity))
 
 
+def developed(light: Floats) -> Pixels:
+    """What `to_srgb` makes of float32 light, compiled for work that is done every frame."""
+    codes = np.empty(light.shape, np.uint8)
+    _encode(light.ravel(), _CODES, codes.reshape(-1))
+    return codes
+
+
 @kernel
 def _lay_over(film: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats) -> None:
-    start = 0
-    while start < len(pixels):
-        stop, hidden = start, 0.0
-        while stop < len(pixels) and pixels[stop] == pixels[start]:
-            hidden += coverage[stop] * opacity[stop]
-            stop += 1
-        for channel in range(3):
-            total = film[pixels[start], channel] * (1 - hidden)
-            for i in range(start, stop):
-                # Compressing each sample before they are averaged keeps highlights' edges smooth.
-                value = light[i, channel]
-                if value > SHOULDER:
-                    over = value - SHOULDER
-                    value = SHOULDER + over / (1 + over / (1 - SHOULDER))
-                total += coverage[i] * value
-            film[pixels[start], channel] = total
-        start = stop
+    red = green = blue = hidden = 0.0
+    for i in range(len(pixels)):
+        # Compressing each sample before they are averaged keeps highlights' edges smooth.
+        red += coverage[i] * _compressed(light[i, 0])
+        green += coverage[i] * _compressed(light[i, 1])
+        blue += coverage[i] * _compressed(light[i, 2])
+        hidden += coverage[i] * opacity[i]
+        if i + 1 == len(pixels) or pixels[i + 1] != pixels[i]:
+            at = np.uint32(pixels[i])
+            film[at, 0] = film[at, 0] * (1 - hidden) + red
+            film[at, 1] = film[at, 1] * (1 - hidden) + green
+            film[at, 2] = film[at, 2] * (1 - hidden) + blue
+            red = green = blue = hidden = 0.0
+
+
+@inlined
+def _compressed(light: float) -> float:
+    over = light - SHOULDER
+    return SHOULDER + over / (1 + over / (1 - SHOULDER)) if over > 0 else light
+
+
+@kernel
+def _encode(light: Floats, table: Pixels, codes: Pixels) -> None:
+    for i in range(len(light)):
+        step = light[i] * np.float32(STEPS) + np.float32(0.5)
+        codes[i] = table[np.uint32(step) if 0 <= step < STEPS else np.uint32(STEPS * (step > 0))]

@@ -1,21 +1,27 @@
 """Trilinear texture filtering in linear light."""
 
 import math
-import threading
-import weakref
 from dataclasses import dataclass
 
 import numpy as np
-from PIL import Image
 
+from mien.geometry import lanes
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import LINEAR_OF_CODE, to_linear, to_srgb
-from mien.geometry.jit import kernel
+from mien.geometry.color import LINEAR_OF_CODE
+from mien.geometry.jit import inlined, kernel
+from mien.geometry.lanes import Lanes
+from mien.render.film import developed
+from mien.render.keeping import kept
 
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
 PLATEAU = 0.35  # Within this of a level, it alone is read: a third quicker, and hard to tell apart.
+BATCH = 2**15  # Texels of a level that are made at once, so that the work stays in the cache.
 
-_DECODED = LINEAR_OF_CODE.astype(float)
+# Lanes cannot look codes up, so sRGB is a line up to its knee and then a quartic, which is right
+# to a tenth of a code.
+KNEE, TOE = 10.5, float(LINEAR_OF_CODE[1])
+_CURVED = np.arange(math.ceil(KNEE), 256)
+QUARTIC = tuple(np.polyfit(_CURVED, LINEAR_OF_CODE[_CURVED], 4, w=1 / _CURVED).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +29,7 @@ class Mipmap:
     """An image at every size down to one texel.
 
     Attributes:
-        texels: (M, 4) sRGB and opacity of all levels, row after row.
+        texels: (M, 4) sRGB and opacity of all levels, row after row, and one to spare.
         levels: (L, 3) first texel, width and height of each level.
     """
 
@@ -37,7 +43,7 @@ class Mipmap:
         """
         texels = footprints * float(self.levels[0, 1] * self.levels[0, 2])
         level = mip_levels(np.log2(np.maximum(texels, 1)) / 2 - SHARPENING, len(self.levels))
-        _tint(self.texels, self.levels, _DECODED, uv, level, chosen, colors)
+        _tint(self.texels, self.levels, uv, level, chosen, colors)
 
 
 def mip_levels(ideal: Floats, count: int) -> Floats:
@@ -48,73 +54,74 @@ def mip_levels(ideal: Floats, count: int) -> Floats:
     return level.clip(0, count - 1)
 
 
-_built: dict[int, Mipmap] = {}
-_building = threading.Lock()
-
-
+@kept
 def mipmap_of(image: Pixels) -> Mipmap:
-    """The mipmap of an (H, W, 3 or 4) image, kept for as long as that array lives."""
-    with _building:
-        if id(image) not in _built:
-            _built[id(image)] = _build(image)
-            weakref.finalize(image, _built.pop, id(image), None)
-    return _built[id(image)]
-
-
-def _build(image: Pixels) -> Mipmap:
-    levels = [np.asarray(Image.fromarray(image).convert("RGBA"))]
-    while max(levels[-1].shape[:2]) > 1:
-        levels.append(_halved(levels[-1]))
-    sizes = np.array([level.shape[1::-1] for level in levels], np.int64)
+    """The mipmap of an (H, W, 3 or 4) image."""
+    halvings = np.arange(max(image.shape[:2]).bit_length())
+    sizes = np.maximum(np.array(image.shape[1::-1], np.int64) >> halvings[:, None], 1)
     counts = sizes.prod(axis=1)
-    texels = np.concatenate([level.reshape(-1, 4) for level in levels])
-    return Mipmap(texels, np.column_stack([np.cumsum(counts) - counts, sizes]))
+    levels = np.column_stack([np.cumsum(counts) - counts, sizes])
+    mipmap = Mipmap(np.full((counts.sum() + 1, 4), 255, np.uint8), levels)
+    finest = mipmap.texels[: counts[0]].reshape(*image.shape[:2], 4)
+    for channel in range(image.shape[2]):
+        finest[..., channel] = image[..., channel]
+    for level in range(1, len(levels)):
+        _fill_level(mipmap, level)
+    return mipmap
 
 
-def _halved(image: Pixels) -> Pixels:
-    """An (H, W, 4) image at half the size, averaged in linear light."""
-    half = (max(image.shape[1] // 2, 1), max(image.shape[0] // 2, 1))
-
-    def shrunk(channel: Floats | Pixels) -> np.ndarray:
-        return np.asarray(Image.fromarray(channel).resize(half, Image.Resampling.BOX))
-
-    colors = [to_srgb(shrunk(to_linear(image[..., channel]))) for channel in range(3)]
-    return np.dstack([*colors, shrunk(image[..., 3])])
+def _fill_level(mipmap: Mipmap, level: int) -> None:
+    """Read the level before at each texel's centre, which lies between four of its own."""
+    start, width, height = mipmap.levels[level].tolist()
+    rows = min(BATCH // width + 1, height)
+    uv, chosen = np.empty((rows, width, 2), np.float32), np.arange(rows * width)
+    uv[..., 0], finer = (np.arange(width) + 0.5) / width, np.full(len(chosen), level - 1, uv.dtype)
+    for top in range(0, height, rows):
+        uv[..., 1] = (top + np.arange(rows)[:, None] + 0.5) / height
+        means = np.ones((min(rows, height - top) * width, 4), np.float32)
+        _tint(mipmap.texels, mipmap.levels, uv.reshape(-1, 2)[: len(means)], finer, chosen, means)
+        texels = mipmap.texels[start + top * width :][: len(means)]
+        texels[:] = developed(means)
+        texels[:, 3] = np.rint(255 * means[:, 3])
 
 
 @kernel
 def _tint(
-    texels: Pixels,
-    levels: Ints,
-    decoded: Floats,
-    uv: Floats,
-    level: Floats,
-    chosen: Ints,
-    colors: Floats,
+    texels: Pixels, levels: Ints, uv: Floats, level: Floats, chosen: Ints, colors: Floats
 ) -> None:
+    # The lanes hold the four channels of a texel, and then those of the next in its row.
     for i in range(len(uv)):
         u, v = uv[i, 0] - np.floor(uv[i, 0]), uv[i, 1] - np.floor(uv[i, 1])
-        if not math.isfinite(u + v + level[i]):
+        if not u + v + level[i] >= 0:  # One is not a number.
             continue
-        red = green = blue = alpha = 0.0
-        for step in range(int(level[i]), math.ceil(level[i]) + 1):
-            share, at = 1 - abs(level[i] - step), np.uint64(step)
+        total, step = lanes.same(0), int(level[i])
+        while step < level[i] + 1:
+            at = np.uint64(step)
             start, width, height = levels[at, 0], levels[at, 1], levels[at, 2]
-            x, y = max(u * width - 0.5, 0.0), max(v * height - 0.5, 0.0)
-            across, down = x - int(x), y - int(y)
-            upper = start + int(y) * width + int(x)
-            lower = upper + width * (int(y) + 1 < height)
-            right = int(x) + 1 < width
-            for place, weight in (
-                (upper, share * (1 - down) * (1 - across)),
-                (upper + right, share * (1 - down) * across),
-                (lower, share * down * (1 - across)),
-                (lower + right, share * down * across),
-            ):
-                texel = np.uint64(place)
-                red += weight * decoded[texels[texel, 0]]
-                green += weight * decoded[texels[texel, 1]]
-                blue += weight * decoded[texels[texel, 2]]
-                alpha += weight * texels[texel, 3]
-        for channel, mean in enumerate((red, green, blue, alpha / 255)):
-            colors[np.uint64(chosen[i]), channel] *= mean
+            x, y = _clamped(u * width - 0.5, width - 1), _clamped(v * height - 0.5, height - 1)
+            across, down = lanes.same(x - int(x)), y - int(y)
+            place = start + int(y) * width + int(x)
+            upper = _decoded(lanes.load(texels, 4 * place))
+            lower = _decoded(lanes.load(texels, 4 * (place + width * (down > 0))))
+            shares = lanes.where(lanes.ramp() < 4, 1 - across, across) * (1 - abs(level[i] - step))
+            total = total + shares * (upper + down * (lower - upper))
+            step += 1
+        row = np.uint64(chosen[i])
+        for channel in range(4):
+            colors[row, channel] *= lanes.lane(total, channel) + lanes.lane(total, channel + 4)
+
+
+@inlined
+def _clamped(place: float, last: float) -> float:
+    place = place if place > 0 else 0.0
+    return place if place < last else last
+
+
+@inlined
+def _decoded(codes: Lanes) -> Lanes:
+    """Linear light and opacity, from the codes of two texels."""
+    a, b, c, d, e = QUARTIC
+    curve = (((a * codes + b) * codes + c) * codes + d) * codes + e
+    light = lanes.where(codes < KNEE, codes * TOE, curve)
+    opacities = (lanes.ramp() - 3) * (lanes.ramp() - 7)
+    return lanes.where(opacities * opacities < 1, codes * (1 / 255), light)

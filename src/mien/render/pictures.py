@@ -11,13 +11,13 @@ from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import to_linear, to_srgb
+from mien.geometry.color import to_linear
 from mien.geometry.mesh import vertex_normals
 from mien.geometry.threads import Result, in_slices, thread_count
 from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
-from mien.render.film import backdrop, lay_over
+from mien.render.film import backdrop, developed, lay_over
 from mien.render.lights import Share, exposures
 from mien.render.polygons import draw_polygons
 from mien.render.relief import without_relief
@@ -205,7 +205,7 @@ def _draw(
                     continue
                 light, opacity = shade(surface, finishes), surface.colors[:, 3]
                 lay_over(film.reshape(-1, 3), layer.pixels, layer.coverage, light, opacity)
-            picture[rows] = to_srgb(film)
+            picture[rows] = developed(film)
 
     share(develop, len(bands))
     return picture
@@ -217,4 +217,4 @@ def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int,
     light = shade(surface, finish_table(("plain",), [MATTE.roughness]))
     film = backdrop(size).copy()
     lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
-    return to_srgb(film)
+    return developed(film)

@@ -4,10 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import to_srgb
 from mien.geometry.mesh import area_vectors, unit
 from mien.render.camera import Camera
-from mien.render.film import backdrop, lay_over
+from mien.render.film import backdrop, developed, lay_over
 from mien.render.lights import FILL, KEY
 from mien.render.scene import Scene
 from mien.render.surfaces import material_colors
@@ -37,7 +36,7 @@ def draw_polygons(scene: Scene, camera: Camera, size: tuple[int, int], smooth: b
             shade = np.einsum("ij,ij->i", seen.weights, shades[seen.triangles])
             light = colors[:, :3] * (shade * colors[:, 3])[:, None]
             lay_over(film.reshape(-1, 3), seen.pixels, seen.coverage, light, colors[:, 3])
-        picture[rows] = to_srgb(film)
+        picture[rows] = developed(film)
     return picture
 
 

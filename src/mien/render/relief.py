@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.jit import kernel
+from mien.geometry.jit import inlined, kernel
 from mien.head.frame import Mesh
 from mien.head.relief import Relief, Tile
 from mien.render.mipmap import mip_levels
@@ -31,10 +31,9 @@ def emboss(
     surface: Surface, fragments: Fragments, scene: Scene, kind: int, projected: Floats
 ) -> None:
     """Change the surface where it lies on the scene's mesh `kind`, if that has a relief."""
-    mesh = scene.meshes[kind]
-    if (relief := mesh.relief) is None:
+    if (relief := scene.meshes[kind].relief) is None or kind not in surface.kinds:
         return
-    first = int(scene.triangles[scene.starts[kind], 0] - mesh.triangles[0, 0])
+    first = scene.first_vertex(kind)
     kept = _near(relief.moved, first, fragments.corners, surface.kinds, kind)
     corners = fragments.corners.take(kept, axis=0) - first
     places = np.empty((4, len(kept)), np.float32)
@@ -100,7 +99,7 @@ def _locate(
         places[3, j] = _area(chart, a, b, c) / (_area(projected, a, b, c) + 1e-12)
 
 
-@kernel
+@inlined
 def _area(points: Floats, a: np.uint32, b: np.uint32, c: np.uint32) -> float:
     x, y = points[a, 0], points[a, 1]
     return float(
@@ -118,7 +117,7 @@ def _add_tile(
     for i in range(len(level)):
         if not (bottom < places[1, i] < top and left < places[0, i] < right):
             continue
-        for whole in range(int(level[i]), math.ceil(level[i]) + 1):
+        for whole in range(int(level[i]), int(np.ceil(level[i])) + 1):
             at = np.uint64(whole)
             x, y = (places[0, i] - left) * scales[at], (places[1, i] - bottom) * scales[at]
             column, row, width = int(x), int(y), levels[at, 1]

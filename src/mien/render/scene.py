@@ -7,11 +7,11 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.hierarchy import CHILDREN
-from mien.geometry.jit import kernel
 from mien.geometry.mesh import area_vectors, unit
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera
+from mien.render.keeping import kept
 
 MOST_OCCLUDERS = 50_000
 CUT = Material(color=(0.16, 0.15, 0.15, 1.0), roughness=0.8)  # The base of a sculptor's bust.
@@ -57,8 +57,17 @@ class Scene:
     @property
     def occluders(self) -> Ints:
         """(K, 3) the opaque triangles, with dense subdivision undone: soft shadows cannot tell."""
-        meshes = np.split(self.opaque_triangles, self.starts[1 : self.opaque_count])
-        return np.concatenate([_coarsened(triangles) for triangles in meshes])
+        opaque = enumerate(self.meshes[: self.opaque_count])
+        return np.concatenate([_occluders(m.triangles) + self.first_vertex(k) for k, m in opaque])
+
+    def first_vertex(self, mesh: int) -> int:
+        """Where that mesh's own vertices start."""
+        return int(self.triangles[self.starts[mesh], 0] - self.meshes[mesh].triangles[0, 0])
+
+
+@kept
+def _occluders(triangles: Ints) -> Ints:
+    return _coarsened(triangles).astype(np.int32, order="C")
 
 
 def _coarsened(triangles: Ints) -> Ints:
@@ -89,14 +98,15 @@ def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = N
     owners = {id(mesh.vertices): mesh for mesh in reversed(ordered)}
     counts = [len(mesh.vertices) for mesh in owners.values()]
     first = dict(zip(owners, np.cumsum([0, *counts]).tolist(), strict=False))
-    vertices = np.concatenate([mesh.vertices for mesh in owners.values()])
-    normals = np.concatenate([mesh.normals for mesh in owners.values()], dtype=np.float32)
-    triangles = [np.add(m.triangles, first[id(m.vertices)], dtype=np.int32) for m in ordered]
+    starts = np.cumsum([0, *(len(mesh.triangles) for mesh in ordered)])
+    triangles = np.empty((starts[-1], 3), np.int32)
+    for mesh, own in zip(ordered, np.split(triangles, starts[1:-1]), strict=True):
+        np.add(mesh.triangles, first[id(mesh.vertices)], out=own, dtype=np.int32)
     return Scene(
-        camera.to_view(vertices),
-        normals @ camera.axes.T.astype(np.float32),
-        np.concatenate(triangles),
-        np.cumsum([0, *map(len, triangles)]),
+        np.concatenate([camera.to_view(mesh.vertices) for mesh in owners.values()]),
+        np.concatenate([camera.directions_to_view(mesh.normals) for mesh in owners.values()]),
+        triangles,
+        starts,
         tuple(names),
         ordered,
         colors,
@@ -109,7 +119,7 @@ def neck_cap(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
         return {}
     vertices = meshes["skin"].vertices
     shell = [meshes[name].triangles for name in ("skin", "mouth") if name in meshes]
-    rim = vertices[_rim_edges(np.concatenate(shell, dtype=np.int32), len(vertices))]
+    rim = vertices[_rim_edges(*shell)]
     if not len(rim):
         return {}
     centre = np.broadcast_to(rim.mean(axis=(0, 1)), (len(rim), 3))
@@ -119,23 +129,20 @@ def neck_cap(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
     return {"cut": Mesh(corners, normals, fan, np.zeros((len(fan), 3, 2)), CUT)}
 
 
-def _rim_edges(triangles: Ints, count: int) -> Ints:
-    """(E, 2) boundary edges of a manifold, without the sort that a film has no time for.
+@kept
+def _rim_edges(*patches: Ints) -> Ints:
+    """(E, 2) boundary edges of a manifold made of (T, 3) patches, found without a sort.
 
     About a vertex, every neighbour follows it in one triangle and precedes it in another, except
     the two along a boundary. So the sums of next − previous and of next² − previous² name them.
     """
-    differences, squares = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    _sum_neighbours(triangles, differences, squares)
+    triangles = np.concatenate(patches, dtype=np.int64)
+    count = int(triangles.max(initial=0)) + 1
+    differences, squares = np.zeros((2, count), np.int64)
+    for corner in range(3):
+        vertex, after, before = (triangles[:, (corner + k) % 3] for k in range(3))
+        np.add.at(differences, vertex, after - before)
+        np.add.at(squares, vertex, (after - before) * (after + before))
     rim = np.flatnonzero(differences)
     following = (squares[rim] // differences[rim] + differences[rim]) // 2
     return np.stack([rim, following.clip(0, count - 1)], axis=1)
-
-
-@kernel
-def _sum_neighbours(triangles: Ints, differences: Ints, squares: Ints) -> None:
-    for i in range(len(triangles)):
-        a, b, c = triangles[i, 0], triangles[i, 1], triangles[i, 2]
-        for vertex, following, previous in ((a, b, c), (b, c, a), (c, a, b)):
-            differences[vertex] += following - previous
-            squares[vertex] += (following - previous) * (following + previous)

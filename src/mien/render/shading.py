@@ -1,12 +1,14 @@
 """The light that a point of surface sends to the camera. Nothing here knows of triangles."""
 
-import math
 from dataclasses import astuple, dataclass
+from typing import TypeAlias
 
 import numpy as np
 
+from mien.geometry import lanes
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
+from mien.geometry.jit import inlined, kernel
+from mien.geometry.lanes import Lanes, maximum, minimum, where
 from mien.geometry.mesh import unit
 from mien.render.lights import LIGHTS
 
@@ -55,10 +57,7 @@ WET = 0.2  # Smoother surfaces mirror the lights.
 DARKEST_SKIN = 0.09  # In linear red. Anything darker is hair, which would shine like a helmet.
 REFLECTANCE = 0.04  # Of a dielectric seen head on.
 
-RUN = 128  # Points shaded together.
-# Where each quantity of a run starts in the working array. A vector has three rows of `RUN`.
-VIEW, NORMAL, DIFFUSE, SHINE = range(0, 12 * RUN, 3 * RUN)
-TO_VIEW, AMBIENT, TO_LIGHT, LIT, GLINT, END = range(12 * RUN, 18 * RUN, RUN)
+Vectors: TypeAlias = tuple[Lanes, Lanes, Lanes]
 
 _LIGHTS = np.array([(*unit(np.array(x.direction)), *x.color, x.radius, x.glint) for x in LIGHTS])
 
@@ -106,94 +105,69 @@ def _shade(
     colors: Floats,
     light: Floats,
 ) -> None:
-    # A run of points with one finish goes through plain loops, which the compiler vectorises.
-    work = np.empty(END)
+    # The lanes hold a run of points with one finish. A short run repeats its last point.
     start = 0
     while start < len(kinds):
-        stop = start + 1
-        while stop < min(start + RUN, len(kinds)) and kinds[stop] == kinds[start]:
-            stop += 1
-        run, finish = slice(3 * start, 3 * stop), finishes[kinds[start]]
-        _begin(positions[run], normals[run], exposures[run], finish[0], work)
+        kind, count = kinds[start], 1
+        while count < lanes.WIDTH and start + count < len(kinds) and kinds[start + count] == kind:
+            count += 1
+        scatter, gloss, enclosure = finishes[kind, 0], finishes[kind, 1], finishes[kind, 2]
+        contact, rough = finishes[kind, 3], finishes[kind, 4]
+        run = minimum(lanes.ramp(), count - 1)
+        view = _unit(_vectors(positions, 3 * start, 3 * run), lanes.same(-1))
+        normal = _unit(_vectors(normals, 3 * start, 3 * run), lanes.same(1))
+        normal = _unit(normal, where(_dot(normal, view) < BACK_FACE, -1, 1))
+        to_view, exposure = _dot(normal, view), _vectors(exposures, 3 * start, 3 * run)
+        ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposure[0]
+        red, green, blue = _room(normal[1], ambient, scatter)
+        grazing = _squared(_squared(1 - maximum(to_view, 0)))
+        sheen = (REFLECTANCE + SHEEN * grazing) * ambient * blue
+        shine = (sheen, sheen, sheen)
         for k in range(len(lights)):
-            _add_light(lights[k], exposures[run][k:], finish, stop - start, work)
-        _reflect(colors[4 * start : 4 * stop], finish, work, light[run])
-        start = stop
-
-
-@kernel
-def _begin(
-    positions: Floats, normals: Floats, exposures: Floats, scatter: float, work: Floats
-) -> None:
-    """Fill `work` with each point's directions, and with the light of the room."""
-    for i in range(len(positions) // 3):
-        vx, vy, vz = _unit(-positions[3 * i], -positions[3 * i + 1], -positions[3 * i + 2])
-        nx, ny, nz = _unit(normals[3 * i], normals[3 * i + 1], normals[3 * i + 2])
-        to_view = nx * vx + ny * vy + nz * vz
-        side = -1.0 if to_view < BACK_FACE else 1.0
-        ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposures[3 * i]
-        room = _ambient(side * ny, ambient, scatter)
-        sheen = (REFLECTANCE + SHEEN * (1 - max(side * to_view, 0.0)) ** 4) * ambient * room[2]
-        work[TO_VIEW + i], work[AMBIENT + i] = side * to_view, ambient
-        _store(work, VIEW + i, (vx, vy, vz))
-        _store(work, NORMAL + i, (side * nx, side * ny, side * nz))
-        _store(work, DIFFUSE + i, room)
-        _store(work, SHINE + i, (sheen, sheen, sheen))
-
-
-@kernel
-def _add_light(light: Floats, exposures: Floats, finish: Floats, count: int, work: Floats) -> None:
-    """Add one light's diffuse and glossy reflection. Every third exposure is this light's."""
-    way, radius, glint = (light[0], light[1], light[2]), light[6], light[7]
-    scatter, contact, rough = finish[0], finish[3], finish[4]
-    for i in range(count):
-        work[LIT + i] = max(1 - contact * (1 - exposures[3 * i]), 0.0)
-    for i in range(count):
-        work[TO_LIGHT + i] = to_light = _dot(work, NORMAL + i, way)
-        shine = _highlight(to_light, work[TO_VIEW + i], _dot(work, VIEW + i, way), rough, radius)
-        work[GLINT + i] = glint * work[LIT + i] * max(shine, 0.0)
-    for c in range(3):
-        color, wrap, bleed = light[3 + c], scatter * WRAP[c], scatter * BLEED[c]
-        diffuse, glossy = work[DIFFUSE + c * RUN :], work[SHINE + c * RUN :]
-        for i in range(count):
-            lit = work[LIT + i] * (1 + bleed * (1 - work[LIT + i]))
-            diffuse[i] += color * lit * _wrapped(work[TO_LIGHT + i], wrap)
-        for i in range(count):
-            glossy[i] += color * work[GLINT + i]
-
-
-@kernel
-def _reflect(colors: Floats, finish: Floats, work: Floats, light: Floats) -> None:
-    """What the surface sends back of the light gathered."""
-    enclosure, dry = finish[2], finish[4] > WET
-    for i in range(len(light) // 3):
-        hair = min(HAIR_GLOSS + (colors[4 * i] / DARKEST_SKIN) ** 2, 1.0)
-        gloss = finish[1] * (hair if dry else 1.0)
-        reach = min(work[AMBIENT + i] / enclosure, 1.0)
+            way = (lanes.same(lights[k, 0]), lanes.same(lights[k, 1]), lanes.same(lights[k, 2]))
+            r, g, b = lights[k, 3], lights[k, 4], lights[k, 5]
+            to_light, lit = _dot(normal, way), maximum(1 - contact * (1 - exposure[k]), 0)
+            red = red + r * _diffuse(to_light, lit, scatter * WRAP[0], scatter * BLEED[0])
+            green = green + g * _diffuse(to_light, lit, scatter * WRAP[1], scatter * BLEED[1])
+            blue = blue + b * _diffuse(to_light, lit, scatter * WRAP[2], scatter * BLEED[2])
+            glint = _highlight(to_light, to_view, _dot(view, way), rough, lights[k, 6])
+            glint = lights[k, 7] * lit * maximum(glint, 0)
+            shine = (shine[0] + r * glint, shine[1] + g * glint, shine[2] + b * glint)
+        color = _vectors(colors, 4 * start, 4 * run)
+        opacity = lanes.gather(colors, 4 * start + 3, 4 * run)
+        hair = minimum((HAIR_GLOSS if rough > WET else 1.0) + _squared(color[0] / DARKEST_SKIN), 1)
+        reach, diffuse = minimum(ambient / enclosure, 1), (red, green, blue)
         for c in range(3):
-            diffuse = work[DIFFUSE + c * RUN + i] * colors[4 * i + c] * colors[4 * i + 3]
-            reflected = diffuse + gloss * work[SHINE + c * RUN + i]
-            light[3 * i + c] = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
+            reflected = diffuse[c] * color[c] * opacity + gloss * hair * shine[c]
+            reflected = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
+            lanes.scatter(light, 3 * start + c, 3 * run, reflected)
+        start += count
 
 
-@kernel
-def _store(work: Floats, at: int, vector: tuple[float, float, float]) -> None:
-    work[at], work[at + RUN], work[at + 2 * RUN] = vector
+@inlined
+def _vectors(array: Floats, at: int, steps: Lanes) -> Vectors:
+    x, y = lanes.gather(array, at, steps), lanes.gather(array, at + 1, steps)
+    return x, y, lanes.gather(array, at + 2, steps)
 
 
-@kernel
-def _dot(work: Floats, at: int, vector: tuple[float, float, float]) -> float:
-    return float(work[at] * vector[0] + work[at + RUN] * vector[1] + work[at + 2 * RUN] * vector[2])
+@inlined
+def _squared(values: Lanes) -> Lanes:
+    return values * values
 
 
-@kernel
-def _unit(x: float, y: float, z: float) -> tuple[float, float, float]:
-    scale = 1 / math.sqrt(x * x + y * y + z * z + 1e-30)
-    return x * scale, y * scale, z * scale
+@inlined
+def _dot(a: Vectors, b: Vectors) -> Lanes:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@kernel
-def _ambient(upward: float, exposure: float, scatter: float) -> tuple[float, float, float]:
+@inlined
+def _unit(vectors: Vectors, signs: Lanes) -> Vectors:
+    scale = signs / lanes.sqrt(_dot(vectors, vectors) + 1e-30)
+    return vectors[0] * scale, vectors[1] * scale, vectors[2] * scale
+
+
+@inlined
+def _room(upward: Lanes, exposure: Lanes, scatter: float) -> Vectors:
     """Light from the room, and that which the shading surface itself throws back."""
     sky, bounced = (1 + upward) / 2, scatter * exposure * (1 - exposure)
     return (
@@ -203,28 +177,28 @@ def _ambient(upward: float, exposure: float, scatter: float) -> tuple[float, flo
     )
 
 
-@kernel
-def _wrapped(cosine: float, wrap: float) -> float:
+@inlined
+def _diffuse(cosine: Lanes, lit: Lanes, wrap: float, bleed: float) -> Lanes:
     """Lambert's cosine, with its corner at the terminator rounded over a width `wrap`."""
-    if abs(cosine) < wrap:
-        return (cosine + wrap) ** 2 / (4 * wrap)
-    return max(cosine, 0.0)
+    rounded = _squared(cosine + wrap) / (4 * wrap)
+    lambert = where(_squared(cosine) < wrap * wrap, rounded, maximum(cosine, 0))
+    return lambert * lit * (1 + bleed * (1 - lit))
 
 
-@kernel
-def _highlight(to_light: float, to_view: float, between: float, rough: float, size: float) -> float:
+@inlined
+def _highlight(to_light: Lanes, to_view: Lanes, between: Lanes, rough: float, size: float) -> Lanes:
     """GGX reflection of a disc light, which on a wet surface becomes the disc's own image.
 
     The first three arguments are cosines: of the normal with the ways to the light and to the
     camera, and between those two. Masking is Kelemen's.
     """
-    squared = max((1 + between) / 2, 1e-6)
-    incidence = math.sqrt(squared)
-    aligned = min((to_light + to_view) ** 2 / (4 * squared), 1.0)
-    width = rough**4 + size**2 / 16
-    lobe = width / (1 - aligned + width * aligned) ** 2
+    squared = maximum((1 + between) / 2, 1e-6)
+    aligned = minimum(_squared(to_light + to_view) / (4 * squared), 1)
+    width = rough * rough * rough * rough + size * size / 16
+    lobe = width / _squared(1 - aligned + width * aligned)
     if rough < WET:
-        disc = min(max(2.5 - (1 - aligned) / (2 * width), 0.0), 1.0)
+        disc = minimum(maximum(2.5 - (1 - aligned) / (2 * width), 0), 1)
         lobe = disc / (4 * width) + HALO * lobe
-    fresnel = REFLECTANCE + (1 - REFLECTANCE) * (1 - incidence) ** 5
-    return lobe * fresnel * to_light / (4 * max(squared, 0.25))
+    glancing = 1 - lanes.sqrt(squared)
+    fresnel = REFLECTANCE + (1 - REFLECTANCE) * _squared(_squared(glancing)) * glancing
+    return lobe * fresnel * to_light / (4 * maximum(squared, 0.25))

@@ -5,6 +5,7 @@ import numpy as np
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import kernel
 from mien.geometry.raster import interpolate
+from mien.render.keeping import kept
 from mien.render.mipmap import mipmap_of
 from mien.render.relief import emboss
 from mien.render.scene import Scene
@@ -14,14 +15,13 @@ from mien.render.visibility import SAMPLES, Fragments
 
 def surface_at(fragments: Fragments, scene: Scene, projected: Floats, exposures: Floats) -> Surface:
     """The surface under each fragment, given (N, 3) projected vertices and their exposures."""
-
     kinds = scene.mesh_of(fragments.triangles)
     colors = material_colors(fragments, kinds, scene, projected)
     if scene.colors is not None:
         colors[:, :3] *= interpolate(scene.colors, fragments.corners, fragments.weights)
     blends = np.empty((3, len(kinds), 3), np.float32)
-    for values, blend in zip((scene.vertices, scene.normals, exposures), blends, strict=True):
-        _blend_vectors(values.reshape(-1), fragments.corners, fragments.weights, blend)
+    at_vertices = (scene.vertices, scene.normals, exposures)
+    _blend_vectors(at_vertices, fragments.corners, fragments.weights, blends)
     surface = Surface(blends[0], blends[1], blends[2], colors, kinds)
     for kind in range(len(scene.meshes)):
         emboss(surface, fragments, scene, kind, projected)
@@ -36,7 +36,7 @@ def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: 
             continue
         uv, footprints = np.empty((len(chosen), 2), np.float32), np.empty(len(chosen), np.float32)
         _map(
-            mesh.corner_uv,
+            _compact(mesh.corner_uv),
             fragments.triangles[chosen] - scene.starts[kind],
             projected,
             fragments.corners,
@@ -50,15 +50,25 @@ def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: 
     return colors
 
 
+@kept
+def _compact(corner_uv: Floats) -> Floats:
+    """Fetching the coordinates takes longer than all that is done with them."""
+    return np.array(corner_uv, np.float32, order="C")
+
+
 @kernel
-def _blend_vectors(values: Floats, corners: Ints, weights: Floats, blends: Floats) -> None:
-    # `interpolate` for flattened rows of three. A known width makes it much quicker.
+def _blend_vectors(
+    vectors: tuple[Floats, Floats, Floats], corners: Ints, weights: Floats, blends: Floats
+) -> None:
+    # `interpolate` for three arrays of three columns. A known width makes it much quicker.
+    first, second, third = vectors
     for i in range(len(corners)):
-        a, b, c = 3 * corners[i, 0], 3 * corners[i, 1], 3 * corners[i, 2]
+        a, b, c = np.uint32(corners[i, 0]), np.uint32(corners[i, 1]), np.uint32(corners[i, 2])
         u, v, w = weights[i, 0], weights[i, 1], weights[i, 2]
         for k in range(3):
-            first, second, third = np.uint64(a + k), np.uint64(b + k), np.uint64(c + k)
-            blends[i, k] = u * values[first] + v * values[second] + w * values[third]
+            blends[0, i, k] = u * first[a, k] + v * first[b, k] + w * first[c, k]
+            blends[1, i, k] = u * second[a, k] + v * second[b, k] + w * second[c, k]
+            blends[2, i, k] = u * third[a, k] + v * third[b, k] + w * third[c, k]
 
 
 @kernel

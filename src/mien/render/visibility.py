@@ -92,8 +92,9 @@ def _window(projected: Floats, top: int) -> list[list[int]]:
 @kernel
 def mark(shown: Bools, corners: Ints) -> None:
     """Set the (N,) flags of the vertices among (F, 3) corners."""
-    for vertex in corners.reshape(-1):
-        shown[np.uint32(vertex)] = True
+    for i in range(len(corners)):
+        for k in range(3):
+            shown[np.uint32(corners[i, k])] = True
 
 
 @kernel
@@ -113,21 +114,21 @@ def _resolve(
     for row in range(seen.shape[0] // SAMPLES):
         for column in range(seen.shape[1] // SAMPLES):
             y, x = row * SAMPLES, column * SAMPLES
-            lowest = highest = seen[y, x]
-            step = np.float32(0)
-            for i in range(y, y + SAMPLES):
-                for j in range(x, x + SAMPLES):
-                    lowest, highest = min(lowest, seen[i, j]), max(highest, seen[i, j])
-                    step = max(step, abs(nearness[i, j] - nearness[y, x]))
-            if highest < 0:
+            empty, whole, near = True, True, nearness[np.uint64(y), np.uint64(x)]
+            for k in range(SAMPLES * SAMPLES):
+                i, j = np.uint64(y + k // SAMPLES), np.uint64(x + k % SAMPLES)
+                empty &= seen[i, j] < 0
+                whole &= (seen[i, j] >= 0) & (seen[i, j] < largest_mesh)
+                whole &= abs(nearness[i, j] - near) < cliff * near
+            if empty:
                 continue
-            whole = lowest >= 0 and highest < largest_mesh and step < cliff * nearness[y, x]
-            side = 1 if whole else SAMPLES
-            for i in range(y, y + side):
-                for j in range(x, x + side):
-                    if seen[i, j] >= 0:
-                        pixels[count] = (down + y) // SAMPLES * width + (left + x) // SAMPLES
-                        coverage[count], triangles[count] = 1 / side**2, seen[i, j]
-                        samples[count, 0], samples[count, 1] = left + j + 0.5, top + down + i + 0.5
-                        count += 1
+            for k in range(1 if whole else SAMPLES * SAMPLES):
+                down_by, across_by, at = k // SAMPLES, k % SAMPLES, np.uint64(count)
+                triangle = seen[np.uint64(y + down_by), np.uint64(x + across_by)]
+                if triangle >= 0:
+                    pixels[at] = (down // SAMPLES + row) * width + left // SAMPLES + column
+                    coverage[at], triangles[at] = 1 if whole else 1 / SAMPLES**2, triangle
+                    samples[at, 0] = left + x + across_by + 0.5
+                    samples[at, 1] = top + down + y + down_by + 0.5
+                    count += 1
     return count
