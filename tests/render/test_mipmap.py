@@ -25,7 +25,8 @@ def test_the_last_level_is_the_mean_in_linear_light(shape):
     image = np.random.default_rng(0).integers(0, 256, (*shape, 4), np.uint8)
     *color, opacity = read(image, [(0.3, 0.9)], 1e4)[0]
     np.testing.assert_allclose(color, to_linear(image[..., :3]).mean(axis=(0, 1)), atol=0.006)
-    assert opacity == pytest.approx(image[..., 3].mean() / 255, abs=0.006)
+    # Each level rounds once more, by a quarter of a code on average at worst.
+    assert 255 * opacity == pytest.approx(image[..., 3].mean(), abs=2)
 
 
 def test_odd_sides_keep_a_gradient_in_its_place():
