@@ -9,15 +9,17 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
 from mien.errors import MienError, NoHeadError
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 OUR_FAULT, BAD_INPUT, NO_HEAD, INTERRUPTED = 1, 2, 3, 130
 LOG_LINES = 5
@@ -31,29 +33,21 @@ class Messages:
         self._as_json = as_json
         self._notes = Console(stderr=True, soft_wrap=True)
         self._spinner = self._notes.status("")
-        self._bar = Progress(
-            BarColumn(),
-            MofNCompleteColumn(),
-            TextColumn("frames"),
-            TimeRemainingColumn(),
-            console=self._notes,
-            transient=True,
-        )
+        self._bar: Progress | None = None
         self._start = time.perf_counter()
 
     def progress(self, stage: str) -> None:
         elapsed = time.perf_counter() - self._start
         self._notes.print(Text.assemble((f"{elapsed:5.1f} s  ", "dim"), _printable(stage)))
-        if self._notes.is_terminal and not self._bar.tasks:
+        if self._notes.is_terminal and self._bar is None:
             self._spinner.start()
 
     def count(self, done: int, total: int) -> None:
         """A bar of frames on a terminal, and a few lines in a log."""
         if self._notes.is_terminal:
-            if not self._bar.tasks:
+            if self._bar is None:
                 self._spinner.stop()
-                self._bar.add_task("", total=total)
-                self._bar.start()
+                self._bar = _started_bar(self._notes, total)
             self._bar.update(self._bar.task_ids[0], completed=done)
         elif LOG_LINES * done // total > LOG_LINES * (done - 1) // total:
             self.progress(f"{done} of {total} frames")
@@ -90,7 +84,7 @@ class Messages:
         return typer.Exit(code)
 
     def quieten(self) -> None:
-        if self._bar.live.is_started:
+        if self._bar is not None and self._bar.live.is_started:
             self._bar.stop()
         self._spinner.stop()
 
@@ -119,6 +113,22 @@ def reporting(as_json: bool) -> Iterator[Messages]:
         raise messages.failure(f"{fault} {advice}", OUR_FAULT) from None
     finally:
         messages.quieten()
+
+
+def _started_bar(console: Console, total: int) -> "Progress":
+    from rich import progress
+
+    bar = progress.Progress(
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("frames"),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+    )
+    bar.add_task("", total=total)
+    bar.start()
+    return bar
 
 
 def _print_json(result: Mapping[str, Any]) -> None:

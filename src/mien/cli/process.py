@@ -6,8 +6,8 @@ import os
 import sys
 
 # Importing SciPy and Numba makes a great many lasting objects, which the collector would walk
-# again and again at its usual threshold of 700.
-NEW_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# again and again at its usual threshold of 700. Much higher, and cycles that hold arrays linger.
+NEW_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 # Options of glibc's allocator. Left alone, it gives each large array back to the system, which
 # must then clear fresh pages for the next, and no thread reuses what another has freed.
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8

@@ -28,8 +28,9 @@ def mix(under: Floats, over: Floats, opacity: Floats) -> Floats:
 
 def lay(colors: Floats, chosen: Ints, over: Floats, opacity: Floats) -> None:
     """As `mix`, in place on (K,) chosen rows of float32 colours, with (K, 3) or (3,) `over`."""
-    over = np.require(np.broadcast_to(over, (len(chosen), 3)), np.float32, ["C", "W"])
-    _lay(colors, chosen, over, opacity.astype(np.float32, copy=False))
+    if over.ndim == 1:
+        over = np.tile(over, (len(chosen), 1))
+    _lay(colors, chosen, *(np.require(v, np.float32, ["C", "W"]) for v in (over, opacity)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The skin's texture, step by step."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -109,18 +109,18 @@ def _bake(
     paint = filling(canvas, skin, palette, both_sides, known)
     opacities, lids = trusted.astype(np.float32), lid_tints(canvas)
 
-    def coat(spots: Spots, depth: int) -> Floats:
-        """The scan's colour at the spots, over as many coats as show through it."""
-        if depth == 2:
-            return paint(spots)
-        places = Spots(mirror.take(spots.corners), spots.weights) if depth else spots
+    def coat(spots: Spots, places: Spots, beneath: Callable[[Spots], Floats]) -> Floats:
+        """Colours at the spots: the scan's from the places, over what shows through it."""
         opacity, colors = places.read(opacities), np.zeros((len(spots), 3), np.float32)
         shown = np.flatnonzero(opacity > 0.004)
         scanned, found = source(places[shown])
         lay(colors, shown, scanned, np.ones(len(shown), np.float32))
         opacity[shown] *= found
         thin = np.flatnonzero(opacity < 0.996)
-        lay(colors, thin, coat(spots[thin], depth + 1), 1 - opacity[thin])
+        lay(colors, thin, beneath(spots[thin]), 1 - opacity[thin])
         return colors
 
-    return canvas.paint(lambda spots: coat(spots, 0) * spots.read(lids), size)
+    def undercoats(spots: Spots) -> Floats:
+        return coat(spots, Spots(mirror.take(spots.corners), spots.weights), paint)
+
+    return canvas.paint(lambda spots: coat(spots, spots, undercoats) * spots.read(lids), size)
