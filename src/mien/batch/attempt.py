@@ -1,6 +1,7 @@
 """One task, from its scan to its drafts."""
 
 import os
+import re
 import secrets
 import time
 import traceback
@@ -25,7 +26,7 @@ def attempt(task: Task) -> Result:
         products: Products = resolve_name(task.recipe.job)(scan, landmarks, task.recipe)
     except InputError as error:
         message = str(error).removeprefix(f"{path}: ").removeprefix(f"{task.folder}{os.sep}")
-        return Result(Findings(Status.UNREADABLE, message))
+        return Result(Findings(Status.UNREADABLE, re.sub(r"^it(?=s? )", "It", message)))
     except MemoryError:
         return Result(Findings(Status.CRASHED, "Out of memory. Run again with fewer workers."))
     except Exception as error:

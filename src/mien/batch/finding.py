@@ -116,7 +116,8 @@ def _is_scan(path: Path) -> bool:
             named = [(each, _is_named_as_scan(each.name.name)) for each in archive.sources()]
             return any(_reads_as_scan(each) if told is None else told for each, told in named)
     except InputError:
-        return _suffix(path.name) == ".zip" or not os.access(path, os.R_OK)
+        locked = os.access(path, os.F_OK) and not os.access(path, os.R_OK)
+        return locked or _suffix(path.name) == ".zip"
 
 
 def _is_named_as_scan(name: str) -> bool | None:

@@ -14,6 +14,7 @@ from mien.geometry.arrays import Floats
 from mien.scan import Scan, read_landmarks, read_scan
 from mien.scan.contents import to_scan
 from mien.scan.formats import choose_reader
+from mien.scan.limits import MOST_FILE_BYTES
 from mien.scan.reading import ZIP_SIGNATURES
 from mien.scan.source import DiskFolder, Source, open_source
 from mien.text import naming
@@ -32,7 +33,8 @@ def read_inputs(path: Path, run: Path) -> tuple[Scan, dict[int, Floats] | None, 
         plain = open_source(path)
         source = _Traced(plain.folder, plain.path, plain.size, _Trace(path.parent, run))
         zipped = source.head.startswith(ZIP_SIGNATURES)
-        source.trace.stamp(path.name)
+        if zipped or source.size <= MOST_FILE_BYTES:  # A larger one is about to be refused.
+            source.trace.stamp(path.name)
         with np.errstate(all="ignore"):
             scan = None if zipped else to_scan(choose_reader(source)(source), None)
     scan, landmarks = scan or read_scan(path), _landmarks(source)

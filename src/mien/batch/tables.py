@@ -21,7 +21,7 @@ def summary_csv(rows: Iterable[Row]) -> Iterator[bytes]:
     yield _line(["scan", "status", "error", "warnings", "folder", "unit", *FIGURES])
     for row in rows:
         found = row.findings
-        words = map(_sentence, (found.error, " | ".join(found.warnings)))
+        words = map(_text, (found.error, " | ".join(found.warnings)))
         folder = row.folder if found.status == Status.OK else ""
         figures = [getattr(found, figure) for figure in FIGURES]
         yield _line([_name(row.scan), found.status.value, *words, folder, found.unit, *figures])
@@ -47,10 +47,10 @@ def legible(text: str) -> str:
 
 def _name(scan: str) -> str:
     """`./` keeps a spreadsheet from evaluating a name, and a program still finds the file."""
-    return legible(f"./{scan}" if _FORMULA.match(scan) or _VALUE.fullmatch(scan) else scan)
+    return _text(f"./{scan}" if _FORMULA.match(scan) or _VALUE.fullmatch(scan) else scan)
 
 
-def _sentence(text: str) -> str:
+def _text(text: str) -> str:
     """Where semicolons divide the cells, what follows one is the start of a cell too."""
     parts = legible(text).split(";")
     return ";".join(f"'{part}" if _FORMULA.match(part) else part for part in parts)

@@ -41,7 +41,7 @@ class Worker:
         """Wait for a task's result.
 
         Raises:
-            InputError: The drafts cannot be written.
+            InputError: No process can be started, or the drafts cannot be written.
         """
         child, deadline = self._ready(task.drafts), time.monotonic() + task.timeout
         child.send(task)
@@ -74,7 +74,13 @@ class Worker:
             if self._child is None or not self._child.serves(drafts):
                 if self._child:
                     self._child.kill()
-                self._child = _Child(drafts)
+                try:
+                    self._child = _Child(drafts)
+                except OSError as error:
+                    advice = "Run again with fewer workers."
+                    raise InputError(
+                        f"Cannot start a worker: {error.strerror}. {advice}"
+                    ) from error
             return self._child
 
 

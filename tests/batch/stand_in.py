@@ -1,0 +1,68 @@
+"""A quick job for workers to do instead of a fit. A scan's first x is its number, and y its act."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+from mien.batch.tasks import THUMBNAIL, Findings, Products, Status
+
+
+def job(scan, landmarks, recipe):
+    number, act, _ = map(int, scan.points[0])
+    desk = Path(os.environ["STAND_IN_DESK"])
+    with (desk / "calls").open("a") as calls:
+        calls.write(f"{number} {os.getpid()} {os.getppid()}\n")
+    if not (desk / "behave").exists():
+        ACTS[act]()
+    if ACTS[act] is no_head:
+        return Products(Findings(Status.NO_HEAD, "No head was found."), {THUMBNAIL: b"scan"})
+    content = f"{number} {recipe.texture_size} {sorted(landmarks or ())}".encode()
+    cells = ",".join([str(number)] * 204)
+    findings = Findings(Status.OK, "", scan.warnings, "mm", number / 100, 0.5, 1.0, None, cells)
+    return Products(findings, dict.fromkeys((*recipe.outputs, THUMBNAIL), content))
+
+
+def fine():
+    print("Libraries print, which must not spoil the answer.")
+
+
+def no_head():
+    pass
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def hang():
+    while not Path(os.environ["STAND_IN_DESK"], "behave").exists():
+        time.sleep(0.05)
+
+
+def exhaust():
+    raise MemoryError
+
+
+def fault():
+    raise ZeroDivisionError("by zero")
+
+
+def count_threads():
+    from threadpoolctl import threadpool_info
+
+    from mien.geometry.threads import thread_count
+
+    counts = {thread_count(), *(pool["num_threads"] for pool in threadpool_info())}
+    assert counts == {1}
+
+
+def use_kernel():
+    import fresh_kernel
+
+    fresh_kernel.total(10)
+    with Path(os.environ["STAND_IN_DESK"], "compiled").open("a") as compiled:
+        compiled.write(f"{len(fresh_kernel.total.stats.cache_misses)}\n")
+
+
+ACTS = (fine, no_head, die, hang, exhaust, fault, count_threads, use_kernel)
