@@ -37,6 +37,21 @@ def test_a_drop_has_only_so_many_files(tmp_path):
         asyncio.run(drop())
 
 
+def test_an_upload_that_was_given_up_leaves_the_next_drop_alone(tmp_path):
+    inbox = Inbox(tmp_path)
+
+    async def overtaken():
+        yield b"old"
+        inbox.clear()
+        await inbox.receive("new.ply", chunks(b"new"))
+        raise EOFError
+
+    with pytest.raises(EOFError):
+        asyncio.run(inbox.receive("old.ply", overtaken()))
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]
+    assert [file.name for file in inbox.take(tmp_path)] == ["new.ply"]
+
+
 @pytest.mark.parametrize("name", ["../up.obj", "..\\up.obj", "a./../b", "", "a\0b", "é" * 999])
 def test_a_name_never_becomes_a_path(tmp_path, name):
     (kept := tmp_path / "kept").mkdir()

@@ -122,11 +122,13 @@ def test_a_failure_names_the_file_and_keeps_the_head(studio, tab):
         ("key", {"time": 1, "pose": {"jawOpen": 50}}, "from -10 to 10"),
         ("download", {"name": "../head.glb"}, "cannot use"),
         ("load", {"example": "../hello"}, "no such example"),
+        ("played", {"time": 1e6}, "less than or equal to"),
         ("dance", {}, "cannot use"),
     ],
 )
 def test_a_senseless_request_is_explained(tab, kind, fields, words):
-    assert words in tab.ask(kind, "problem", **fields)["text"]
+    problem = tab.ask(kind, "problem", **fields)
+    assert words in problem["text"] and problem["request"] == kind
     assert tab.ask("undo", "timeline")["keys"] == []
 
 
@@ -154,6 +156,18 @@ def test_two_tabs_share_nothing_and_a_closed_one_leaves_nothing(studio, tab, tmp
         assert studio.request("GET", url.replace(other.token, tab.token)).status == 404
     assert eventually(lambda: not studio.files())
     assert studio.request("GET", url).status == 404
+
+
+def test_a_cancelled_drop_and_an_earlier_download_are_removed(studio, tab):
+    tab.upload("face.ply", b"ply")
+    tab.ask("cancel", "finished")
+    assert eventually(lambda: not studio.files())
+    urls = []
+    for name in ("head.glb", "head.mien"):
+        urls.append(tab.ask("download", "download", name=name)["url"])
+        tab.hear("finished")
+    assert eventually(lambda: [path.name for path in studio.files()] == ["head.mien"])
+    assert [studio.request("GET", url).status for url in urls] == [404, 200]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It counts processes in /proc.")

@@ -33,12 +33,12 @@ def packet(message: Mapping[str, Any]) -> bytes:
     return b"".join([struct.pack("<I", len(text)), text, *blocks])
 
 
-def texture_entry(pixels: Pixels | None) -> dict[str, Any] | None:
-    """An image as RGBA rows from the top, no larger than a GPU is sure to take."""
+def texture_entry(pixels: Pixels | None, side: int = LARGEST_TEXTURE) -> dict[str, Any] | None:
+    """An image as RGBA rows from the top, with no more than `side` pixels either way."""
     if pixels is None:
         return None
     image = Image.fromarray(pixels)
-    image.thumbnail((LARGEST_TEXTURE, LARGEST_TEXTURE))
+    image.thumbnail((side, side))
     return {"size": image.size, "pixels": np.asarray(image.convert("RGBA"))}
 
 

@@ -2,20 +2,24 @@
 
 from collections import deque
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mien.animation.channels import checked
+from mien.errors import InputError
+from mien.jobs.demo import PERFORMANCE
 from mien.jobs.viewing.prompter import FPS, Prompter
 from mien.jobs.viewing.puppet import Puppet
 from mien.jobs.viewing.subjects import Subject
-from mien.performance import Key
+from mien.performance import Key, read_performance
 from mien.performance.channels import lookup
 from mien.performance.timeline import Timeline
-from mien.studio.requests import SetKey, Show
+from mien.studio.requests import Edit, Load, MoveKey, Plain, SetKey, Show
 from mien.studio.sliders import sliders
 
+EXAMPLES = {path.stem: path for path in sorted(PERFORMANCE.parent.glob("*.toml"))}
 MOST_UNDONE = 100
 
 
@@ -33,6 +37,11 @@ class Desk:
     @property
     def timeline(self) -> Timeline:
         return self._prompter.timeline
+
+    @property
+    def sounds(self) -> set[Path]:
+        """Those of the timeline, and any that undoing could bring back."""
+        return {path for each in (self.timeline, *self._history) for path in each.take.sounds}
 
     def description(self) -> dict[str, Any]:
         subject = self.subject
@@ -69,14 +78,27 @@ class Desk:
     def drives(self, second: int) -> dict[str, Any]:
         return {"second": second, "fps": FPS, "drives": self._prompter.drives(second)}
 
-    def set_key(self, request: SetKey) -> None:
-        pose = checked(request.pose, self.subject.head.skin.shapes)
-        self.change(self.timeline.with_key(Key(request.time, pose, request.ease)))
+    def edit(self, request: Edit) -> None:
+        timeline = self.timeline
+        match request:
+            case SetKey(time=time, pose=pose, ease=ease):
+                self.change(timeline.with_key(Key(time, checked(pose, timeline.shapes), ease)))
+            case MoveKey(time=time, to=float() as to):
+                self.change(timeline.with_key_moved(time, to))
+            case MoveKey(time=time):
+                self.change(timeline.without_key(time))
+            case Load(example=str() as name) if name in EXAMPLES:
+                self.change(timeline.with_loaded([read_performance(EXAMPLES[name])]))
+            case Load():
+                raise InputError(f"There is no such example. Choose from {', '.join(EXAMPLES)}.")
+            case Plain(type="undo") if self._history:
+                self._prompter = Prompter(self._puppet, self._history[-1])
+                self._history.pop()
+            case Plain(type="clear"):
+                self.change(Timeline(shapes=timeline.shapes))
 
     def change(self, timeline: Timeline) -> None:
-        earlier, self._prompter = self.timeline, Prompter(self._puppet, timeline)
-        self._history.append(earlier)
-
-    def undo(self) -> None:
-        if self._history:
-            self._prompter = Prompter(self._puppet, self._history.pop())
+        """At no moment is the earlier one out of reach of `sounds`, which another thread reads."""
+        prompter = Prompter(self._puppet, timeline)
+        self._history.append(self.timeline)
+        self._prompter = prompter

@@ -9,6 +9,7 @@ from mien.jobs.animate import Direction, Shot
 from mien.jobs.progress import Progress
 from mien.jobs.stream import Live
 from mien.performance.live import numbered_lines
+from mien.studio.worker import explained
 
 
 class Feed:
@@ -23,11 +24,13 @@ class Feed:
         self.latest: tuple[Head, Mapping[str, float]] = (head, {})
         self.ended = False
         live = Live(head, Direction(), Shot(), warn)
-        threading.Thread(target=self._follow, args=(live, source), daemon=True).start()
+        threading.Thread(target=self._follow, args=(live, source, warn), daemon=True).start()
 
-    def _follow(self, live: Live, source: io.BufferedReader) -> None:
+    def _follow(self, live: Live, source: io.BufferedReader, warn: Progress) -> None:
         try:
             for pose in live.unpaced(numbered_lines(source)):
                 self.latest = (live.head, pose)
+        except Exception as error:
+            warn(f"The stream has stopped. {explained(error)}")
         finally:
             self.ended = True

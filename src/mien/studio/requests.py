@@ -68,8 +68,21 @@ class Plain(BaseModel):
     type: Literal["open", "demo", "cancel", "undo", "clear"]
 
 
+class _Typed(BaseModel):
+    type: str
+
+
+Edit: TypeAlias = SetKey | MoveKey | Load | Plain
 Request: TypeAlias = Show | Drives | SetKey | MoveKey | Load | Refit | Download | Plain
 REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
+
+
+def type_of(text: str) -> str | None:
+    """What a request meant to be, even if it is refused: the page may be waiting for its answer."""
+    try:
+        return _Typed.model_validate_json(text).type
+    except ValidationError:
+        return None
 
 
 def parsed(text: str) -> Request:

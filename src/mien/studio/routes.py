@@ -80,7 +80,7 @@ class Routes:
         return Response(status_code=204)
 
     async def _download(self, request: Request) -> Response:
-        if (path := self._tab_of(request).offered.get(request.path_params["key"])) is None:
+        if (path := self._tab_of(request).shelf.offered.get(request.path_params["key"])) is None:
             raise HTTPException(404)
         return FileResponse(path, filename=path.name)
 
@@ -92,10 +92,10 @@ class Routes:
             with suppress(WebSocketDisconnect, RuntimeError):  # The loop below learns of it too.
                 await socket.send_bytes(data)
 
-        await socket.accept()
         tab = Tab(self._root, send)
-        self._tabs[tab.token] = tab
+        self._tabs[tab.token] = tab  # Before any wait, so that tabs opened together all count.
         try:
+            await socket.accept()
             await tab.greet(self._subject, self._feed)
             while (message := await socket.receive())["type"] == "websocket.receive":
                 await tab.handle(message.get("text") or "")

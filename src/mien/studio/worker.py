@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from mien.errors import MienError
@@ -19,8 +20,12 @@ PIPE_BUFFER = 1 << 24
 STOPPED = "The work stopped unfinished, perhaps for lack of memory. Try a smaller file."
 
 
-async def in_worker(task: Callable[..., Result], hear: Callable[[Any], Awaitable[None]]) -> Result:
+async def in_worker(
+    task: Callable[..., Result], hear: Callable[[Any], Awaitable[None]], scratch: Path
+) -> Result:
     """The result of `task(tell)`. What it passes to `tell` comes to `hear`. Cancelling kills it.
+
+    Its temporary files go in `scratch`, as a process that is killed cannot remove them.
 
     Raises:
         MienError: The task failed.
@@ -29,6 +34,7 @@ async def in_worker(task: Callable[..., Result], hear: Callable[[Any], Awaitable
         *(sys.executable, "-P", "-m", __name__),
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
+        env=os.environ | {"TMPDIR": str(scratch)},
         limit=PIPE_BUFFER,
         start_new_session=True,  # Ctrl-C is for the server, which then stops its workers.
     )

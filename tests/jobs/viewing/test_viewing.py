@@ -26,6 +26,7 @@ from mien.jobs.viewing.subjects import open_subject
 from mien.jobs.viewing.takes import read_takes
 from mien.performance import Key
 from mien.performance.timeline import Timeline
+from mien.scan.scan import ScanTexture
 
 KEYS = (Key(0), Key(0.2, {"jawOpen": 1}))
 
@@ -73,6 +74,13 @@ def test_a_scan_finds_its_texture(tmp_path, form):
         files = {"head.obj": files["head.obj"], "other.png": image()}
     (piece,) = shown(tmp_path, files).pieces
     np.testing.assert_array_equal(piece["texture"]["pixels"][..., :3], IMAGE)
+
+
+def test_a_scan_s_images_share_one_allowance(monkeypatch):
+    monkeypatch.setattr(scan_view, "MOST_TEXELS", 200)
+    texture = ScanTexture((np.zeros((64, 64, 3), np.uint8),) * 2, np.zeros((2, 3, 2)), np.arange(2))
+    scan = mien.Scan(np.eye(3), np.array([[0, 1, 2], [2, 1, 0]]), texture=texture)
+    assert [piece["texture"]["size"] for piece in scan_view.view_of(scan).pieces] == [(10, 10)] * 2
 
 
 def test_a_far_off_scan_is_shown_at_a_head_s_size(monkeypatch):

@@ -42,11 +42,12 @@ def look() -> dict[str, Any]:
 
 
 def material_entry(name: str, material: Material) -> dict[str, Any]:
+    finish = shading.FINISHES.get(name, shading.Finish())
     return {
         "color": [float(share) for share in material.color],
         "roughness": float(material.roughness),
         "texture": texture_entry(material.texture),
         "translucent": bool(material.translucent),
         "doubleSided": material.double_sided,
-        "finish": asdict(shading.FINISHES.get(name, shading.Finish())),
+        "finish": {field: getattr(finish, field) for field in shading.Finish.__annotations__},
     }

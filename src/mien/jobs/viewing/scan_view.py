@@ -1,11 +1,12 @@
 """A scan as arrays for a GPU: light enough to turn by hand, and about the size of a head."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mien.export.packet import texture_entry
+from mien.export.packet import LARGEST_TEXTURE, texture_entry
 from mien.export.seams import cut_at_seams
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import choose, cloud_from_points
@@ -16,6 +17,7 @@ from mien.scan import Scan
 
 MOST_TRIANGLES = 1_500_000  # A larger mesh is shown as points.
 MOST_POINTS = 300_000
+MOST_TEXELS = 2 * LARGEST_TEXTURE**2  # Of all its images together, which travel in one packet.
 LEAST_POINTS = 64  # Fewer have no surface to take normals from.
 SIZE = 0.26  # The longest side, in the viewer's metres.
 STRAYS = 0.5  # The percentage of points at each end of an axis that do not count for the size.
@@ -44,13 +46,13 @@ def _meshes(scan: Scan, points: Floats, triangles: Ints) -> list[dict[str, Any]]
     normals = vertex_normals(points, triangles)
     if (texture := scan.texture) is None:
         return [{"position": points, "normal": normals, "index": triangles, "tint": scan.colors}]
-    pieces = []
+    pieces, side = [], min(math.isqrt(MOST_TEXELS // len(texture.images)), LARGEST_TEXTURE)
     for image in np.unique(texture.triangle_image):
         own = texture.triangle_image == image
         mesh = Mesh(points, normals, triangles[own], texture.corner_uv[own], Material())
         cut, pixels = cut_at_seams(mesh), texture.images[image] if image >= 0 else None
         arrays = {"position": cut.vertices, "normal": cut.normals, "index": cut.triangles}
-        pieces.append(arrays | {"uv": cut.uv, "texture": texture_entry(pixels)})
+        pieces.append(arrays | {"uv": cut.uv, "texture": texture_entry(pixels, side)})
     return pieces
 
 

@@ -24,20 +24,9 @@ from mien.jobs.viewing.dropped import Dropped, by_name, renamed, suffix_of
 from mien.jobs.viewing.scan_view import ScanView, view_of
 from mien.scan import Scan, read_scan
 from mien.scan.formats import READERS_BY_SUFFIX
+from mien.scan.images import SUFFIXES
 
-IMAGES = (
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".bmp",
-    ".tif",
-    ".tiff",
-    ".webp",
-    ".tga",
-    ".gif",
-    ".ppm",
-    ".heic",
-)
+IMAGES = (*SUFFIXES, ".gif", ".ppm", ".heic")
 COMPANIONS = (*IMAGES, ".mtl", ".bin", ".color", ".sgi", ".rgb")
 STUDIO_ADVICE = {
     ADVICE: "If there is a face, mark three or more points on it and fit again.",
@@ -123,7 +112,7 @@ def demo_subject(folder: Path, tell: Tell) -> Subject:
 def refit(source: Source, hints: Hints, tell: Tell) -> Subject:
     with announcing_compilation(tell):
         tell("Reading the scan")
-        scan = read_scan(source.file.path, source.texture and source.texture.path)
+        scan = read_scan(source.file.path, source.texture.path if source.texture else None)
         return _fitted(scan, source, hints, tell)
 
 

@@ -27,7 +27,7 @@ async function upload(files, { token, mostBytes, mostFiles }, progress) {
 
 export function offerFiles({ hello, link, progress, stage, posing, player }) {
   const closeMenus = () => all(":popover-open").forEach((menu) => menu.hidePopover());
-  let unsaved = false;
+  const unsaved = { head: false, timeline: false };
 
   async function send(files, title, request) {
     closeMenus();
@@ -73,15 +73,16 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     };
   }
   link.on("download", ({ url, name }) => {
-    unsaved = false;
+    unsaved.head &&= !/^(head|animation)/.test(name);
+    unsaved.timeline &&= !/^(timeline|animation)/.test(name);
     element("a", { href: url, download: name }).click();
   });
   link.on("timeline", ({ keys, take, duration, undoable }) => {
     const has = { duration, layers: keys.length || take !== null };
     for (const button of all("[data-needs]")) button.disabled = !has[button.dataset.needs];
-    unsaved ||= undoable;
+    unsaved.timeline = Boolean(has.layers) && (unsaved.timeline || undoable);
   });
-  link.on("head", (head) => (unsaved ||= head.fitted));
-  link.on("closed", () => (unsaved = false));
-  addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+  link.on("head", (head) => (unsaved.head = head.fitted));
+  link.on("closed", () => (unsaved.head = unsaved.timeline = false));
+  addEventListener("beforeunload", (event) => (unsaved.head || unsaved.timeline) && event.preventDefault());
 }

@@ -2,12 +2,15 @@
 
 import { element, one } from "../dom.js";
 
+const STOPPED = ["The studio has stopped", "Run mien studio again, and reload this page. If it is running, close another of its tabs."];
+
 export class Progress {
   #work = one("#work");
   #stages = one("#work ol");
   #bar = one("#work progress");
   #problem = one("#problem");
   #failure = "";
+  #stopped = false;
   /** Stops what the browser itself is doing for the work in hand. */
   aborter = new AbortController();
 
@@ -17,8 +20,13 @@ export class Progress {
     link.on("finished", ({ failure, refused }) => this.end(failure, refused ? "No head was found" : this.#failure));
     link.on("problem", ({ text }) => this.fail("That could not be done", text));
     link.on("closed", () => {
-      this.end("Run mien studio again, and reload this page. If it is running, close another of its tabs.", "The studio has stopped");
+      this.#stopped = true;
+      this.#showWork(false);
+      this.fail(...STOPPED);
     });
+    const report = (error) => error && this.fail("The page met an error", error.message ?? String(error));
+    addEventListener("error", ({ error }) => report(error));
+    addEventListener("unhandledrejection", ({ reason }) => report(reason));
     one("#cancel").onclick = () => {
       this.aborter.abort();
       link.send({ type: "cancel" });
@@ -28,8 +36,8 @@ export class Progress {
 
   /** Whether new work may begin, which it then has. `failure` heads the message, should there be one. */
   begin(title, failure) {
-    if (!this.#work.hidden) {
-      this.fail("One thing at a time", "Wait for the work in hand, or cancel it.");
+    if (this.#stopped || !this.#work.hidden) {
+      this.fail(...(this.#stopped ? STOPPED : ["One thing at a time", "Wait for the work in hand, or cancel it."]));
       return false;
     }
     [this.aborter, this.#failure] = [new AbortController(), failure];
