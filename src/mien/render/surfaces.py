@@ -37,7 +37,8 @@ def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: 
         uv, footprints = np.empty((len(chosen), 2), np.float32), np.empty(len(chosen), np.float32)
         _map(
             _compact(mesh.corner_uv),
-            fragments.triangles[chosen] - scene.starts[kind],
+            fragments.triangles,
+            scene.starts[kind],
             projected,
             fragments.corners,
             fragments.weights,
@@ -75,6 +76,7 @@ def _blend_vectors(
 def _map(
     corner_uv: Floats,
     triangles: Ints,
+    first: int,
     projected: Floats,
     corners: Ints,
     weights: Floats,
@@ -84,7 +86,8 @@ def _map(
     footprints: Floats,
 ) -> None:
     for k in range(len(chosen)):
-        i, t = np.uint64(chosen[k]), np.uint64(triangles[k])
+        i = np.uint64(chosen[k])
+        t = np.uint64(triangles[i] - first)
         du1, dv1 = corner_uv[t, 1, 0] - corner_uv[t, 0, 0], corner_uv[t, 1, 1] - corner_uv[t, 0, 1]
         du2, dv2 = corner_uv[t, 2, 0] - corner_uv[t, 0, 0], corner_uv[t, 2, 1] - corner_uv[t, 0, 1]
         uv[k, 0] = corner_uv[t, 0, 0] + weights[i, 1] * du1 + weights[i, 2] * du2

@@ -17,6 +17,7 @@ from mien.render.scene import Scene
 
 SAMPLES = 2  # Along each side of a pixel.
 CLIFF = 4.0  # A step in depth of this many pixels' widths, within one pixel, is an edge.
+SPARE = 16  # Samples past each row's end. Rows a power of two apart push each other from the cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,8 @@ def layers(
         every_sample: Whether to shade them all, as the edges between facets need.
     """
     top = rows.start * SAMPLES
-    nearness = np.zeros(((rows.stop - rows.start) * SAMPLES, size[0] * SAMPLES), np.float32)
+    shape = ((rows.stop - rows.start) * SAMPLES, size[0] * SAMPLES + SPARE)
+    nearness = np.zeros(shape, np.float32)
     smooth = (0 if every_sample else int(scene.starts[1]), CLIFF / (PORTRAIT_DISTANCE * min(size)))
 
     def fragments(seen: Ints, near: Floats, left: int, down: int) -> Fragments:
@@ -59,7 +61,8 @@ def layers(
         triangles, samples = np.empty(seen.size, np.int32), np.empty((seen.size, 2), np.float32)
         place = (left, down, top, size[0])
         count = _resolve(seen, near, place, smooth, pixels, coverage, triangles, samples)
-        corners = scene.triangles.take(triangles[:count], axis=0)
+        corners = np.empty((count, 3), np.int32)
+        _corners(scene.triangles, triangles, corners)
         weights = barycentrics(projected, corners, samples[:count])
         return Fragments(pixels[:count], coverage[:count], triangles[:count], corners, weights)
 
@@ -98,6 +101,14 @@ def mark(shown: Bools, corners: Ints) -> None:
 
 
 @kernel
+def _corners(triangles: Ints, chosen: Ints, corners: Ints) -> None:
+    # NumPy's `take` copies each short row by a call of its own.
+    for i in range(len(corners)):
+        for k in range(3):
+            corners[i, k] = triangles[np.uint32(chosen[i]), k]
+
+
+@kernel
 def _resolve(
     seen: Ints,
     nearness: Floats,
@@ -110,25 +121,28 @@ def _resolve(
 ) -> int:
     left, down, top, width = place
     largest_mesh, cliff = smooth
-    count = 0
+    count, columns = 0, min(seen.shape[1] // SAMPLES, width - left // SAMPLES)
     for row in range(seen.shape[0] // SAMPLES):
-        for column in range(seen.shape[1] // SAMPLES):
+        for column in range(columns):
             y, x = row * SAMPLES, column * SAMPLES
-            empty, whole, near = True, True, nearness[np.uint64(y), np.uint64(x)]
-            for k in range(SAMPLES * SAMPLES):
-                i, j = np.uint64(y + k // SAMPLES), np.uint64(x + k % SAMPLES)
-                empty &= seen[i, j] < 0
-                whole &= (seen[i, j] >= 0) & (seen[i, j] < largest_mesh)
-                whole &= abs(nearness[i, j] - near) < cliff * near
-            if empty:
+            lowest = highest = seen[np.uint64(y), np.uint64(x)]
+            near, step = nearness[np.uint64(y), np.uint64(x)], np.float32(0)
+            for k in range(1, SAMPLES * SAMPLES):
+                there = (np.uint64(y + k // SAMPLES), np.uint64(x + k % SAMPLES))
+                lowest, highest = min(lowest, seen[there]), max(highest, seen[there])
+                apart = abs(nearness[there] - near)
+                step = apart if apart > step else step
+            if highest < 0:
                 continue
-            for k in range(1 if whole else SAMPLES * SAMPLES):
-                down_by, across_by, at = k // SAMPLES, k % SAMPLES, np.uint64(count)
-                triangle = seen[np.uint64(y + down_by), np.uint64(x + across_by)]
+            whole = lowest >= 0 and highest < largest_mesh and step < cliff * near
+            for k in range(SAMPLES * SAMPLES):
+                i, j, at = y + k // SAMPLES, x + k % SAMPLES, np.uint64(count)
+                triangle = seen[np.uint64(i), np.uint64(j)]
                 if triangle >= 0:
                     pixels[at] = (down // SAMPLES + row) * width + left // SAMPLES + column
                     coverage[at], triangles[at] = 1 if whole else 1 / SAMPLES**2, triangle
-                    samples[at, 0] = left + x + across_by + 0.5
-                    samples[at, 1] = top + down + y + down_by + 0.5
+                    samples[at, 0], samples[at, 1] = left + j + 0.5, top + down + i + 0.5
                     count += 1
+                if whole:
+                    break
     return count
