@@ -25,6 +25,7 @@ from mien.cli.arguments import (
     parse_size,
     parse_weights,
 )
+from mien.cli.batch import batch
 from mien.cli.loft import loft
 from mien.cli.mask import mask
 from mien.cli.messages import reporting
@@ -210,15 +211,16 @@ def export(
 
 app.command()(mask)
 app.command()(loft)
+app.command()(batch)
 app.command()(studio)
 
 
 @app.command()
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A head or a scan.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A head, a scan or a performance.")],
     as_json: AsJson = False,
 ) -> None:
-    """Say what a head or a scan holds, and list a head's channels."""
+    """Say what a file holds, and list a head's channels."""
     with reporting(as_json) as messages:
         from mien.jobs.info import describe
 
