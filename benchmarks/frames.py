@@ -20,7 +20,7 @@ from measuring import measure, report, row
 from subdivision import some_head
 
 SIZE, SAMPLES, FPS = (512, 512), 4, 30
-FRAMES, POSED_AHEAD, WARM_UP = 90, 6, 3
+FRAMES, POSED_AHEAD, WARM_UP = 72, 6, 3
 PACES = {"jawOpen": (0.2, 9), "AU12": (0.3, 2), "AU1": (0.4, 3), "head.yaw": (10, 1)}
 NO_EGL = "llvmpipe was not measured. It needs moderngl, EGL and Mesa (libegl1, libgl1-mesa-dri)."
 
