@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from mien.batch.inputs import read_inputs
 from mien.batch.stamps import write_draft
 from mien.batch.tasks import Findings, Products, Result, Status, Task
-from mien.errors import InputError
+from mien.errors import InputError, own_fault
 
 
 def attempt(task: Task) -> Result:
@@ -31,8 +31,7 @@ def attempt(task: Task) -> Result:
         return Result(Findings(Status.CRASHED, "Out of memory. Run again with fewer workers."))
     except Exception as error:
         traceback.print_exc()
-        fault = f"mien failed by a fault of its own ({type(error).__name__}: {error})."
-        return Result(Findings(Status.CRASHED, f"{fault} Please report it."))
+        return Result(Findings(Status.CRASHED, f"{own_fault(error)} Please report it."))
     draft = task.drafts / secrets.token_hex(8)
     try:
         draft.mkdir()

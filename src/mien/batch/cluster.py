@@ -12,7 +12,7 @@ from typing import Any
 
 from mien.batch.remote import run_remotely
 from mien.batch.tasks import Findings, Pool, Result, Results, Status, Task
-from mien.errors import InputError
+from mien.errors import InputError, missing_extra
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2.0
@@ -30,9 +30,7 @@ def cluster_pool(address: str, progress: Callable[[str], None]) -> Iterator[Pool
     try:
         import distributed
     except ModuleNotFoundError as error:
-        raise InputError(
-            '--scheduler needs its extra. In a clone of mien, run: pip install ".[cluster]"'
-        ) from error
+        raise missing_extra("--scheduler", "cluster") from error
     if not os.environ.get("MIEN_DEBUG"):
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if not address.strip():

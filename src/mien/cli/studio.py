@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mien.cli.messages import reporting
-from mien.errors import InputError
+from mien.errors import InputError, missing_extra
 
 EXTRA = ("nicegui", "starlette", "uvicorn")
 
@@ -53,9 +53,7 @@ def studio(
         except ModuleNotFoundError as error:
             if error.name not in EXTRA:
                 raise
-            raise InputError(
-                'The studio needs its extra. In a clone of mien, run: pip install ".[studio]"'
-            ) from error
+            raise missing_extra("The studio", "studio") from error
 
 
 def _own_stdin() -> io.BufferedReader:

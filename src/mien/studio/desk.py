@@ -30,8 +30,10 @@ class Desk:
         self.subject, self._puppet = subject, Puppet(subject.head)
         self._history: deque[Timeline] = deque(maxlen=MOST_UNDONE)
         shapes, kept = tuple(subject.head.skin.shapes), earlier.timeline if earlier else Timeline()
-        if not all(name in shapes or lookup(name) for name in kept.whole.channels):
+        self.warnings: list[str] = []
+        if lost := [name for name in kept.whole.channels if not (name in shapes or lookup(name))]:
             kept = Timeline()
+            self.warnings.append(f"The timeline was cleared, as this head has no {lost[0]}.")
         self._prompter = Prompter(self._puppet, replace(kept, shapes=shapes))
 
     @property

@@ -186,7 +186,7 @@ class Tab:
             shown = await _packed("head", same=same, **await asyncio.to_thread(desk.description))
             self._desk = desk
             await self._send(shown)
-            await self._outline()
+            await self._outline(warnings=desk.warnings)
 
     async def _load(self, words: str | None) -> None:
         subject, folder = self._seated.subject, self.shelf.new_folder()

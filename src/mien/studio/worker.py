@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from mien.errors import MienError
+from mien.errors import MienError, own_fault
 
 Result = TypeVar("Result")
 
@@ -68,7 +68,7 @@ def explained(error: Exception) -> MienError:
     if os.environ.get("MIEN_DEBUG"):
         sys.excepthook(type(error), error, error.__traceback__)
     return MienError(
-        f"mien failed by a fault of its own ({type(error).__name__}: {error}). Please report it, "
+        f"{own_fault(error)} Please report it, "
         "with what the terminal shows when MIEN_DEBUG=1 is set."
     )
 

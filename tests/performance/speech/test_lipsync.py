@@ -105,5 +105,5 @@ def test_silence_leaves_the_mouth_at_rest(tmp_path):
 
 def test_a_missing_extra_gets_its_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pocketsphinx", None)
-    with pytest.raises(InputError, match=r"pip install 'mien\[speech\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[speech\]"'):
         read_performance(record(tmp_path / "a.wav", 999 * np.sin(np.arange(RATE) / 9)))

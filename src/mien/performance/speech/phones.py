@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.errors import InputError
+from mien.errors import missing_extra
 from mien.performance.speech.sound import FRAME, FRAME_RATE, SAMPLE_RATE, Passage
 from mien.performance.speech.words import guess_phones
 
@@ -151,9 +151,7 @@ def _sphinx() -> Any:
     try:
         import pocketsphinx
     except ImportError as error:
-        raise InputError(
-            "speech needs pocketsphinx. Install it with: pip install 'mien[speech]'"
-        ) from error
+        raise missing_extra("speech", "speech") from error
     return pocketsphinx
 
 
