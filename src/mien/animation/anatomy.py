@@ -7,12 +7,13 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.easing import smoothstep
-from mien.head import Head
+from mien.head import Head, Skin
 
 LIDS = tuple(f"lid.{lid}.{side}" for side in ("left", "right") for lid in ("upper", "lower"))
 REGIONS = ("mouth_cavity", "socket.left", "socket.right", "lips")
 # Lengths on a face are given for eyes this many millimetres apart, and scale with them.
 EYE_DISTANCE = 60.0
+KEPT_HEADS = 6  # So many can be posed in turn, as in a studio's tabs, with no rig made twice.
 
 
 def has_anatomy(head: Head) -> bool:
@@ -22,6 +23,11 @@ def has_anatomy(head: Head) -> bool:
         and {*REGIONS} <= head.skin.regions.keys()
         and {"teeth", "tongue"} <= head.parts.keys()
     )
+
+
+def from_template(skin: Skin) -> Floats:
+    """(4, 3) the affine map that takes the template's rows nearest to this skin's."""
+    return np.linalg.lstsq(np.c_[skin.generic, np.ones(len(skin.generic))], skin.vertices)[0]
 
 
 def distances(points: Floats, others: Floats) -> Floats:

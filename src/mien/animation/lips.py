@@ -7,7 +7,7 @@ import numpy as np
 from mien.animation.anatomy import Anatomy, distances
 from mien.animation.morphs import Probe
 from mien.animation.recipes import SIDES
-from mien.animation.sculpting import OUTWARDS
+from mien.animation.sculpting import AXIS_DEPTH, OUTWARDS
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit, vertex_normals
 
@@ -24,8 +24,6 @@ SQUASH = 1.5
 ROOM = 0.5
 TOOTH_REACH = 2.5
 WATCHED = 16.0
-# The teeth face away from a vertical axis this far behind the corners of the mouth.
-AXIS_DEPTH = 30.0
 # The lips' gap is measured over this share of the mouth's width.
 MIDDLE = 0.5
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.anatomy import distances
+from mien.animation.anatomy import distances, from_template
 from mien.animation.channels import checked
 from mien.animation.recipes import TURNS
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import build_levels
 from mien.geometry.jit import kernel
+from mien.geometry.similarity import quaternion_matrix, similarity
 from mien.head import Head
 from mien.performance.channels import lookup
 
@@ -61,8 +62,7 @@ def neck_rig(head: Head, level: int = 0) -> NeckRig:
     weights = np.c_[(1 - up) ** 2, 2 * up * (1 - up), up**2]
     for step in build_levels(head.skin.triangles, level):
         weights = step.spread(weights)
-    affine = np.linalg.lstsq(np.c_[generic, np.ones(len(generic))], head.skin.vertices)[0]
-    neck, skull = np.c_[JOINTS, np.ones(2)] @ affine
+    neck, skull = np.c_[JOINTS, np.ones(2)] @ from_template(head.skin)
     return NeckRig(neck, skull, weights)
 
 
@@ -91,8 +91,7 @@ def joint_rotations(pose: Mapping[str, float]) -> dict[str, Floats]:
 
 def _about(pivot: Floats, quaternion: Floats) -> Floats:
     """(4, 4) a rotation about a point."""
-    cross, motion = np.cross(np.eye(3), quaternion[:3]), np.eye(4)
-    motion[:3, :3] += 2 * quaternion[3] * cross + 2 * cross @ cross
+    motion = similarity(quaternion_matrix(quaternion))
     motion[:3, 3] = pivot - motion[:3, :3] @ pivot
     return motion
 

@@ -55,9 +55,7 @@ class Poser:
         self._surface = Surface(self._levels, head.skin.detail)
         self._wrinkler = Wrinkler(head, level, patterns)
         self._triangles = self._levels[-1].triangles if level else head.skin.triangles
-        corner_uv = head.skin.corner_uv
-        for _ in self._levels:
-            corner_uv = refine_corners(corner_uv)
+        corner_uv = refine_corners(head.skin.corner_uv, level)
         in_mouth = np.repeat(head.skin.in_mouth, 4**level)
         self._patches = {
             name: (self._triangles[chosen], corner_uv[chosen])

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, has_anatomy
+from mien.animation.anatomy import KEPT_HEADS, Anatomy, has_anatomy
 from mien.animation.channels import checked
 from mien.animation.lids import Lids
 from mien.animation.lips import Lips
@@ -92,7 +92,7 @@ class _Rig:
         return {name: w for name, w in weights.items() if w and name in self._sculpted.skin.shapes}
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=KEPT_HEADS)
 def _rig(head: Head) -> _Rig:
     return _Rig(head)
 

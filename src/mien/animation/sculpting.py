@@ -21,6 +21,8 @@ OUTWARDS = {"Left": 1, "Right": -1}
 # The full travel of the correctives that take lids off the eyeball, and lips off the teeth.
 LID_CLEARANCE = 2.5
 LIP_CLEARANCE = 10.0
+# The teeth face away from a vertical axis this far behind the corners of the mouth.
+AXIS_DEPTH = 30.0
 ON_LIDS = ("lashes", "eye_shade")
 
 
@@ -128,7 +130,7 @@ def _lid_clear(face: Anatomy, side: str) -> Floats:
 def _lip_clear(face: Anatomy, side: str) -> Floats:
     """One side's lips and cheek stand off the teeth."""
     middle = face.lip_line[[0, -1]].mean(axis=0)
-    spokes = (face.points - middle + (0, 0, 30)) * (1, 0, 1)
+    spokes = (face.points - middle + (0, 0, AXIS_DEPTH)) * (1, 0, 1)
     near = smoothstep(np.linalg.norm((face.points - middle) / (62, 42, 50), axis=1), 1, 0.4)
     weights = near * smoothstep(OUTWARDS[side] * spokes[:, 0], -16, 16)
     return LIP_CLEARANCE * unit(spokes) * weights[:, None]

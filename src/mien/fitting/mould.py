@@ -12,6 +12,7 @@ from scipy import sparse
 
 from mien.geometry.arrays import Bools, Floats, Ints
 from mien.geometry.cloud import Cloud, sample_triangles
+from mien.geometry.lattice import lattice_triangles
 from mien.geometry.mesh import area_vectors, unit, vertex_areas, vertex_normals
 from mien.geometry.queries import blend_operator, closest_points, exposure
 from mien.template import load_template
@@ -113,7 +114,7 @@ def _layout() -> _Layout:
         upper, lower = (template.loops[f"lid.{lid}.{side}"] for lid in ("upper", "lower"))
         inner = count + len(ends) + np.arange((len(upper) - 2) * CAP_ROWS).reshape(-1, CAP_ROWS)
         columns = np.vstack([np.full(CAP_ROWS, upper[0]), inner, np.full(CAP_ROWS, upper[-1])])
-        cap = _grid_triangles(np.column_stack([upper, columns, lower]))
+        cap = lattice_triangles(np.column_stack([upper, columns, lower]), closed=False)
         caps.append(cap if side == "left" else cap[:, ::-1])
         ends = np.vstack([ends, np.repeat(np.column_stack([upper, lower])[1:-1], CAP_ROWS, axis=0)])
     down = np.resize(rows, len(ends))[:, None]
@@ -126,10 +127,3 @@ def _layout() -> _Layout:
         triangles,
         np.arange(len(triangles)) >= len(skin),
     )
-
-
-def _grid_triangles(grid: Ints) -> Ints:
-    """Triangles of a grid of vertex indices, less those that repeat a vertex."""
-    a, b, c, d = grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]
-    triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
-    return triangles.compress((triangles != np.roll(triangles, 1, axis=1)).all(axis=1), axis=0)

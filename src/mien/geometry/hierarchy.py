@@ -56,11 +56,12 @@ def build_levels(triangles: Ints, count: int) -> tuple[Level, ...]:
     return tuple(_level(topology, depth) for depth in range(1, count + 1))
 
 
-def refine_corners(corner_values: Floats) -> Floats:
-    """(4 T, 3, K) values at the next level's corners, linear within each of (T, 3, K)."""
-    midpoints = (corner_values + np.roll(corner_values, -1, axis=1)) / 2
-    points = np.concatenate([corner_values, midpoints], axis=1)
-    return points[:, CHILDREN].reshape(-1, *corner_values.shape[1:])
+def refine_corners(values: Floats, times: int = 1) -> Floats:
+    """Values at the corners so many levels down, linear within each of (T, 3, K) triangles."""
+    for _ in range(times):
+        points = np.concatenate([values, (values + np.roll(values, -1, axis=1)) / 2], axis=1)
+        values = points[:, CHILDREN].reshape(-1, *values.shape[1:])
+    return values
 
 
 def displaced(control: Floats, levels: Sequence[Level], detail: Sequence[Floats]) -> Floats:

@@ -30,6 +30,13 @@ def rotation_of(matrix: Floats) -> Floats:
     return matrix[:3, :3] / scale_of(matrix)
 
 
+def quaternion_matrix(quaternion: Floats) -> Floats:
+    """The (3, 3) rotation of a unit quaternion whose scalar part is last."""
+    cross = np.cross(np.eye(3), quaternion[:3])
+    matrix: Floats = np.eye(3) + 2 * (quaternion[3] * cross + cross @ cross)
+    return matrix
+
+
 def fit_similarity(source: Floats, target: Floats, weights: Floats | None = None) -> Floats:
     """The similarity that best takes (N, 3) `source` to `target`, never a mirror (Umeyama 1991)."""
     weights = np.ones(len(source)) if weights is None else weights

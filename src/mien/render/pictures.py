@@ -1,4 +1,4 @@
-"""The renderer's steps, in order, for each kind of subject."""
+"""The renderer's steps, in order, and pictures of Frames."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -10,11 +10,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import to_linear
-from mien.geometry.mesh import vertex_normals
+from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.threads import Result, in_slices, thread_count
-from mien.head.frame import Frame, Mesh
+from mien.head.frame import Frame
 from mien.head.head import Material
 from mien.render.camera import Camera, View
 from mien.render.film import backdrop, developed, lay_over
@@ -23,18 +21,14 @@ from mien.render.polygons import draw_polygons
 from mien.render.relief import without_relief
 from mien.render.scene import Scene, gather, neck_cap
 from mien.render.shading import finish_table, shade
-from mien.render.splats import splat
 from mien.render.surfaces import surface_at
 from mien.render.visibility import SAMPLES, Fragments, layers, mark
 from mien.render.water import is_water, lay_water
 from mien.render.wireframe import draw_edges
-from mien.scan.scan import Scan
 
 Shading: TypeAlias = Literal["studio", "flat", "gouraud", "wireframe"]
 
-CLAY = (0.46, 0.41, 0.36)
 UNSHADOWED = np.array([0.7, 1.0, 0.5], np.float32)  # With less fill and rim, form shows better.
-MATTE = Material(roughness=0.6, double_sided=True)
 PLASTER = Material(color=(0.62, 0.6, 0.57, 1.0))
 LARGEST_SIDE = 8192
 MOST_PIXELS_IN_HAND = 10_000_000  # Of the pictures being drawn at once: about a gigabyte of work.
@@ -55,7 +49,7 @@ def render_frame(
         shading: The `studio`'s lights; Parke's `flat` or `gouraud`; or a `wireframe` over clay.
     """
     largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
-    camera = _camera(view, frame.meshes.get("skin", largest).vertices)
+    camera = camera_for(view, frame.meshes.get("skin", largest).vertices)
     return _portrait(frame, camera, checked_sides(size), checked_shading(shading), in_slices)
 
 
@@ -85,41 +79,7 @@ def default_level(shading: Shading) -> int | None:
     return None if shading == "studio" else 0
 
 
-def render_surface(
-    vertices: Floats,
-    triangles: Ints | None = None,
-    colors: Pixels | None = None,
-    camera: View | Camera = "front",
-    size: int | tuple[int, int] = 512,
-) -> Pixels:
-    """An (H, W, 3) picture of a mesh or a cloud, with (N, 3) sRGB colours or in clay."""
-    return render_scan(Scan(vertices, triangles, colors), camera, size)
-
-
-def render_scan(
-    scan: Scan,
-    camera: View | Camera = "front",
-    size: int | tuple[int, int] = 512,
-    transform: Floats | None = None,
-) -> Pixels:
-    """An (H, W, 3) picture of a scan in its own colours, after a (4, 4) transform if given.
-
-    Both sides of a triangle show and nothing casts a shadow, so that faults stay in sight.
-    """
-    points = np.asarray(scan.points, np.float64)
-    if transform is not None:
-        points = points @ transform[:3, :3].T + transform[:3, 3]
-    camera, size = _camera(camera, points), checked_sides(size)
-    clay = np.broadcast_to(np.array(CLAY, np.float32), points.shape)
-    colors = clay if scan.colors is None else to_linear(scan.colors)
-    if scan.triangles is None or not len(scan.triangles):
-        return _draw_cloud(points, colors, camera, size)
-    meshes = _scan_meshes(scan, points, scan.triangles)
-    scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
-    return _draw(scene, camera, size, in_slices, shadows=False)
-
-
-def _camera(view: View | Camera, points: Floats) -> Camera:
+def camera_for(view: View | Camera, points: Floats) -> Camera:
     return view if isinstance(view, Camera) else Camera.framing(points, view)
 
 
@@ -140,21 +100,6 @@ def checked_sides(size: int | tuple[int, int]) -> tuple[int, int]:
     return width, height
 
 
-def _scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
-    """One mesh for each of the scan's images, and one for the triangles that have none."""
-    normals = vertex_normals(points, triangles)
-    if scan.texture is None:
-        no_uv = np.broadcast_to(0.0, (len(triangles), 3, 2))
-        return {"plain": Mesh(points, normals, triangles, no_uv, MATTE)}
-    materials = [replace(MATTE, texture=image) for image in scan.texture.images]
-    meshes = {}
-    for index, material in enumerate([replace(MATTE, color=(*CLAY, 1.0)), *materials], start=-1):
-        own = scan.texture.triangle_image == index
-        corner_uv = scan.texture.corner_uv[own]
-        meshes[f"image {index}"] = Mesh(points, normals, triangles[own], corner_uv, material)
-    return meshes
-
-
 def _alone(work: Callable[[slice], Result], count: int) -> list[Result]:
     return [work(slice(0, count))]
 
@@ -165,7 +110,7 @@ def _portrait(
     meshes = {**frame.meshes, **neck_cap(frame.meshes)}
     if shading == "studio":
         smooth = {name: without_relief(mesh) for name, mesh in meshes.items()}
-        return _draw(gather(smooth, camera), camera, size, share, shadows=True)
+        return draw(gather(smooth, camera), camera, size, share, shadows=True)
     if shading != "wireframe":
         return draw_polygons(gather(meshes, camera), camera, size, smooth=shading == "gouraud")
     solid = {name: mesh for name, mesh in meshes.items() if not mesh.material.translucent}
@@ -173,7 +118,7 @@ def _portrait(
     return draw_edges(draw_polygons(scene, camera, size, smooth=True), scene, camera)
 
 
-def _draw(
+def draw(
     scene: Scene, camera: Camera, size: tuple[int, int], share: Share, shadows: bool
 ) -> Pixels:
     """Find what each band of rows sees, then the light that reaches it, then its colours."""
@@ -209,12 +154,3 @@ def _draw(
 
     share(develop, len(bands))
     return picture
-
-
-def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
-    pixels, coverage, surface = splat(points, colors, camera, size)
-    surface.exposures[:] = UNSHADOWED
-    light = shade(surface, finish_table(("plain",), [MATTE.roughness]))
-    film = backdrop(size).copy()
-    lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
-    return developed(film)

@@ -56,14 +56,21 @@ def _summed(relief: Relief, places: Floats, footprints: Floats) -> Floats:
     return sums
 
 
-@lru_cache(maxsize=32)
-def _pyramid(tile: Tile) -> tuple[Floats, Ints]:
-    """(M, 3) slopes along x and y and depths in a furrow; (L, 3) each level's start and size."""
-    from scipy.ndimage import convolve1d, gaussian_filter
+def slopes_and_depths(tile: Tile) -> Floats:
+    """(H, W, 3) a tile's slopes along x and y, and its depth in a furrow."""
+    from scipy.ndimage import gaussian_filter
 
     along_y, along_x = np.gradient(tile.heights, tile.step)
     sunk = (gaussian_filter(tile.heights, RIM / tile.step) - tile.heights).clip(0)
-    levels = [np.dstack([along_x, along_y, sunk])]
+    return np.dstack([along_x, along_y, sunk])
+
+
+@lru_cache(maxsize=32)
+def _pyramid(tile: Tile) -> tuple[Floats, Ints]:
+    """(M, 3) slopes along x and y and depths in a furrow; (L, 3) each level's start and size."""
+    from scipy.ndimage import convolve1d
+
+    levels = [slopes_and_depths(tile)]
     binomial = np.array([1, 4, 6, 4, 1]) / 16
     while len(levels) < LEVELS:
         rows = convolve1d(levels[-1], binomial, axis=0, mode="constant")[::2]

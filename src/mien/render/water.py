@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from mien.animation.tears.meshes import WET_TINT
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit
 from mien.render.film import lay_over
@@ -16,7 +17,7 @@ from mien.render.shading import Surface, shade
 from mien.render.visibility import Fragments
 
 # Light that wet skin sends up is partly thrown back into it, so it returns darker and redder.
-SOAKED = np.array([0.84, 0.77, 0.74], np.float32)
+SOAKED = np.array(WET_TINT, np.float32)
 # A drop is a lens: it takes light from its side near the lamp and gathers it on the far side.
 FOCUS, DIMMEST, BRIGHTEST = 1.25, 0.55, 1.9
 RIM = 0.35  # The share of light lost where the water meets the skin steeply.

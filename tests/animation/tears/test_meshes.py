@@ -12,7 +12,8 @@ from mien.animation.tears import Tears, Weeping, with_tears
 from mien.animation.tears.beds import grid_triangles
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.meshes import waterways
-from mien.animation.tears.weeping import ARRIVAL, LIFE, RELEASE, SIDES, TRACKS
+from mien.animation.tears.weeping import ARRIVAL, LIFE, RELEASE, TRACKS
+from mien.performance.patterns import SIDES
 
 
 def water(tears, channels=None, level=1):

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from mien.animation.anatomy import LIDS, Anatomy, has_anatomy
+from mien.animation.anatomy import KEPT_HEADS, LIDS, Anatomy, has_anatomy
 from mien.animation.muscles.atlas import muscle_draws
 from mien.animation.muscles.bones import THINNEST, Bones, flesh_depth
 from mien.animation.muscles.seal import Seal
@@ -116,7 +116,7 @@ def has_tissue(head: Head) -> bool:
     return has_anatomy(head) and "jawOpen" in head.parts["teeth"].shapes
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=KEPT_HEADS)
 def tissue_of(head: Head) -> Tissue:
     """The head's tissue, which is built and factored once."""
     return Tissue(head)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.animation.anatomy import Anatomy, distances
-from mien.animation.tears.weeping import SIDES
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import build_levels, displaced, surface_normals
 from mien.geometry.mesh import unit
 from mien.head import Head
+from mien.performance.patterns import SIDES
 
 # Lengths are in millimetres of an average face.
 STEP = 1.0

@@ -5,20 +5,22 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, has_anatomy
+from mien.animation.anatomy import KEPT_HEADS, Anatomy, has_anatomy
 from mien.animation.neck import joint_rotations, neck_rig
 from mien.animation.tears.beds import grid_triangles
 from mien.animation.tears.courses import Cheeks, course
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.running import Track
-from mien.animation.tears.weeping import SIDES, Tears
+from mien.animation.tears.weeping import Tears
 from mien.animation.tears.welling import Well
 from mien.geometry.arrays import Floats
 from mien.geometry.hierarchy import surface_normals
 from mien.head import Frame, Head, Material, Mesh
+from mien.performance.patterns import SIDES
 
 # Where nothing better than opacity is known, water is a faint darkening.
 WATER = Material(color=(0.05, 0.02, 0.015, 0.18), roughness=0.06)
+WET_TINT = (0.84, 0.77, 0.74)  # Of skin under water.
 TRACED_LEVEL = 1  # Courses are found here, so that they are the same at every level.
 
 
@@ -77,7 +79,7 @@ class Waterways:
         return Cheeks.of(self._face.head, TRACED_LEVEL)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=KEPT_HEADS)
 def waterways(head: Head, level: int, seed: int) -> Waterways:
     return Waterways(head, level, seed)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.performance.channels import lookup
+from mien.performance.patterns import SIDES
 
-SIDES = ("left", "right")
 TRACKS = 3  # Ways down each cheek. A tear takes one that is dry.
 BRIM = 0.3  # The channel's value at which an eye is full. Any more runs over.
 

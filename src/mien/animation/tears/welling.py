@@ -8,10 +8,10 @@ from mien.animation.anatomy import Anatomy
 from mien.animation.tears.beds import Bed
 from mien.animation.tears.courses import Cheeks, lid_margin
 from mien.animation.tears.running import LIFT
-from mien.animation.tears.weeping import SIDES
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit
 from mien.head import Mesh
+from mien.performance.patterns import SIDES
 
 # In millimetres of an average face: how far a full well covers the lid's rim, climbs the eye,
 # and bulges between the two.

@@ -83,7 +83,7 @@ def _brow_height(skin: Skin, brightness: _Brightness) -> float:
     """Where the texture's brows lie on the chart; where the template's do, if none are seen."""
     corners = np.concatenate([unrolled(skin.generic[skin.triangles]), skin.corner_uv], axis=-1)
     near = (np.abs(corners[..., 0]) < 2 * BROW_X[1]) & (corners[..., 1] > EYE_TOP)
-    fine = refine_corners(refine_corners(corners[near.all(axis=1)]))
+    fine = refine_corners(corners[near.all(axis=1)], 2)
     sides = fine[:, 1:, :2] - fine[:, :1, :2]
     middles = fine.mean(axis=1)
     x, y = np.abs(middles[:, 0]), middles[:, 1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from mien.animation.anatomy import Anatomy, has_anatomy
 from mien.animation.wrinkles.chart import skin_chart
 from mien.animation.wrinkles.following import Follower
-from mien.animation.wrinkles.regions import REGIONS
+from mien.animation.wrinkles.regions import REGIONS, Region
 from mien.animation.wrinkles.tiles import pattern_tile
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.hierarchy import build_levels, surface_normals
@@ -58,7 +58,7 @@ class Wrinkler:
         self._levels = build_levels(head.skin.triangles, level)
         self._triangles = self._levels[-1].triangles if level else head.skin.triangles
         self._patterns = dict.fromkeys(REGIONS, Pattern()) | dict(checked_patterns(patterns or {}))
-        self._regions = {name: REGIONS[name].changed(p) for name, p in self._patterns.items()}
+        self._regions = {name: _region(name, p) for name, p in self._patterns.items()}
         self._imprints: dict[Layer, _Imprint] = {}
 
     def asked(self, channels: Mapping[str, float]) -> dict[str, float]:
@@ -146,3 +146,9 @@ def _sampled(tile: Tile, chart: Floats, triangles: Ints) -> tuple[Ints, Floats]:
     resolved = gaussian_filter(tile.heights, BLUR * spacing, mode="constant")
     heights = chart[vertices, 2] * map_coordinates(resolved, places[vertices].T, order=1)
     return vertices[heights != 0], heights[heights != 0]
+
+
+@lru_cache(maxsize=32)
+def _region(name: str, pattern: Pattern) -> Region:
+    """The very same Region for equal patterns, as tiles are kept by it."""
+    return REGIONS[name].changed(pattern)

@@ -8,14 +8,15 @@ import numpy as np
 from mien.export.packet import texture_entry
 from mien.head import Material
 from mien.jobs import preview
-from mien.render import camera, film, lights, pictures, relief, shading, water
+from mien.render import camera, film, lights, pictures, relief, scans, shading, water
 
 # Each of these becomes a constant of the same name in the shaders.
 CONSTANTS = {
     film: "GLOW EDGE SHOULDER",
     lights: "TURNED_AWAY SHADOW_GAIN",
-    pictures: "CLAY UNSHADOWED",
+    pictures: "UNSHADOWED",
     relief: "DARKENING",
+    scans: "CLAY",
     shading: "SKY GROUND WRAP BLEED BOUNCE BACK_FACE SHEEN HALO HAIR_GLOSS DARKEST_SHADE WET "
     "DARKEST_SKIN REFLECTANCE",
     water: "SOAKED FOCUS DIMMEST BRIGHTEST RIM FLAT_GLOSS CURVED FEATHER",
@@ -49,5 +50,5 @@ def material_entry(name: str, material: Material) -> dict[str, Any]:
         "texture": texture_entry(material.texture),
         "translucent": bool(material.translucent),
         "doubleSided": material.double_sided,
-        "finish": {field: getattr(finish, field) for field in shading.Finish.__annotations__},
+        "finish": asdict(finish),
     }

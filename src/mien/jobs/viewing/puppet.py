@@ -10,7 +10,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
@@ -29,7 +28,7 @@ from mien.jobs.preview import error_colors
 from mien.jobs.viewing.look import material_entry
 from mien.performance import Pattern
 from mien.render import Camera
-from mien.render.relief import RIM, without_relief
+from mien.render.relief import slopes_and_depths, without_relief
 from mien.render.scene import neck_cap
 
 PATCHES = ("skin", "mouth")
@@ -100,9 +99,7 @@ class Puppet:
     def _links(self, joints: Floats, errors: Floats | None) -> dict[str, dict[str, Any]]:
         """For each mesh, what its vertices follow. The skin also has what is drawn on it."""
         skin, links = self.head.skin, {}
-        corners: Floats = np.tile(np.eye(3), (len(skin.triangles), 1, 1))
-        for _ in range(self._level):
-            corners = refine_corners(corners)
+        corners = refine_corners(np.tile(np.eye(3), (len(skin.triangles), 1, 1)), self._level)
         owners = np.arange(len(corners)) // 4**self._level
         for name in filter(self._cuts.__contains__, PATCHES):
             cut, own = self._cuts[name], skin.in_mouth[owners] == (name == "mouth")
@@ -169,14 +166,11 @@ def _shape_table(pieces: list[Skin | Part], names: list[str]) -> Floats:
 
 
 def _tile_entry(tile: Tile) -> dict[str, Any]:
-    """Slopes along x and y, and the depth in a furrow, as the renderer shades them."""
-    along_y, along_x = np.gradient(tile.heights, tile.step)
-    sunk = (gaussian_filter(tile.heights, RIM / tile.step) - tile.heights).clip(0)
     return {
         "corner": [float(side) for side in tile.corner],
         "step": tile.step,
         "size": tile.heights.shape[::-1],
-        "texels": np.dstack([along_x, along_y, sunk, np.zeros_like(sunk)]).astype(np.float16),
+        "texels": np.pad(slopes_and_depths(tile), ((0, 0), (0, 0), (0, 1))).astype(np.float16),
     }
 
 

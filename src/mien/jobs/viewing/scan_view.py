@@ -10,9 +10,8 @@ from mien.export.packet import LARGEST_TEXTURE, texture_entry
 from mien.export.seams import cut_at_seams
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import choose, cloud_from_points
-from mien.geometry.mesh import vertex_normals
 from mien.geometry.similarity import transform
-from mien.head import Material, Mesh
+from mien.render.scans import scan_meshes
 from mien.scan import Scan
 
 MOST_TRIANGLES = 1_500_000  # A larger mesh is shown as points.
@@ -43,14 +42,13 @@ def view_of(scan: Scan) -> ScanView:
 
 
 def _meshes(scan: Scan, points: Floats, triangles: Ints) -> list[dict[str, Any]]:
-    normals = vertex_normals(points, triangles)
+    meshes = [mesh for mesh in scan_meshes(scan, points, triangles).values() if len(mesh.triangles)]
     if (texture := scan.texture) is None:
+        normals = meshes[0].normals
         return [{"position": points, "normal": normals, "index": triangles, "tint": scan.colors}]
     pieces, side = [], min(math.isqrt(MOST_TEXELS // len(texture.images)), LARGEST_TEXTURE)
-    for image in np.unique(texture.triangle_image):
-        own = texture.triangle_image == image
-        mesh = Mesh(points, normals, triangles[own], texture.corner_uv[own], Material())
-        cut, pixels = cut_at_seams(mesh), texture.images[image] if image >= 0 else None
+    for mesh in meshes:
+        cut, pixels = cut_at_seams(mesh), mesh.material.texture
         arrays = {"position": cut.vertices, "normal": cut.normals, "index": cut.triangles}
         pieces.append(arrays | {"uv": cut.uv, "texture": texture_entry(pixels, side)})
     return pieces

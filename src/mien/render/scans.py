@@ -1,0 +1,80 @@
+"""Pictures of scans and of plain surfaces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.color import to_linear
+from mien.geometry.mesh import vertex_normals
+from mien.geometry.threads import in_slices
+from mien.head.frame import Mesh
+from mien.head.head import Material
+from mien.render.camera import Camera, View
+from mien.render.film import backdrop, developed, lay_over
+from mien.render.pictures import UNSHADOWED, camera_for, checked_sides, draw
+from mien.render.scene import gather
+from mien.render.shading import finish_table, shade
+from mien.render.splats import splat
+from mien.scan.scan import Scan
+
+CLAY = (0.46, 0.41, 0.36)
+MATTE = Material(roughness=0.6, double_sided=True)
+
+
+def render_surface(
+    vertices: Floats,
+    triangles: Ints | None = None,
+    colors: Pixels | None = None,
+    camera: View | Camera = "front",
+    size: int | tuple[int, int] = 512,
+) -> Pixels:
+    """An (H, W, 3) picture of a mesh or a cloud, with (N, 3) sRGB colours or in clay."""
+    return render_scan(Scan(vertices, triangles, colors), camera, size)
+
+
+def render_scan(
+    scan: Scan,
+    camera: View | Camera = "front",
+    size: int | tuple[int, int] = 512,
+    transform: Floats | None = None,
+) -> Pixels:
+    """An (H, W, 3) picture of a scan in its own colours, after a (4, 4) transform if given.
+
+    Both sides of a triangle show and nothing casts a shadow, so that faults stay in sight.
+    """
+    points = np.asarray(scan.points, np.float64)
+    if transform is not None:
+        points = points @ transform[:3, :3].T + transform[:3, 3]
+    camera, size = camera_for(camera, points), checked_sides(size)
+    clay = np.broadcast_to(np.array(CLAY, np.float32), points.shape)
+    colors = clay if scan.colors is None else to_linear(scan.colors)
+    if scan.triangles is None or not len(scan.triangles):
+        return _draw_cloud(points, colors, camera, size)
+    meshes = scan_meshes(scan, points, scan.triangles)
+    scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
+    return draw(scene, camera, size, in_slices, shadows=False)
+
+
+def scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
+    """One mesh for each of the scan's images, and one for the triangles that have none."""
+    normals = vertex_normals(points, triangles)
+    if scan.texture is None:
+        no_uv = np.broadcast_to(0.0, (len(triangles), 3, 2))
+        return {"plain": Mesh(points, normals, triangles, no_uv, MATTE)}
+    materials = [replace(MATTE, texture=image) for image in scan.texture.images]
+    meshes = {}
+    for index, material in enumerate([replace(MATTE, color=(*CLAY, 1.0)), *materials], start=-1):
+        own = scan.texture.triangle_image == index
+        corner_uv = scan.texture.corner_uv[own]
+        meshes[f"image {index}"] = Mesh(points, normals, triangles[own], corner_uv, material)
+    return meshes
+
+
+def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
+    pixels, coverage, surface = splat(points, colors, camera, size)
+    surface.exposures[:] = UNSHADOWED
+    light = shade(surface, finish_table(("plain",), [MATTE.roughness]))
+    film = backdrop(size).copy()
+    lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
+    return developed(film)
