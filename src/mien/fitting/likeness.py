@@ -55,9 +55,9 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
     shape = Shape.average()
     fixed = [_pin_given(shape.mould, given).moved(start)] if given else []
     for tolerances in (ROUGH, CLOSER):
-        marks, presence = _marks(cloud, shape)
+        marks, presence = _marks(cloud, shape, rough=True)
         unread = dict.fromkeys(PARTING, (0.0, 1.0)) | ({} if marks is None else smile_bounds(marks))
-        shape = fit_shape(shape, cloud, fixed + _pins(shape, marks), tolerances, unread)
+        shape = fit_shape(shape, cloud, fixed + _pins(shape, marks, rough=True), tolerances, unread)
     marks, presence = _marks(cloud, shape)
     bounds, pins = read_expression(shape.mould, cloud.moved(shape.motion), marks)
     pins.append(_pin_nose_tip(shape.mould, cloud.moved(shape.motion)))
@@ -68,16 +68,16 @@ def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Like
     return Likeness(shape.motion @ start, cloud.moved(shape.motion), shape, kept, presence)
 
 
-def _marks(cloud: Cloud, shape: Shape) -> tuple[Floats | None, float]:
+def _marks(cloud: Cloud, shape: Shape, *, rough: bool = False) -> tuple[Floats | None, float]:
     """The scan's clay marks in the shape's space, unless the network sees no face there."""
-    marks, presence = steady_marks(cloud.moved(shape.motion))
+    marks, presence = steady_marks(cloud.moved(shape.motion), rough=rough)
     return marks if presence > 0 and np.isfinite(marks).all() else None, presence
 
 
-def _pins(shape: Shape, marks: Floats | None) -> list[Pins]:
+def _pins(shape: Shape, marks: Floats | None, *, rough: bool = False) -> list[Pins]:
     if marks is None:
         return []
-    return [pin_marks(shape.mould, marks).moved(np.linalg.inv(shape.motion))]
+    return [pin_marks(shape.mould, marks, rough=rough).moved(np.linalg.inv(shape.motion))]
 
 
 def _finest(pins: Pins, mould: Mould) -> Pins:

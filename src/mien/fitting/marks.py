@@ -32,10 +32,12 @@ WEIGHT = 0.25  # Against a vertex on the surface: neighbouring marks share most 
 Axes: TypeAlias = tuple[float, float, float]
 
 
-def steady_marks(cloud: Cloud, *, colored: bool = False) -> tuple[Floats, float]:
-    """(468, 3) marks averaged over a few views, and the log odds of a face."""
+def steady_marks(
+    cloud: Cloud, *, colored: bool = False, rough: bool = False
+) -> tuple[Floats, float]:
+    """(468, 3) marks averaged over a few views, fewer if `rough`, and the log odds of a face."""
     front = cloud[cloud.points[:, 2] > 0].thinned(2 * SAMPLES)
-    turns = Rotation.from_euler("yxz", GLANCES, degrees=True).as_matrix()
+    turns = Rotation.from_euler("yxz", GLANCES[1:3] if rough else GLANCES, degrees=True).as_matrix()
     views = [similarity(turn) @ front_view() for turn in turns]
     looks = each(lambda view: look(front, view, colored=colored, bridged=True), views)
     marks, presences = zip(*looks, strict=True)
@@ -82,9 +84,9 @@ class Pins:
         return (self.places @ spread)[np.repeat(np.arange(len(self.targets)), 3)]
 
 
-def pin_marks(mould: Mould, scan_marks: Floats) -> Pins:
+def pin_marks(mould: Mould, scan_marks: Floats, *, rough: bool = False) -> Pins:
     """Pair the scan's (468, 3) clay marks with the same marks on the mould."""
-    own = steady_marks(mould.cloud(SAMPLES))[0]
+    own = steady_marks(mould.cloud(SAMPLES), rough=rough)[0]
     owners, places = mould.nearest(own)
     # Where the skin turns away, as along the jaw, a mark slips far for a small change of view.
     facing = np.clip(mould.face_normals[owners, 2] + 0.2, 0.1, 1) ** 2

@@ -25,8 +25,8 @@ from mien.template import load_template
 
 # Stiffness and tolerance of each step: broad forms first, and then the creases.
 SCHEDULE = (
-    *((30, 0.008), (15, 0.006), (8, 0.005), (4, 0.004), (2, 0.003), (1, 0.003)),
-    *((0.6, 0.0025), (0.4, 0.002), (0.25, 0.002), (0.15, 0.0015), (0.1, 0.0015), (0.1, 0.001)),
+    *((30, 0.008), (12, 0.006), (5, 0.004), (2, 0.003), (1, 0.003)),
+    *((0.5, 0.0025), (0.25, 0.002), (0.15, 0.0015), (0.1, 0.0015), (0.1, 0.001)),
 )
 PROBES = 16_000
 STRETCH = 0.15  # Against bending, for an edge of USUAL_EDGE. Shorter ones resist more, as strain.
@@ -48,7 +48,7 @@ def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Moul
     mould, firmness, stiffened = start, trust.firmness.copy(), True
     moved: Floats = np.zeros(start.control.shape)
     for index, (stiffness, tolerance) in enumerate(SCHEDULE):
-        if index % 6 == 0:
+        if index % (len(SCHEDULE) // 2) == 0:
             probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
         surface = both_ways(mould, cloud, probes, exposure, tolerance)
         surface = surface.weighted(surface.places @ trust.belief)
