@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # One thread a worker: the tests' matrices are small, and the workers fill the cores.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+# Packages are installed uncompiled, which is quick only if what is used gets cached.
+unexport PYTHONDONTWRITEBYTECODE
 BUILD_INPUTS := pyproject.toml hatch_build.py $(wildcard template_build/*.py)
 # Each release of Blender's module has wheels for one version of Python, so both are pinned.
 BPY := bpy==5.0.1

@@ -1,6 +1,6 @@
 """From a first alignment to the nearest head in the template's shape space."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +10,11 @@ from mien.fitting.lips import PARTING, smile_bounds
 from mien.fitting.marks import Pins, pin_landmarks, pin_marks, steady_marks
 from mien.fitting.mould import Mould, region
 from mien.fitting.outside import outer_surface
-from mien.fitting.sampling import Ball, sample_scan
+from mien.fitting.sampling import Ball
 from mien.fitting.shape import Shape, fit_shape
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of
-from mien.scan import Scan
 from mien.template.landmarks import landmarks_on
 
 HEAD_SAMPLES = 400_000  # Three to a vertex of the face at level 2; more would only be averaged.
@@ -46,10 +45,12 @@ class Likeness:
     presence: float
 
 
-def fit_likeness(scan: Scan, start: Floats, given: Mapping[int, Floats]) -> Likeness | None:
+def fit_likeness(
+    sample: Callable[[Ball], Cloud], start: Floats, given: Mapping[int, Floats]
+) -> Likeness | None:
     """Fit from the similarity `start`, with any given landmarks; None if nothing is there."""
     inverse = np.linalg.inv(start)
-    cloud = sample_scan(scan, HEAD_SAMPLES, Ball(inverse[:3, 3], HEAD_RADIUS * scale_of(inverse)))
+    cloud = sample(Ball(inverse[:3, 3], HEAD_RADIUS * scale_of(inverse)))
     if len(cloud) < FEWEST_SAMPLES or len(cloud := outer_surface(cloud.moved(start))) == 0:
         return None
     shape = Shape.average()

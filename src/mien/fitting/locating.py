@@ -7,7 +7,8 @@ import numpy as np
 
 from mien.errors import NoHeadError
 from mien.fitting.finding.search import Search
-from mien.fitting.likeness import Likeness, fit_likeness
+from mien.fitting.likeness import HEAD_SAMPLES, Likeness, fit_likeness
+from mien.fitting.sampling import sampling_ahead
 from mien.fitting.stages import Stages
 from mien.fitting.verdict import objection
 from mien.geometry.arrays import Floats
@@ -37,14 +38,14 @@ def locate_head(
     Raises:
         NoHeadError: Nothing in the scan is a plausible head.
     """
-    starts = _starts(scan, landmarks, metres)
+    starts, sample = _starts(scan, landmarks, metres), sampling_ahead(scan, HEAD_SAMPLES)
     objections: list[str] = []
     for _ in range(1 if landmarks else DETECTIONS_TRIED + 1):
         with stage("find"):
             if (start := next(starts, None)) is None:
                 break
         with stage("shape"):
-            likeness = fit_likeness(scan, start[0], landmarks)
+            likeness = fit_likeness(sample, start[0], landmarks)
             if likeness is None:
                 objections.append("the scan has almost no points there")
             elif reason := objection(likeness, vouched=bool(landmarks)):

@@ -1,17 +1,21 @@
 """Any part of any Scan as a Cloud, so that later stages need not know what the file held."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import NEIGHBOURS, Cloud, choose, cloud_from_points, sample_triangles
 from mien.geometry.mesh import area_vectors
+from mien.geometry.threads import ahead
 from mien.scan import Scan
 
 # Triangles this many times longer than most are spikes, or bridges across holes. By area they
 # could outweigh the whole head.
 OVERLONG = 40
+NEARLY_ALL = 0.8  # With more of other things, their spacing would decide what counts as a stray.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,23 @@ def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Cloud:
     chosen = np.flatnonzero(inside[scan.triangles].any(axis=1))
     cloud = _sample_mesh(scan, scan.triangles, chosen[choose(len(chosen), 4 * count)], count)
     return cloud if ball is None else cloud[ball.holds(cloud.points)]
+
+
+def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Cloud]:
+    """`sample_scan` for a ball that is yet to be found.
+
+    Most clouds are nearly all head, so their normals can be estimated during the search.
+    """
+    if scan.triangles is not None or len(scan.points) > count:
+        return partial(sample_scan, scan, count)
+    everything = ahead(partial(sample_scan, scan, count))
+
+    def within(ball: Ball) -> Cloud:
+        if ball.holds(scan.points).mean() < NEARLY_ALL:
+            return sample_scan(scan, count, ball)
+        return everything()[ball.holds(everything().points)]
+
+    return within
 
 
 def _nothing() -> Cloud:

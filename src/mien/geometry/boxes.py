@@ -14,7 +14,7 @@ from mien.geometry.jit import inlined, kernel
 from mien.geometry.threads import each
 
 DEEPEST = 64  # A walk never has more nodes waiting than the tree has levels.
-SHARED_FROM = 20_000  # Items, above which each half of the tree gets a thread.
+SHARED_FROM = 100_000  # Items, above which each half of the tree gets a thread.
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from mien.geometry.jit import kernel
 from mien.geometry.threads import in_slices
 
 LEAF_SIZE = 24
-SHARED_FROM = 6_000  # Neighbours in all, below which threads cost more than they save.
+SHARED_FROM = 200_000  # Neighbours in all. A virtual machine may take 10 ms to wake a second core.
 
 
 class PointTree:

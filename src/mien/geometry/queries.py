@@ -7,7 +7,6 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.boxes import DEEPEST, BoxTree, next_leaf
 from mien.geometry.jit import inlined, kernel
 from mien.geometry.similarity import sphere_directions
-from mien.geometry.threads import in_slices
 
 LEAF_SIZE = 4
 
@@ -18,7 +17,7 @@ def closest_points(points: Floats, vertices: Floats, triangles: Ints) -> tuple[I
     tree, points = BoxTree.over(corners, LEAF_SIZE), np.array(points, float, order="C")
     index = (corners.take(tree.order, axis=0), tree.starts, tree.boxes)
     owners, weights = np.empty(len(points), np.int64), np.empty((len(points), 3))
-    in_slices(lambda s: _find_closest(*index, points[s], owners[s], weights[s]), len(points))
+    _find_closest(*index, points, owners, weights)
     return tree.order[owners], weights
 
 
