@@ -4,7 +4,8 @@ import hashlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mien.template import storage
+from mien.geometry import mesh
+from mien.template import arkit, storage, template
 from template_build.compile import compile_template
 from template_build.makehuman import MakeHuman
 from template_build.wheels import ANNY, MEDIAPIPE, open_wheel
@@ -19,7 +20,8 @@ STAMP = "build.sha256"
 
 def code_digest() -> str:
     """A hash of the code that decides what the folder holds."""
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(storage.__file__)]
+    used = (Path(str(module.__file__)) for module in (arkit, mesh, storage, template))
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), *used]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 

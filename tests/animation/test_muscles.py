@@ -8,9 +8,9 @@ import trimesh
 
 from mien.animation import arkit_weights, morph_weights, pose, rigged
 from mien.animation.channels import channel_names
-from mien.animation.morphs import blend
 from mien.animation.muscles.tissue import tissue_of
 from mien.geometry.hierarchy import build_levels, displaced
+from mien.geometry.morphs import blend
 from mien.jobs.playback import play
 from mien.jobs.simulate import invent_person
 from mien.performance.channels import MUSCLES, canonical, mirrored

@@ -180,5 +180,5 @@ def test_a_missing_extra_is_named_before_the_head_is_read(tmp_path, monkeypatch)
         lambda: run_pose(absent, {}, output, level=None, size=(16, 16), view="front"),
         lambda: mien.animate(None, TURN, output),
     ):
-        with pytest.raises(mien.InputError, match=r"pip install 'mien\[usd\]'"):
+        with pytest.raises(mien.InputError, match=r'pip install "\.\[usd\]"'):
             write()

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from mien.animation import pose
 from mien.errors import InputError
+from mien.geometry.png import png_bytes
 from mien.head import archive, load_head
-from mien.head.archive import npy_bytes, pack, png_bytes
+from mien.head.archive import npy_bytes, pack
 
 # Written by the first release. Never write it again: it stands for the files that users keep.
 STORED = Path(__file__).with_name("format-1.mien")

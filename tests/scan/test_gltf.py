@@ -119,3 +119,17 @@ def test_scenes_that_cannot_be_read_say_why(tmp_path, change, cause):
     document.tree |= change
     with pytest.raises(InputError, match=cause):
         read(tmp_path, {"a.glb": document.glb()})
+
+
+def test_a_texture_with_no_coordinates_is_not_lost_in_silence(tmp_path):
+    document = Gltf()
+    del document.attributes["TEXCOORD_0"]
+    scan = read(tmp_path, {"a.glb": document.glb()})
+    assert scan.texture is None
+    assert "texture" in scan.warnings[0]
+
+
+def test_reading_leaves_pillows_guard_as_it_was(tmp_path, monkeypatch):
+    monkeypatch.setattr("PIL.Image.MAX_IMAGE_PIXELS", 1_000_000)
+    read(tmp_path, {"a.glb": Gltf().glb()})
+    assert Image.MAX_IMAGE_PIXELS == 1_000_000

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.animation.anatomy import Anatomy
-from mien.animation.morphs import Probe
 from mien.animation.recipes import SIDES
 from mien.animation.sculpting import LID_CLEARANCE
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import build_levels
+from mien.geometry.morphs import Probe
 
 # Past this much of a blink the eye's other shapes fade, so that every blink ends cleanly shut.
 FADE_FROM = 0.6

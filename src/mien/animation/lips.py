@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.animation.anatomy import Anatomy, distances
-from mien.animation.morphs import Probe
 from mien.animation.recipes import SIDES
 from mien.animation.sculpting import AXIS_DEPTH, OUTWARDS
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit, vertex_normals
+from mien.geometry.morphs import Probe
 
 # Shapes that drive one lip at the other, and give way together once the two meet.
 PRESSING = ("mouthClose", "mouthShrugLower", "mouthRollLower", "mouthRollUpper")

@@ -7,9 +7,13 @@ from mien.animation.channels import checked
 from mien.animation.recipes import RECIPES, STAND_INS, TURNS, Recipe, spelt_out
 from mien.performance.channels import ANGLES, VISEMES, lookup
 from mien.template import ARKIT_NAMES
+from mien.template.arkit import GAZE_ASIDE, GAZE_DOWN, GAZE_UP
 
 # For each gaze angle, positive and then negative: the unit, and how far its shapes turn the eyes.
-GAZES = {"gaze.yaw": (("AU61", 26), ("AU62", 26)), "gaze.pitch": (("AU63", 20), ("AU64", 24))}
+GAZES = {
+    "gaze.yaw": (("AU61", GAZE_ASIDE), ("AU62", GAZE_ASIDE)),
+    "gaze.pitch": (("AU63", GAZE_UP), ("AU64", GAZE_DOWN)),
+}
 
 _PARTING = {"mouthUpperUp*": 1, "mouthLowerDown*": 1, "mouthFunnel": 1, "tongueOut": 1}
 _SPREADING = {"mouthSmile*": 0.55, "mouthStretch*": 0.7, "mouthDimple*": 0.7, "mouthUpperUp*": 0.7}

@@ -11,10 +11,10 @@ from mien.animation.channels import checked
 from mien.animation.lids import Lids
 from mien.animation.lips import Lips
 from mien.animation.mixing import mixed
-from mien.animation.morphs import blend
 from mien.animation.recipes import SIDES
 from mien.animation.sculpting import part_shapes, skin_shapes
 from mien.geometry.arrays import Floats
+from mien.geometry.morphs import blend
 from mien.head import Head
 from mien.performance.channels import VISEMES
 from mien.performance.patterns import WRINKLES

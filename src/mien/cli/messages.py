@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mien.errors import MienError, NoHeadError
+from mien.errors import MienError, NoHeadError, own_fault
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -108,9 +108,8 @@ def reporting(as_json: bool) -> Iterator[Messages]:
     except Exception as error:
         if os.environ.get("MIEN_DEBUG"):
             raise
-        fault = f"mien failed by a fault of its own ({type(error).__name__}: {error})."
         advice = "Please report it, with what the same command prints when MIEN_DEBUG=1 is set."
-        raise messages.failure(f"{fault} {advice}", OUR_FAULT) from None
+        raise messages.failure(f"{own_fault(error)} {advice}", OUR_FAULT) from None
     finally:
         messages.quieten()
 

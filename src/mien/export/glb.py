@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mien.animation import NeckRig
-from mien.animation.tears.meshes import WATER
+from mien.animation.tears.meshes import WATER, WET_TINT
 from mien.errors import InputError
 from mien.export.gltf import Document, Json
 from mien.export.images import color_image, normal_image
@@ -28,7 +28,6 @@ from mien.head import Frame, Head, Material
 
 Tracks: TypeAlias = dict[tuple[int, str], Floats]
 
-WET_TINT = (0.84, 0.77, 0.74, 1.0)
 # A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
 LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
 # Its other meshes are dark or matt, or lie in the mouth, so their normals may stay as at rest.
@@ -172,7 +171,7 @@ def _surface(color: tuple[float, ...], roughness: float) -> Json:
 
 def _water_material(document: Document) -> Json:
     """Clear, with the tint that skin takes when it is wet."""
-    surface = _surface(WET_TINT, WATER.roughness)
+    surface = _surface((*WET_TINT, 1.0), WATER.roughness)
     clear = document.use("KHR_materials_transmission", {"transmissionFactor": 1.0})
     bending = document.use("KHR_materials_ior", {"ior": 1.33})
     return {"name": "tears", "pbrMetallicRoughness": surface, "extensions": clear | bending}

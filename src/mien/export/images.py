@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from mien.geometry.arrays import Pixels
-from mien.head.archive import png_bytes
+from mien.geometry.png import png_bytes
 
 JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
 # A light image takes the first of these qualities that keeps it within its share of 4 MB.

@@ -8,8 +8,8 @@ import numpy as np
 
 from mien.export.seams import distinct_uv
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.png import png_bytes
 from mien.head import Frame, Material
-from mien.head.archive import png_bytes
 
 
 def obj_files(frame: Frame, path: Path) -> dict[Path, bytes]:

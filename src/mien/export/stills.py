@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mien.files import Drafts
 from mien.geometry.arrays import Pixels
-from mien.head.archive import png_bytes
+from mien.geometry.png import png_bytes
 
 _STILL = re.compile(r"frame-[0-9]{5,}\.png")
 

@@ -5,8 +5,7 @@ import numpy as np
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import unit
 from mien.head import Frame
-
-FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])
+from mien.scan.stl import FACET
 
 
 def stl_bytes(frame: Frame) -> bytes:

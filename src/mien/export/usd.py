@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mien.errors import InputError
+from mien.errors import missing_extra
 from mien.export.model import Model
 
 USD_SUFFIXES = (".usdz", ".usda", ".usdc", ".usd")
@@ -24,8 +24,7 @@ def usd_outputs(path: Path) -> list[Path]:
     try:
         import_module("pxr.Usd")
     except ImportError as error:
-        advice = "Install it with: pip install 'mien[usd]'"
-        raise InputError(f"Writing {path} needs usd-core. {advice}") from error
+        raise missing_extra(f"Writing {path}", "usd") from error
     if path.suffix.lower() == ".usdz":
         return [path]
     folder = _texture_folder(path)

@@ -9,9 +9,9 @@ import numpy as np
 
 from mien.animation import morph_weights, pose, rigged
 from mien.animation.channels import checked
-from mien.animation.morphs import blend
 from mien.animation.wrinkles import Layer, Wrinkler
 from mien.export.model import Body, morphs_to
+from mien.geometry.morphs import blend
 from mien.head import Head
 from mien.performance.patterns import Pattern
 

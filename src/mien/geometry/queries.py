@@ -1,5 +1,7 @@
 """Nearest points and rays on a triangle mesh."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -27,15 +29,20 @@ def blend_operator(corners: Ints, weights: Floats, count: int) -> sparse.csr_arr
     return sparse.csr_array((weights.flatten(), corners.flatten(), starts), (len(corners), count))
 
 
-def exposure(
-    points: Floats, normals: Floats, vertices: Floats, triangles: Ints, directions: int = 48
-) -> Floats:
-    """(M,) the share of the sky that points on a mesh see past it, weighted by cosine."""
+def ray_scene(vertices: Floats, triangles: Ints) -> Any:
+    """Embree's scene of a mesh. Its `run` takes float32 origins and directions."""
     from embreex import mesh_construction, rtcore_scene
 
     scene = rtcore_scene.EmbreeScene()
     mesh_construction.TriangleMesh(scene, vertices.astype(np.float32), triangles.astype(np.int32))
-    sky = sphere_directions(directions)
+    return scene
+
+
+def exposure(
+    points: Floats, normals: Floats, vertices: Floats, triangles: Ints, directions: int = 48
+) -> Floats:
+    """(M,) the share of the sky that points on a mesh see past it, weighted by cosine."""
+    scene, sky = ray_scene(vertices, triangles), sphere_directions(directions)
     cosines = np.maximum(normals @ sky.T, 0)
     source, direction = np.nonzero(cosines)
     lift = 1e-4 * np.ptp(vertices)  # Far above single precision's error, far below any feature.

@@ -2,9 +2,7 @@
 
 import io
 import math
-import struct
 import zipfile
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,15 +12,13 @@ from numpy.typing import NDArray
 from PIL.PngImagePlugin import PngImageFile
 
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
+from mien.geometry.png import QUICKEST
 
 MOST_BYTES = 2**29  # Unpacked. A head with the largest texture takes under a third of this.
 MOST_TEXTURE_SIZE = 8192
 MOST_SPARSE_ROWS = 20_000_000
 MOST_MAGNITUDE = 1e3  # No length in metres, texture coordinate or weight comes near it.
 STORED_TYPES = {"f": "<f4", "i": "<i4", "u": "<i4", "b": "|b1"}
-QUICKEST = 1  # Higher zlib levels take three times as long to save a tenth.
-PNG_SIGNATURE, PNG_FILTER_UP = b"\x89PNG\r\n\x1a\n", 2
-PNG_COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # By the number of channels.
 
 
 def pack(members: Mapping[str, bytes]) -> bytes:
@@ -42,29 +38,6 @@ def npy_bytes(array: NDArray[Any]) -> bytes:
     stored = np.ascontiguousarray(array, STORED_TYPES[array.dtype.kind])
     npy.write_array(buffer, stored, version=(1, 0), allow_pickle=False)
     return buffer.getvalue()
-
-
-def png_bytes(image: Pixels) -> bytes:
-    """An (H, W) or (H, W, 1 to 4) image, with each row stored as its change from the one above.
-
-    Pillow tries every filter on every row, which takes twice as long and saves nothing on skin.
-    """
-    height, width, channels = np.atleast_3d(image).shape
-    rows = image.reshape(height, -1)
-    filtered = np.empty((height, 1 + width * channels), np.uint8)
-    filtered[:, 0], filtered[0, 1:] = PNG_FILTER_UP, rows[0]
-    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
-    deflater = zlib.compressobj(QUICKEST, strategy=zlib.Z_RLE)
-    header = struct.pack(">2I5B", width, height, 8, PNG_COLOR_TYPES[channels], 0, 0, 0)
-    chunks = (
-        b"IHDR" + header,
-        b"IDAT" + deflater.compress(filtered.data) + deflater.flush(),
-        b"IEND",
-    )
-    return PNG_SIGNATURE + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
 
 
 class Archive:

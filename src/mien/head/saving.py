@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from mien.files import PathLike, write_files
 from mien.geometry.arrays import Floats
-from mien.head.archive import npy_bytes, pack, png_bytes
+from mien.geometry.png import png_bytes
+from mien.head.archive import npy_bytes, pack
 from mien.head.head import Head, Material, Part, Skin
 from mien.head.manifest import Manifest, MaterialEntry, PartEntry, SkinEntry
 

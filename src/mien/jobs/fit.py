@@ -18,11 +18,12 @@ from mien.files import PathLike, check_outputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
 from mien.geometry.arrays import Floats
+from mien.geometry.png import png_bytes
 from mien.geometry.threads import ahead
-from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
+from mien.head.archive import MOST_TEXTURE_SIZE
 from mien.head.saving import encode_head
 from mien.jobs.preview import draw_preview
-from mien.jobs.progress import Outcome, Progress, silent
+from mien.jobs.progress import Outcome, Progress, report_bytes, silent
 from mien.jobs.rehearsal import compiling_ahead
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 
@@ -147,13 +148,17 @@ def check_units(units: Units | None) -> None:
         raise InputError(f"There is no unit {units!r}. Choose from {', '.join(get_args(Units))}.")
 
 
+def check_texture_size(texture_size: int) -> None:
+    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
+        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
+        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
+
+
 def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
     check_units(units)
     if hair not in get_args(Hair):
         raise InputError(f"`hair` is {hair!r}. Choose {' or '.join(get_args(Hair))}.")
-    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
-        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
-        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
+    check_texture_size(texture_size)
 
 
 def _write_outputs(
@@ -176,4 +181,4 @@ def _report_json(fitted: Registration, before: Mapping[str, float], writing: flo
     report = fitted.report()
     stages = {**before, **report["seconds"], "write": writing}
     report["seconds"] = {stage: round(taken, 3) for stage, taken in stages.items()}
-    return json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
+    return report_bytes(report)

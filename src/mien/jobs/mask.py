@@ -1,6 +1,5 @@
 """Fit a B-spline mask to a scan file and write the five outputs."""
 
-import json
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
@@ -16,11 +15,11 @@ from mien.files import PathLike, check_outputs, write_files
 from mien.fitting.locating import locate_head
 from mien.fitting.size import METRES
 from mien.fitting.stages import Stages
+from mien.geometry.png import png_bytes
 from mien.geometry.threads import thread_count
-from mien.head.archive import png_bytes
 from mien.jobs.fit import Units, check_units, given_landmarks
 from mien.jobs.mask_preview import draw_expressions
-from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
+from mien.jobs.progress import Outcome, Progress, announcing_compilation, report_bytes, silent
 from mien.scan import Scan, read_scan
 from mien.surfaces.mask import Mask, build_mask
 from mien.text import naming
@@ -110,7 +109,7 @@ def _sheet_png(mask: Mask) -> bytes:
 
 
 def _report_json(mask: Mask) -> bytes:
-    return json.dumps(mask.report(), indent=1, allow_nan=False).encode() + b"\n"
+    return report_bytes(mask.report())
 
 
 def _check_options(grid: tuple[int, int], units: Units | None) -> None:

@@ -1,6 +1,5 @@
 """From a front and a side photograph to a head and its four files."""
 
-import json
 import os
 import warnings
 from collections.abc import Mapping
@@ -14,13 +13,13 @@ from mien.errors import InputError
 from mien.export.glb import head_glb
 from mien.files import PathLike, check_outputs, write_files
 from mien.fitting.photos import PhotoFit, fit_to_photographs
+from mien.geometry.png import png_bytes
 from mien.geometry.threads import thread_count
 from mien.head import Head
-from mien.head.archive import MOST_TEXTURE_SIZE, png_bytes
 from mien.head.saving import encode_head
-from mien.jobs.fit import LEAST_TEXTURE_SIZE
+from mien.jobs.fit import check_texture_size
 from mien.jobs.photos_preview import draw_photos_preview
-from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
+from mien.jobs.progress import Outcome, Progress, announcing_compilation, report_bytes, silent
 from mien.scan.photograph import read_photograph
 from mien.scan.point_pairs import point_pairs, read_point_pairs
 
@@ -53,7 +52,7 @@ def run_photos(
                 "head.mien": pool.submit(encode_head, fitted.head),
             }
             contents = {name: future.result() for name, future in pending.items()}
-    contents["report.json"] = json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
+    contents["report.json"] = report_bytes(report)
     files = {folder / name: contents[name] for name in OUTPUTS}
     write_files(files, force=force)
     return Outcome(list(files), report)
@@ -90,9 +89,7 @@ def fit_photos(
 def _fit(
     front: PathLike, side: PathLike, points: Points, texture_size: int, progress: Progress | None
 ) -> PhotoFit:
-    if not LEAST_TEXTURE_SIZE <= texture_size <= MOST_TEXTURE_SIZE:
-        limits = f"{LEAST_TEXTURE_SIZE} to {MOST_TEXTURE_SIZE}"
-        raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
+    check_texture_size(texture_size)
     if not all(isinstance(path, str | os.PathLike) for path in (front, side)):
         raise InputError("`front` and `side` must be the paths of image files.")
     pairs = None

@@ -13,7 +13,7 @@ from mien.export.formats import (
 )
 from mien.export.glb import Packing
 from mien.files import write_files
-from mien.head.archive import png_bytes
+from mien.geometry.png import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame

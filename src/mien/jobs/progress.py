@@ -1,6 +1,7 @@
 """How a job tells its caller what it is doing, and what it did."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,11 @@ class Outcome:
 
     files: list[Path]
     report: dict[str, Any]
+
+
+def report_bytes(report: Mapping[str, Any]) -> bytes:
+    """The content of a report.json."""
+    return json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
 
 
 def silent(stage: str) -> None:

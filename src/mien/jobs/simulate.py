@@ -18,6 +18,7 @@ from mien.geometry.hierarchy import build_levels, displaced
 from mien.geometry.images import sample_image
 from mien.geometry.mesh import unit, vertex_normals
 from mien.geometry.noise import noise
+from mien.geometry.queries import ray_scene
 from mien.geometry.similarity import similarity, transform
 from mien.head import Frame, Head, Mesh
 from mien.head.head import Material
@@ -162,12 +163,7 @@ class _Surface:
 
     def seen(self, count: int, views: Sequence[tuple[float, float]]) -> tuple[Floats, Ints, Floats]:
         """Those of `count` samples that a view shows, with their triangles and barycentrics."""
-        from embreex import mesh_construction, rtcore_scene
-
-        scene = rtcore_scene.EmbreeScene()
-        mesh_construction.TriangleMesh(
-            scene, self.vertices.astype(np.float32), self.triangles.astype(np.int32)
-        )
+        scene = ray_scene(self.vertices, self.triangles)
         cloud, owners, weights = sample_triangles(self.vertices, self.triangles, count)
         origins = (cloud.points + 2e-5 * cloud.normals).astype(np.float32)  # Past rounding error.
         seen = np.zeros(count, bool)

@@ -19,8 +19,8 @@ from mien.errors import InputError
 from mien.export.curves import csv_lines
 from mien.export.stills import still_path, stills_in
 from mien.files import write_files
+from mien.geometry.png import png_bytes
 from mien.head import Head
-from mien.head.archive import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (
     FOLDER,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.color import to_srgb
+from mien.geometry.similarity import quaternion_matrix, similarity
 from mien.scan.colors import from_fractions
 from mien.scan.contents import Contents
 from mien.scan.gltf_document import DRACO, Document, Json
@@ -90,10 +91,7 @@ def _local_matrix(node: Json) -> Floats:
     if "matrix" in node:
         return np.array(node["matrix"], float).reshape(4, 4).T
     quaternion = np.array(node.get("rotation", (0, 0, 0, 1)), float)
-    *axis, w = quaternion / np.linalg.norm(quaternion)
-    cross = np.cross(np.eye(3), axis)
-    matrix = np.eye(4)
-    matrix[:3, :3] += 2 * (w * cross + cross @ cross)
+    matrix = similarity(quaternion_matrix(quaternion / np.linalg.norm(quaternion)))
     matrix[:3, :3] *= node.get("scale", 1)
     matrix[:3, 3] = node.get("translation", 0)
     return matrix
@@ -120,7 +118,7 @@ def _primitive(document: Document, primitive: Json) -> Contents:
     triangles = _triangles(primitive, indices, len(points))
     colors = _colors(document, arrays.get("COLOR_0"), WHITE if slot else factor, len(points))
     if uv_name not in arrays or triangles is None:
-        return Contents(points, triangles, colors)
+        return Contents(points, triangles, colors, pictures=_pictures(document, slot, factor))
     uv = _transformed(arrays[uv_name], transform)[triangles]
     return Contents(points, triangles, colors, uv, _pictures(document, slot, factor))
 

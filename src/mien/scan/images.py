@@ -2,7 +2,8 @@
 
 import io
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".tga")
 LONGEST_KEPT_SIDE = 8192  # Finer than any texture baked from it, at a quarter of 16k's memory.
 WHITE = (1.0, 1.0, 1.0)
 
-_DECODING_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, struct.error)
+DECODING_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, struct.error)
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,20 @@ class Picture:
         return cls(reference, source.neighbour(reference, SUFFIXES))
 
 
+@contextmanager
+def _allowing_16k() -> Iterator[None]:
+    """Pillow's own guard refuses 16k textures, and has no setting but a global one."""
+    limit = Image.MAX_IMAGE_PIXELS
+    Image.MAX_IMAGE_PIXELS = limit and max(limit, MOST_IMAGE_SIDE**2)
+    try:
+        yield
+    finally:
+        Image.MAX_IMAGE_PIXELS = limit
+
+
+@_allowing_16k()
 def load_pictures(pictures: Sequence[Picture]) -> list[Pixels | None]:
     """(H, W, 3) pixels of each picture, or None for one that is missing or cannot be decoded."""
-    # Pillow's own guard refuses 16k textures, and has no setting but this global one.
-    if Image.MAX_IMAGE_PIXELS is not None:
-        Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MOST_IMAGE_SIDE**2)
     total = sum(image.width * image.height for image in map(_open, pictures) if image)
     if total > MOST_PIXELS:
         raise InputError(
@@ -57,13 +67,19 @@ def load_pictures(pictures: Sequence[Picture]) -> list[Pixels | None]:
     return [_pixels(picture) for picture in pictures]
 
 
+def eight_bit(image: Image.Image) -> Image.Image:
+    """Pillow would clip 16-bit grey."""
+    deep = image.mode.startswith("I")
+    return Image.fromarray((np.asarray(image) >> 8).astype(np.uint8)) if deep else image
+
+
 def _open(picture: Picture) -> Image.Image | None:
     data = picture.content.read() if isinstance(picture.content, Source) else picture.content
     try:
         image = Image.open(io.BytesIO(data or b""), formats=FORMATS)
         if max(image.size) <= MOST_IMAGE_SIDE:
             return image
-    except _DECODING_ERRORS:
+    except DECODING_ERRORS:
         return None
     except Image.DecompressionBombError:
         pass
@@ -79,7 +95,7 @@ def _pixels(picture: Picture) -> Pixels | None:
         return None
     try:
         image = _reduced_rgb(image)
-    except _DECODING_ERRORS:
+    except DECODING_ERRORS:
         return None
     if picture.tint != WHITE:
         levels = to_srgb(np.outer(picture.tint, LINEAR_OF_CODE))
@@ -91,8 +107,7 @@ def _reduced_rgb(image: Image.Image) -> Image.Image:
     if max(image.size) > LONGEST_KEPT_SIDE:  # JPEG can decode straight to half size.
         image.draft("RGB", (max(image.width // 2, 1), max(image.height // 2, 1)))
     image.load()
-    if image.mode.startswith("I"):  # 16-bit grey, which Pillow would clip.
-        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    image = eight_bit(image)
     if image.mode != "RGB":
         image.info.pop("transparency", None)
         image = image.convert("RGB")

@@ -2,7 +2,6 @@
 
 import io
 import math
-import struct
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from PIL import ExifTags, Image, ImageOps
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.images import sample_image
-from mien.scan.images import FORMATS
+from mien.scan.images import DECODING_ERRORS, FORMATS, eight_bit
 from mien.scan.source import open_source
 from mien.text import naming
 
@@ -27,8 +26,6 @@ FULL_FRAME_DIAGONAL_MM = math.hypot(36, 24)
 LENSES_MM = (10, 1200)  # Full-frame focal lengths. Any other is a camera's way of saying unknown.
 MM_BY_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}  # EXIF's FocalPlaneResolutionUnit.
 BEHIND_CUTOUT = (128, 128, 128)
-
-_DECODING_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, struct.error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +83,7 @@ def read_photograph(path: str | Path) -> Photograph:
             return _decoded(str(path), Image.open(io.BytesIO(data), formats=FORMATS))
         except Image.DecompressionBombError as error:
             raise _too_large() from error
-        except _DECODING_ERRORS as error:
+        except DECODING_ERRORS as error:
             if data[4:8] == b"ftyp":
                 raise InputError("it is HEIC, AVIF or a film. Export it as a JPEG.") from error
             raise InputError(
@@ -107,9 +104,7 @@ def _decoded(name: str, image: Image.Image) -> Photograph:
     shrink = min(LONGEST_KEPT_SIDE / 2 / longest, 1)
     image.draft(None, (math.ceil(shrink * image.width), math.ceil(shrink * image.height)))
     profile = image.info.get("icc_profile")
-    image = ImageOps.exif_transpose(image)
-    if image.mode.startswith("I"):  # 16-bit grey, which Pillow would clip.
-        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    image = eight_bit(ImageOps.exif_transpose(image))
     image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     image.thumbnail((LONGEST_KEPT_SIDE, LONGEST_KEPT_SIDE))
     opacity = None
@@ -137,7 +132,7 @@ def _in_srgb(image: Image.Image, profile: bytes) -> Image.Image:
 def _full_frame_lens(image: Image.Image) -> float | None:
     """The focal length in millimetres that would give this view on 36×24 mm film."""
     tag = ExifTags.Base
-    with suppress(*_DECODING_ERRORS, KeyError, ZeroDivisionError):
+    with suppress(*DECODING_ERRORS, KeyError, ZeroDivisionError):
         exif = image.getexif().get_ifd(ExifTags.IFD.Exif)
         lens = float(exif.get(tag.FocalLengthIn35mmFilm, 0))
         if not lens:

@@ -27,3 +27,5 @@ ARKIT_NAMES: tuple[str, ...] = (
     *_both("cheekSquint", "noseSneer"),
     "tongueOut",
 )
+
+GAZE_ASIDE, GAZE_UP, GAZE_DOWN = 26, 20, 24  # Degrees that the eyes turn at a weight of 1.

@@ -11,10 +11,10 @@ from mien.animation.markers.contours import LipChart
 from mien.animation.markers.placing import Placement, place_by_map, place_by_position
 from mien.animation.markers.solving import FaceSolver, vowel_depths, vowel_moves
 from mien.animation.markers.steadying import can_steady, rigid_markers, steadied
-from mien.animation.morphs import Probe
 from mien.animation.rig import morph_weights, rigged
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.morphs import Probe
 from mien.geometry.similarity import transform
 from mien.head import Head
 from mien.performance.marker_map import MarkerMap

@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.geometry.arrays import Floats
 from mien.geometry.mesh import vertex_areas
+from mien.geometry.morphs import blend
 from mien.geometry.similarity import fit_similarity, scale_of
 from mien.template import Template
 
@@ -40,17 +41,9 @@ class Proportions:
         return carried
 
 
-def blend(shapes: Mapping[str, Floats], weights: Mapping[str, float]) -> Floats:
-    """(N, 3) the weighted sum of shapes."""
-    total = np.zeros_like(next(iter(shapes.values())))
-    for name, weight in weights.items():
-        total += weight * shapes[name]
-    return total
-
-
 def measure(template: Template, scanned: Floats, expression: Mapping[str, float]) -> Proportions:
     """The proportions of an (N, 3) face, against the template in the same expression."""
-    generic = template.vertices + blend(template.shapes, expression)
+    generic = blend(template.vertices, template.shapes, expression)
     areas = vertex_areas(template.vertices, template.triangles) * template.regions["face"]
     face = fit_similarity(generic, scanned, areas)
     nearness, spans = {}, {}

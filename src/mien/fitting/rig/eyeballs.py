@@ -11,6 +11,7 @@ from mien.geometry.mesh import unit
 from mien.geometry.similarity import robust_weights
 from mien.head.head import Part
 from mien.template import Opening
+from mien.template.arkit import GAZE_ASIDE, GAZE_DOWN, GAZE_UP
 
 # Of the iris that the lids hide, the upper lid hides this share, and never less than a sliver.
 UPPER_LID_SHARE = 0.63
@@ -37,7 +38,12 @@ CORNEA_BULGE = 0.03
 FILM = 0.004
 FILM_RINGS = 7
 # Degrees of pitch, and of yaw towards the temple.
-GAZES = {"Up": (20, 0), "Down": (-24, 0), "In": (0, -26), "Out": (0, 26)}
+GAZES = {
+    "Up": (GAZE_UP, 0),
+    "Down": (-GAZE_DOWN, 0),
+    "In": (0, -GAZE_ASIDE),
+    "Out": (0, GAZE_ASIDE),
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mien.fitting.rig.carry import Proportions, blend
+from mien.fitting.rig.carry import Proportions
 from mien.geometry.arrays import Floats
+from mien.geometry.morphs import blend
 from mien.geometry.similarity import transform
 from mien.template import Template
 
@@ -40,4 +41,4 @@ class Face:
     shapes: dict[str, Floats]
 
     def posed(self, weights: Mapping[str, float]) -> Floats:
-        return self.neutral + blend(self.shapes, weights)
+        return blend(self.neutral, self.shapes, weights)

@@ -6,13 +6,13 @@ import numpy as np
 
 from mien.fitting.rig import lips
 from mien.fitting.rig.arch import Arch, place_arch
-from mien.fitting.rig.carry import blend
 from mien.fitting.rig.face import Face, Sitter
 from mien.fitting.rig.fairing import evened, fairing_of
 from mien.fitting.rig.sheets import joined
 from mien.fitting.rig.teeth import LOWER, UPPER, gums, teeth
 from mien.fitting.rig.tongue import AT_REST, STUCK_OUT, tongue
 from mien.geometry.arrays import Floats
+from mien.geometry.morphs import blend
 from mien.geometry.similarity import transform
 from mien.head.head import Part
 from mien.template import Template
@@ -59,7 +59,7 @@ def _with_own_smile(sitter: Sitter, face: Face) -> Face:
     mouth, generic = sitter.template.openings["mouth"], sitter.generic("mouth")
     ends, middle = mouth.rim[[0, mouth.corner]], mouth.rim[mouth.corner // 2]
     weights = {name: sitter.expression.get(name, 0.0) for name in SMILES}
-    smile = blend(face.shapes, weights)
+    smile = blend(np.zeros_like(face.neutral), face.shapes, weights)
 
     def curve(offsets: Floats) -> float:
         return float(offsets[ends, 1].mean() - offsets[middle, 1])

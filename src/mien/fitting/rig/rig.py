@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.fitting.rig import lips, teeth, tongue
-from mien.fitting.rig.carry import blend, measure
+from mien.fitting.rig.carry import measure
 from mien.fitting.rig.cheeks import with_full_cheeks
 from mien.fitting.rig.eyeballs import cornea, eyeball
 from mien.fitting.rig.eyes import SIDES, rig_eye
@@ -18,6 +18,7 @@ from mien.fitting.rig.mouth import mouth_parts, rig_mouth
 from mien.fitting.rig.shade import eye_shade, shade_texture
 from mien.fitting.rig.sheets import joined
 from mien.geometry.arrays import Floats
+from mien.geometry.morphs import blend
 from mien.head.head import Material, Part
 from mien.template import Template
 
@@ -61,7 +62,8 @@ def build_rig(
     proportions = measure(template, scanned, expression)
     sitter = Sitter(template, proportions, scanned, expression, points)
     shapes = {name: proportions.carry(shape) for name, shape in with_full_cheeks(template).items()}
-    face, arch = rig_mouth(sitter, Face(scanned - blend(shapes, expression), shapes))
+    undone = blend(scanned, shapes, {name: -weight for name, weight in expression.items()})
+    face, arch = rig_mouth(sitter, Face(undone, shapes))
     eyes = {}
     for side in SIDES:
         face, eyes[side] = rig_eye(sitter, face, side)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.lattice import lattice_triangles
 from mien.head.head import Part
 
 # A shape that moves a part by less than this leaves it alone.
@@ -13,7 +14,8 @@ LEAST_TRAVEL = 1e-5
 
 def sheet(points: Floats, uv: Floats, shapes: Mapping[str, Floats] | None = None) -> Part:
     """An (R, C, 3) grid that faces the side from which rows go down and columns go right."""
-    return _part(points, uv, _grid(*points.shape[:2]), shapes or {})
+    numbers = np.arange(points[..., 0].size).reshape(points.shape[:2])
+    return _part(points, uv, _facing_out(numbers, closed=False), shapes or {})
 
 
 def capsule(points: Floats, uv: Floats, closed: bool = True) -> Part:
@@ -26,9 +28,7 @@ def capsule(points: Floats, uv: Floats, closed: bool = True) -> Part:
     numbers[0] = 0
     if closed:
         numbers[-1] = numbers[-1, 0]
-    triangles = np.hstack([numbers, numbers[:, :1]]).ravel()[_grid(rows, columns + 1)]
-    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
-    return _part(points, uv, triangles, {})
+    return _part(points, uv, _facing_out(numbers, closed=True), {})
 
 
 def joined(parts: Sequence[Part]) -> Part:
@@ -51,11 +51,9 @@ def turned_over(part: Part) -> Part:
     return Part(part.vertices, part.triangles[:, ::-1], part.uv, part.shapes)
 
 
-def _grid(rows: int, columns: int) -> Ints:
-    corner = np.arange(rows * columns).reshape(rows, columns)[:-1, :-1].reshape(-1, 1, 1)
-    offsets = np.array([[0, columns, columns + 1], [0, columns + 1, 1]])
-    triangles: Ints = (corner + offsets).reshape(-1, 3)
-    return triangles
+def _facing_out(numbers: Ints, closed: bool) -> Ints:
+    """Rows run down a sheet, where a lattice's rise."""
+    return lattice_triangles(numbers, closed)[:, [0, 2, 1]]
 
 
 def _part(points: Floats, uv: Floats, triangles: Ints, shapes: Mapping[str, Floats]) -> Part:

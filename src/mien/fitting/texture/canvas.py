@@ -158,10 +158,7 @@ def texels_of(template: Template, depth: int, size: int) -> Texels:
 
 
 def _texels(template: Template, depth: int, size: int) -> Texels:
-    corner_uv = template.corner_uv
-    for _ in range(depth):
-        corner_uv = refine_corners(corner_uv)
-    return Texels.of(corner_uv, size)
+    return Texels.of(refine_corners(template.corner_uv, depth), size)
 
 
 _kept_texels = lru_cache(maxsize=1)(_texels)

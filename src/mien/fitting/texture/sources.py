@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from embreex.mesh_construction import TriangleMesh
-from embreex.rtcore_scene import EmbreeScene
 from PIL import Image
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots
@@ -15,6 +13,7 @@ from mien.geometry.cloud import choose
 from mien.geometry.images import sample_image
 from mien.geometry.mesh import unit
 from mien.geometry.neighbours import PointTree
+from mien.geometry.queries import ray_scene
 from mien.geometry.raster import interpolate
 from mien.geometry.scattered import ScatteredColors, spacing
 from mien.geometry.similarity import transform
@@ -122,8 +121,8 @@ class _MeshSource:
     def __init__(
         self, points: Floats, chosen: Ints, paint: _Paint, canvas: Canvas, reach: Floats
     ) -> None:
-        self._chosen, self._paint, self._scene = chosen, paint, EmbreeScene()
-        TriangleMesh(self._scene, points, paint.triangles[chosen].astype(np.int32))
+        self._chosen, self._paint = chosen, paint
+        self._scene = ray_scene(points, paint.triangles[chosen])
         heights, facing = self._nearest_heights(canvas, reach)
         agreeing = np.mean(facing[facing != 0] > 0) if facing.any() else 0.5
         self._winding = int(agreeing > CONSISTENT) - int(agreeing < 1 - CONSISTENT)

@@ -5,6 +5,7 @@ import numpy as np
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import Cloud
 from mien.geometry.mesh import unit
+from mien.geometry.queries import ray_scene
 
 COLUMNS = 512  # As a Cyberware scanner has.
 NEIGHBOURS = 12  # Averaging so many brings a cloud's noise down to what slopes can bear.
@@ -27,10 +28,7 @@ def points_at(radii: Floats, heights: Floats) -> Floats:
 
 def mesh_radii(vertices: Floats, triangles: Ints, heights: Floats, reach: float) -> Floats:
     """(R, COLUMNS) radii of the outermost surface within `reach`; NaN where there is none."""
-    from embreex import mesh_construction, rtcore_scene
-
-    scene = rtcore_scene.EmbreeScene()
-    mesh_construction.TriangleMesh(scene, vertices.astype(np.float32), triangles.astype(np.int32))
+    scene = ray_scene(vertices, triangles)
     starts = points_at(np.full((len(heights), COLUMNS), reach), heights).reshape(-1, 3)
     ways = np.tile(-directions(), (len(heights), 1))
     hits = scene.run(starts.astype(np.float32), ways.astype(np.float32), output=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mien.head.archive import png_bytes
+from mien.geometry.png import png_bytes
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (5, 7), (5, 7, 2), (5, 7, 3), (1, 7, 4), (5, 1, 4)])
