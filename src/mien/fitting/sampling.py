@@ -63,7 +63,7 @@ def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
     chosen = chosen[choose(len(chosen), count)]
     points = scan.points.take(chosen, axis=0).astype(float)
     # Repeated points, as from a mesh saved corner by corner, would pass for a neighbourhood.
-    keys = points @ np.array([1, np.e, np.pi])
+    keys = points @ np.sqrt([1, 2, 3])
     order = np.argsort(keys)
     distinct = np.sort(order[np.diff(keys[order], prepend=np.nan) != 0])
     if len(distinct) <= NEIGHBOURS:
