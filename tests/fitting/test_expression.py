@@ -77,3 +77,11 @@ def test_a_parted_mouth_is_reported_and_shut():
     skin = fit.head.skin
     upper, lower = (skin.vertices[skin.loops[lip]] for lip in ("lip.upper", "lip.lower"))
     assert apart_mm(upper[len(upper) // 2], lower[len(lower) // 2]) < 1
+
+
+@pytest.mark.slow
+def test_an_open_jaw_is_not_taken_for_a_smile():
+    person = invent_person(1, expression={"jawOpen": 0.6})
+    expression = quick_fit(scan_person(person, points=POINTS).scan).expression
+    assert expression["jawOpen"] == pytest.approx(0.6, abs=0.12)
+    assert max(expression.get(name, 0) for name in SMILE) < 0.1

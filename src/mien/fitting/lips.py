@@ -32,6 +32,9 @@ OUTER_EYES = [33, 263]
 # corners out and up: the two together come to 10 mm or more, and to under 5 mm at rest.
 RESTING_WIDTH = 0.55
 LEAST_SMILE, FULL_SMILE = 0.0075, 0.02
+# As the jaw opens, the corners lag behind the middle of the gap, and would seem to smile. This is
+# the lag's share of the gap, with some to spare.
+CORNER_LAG = 0.45
 
 
 def read_lips(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, list[Pins]]:
@@ -86,6 +89,7 @@ def smile_bounds(marks: Floats) -> dict[str, tuple[float, float]]:
     corners = marks[[OUTLINE[48], OUTLINE[54]]]
     widening = np.ptp(corners[:, 0]) - RESTING_WIDTH * np.ptp(marks[OUTER_EYES, 0])
     lift = corners[:, 1].mean() - marks[MIDDLE, 1].mean()
+    lift -= CORNER_LAG * max(-np.diff(marks[MIDDLE, 1]).item() - WIDE_GAP, 0)
     if widening + lift < LEAST_SMILE:
         return {}
     smile = float(min((widening + lift) / FULL_SMILE, 0.8))
