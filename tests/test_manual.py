@@ -23,7 +23,7 @@ from mien.render import Camera
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```python\n(?P<code>(?s:.*?))^```|^(?: {4})?(?P<line>mien [a-z].*)", re.M)
-FENCED = re.compile(r"^```(?!sh|python)\w*\n.*?^```", re.M | re.S)
+FENCED = re.compile(r"^```(?!sh|python)\w+\n.*?^```", re.M | re.S)
 # These never end, need a cluster or a reader's own measurements, or are a whole other test.
 ONLY_PARSED = re.compile(r"^mien (studio|batch|demo)|points\.csv|room\.pcd|\"nose_tip\": \(")
 BRIEFLY = {"animate": ["--size", "64", "--fps", "2"], "fit": ["--texture-size", "128"]}
@@ -123,6 +123,8 @@ def test_the_examples_run(page, belongings, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(belongings, tmp_path / "here"))
     for example in examples(page):
         if not is_command(example):
+            if "SLURM" in example:
+                continue
             if "save_fit" in example or "save_mask" in example:
                 shutil.rmtree("out" if "save_fit" in example else "mask")
             if "save_head" in example:

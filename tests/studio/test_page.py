@@ -122,6 +122,12 @@ def seek(page, time):
     page.press("#time", "Enter")
 
 
+def set_key(page):
+    count = page.locator("#keys button").count()
+    page.click("#set-key")
+    expect(page.locator("#keys button")).to_have_count(count + 1)
+
+
 def download(page, name, folder):
     if name != "timeline.toml":
         page.click("#download")
@@ -158,11 +164,11 @@ def test_from_upload_to_download_and_a_second_fit(browser, studio, tmp_path):
         expect(page.locator("#work")).to_contain_text("Finding the face")
         finish(page)
         neutral = picture(page)
-        page.click("#set-key")
+        set_key(page)
         seek(page, 1)
         slide(page, {"jawOpen": 0.8})
         assert changed(neutral, gaping := picture(page)) > 500
-        page.click("#set-key")
+        set_key(page)
         page.get_by_label("Key at 0 s").click()
         expect(page.get_by_label("Value of jawOpen")).to_have_value("0.00")
         page.click("#play")

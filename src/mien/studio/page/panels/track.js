@@ -47,10 +47,21 @@ export class Track {
     Object.assign(one("#take"), { hidden: take === null, textContent: sound ? "Take with sound" : "Take" });
     one("#take").style.width = `${(100 * take) / this.span}%`;
     const every = Math.ceil(keys.length / MOST_KEYS);
-    const buttons = keys.filter((_, index) => index % every === 0).map(({ time }) => this.#key(time));
-    one("#keys").replaceChildren(...buttons);
+    const buttons = this.#showKeys(keys.filter((_, index) => index % every === 0).map(({ time }) => time));
     buttons.find((button) => Number(button.value) === this.#focused)?.focus();
     this.#focused = null;
+  }
+
+  /** A key that stays keeps its button, or a press that is under way on it would be lost. */
+  #showKeys(times) {
+    const row = one("#keys");
+    const held = new Map([...row.children].map((button) => [Number(button.value), button]));
+    for (const [time, button] of held) if (!times.includes(time)) button.remove();
+    return times.map((time, index) => {
+      const button = this.#at(time, held.get(time) ?? this.#key(time));
+      if (row.children[index] !== button) row.insertBefore(button, row.children[index] ?? null);
+      return button;
+    });
   }
 
   #at(time, placed) {
@@ -60,7 +71,7 @@ export class Track {
 
   #key(time) {
     const { seek, move } = this.#actions;
-    const button = this.#at(time, element("button", { value: time, ariaLabel: `Key at ${time} s` }));
+    const button = element("button", { value: time, ariaLabel: `Key at ${time} s` });
     let [grabbed, to] = [0, null];
     button.onpointerdown = ({ pointerId, clientX }) => {
       [grabbed, to] = [clientX, null];
