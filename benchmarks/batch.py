@@ -1,6 +1,6 @@
 """`mien batch` on two workers against one, and on ten times the scans.
 
-    python benchmarks/batch.py [--scans 10] [--crowd 10000] [--only fitted.ply,report.json]
+    python benchmarks/batch.py [--scans 20] [--crowd 10000] [--only fitted.ply,report.json]
 
 Each figure is of a whole process, after one run that fills the caches. Memory is the peak of the
 largest process. The crowd's scans are tiny and are not fitted, which leaves the batch's own work:
@@ -92,7 +92,7 @@ def books(folder: Path, count: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--scans", type=int, default=10)
+    parser.add_argument("--scans", type=int, default=20)
     parser.add_argument("--crowd", type=int, default=10_000)
     parser.add_argument("--only", default="fitted.ply,report.json")
     parser.add_argument("--books", type=Path, help=argparse.SUPPRESS)

@@ -10,7 +10,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from measuring import Cost, measure, row, typical
+from measuring import in_turn, measure, row
 
 POINTS, RUNS = 300_000, 3
 HERE = Path(__file__).parent
@@ -21,35 +21,30 @@ def simulated(folder: Path, points: int, *options: str) -> Path:
     return folder
 
 
-def fit(case: Path, folder: Path, runs: int = 1, **environment: object) -> Cost:
-    arguments = ("-m", "mien", "fit", case / "scan.ply", "-o", folder / "out", "--force")
-    return typical(runs, *arguments, **environment)
+def fit(case: Path, folder: Path) -> tuple[object, ...]:
+    return ("-m", "mien", "fit", case / "scan.ply", "-o", folder / "out", "--force")
 
 
-def compare_registration(case: Path) -> Cost:
+def compare(case: Path, folder: Path) -> None:
+    measure(*fit(case, folder))  # Fills the caches.
+    registrations = ((HERE / "registration.py", by, case) for by in ("mien", "amberg"))
+    ours, peer, warm = in_turn(RUNS, *registrations, fit(case, folder))
     print("From points in memory to a fitted control mesh")
-    ours, peer = (typical(RUNS, HERE / "registration.py", by, case) for by in ("mien", "amberg"))
     row("nricp_amberg, given 11 landmarks", peer, f"{peer.facts['mm']:.2f} mm from the true face")
     faster = f"{peer.seconds / ours.seconds:.1f} times faster"
     row("mien, given none", ours, f"{ours.facts['mm']:.2f} mm; {faster} (goal: 5)")
-    return peer
-
-
-def compare_processes(case: Path, peer: Cost, folder: Path) -> None:
     print("Whole processes")
-    warm = fit(case, folder, RUNS)
     row("mien fit", warm, f"{warm.seconds / peer.seconds:.2f} of nricp_amberg's time (goal: 0.7)")
-    cold = fit(case, folder, NUMBA_CACHE_DIR=folder / "no kernels yet")
+    cold = measure(*fit(case, folder), NUMBA_CACHE_DIR=folder / "no kernels yet")
     said = "says why" if "Compiling" in cold.log else "DOES NOT say why"
     row("the first mien fit", cold, f"{cold.seconds - warm.seconds:.1f} s more (goal: 20); {said}")
-    row("mien --help", typical(5, "-m", "mien", "--help"), "(goal: 0.3 s)")
+    row("mien --help", *in_turn(5, ("-m", "mien", "--help")), "(goal: 0.3 s)")
 
 
 def show_growth(folder: Path) -> None:
     print("mien fit of a coloured scan, at 10 times the points")
-    small, large = (simulated(folder / str(n), n, "color") for n in (POINTS, 10 * POINTS))
-    fit(small, folder)
-    usual, grown = fit(small, folder), fit(large, folder)
+    cases = (simulated(folder / str(count), count, "color") for count in (POINTS, 10 * POINTS))
+    usual, grown = in_turn(RUNS, *(fit(case, folder) for case in cases))
     row(f"{POINTS:,} points", usual)
     row(f"{10 * POINTS:,} points", grown, f"{grown.seconds / usual.seconds:.2f} times the time")
 
@@ -60,7 +55,5 @@ if __name__ == "__main__":
     given = parser.parse_args().case
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        case = given or simulated(scratch / "case", POINTS)
-        fit(case, scratch)  # Fills the caches.
-        compare_processes(case, compare_registration(case), scratch)
+        compare(given or simulated(scratch / "case", POINTS), scratch)
         show_growth(scratch)

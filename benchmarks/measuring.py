@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 REPORT = "report: "
@@ -47,10 +47,11 @@ def measure(*arguments: object, **environment: object) -> Cost:
     return Cost(facts.pop("seconds"), peak, usage.ru_utime + usage.ru_stime, facts, log)
 
 
-def typical(runs: int, *arguments: object, **environment: object) -> Cost:
-    """The run with the median time."""
-    costs = [measure(*arguments, **environment) for _ in range(runs)]
-    return sorted(costs, key=lambda cost: cost.seconds)[runs // 2]
+def in_turn(runs: int, *commands: Sequence[object]) -> list[Cost]:
+    """The median run of each. They take turns, so that a machine's slow minutes fall on all."""
+    rounds = [[measure(*command) for command in commands] for _ in range(runs)]
+    columns = zip(*rounds, strict=True)
+    return [sorted(costs, key=lambda cost: cost.seconds)[runs // 2] for costs in columns]
 
 
 def report(**facts: float) -> None:

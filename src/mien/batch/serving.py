@@ -17,6 +17,7 @@ from typing import BinaryIO
 
 from mien.batch.tasks import Task
 from mien.errors import InputError
+from mien.process import tune_process
 
 WATCH_SECONDS = 1.0
 IDLE_SECONDS = 300.0  # On a cluster, nothing else tells a worker that its batch was killed.
@@ -74,5 +75,6 @@ def _watch(drafts: Path) -> None:
 
 
 if __name__ == "__main__":
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     serve(Path(sys.argv[1]))

@@ -1,6 +1,6 @@
 """The `mien` command: arguments in, messages out."""
 
-from mien.cli.process import tune_process
+from mien.process import tune_process
 
 __all__ = ["main"]
 
