@@ -77,6 +77,8 @@ def fits(folder: Path, count: int, only: str) -> None:
     row(f"{count} scans, one worker", one := fit_all(scan, count, 1, only))
     two = fit_all(scan, count, 2, only)
     ratio = f"{one.seconds / two.seconds:.2f} times as fast (target {TARGET})"
+    ratio += f", {two.cpu_seconds / two.seconds:.2f} cores busy"
+    ratio += f", {two.cpu_seconds / one.cpu_seconds:.2f} times the CPU time"
     row(f"{count} scans, two workers", two, ratio)
     small = fit_all(scan, few, 1, only)
     row(f"{few} of them, one worker", small, f"{count} take {growth(one, small)}")
