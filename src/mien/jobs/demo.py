@@ -1,6 +1,7 @@
 """Simulate a scan, fit it like any other file, and film the head."""
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,8 @@ def run_demo(
     count: Count | None = None,
 ) -> Outcome:
     """All of `mien demo`: scan.ply, the five outputs of `mien fit` for it, and hello.mp4."""
-    progress, path, film = progress or silent, folder / "scan.ply", folder / "hello.mp4"
+    progress = cache(progress or silent)  # The simulation and the fit may both say they compile.
+    path, film = folder / "scan.ply", folder / "hello.mp4"
     check_outputs([path, film, *(folder / name for name in OUTPUTS)], force=force)
     with announcing_compilation(progress):
         progress("Simulating a scan of a made-up person")
