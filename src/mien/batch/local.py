@@ -8,17 +8,17 @@ from itertools import islice
 
 from mien.batch.tasks import Result, Results, Task
 from mien.batch.worker import Worker
+from mien.geometry.threads import core_count
 
 WORKER_BYTES = 1.5e9  # Room for a scan of a few million points.
 
 
 def default_workers() -> int:
     """One a core, as far as the memory goes."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if not hasattr(os, "sysconf"):
-        return cores or 1
+        return core_count()
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return max(min(cores or 1, int(memory / WORKER_BYTES)), 1)
+    return max(min(core_count(), int(memory / WORKER_BYTES)), 1)
 
 
 def run_locally(

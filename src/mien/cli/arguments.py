@@ -26,6 +26,12 @@ Units = Annotated[
     Literal["mm", "cm", "m", "in"] | None,
     typer.Option(help="The scan's unit.", show_default="from the head's size"),
 ]
+Hair = Annotated[
+    Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
+]
+TextureSize = Annotated[
+    int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")
+]
 View = Annotated[
     Literal["front", "three-quarter", "left", "right", "back"],
     typer.Option(help="The side of the head that a picture shows."),

@@ -4,11 +4,11 @@ import math
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Units
+from mien.cli.arguments import AsJson, Hair, Units
 from mien.cli.messages import Messages, reporting
 from mien.errors import InputError
 
@@ -54,9 +54,7 @@ def batch(
         float, typer.Option(metavar="SECONDS", help="Give up a scan that takes longer.")
     ] = 600,
     units: Units = None,
-    hair: Annotated[
-        Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
-    ] = "follow",
+    hair: Hair = "follow",
     texture_size: Annotated[
         int, typer.Option(metavar="PIXELS", min=64, max=8192, help="Side of the skin's texture.")
     ] = 2048,

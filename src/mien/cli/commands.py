@@ -2,7 +2,7 @@
 
 import signal
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -12,6 +12,7 @@ from mien.cli.arguments import (
     AsJson,
     Dense,
     Force,
+    Hair,
     HeadPath,
     Landmarks,
     Light,
@@ -19,6 +20,7 @@ from mien.cli.arguments import (
     Shading,
     Size,
     Texture,
+    TextureSize,
     Units,
     View,
     Wrinkles,
@@ -87,12 +89,8 @@ def fit(
     texture: Texture = None,
     landmarks: Landmarks = None,
     units: Units = None,
-    hair: Annotated[
-        Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
-    ] = "follow",
-    texture_size: Annotated[
-        int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")
-    ] = 2048,
+    hair: Hair = "follow",
+    texture_size: TextureSize = 2048,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Force, output_option
+from mien.cli.arguments import AsJson, Force, TextureSize, output_option
 from mien.cli.messages import reporting
 
 
@@ -19,9 +19,7 @@ def photos(
         Path | None,
         typer.Option(metavar="FILE", help="Measured rows of name, front x and y, side x and y."),
     ] = None,
-    texture_size: Annotated[
-        int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")
-    ] = 2048,
+    texture_size: TextureSize = 2048,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

@@ -17,13 +17,18 @@ Result = TypeVar("Result")
 MOST_THREADS = 8  # Beyond this the jobs here are too short to gain.
 
 
+def core_count() -> int:
+    """The cores that this process may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
 def thread_count() -> int:
-    """The cores that this process may use, or `MIEN_THREADS` where that is set."""
+    """One a core, or `MIEN_THREADS` where that is set."""
     chosen = os.environ.get("MIEN_THREADS", "")
     if chosen.isdecimal():
         return max(int(chosen), 1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS)
+    return min(core_count(), MOST_THREADS)
 
 
 def in_slices(work: Callable[[slice], Result], count: int) -> list[Result]:

@@ -26,6 +26,7 @@ from mien.jobs.preview import draw_preview
 from mien.jobs.progress import Outcome, Progress, report_bytes, silent
 from mien.jobs.rehearsal import compiling_ahead
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
+from mien.text import naming
 
 Units: TypeAlias = Literal["mm", "cm", "m", "in"]
 Hair: TypeAlias = Literal["follow", "ignore"]
@@ -55,7 +56,7 @@ def run_fit(
         start = time.perf_counter()
         scan = read_scan(path, texture)
         seconds = {"read": time.perf_counter() - start}
-        try:
+        with naming(path, NoHeadError):
             fitted = fit(
                 scan,
                 landmarks=landmarks,
@@ -64,8 +65,6 @@ def run_fit(
                 texture_size=texture_size,
                 progress=progress,
             )
-        except NoHeadError as error:
-            raise NoHeadError(f"{path}: {error}") from error
         progress("Writing the files")
         return _write_outputs(fitted, scan, folder, force, seconds)
 

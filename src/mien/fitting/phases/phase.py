@@ -28,6 +28,7 @@ from mien.geometry.cloud import Cloud
 from mien.geometry.easing import smoothstep
 from mien.geometry.heights import heights_above
 from mien.geometry.hierarchy import build_levels, displaced, surface_normals
+from mien.geometry.morphs import blend
 from mien.geometry.similarity import fit_similarity, robust_weights, scale_of, transform
 from mien.head.head import Head
 from mien.scan import Scan
@@ -103,8 +104,9 @@ def with_phase(head: Head, name: str, phase: Phase) -> Head:
     """The head with one more shape."""
     parts = dict(head.parts)
     for key, part in head.parts.items():
-        if moves := [w * part.shapes[n] for n, w in phase.weights.items() if n in part.shapes]:
-            parts[key] = replace(part, shapes={**part.shapes, name: np.sum(moves, axis=0)})
+        if phase.weights.keys() & part.shapes.keys():
+            offsets = blend(np.zeros_like(part.vertices), part.shapes, phase.weights)
+            parts[key] = replace(part, shapes={**part.shapes, name: offsets})
     skin = replace(head.skin, shapes={**head.skin.shapes, name: phase.offsets})
     return replace(head, skin=skin, parts=parts)
 
