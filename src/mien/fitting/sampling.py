@@ -8,7 +8,9 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.cloud import NEIGHBOURS, Cloud, choose, cloud_from_points, sample_triangles
+from mien.geometry.images import sample_image
 from mien.geometry.mesh import area_vectors
+from mien.geometry.pn_triangles import curved_points
 from mien.geometry.threads import ahead
 from mien.scan import Scan
 
@@ -74,14 +76,19 @@ def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
 
 def _sample_mesh(scan: Scan, triangles: Ints, chosen: Ints, count: int) -> Cloud:
     corners = scan.points[triangles[chosen]].astype(float)
-    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    lengths = edges.max(axis=1)
     own = np.arange(corners.size // 3).reshape(-1, 3)
     sound = area_vectors(corners.reshape(-1, 3), own).any(axis=1)
     if not sound.any():
         return _nothing()
     sound &= lengths < OVERLONG * np.quantile(lengths[sound], 0.9)
     cloud, owners, weights = sample_triangles(corners.reshape(-1, 3), own[sound], count)
-    return replace(cloud, colors=_colors_at(scan, triangles, chosen[sound][owners], weights))
+    if sound.sum() < count / 2:  # Finer facets hold too few samples to show.
+        points, normals = curved_points(corners[sound], owners, weights)
+        cloud = replace(cloud, points=points, normals=normals)
+    colors = _colors_at(scan, triangles, chosen[sound][owners], weights)
+    return replace(cloud, colors=colors, spacing=edges[sound].mean(axis=1)[owners])
 
 
 def _colors_at(scan: Scan, triangles: Ints, owners: Ints, weights: Floats) -> Pixels | None:
@@ -90,9 +97,7 @@ def _colors_at(scan: Scan, triangles: Ints, owners: Ints, weights: Floats) -> Pi
         colors = np.full((len(owners), 3), 128, np.uint8)
         for index, image in enumerate(scan.texture.images):
             here = scan.texture.triangle_image[owners] == index
-            texels = np.nan_to_num(uv[here, ::-1]) * (np.array(image.shape[:2]) - 1e-3)
-            rows, columns = texels.astype(int).T
-            colors[here] = image[rows, columns]
+            colors[here] = sample_image(image, np.nan_to_num(uv[here])).round()
         return colors
     if scan.colors is not None:
         blended: Floats = np.einsum("nc,ncd->nd", weights, scan.colors[triangles[owners]])

@@ -30,6 +30,7 @@ class Cloud:
         radii: (N,) of discs that together cover the surface.
         noise: (N,) the scatter of the points about the surface there.
         colors: (N, 3).
+        spacing: (N,) between the measured points there. Samples of a mesh may lie much closer.
     """
 
     points: Floats
@@ -37,6 +38,7 @@ class Cloud:
     radii: Floats
     noise: Floats
     colors: Pixels | None = None
+    spacing: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -46,7 +48,8 @@ class Cloud:
         colors = None if self.colors is None else self.colors.take(rows, axis=0)
         columns = (self.points, self.normals, self.radii, self.noise)
         points, normals, radii, noise = (column.take(rows, axis=0) for column in columns)
-        return type(self)(points, normals, radii, noise, colors)
+        spacing = None if self.spacing is None else self.spacing.take(rows)
+        return type(self)(points, normals, radii, noise, colors, spacing)
 
     @cached_property
     def tree(self) -> PointTree:
@@ -67,9 +70,9 @@ class Cloud:
         """The cloud under a similarity."""
         scale = scale_of(matrix)
         points, normals = transform(self.points, matrix), self.normals @ rotation_of(matrix).T
-        return replace(
-            self, points=points, normals=normals, radii=self.radii * scale, noise=self.noise * scale
-        )
+        spacing = None if self.spacing is None else scale * self.spacing
+        radii, noise = scale * self.radii, scale * self.noise
+        return type(self)(points, normals, radii, noise, self.colors, spacing)
 
     def thinned(self, count: int) -> Self:
         """At most `count` of the points, with discs grown to cover as much."""
@@ -117,7 +120,8 @@ def cloud_from_points(points: Floats, colors: Pixels | None = None) -> Cloud:
     )
     spiked = np.abs(heights) > SPIKE * noise + 0.25 * widths
     radii = COVER * widths * np.sqrt(np.pi / NEIGHBOURS)
-    cloud = Cloud(points, planes[:, :3], radii, noise, None if colors is None else colors[order])
+    colors = None if colors is None else colors[order]
+    cloud = Cloud(points, planes[:, :3], radii, noise, colors, radii / COVER)
     return cloud[~(lonely | spiked)]
 
 
