@@ -10,18 +10,18 @@ from scipy.spatial.transform import Rotation
 from mien.fitting.matches import ramp
 from mien.fitting.mould import SIDES, Mould, region
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.climbing import climb
+from mien.geometry.climbing import posterior_mean
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import robust_weights
 
 EARS = tuple(f"ear.{side}" for side in SIDES)
 SEEKERS = 60
-REACH, SAMPLES = 0.055, 6_000
+REACH, SAMPLES = 0.055, 12_000
 TOLERANCE = 0.004  # A normal that is 60° off counts as much as this distance.
 # How ears vary: shifts in metres, turns in radians, and logs of width, height and depth.
 SPREAD = np.array([0.005, 0.007, 0.007, 0.15, 0.22, 0.12, 0.15, 0.12, 0.12])
-TRIALS, GENERATIONS, CAUTION = 250, 7, 0.006
-LEAST_SCORE = 0.4
+TRIALS, TEMPERATURES, CAUTION = 256, np.geomspace(0.05, 0.015, 10), 0.006
+FOUND_SCORE = (0.32, 0.46)  # Of what is no ear, and of what surely is one.
 CLEAR_SCORE = (0.5, 0.68)  # Once in place: of an ear too vague to follow, and of a sharp one.
 # Square metres of scan that face the skull. Hair and smoothed-over ears have no back at all.
 CLEAR_BACK = (0.9e-4, 2.2e-4)
@@ -59,13 +59,14 @@ class EarSearch:
             places = centre + shifts[:, None] + (points - centre) @ maps
             return self._score(places, normals @ turns)
 
-        shifts, _, maps = _moves(climb(score, len(SPREAD), TRIALS, GENERATIONS, CAUTION)[None])
+        best = posterior_mean(score, len(SPREAD), TRIALS, TEMPERATURES, CAUTION)
+        shifts, _, maps = _moves(best[None])
         offsets: Floats = shifts[0] + (mould.control - centre) @ (maps[0] - np.eye(3))
         return offsets
 
-    def finds(self, mould: Mould) -> bool:
-        """Whether the scan has anything like an ear where the mould's now is."""
-        return bool(self._match(mould) > LEAST_SCORE)
+    def finds(self, mould: Mould) -> float:
+        """From 0 to 1: whether the scan has anything like an ear where the mould's now is."""
+        return float(ramp(self._match(mould), FOUND_SCORE))
 
     def clarity(self, mould: Mould) -> float:
         """From 0 to 1: the scan either matches the ear where it now is, or shows its back."""

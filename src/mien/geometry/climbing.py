@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import softmax
 
 from mien.geometry.arrays import Floats
 
+ADAPTATION = 0.5  # The share of the way that a covariance moves in one generation.
 ELITE_SHARE = 0.08
 WIDENING = 1.3  # Of the elite's covariance, so that the search does not close in too soon.
 
@@ -39,3 +41,23 @@ def climb(
 
     summits = np.array([summit(s) for s in (np.zeros((1, count)) if starts is None else starts)])
     return np.asarray(summits[worth(summits).argmax()])
+
+
+def posterior_mean(
+    score: Callable[[Floats], Floats], count: int, trials: int, temperatures: Floats, caution: float
+) -> Floats:
+    """As `climb`, but the trials are weighted by `exp(score / temperature)` and not picked.
+
+    The result changes smoothly with the score, and stays near the usual values along any direction
+    that the score leaves open. There is one generation for each of the falling temperatures.
+    """
+    half = np.linalg.qr(np.random.default_rng(0).standard_normal((trials // 2, count)))[0]
+    normal = np.sqrt(len(half)) * np.vstack([half, -half])  # Of exactly unit covariance.
+    mean, covariance = np.zeros(count), np.eye(count)
+    for temperature in temperatures:
+        tried = mean + normal @ np.linalg.cholesky(covariance).T
+        worth = score(tried) - caution * (tried**2).sum(axis=1)
+        weights = softmax(worth / temperature)
+        mean = weights @ tried
+        covariance += ADAPTATION * (np.cov(tried.T, aweights=weights, ddof=0) - covariance)
+    return mean
