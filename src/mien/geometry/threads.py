@@ -5,10 +5,10 @@ Plain threads over kernels that release the GIL compile several times faster tha
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -45,6 +45,13 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`work` of every item, in order, shared between the threads."""
     shares = in_slices(lambda share: [work(item) for item in items[share]], len(items))
     return [result for share in shares for result in share]
+
+
+def lazily(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """As `each`, for a caller that may stop early: a thread's worth of items is taken at a time."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, thread_count())):
+        yield from each(work, batch)
 
 
 def ahead(work: Callable[[], Result]) -> Callable[[], Result]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -19,6 +19,7 @@ from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import facing, principal_axes, similarity, sphere_directions
 from mien.geometry.splat import splat
+from mien.geometry.threads import lazily
 from mien.scan import Scan
 
 SCENE_SAMPLES = 120_000
@@ -80,22 +81,27 @@ class Search:
 def _sightings(cloud: Cloud) -> Iterator[Sighting]:
     # Colour usually helps, but can be a heat map, or a texture meant for another mesh.
     for colored in (False,) if cloud.colors is None else (True, False):
-        for view in islice(_face_views(cloud, colored), FOLLOW_UPS):
-            if sighting := sight(cloud, view, colored=colored):
-                yield sighting
+        follow_up, later = partial(sight, cloud, colored=colored), []
+        left = FOLLOW_UPS
+        for score, view in _face_views(cloud, colored):
+            if score > PROMISING and left:
+                left -= 1
+                yield from filter(None, [follow_up(view)])
+            elif score > HOPELESS:
+                later.append((score, view))
+        later.sort(key=lambda pair: -pair[0])
+        yield from filter(None, lazily(follow_up, (view for _, view in later[:left])))
 
 
-def _face_views(cloud: Cloud, colored: bool) -> Iterator[Floats]:
-    """Views that frame what the detector takes for a face: the promising ones first."""
-    ball, sparse = whole(cloud), cloud.thinned(SWEEP_SAMPLES)
-    later = []
-    for view in _views_around(ball, principal_axes(cloud.points)):
+def _face_views(cloud: Cloud, colored: bool) -> Iterator[tuple[float, Floats]]:
+    """From each side, the detector's best score, and the view that frames what gave it."""
+    sparse = cloud.thinned(SWEEP_SAMPLES)
+
+    def detect(view: Floats) -> tuple[float, Floats]:
         score, framed = _best_roll(portrait(splat(sparse, view, DETECTOR_SIZE), colored=colored))
-        if score > PROMISING:
-            yield framed @ view
-        elif score > HOPELESS:
-            later.append((score, framed @ view))
-    yield from (view for _, view in sorted(later, key=lambda pair: -pair[0]))
+        return score, framed @ view
+
+    return lazily(detect, _views_around(whole(cloud), principal_axes(cloud.points)))
 
 
 def _views_around(ball: Ball, axes: Floats) -> Iterator[Floats]:
