@@ -1,8 +1,11 @@
 """Finding a head wherever it is, and refusing all else."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from fit_truth import ROUGH_MM, in_head_space, landmark_error_mm, located
+from PIL import Image
 from props import NON_HEADS, box, egg
 from typer.testing import CliRunner
 
@@ -73,3 +76,7 @@ def test_a_refusal_exits_with_3_says_what_to_try_and_writes_nothing(tmp_path):
     assert result.exit_code == 3
     assert all(words in result.stderr for words in ("carton.xyz", "No head", "--landmarks"))
     assert list(tmp_path.iterdir()) == [path]
+    picture = Path(result.stderr.rsplit("saw it: ", 1)[1].strip())
+    with Image.open(picture) as image:
+        assert np.asarray(image).std() > 10
+    picture.unlink()

@@ -14,8 +14,10 @@ from fit_truth import (
     simulated,
     surface_error_mm,
 )
+from scipy.spatial.transform import Rotation
 
 from mien import NoHeadError
+from mien.fitting import register
 from mien.geometry.mesh import unit, vertex_normals
 from mien.geometry.similarity import transform
 from mien.jobs.simulate import FRONT, scan_person
@@ -140,5 +142,35 @@ def test_landmarks_from_three_clicks(clicked, simulation):
 
 def test_landmarks_that_miss_the_scan_are_refused(simulation):
     elsewhere = {name: place + 900 for name, place in clicks(simulation).items()}
-    with pytest.raises(NoHeadError, match="scan's coordinates"):
+    with pytest.raises(NoHeadError, match=r"do not lie on the scan: nose_tip.*scan's coordinates"):
         quick_fit(simulation.scan, landmarks=elsewhere)
+
+
+def test_a_wrong_landmark_is_named_and_left_out(simulation):
+    given = clicks(simulation) | {
+        "chin": simulation.landmarks[8],
+        "nose_base": simulation.landmarks[33],
+    }
+    inwards = unit(simulation.landmarks[[0, 16]].mean(axis=0) - given["nose_tip"])
+    fit = quick_fit(
+        simulation.scan, landmarks=given | {"nose_tip": given["nose_tip"] + 25 * inwards}
+    )
+    assert ["nose_tip" in warning for warning in fit.warnings] == [True]
+    assert fit.report()["check"] == ["landmarks"]
+    assert_right(fit, simulation, landmarks_mm=ROUGH_MM)
+
+
+def test_a_toddler_keeps_its_size_and_the_doubt_is_told():
+    toddler = simulated(7, size=0.6)
+    fit = quick_fit(toddler.scan)
+    assert fit.report()["unit"]["name"] == "mm"
+    assert "unit is in doubt" in fit.warnings[0]
+
+
+def test_the_order_of_triangles_and_the_pose_hardly_matter(simulation):
+    vertices, triangles = mesh_of(simulation)
+    generator = np.random.default_rng(0)
+    order, turn = generator.permutation(len(vertices)), Rotation.random(random_state=1).as_matrix()
+    other = Scan(vertices[order] @ turn, generator.permutation(np.argsort(order)[triangles]))
+    first, second = (register(scan).surface for scan in (Scan(vertices, triangles), other))
+    assert np.quantile(np.linalg.norm(first @ turn - second, axis=1), 0.999) < 2

@@ -44,9 +44,8 @@ def paint(scan: Scan, skin: FittedSkin, size: int, bald: bool) -> Material:
     """The skin's material, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
     marks = landmarks_on(skin.surface)
-    texture = paint_skin(
-        scan, placed, template, skin.control, skin.surface, skin.levels, marks, pose, size, bald
-    )
+    fitted = (template, skin.control, skin.surface, skin.levels, marks, pose)
+    texture = paint_skin(scan, placed, *fitted, size, bald, skin.occluded, skin.lumps)
     return Material(roughness=SKIN_ROUGHNESS, texture=texture)
 
 

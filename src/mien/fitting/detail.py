@@ -7,7 +7,7 @@ from scipy import sparse
 
 from mien.fitting.matches import cleanness, ramp
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.cloud import Cloud
+from mien.geometry.cloud import Cloud, sample_triangles
 from mien.geometry.diffusion import conjugate_gradients
 from mien.geometry.folds import fold_cosines, hinges
 from mien.geometry.heights import heights_above
@@ -23,16 +23,19 @@ ROUGH = 0.0005  # Scatter beyond the scan's noise at which a surface is hair, an
 SMOOTHNESS = 0.03  # Between the ends of an edge of USUAL_EDGE; shorter edges are tied harder.
 USUAL_EDGE = 0.001
 FADE = 0.002  # Draws offsets to zero where the scan has nothing.
+FAIRING_SAMPLES, FAIRING_NEIGHBOURS = 25_000, 60  # Together they smooth over about 10 mm.
+LEAST_FAIRING = 0.05
 FOLD_COSINE = 0.0  # No displacement may bend an edge past a right angle.
 UNFOLD_ROUNDS = 12
 
 
 def measure_detail(
-    control: Floats, levels: Sequence[Level], cloud: Cloud, share: Floats
+    control: Floats, levels: Sequence[Level], cloud: Cloud, share: Floats, faired: Floats
 ) -> tuple[tuple[Floats, ...], Floats]:
     """Offsets for each level, and the (V, 3) finest vertices that they give.
 
-    `share` is (N,): how much of the scan's detail each control vertex takes.
+    `share` is (N,): how much of the scan's detail each control vertex takes. So is
+    `faired`: how far it is smoothed instead, since an irregular mesh subdivides with ripples.
     """
     noise = float(np.median(cloud.noise))
     neighbours = int(np.clip(noise / NOISE_A_NEIGHBOUR, *NEIGHBOURS))
@@ -52,6 +55,8 @@ def measure_detail(
             * robust_weights(heights.scatter, ROUGH + 2 * noise)
         )
         offsets = share * smoothed(measured, confidence, vertices, joints[:, :2])
+        faired = level.spread(faired)
+        offsets += _fairing(vertices, normals, level.triangles, faired)
         detail.append(_unfolded(offsets, vertices, normals, joints))
         vertices = vertices + detail[-1][:, None] * normals
     return tuple(detail), vertices
@@ -65,6 +70,16 @@ def smoothed(offsets: Floats, confidence: Floats, vertices: Floats, edges: Ints)
     diagonal = matrix.diagonal()
     start = np.zeros(len(vertices))
     return conjugate_gradients(matrix.dot, confidence * offsets, start, lambda r: r / diagonal, 40)
+
+
+def _fairing(vertices: Floats, normals: Floats, triangles: Ints, weights: Floats) -> Floats:
+    """(V,) a share of the way to the moving-least-squares surface of the mesh's own samples."""
+    offsets, chosen = np.zeros(len(vertices)), np.flatnonzero(weights > LEAST_FAIRING)
+    if len(chosen):
+        own = sample_triangles(vertices, triangles, FAIRING_SAMPLES)[0]
+        heights = heights_above(own, vertices[chosen], normals[chosen], FAIRING_NEIGHBOURS, 0.02)
+        offsets[chosen] = (weights[chosen] - LEAST_FAIRING) * heights.offsets
+    return offsets
 
 
 def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, joints: Ints) -> Floats:

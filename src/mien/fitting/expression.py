@@ -6,17 +6,19 @@ the weights that the fit may choose.
 """
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from mien.fitting.lids import Lids, find_lids
-from mien.fitting.lips import read_lips
-from mien.fitting.marks import Pins, on_vertices
-from mien.fitting.mould import SIDES, Mould
-from mien.fitting.shape import Bounds
+from mien.fitting.lids import EyeState, Lids, find_lids
+from mien.fitting.lips import Reading, read_lips
+from mien.fitting.marks import Marks, Pins, on_vertices
+from mien.fitting.mould import IRIS_RADIUS, SIDES, Mould, region
+from mien.fitting.scan_quality import ScanQuality
 from mien.geometry.arrays import Floats
 from mien.geometry.cloud import Cloud
 from mien.template import load_template
 
 LID_TOPS, LID_BOTTOMS = [159, 386], [145, 374]  # Among the landmark network's marks.
+LEAST_SHOWN = 0.6  # The share of the eyes that must be left without what is in front of them.
 LID_WEIGHT = 3.0
 # For the upper and the lower lid of a shut eye: how far a blink draws it towards the nose, and
 # the part of it that is pinned. The seam runs on into wrinkles, so its outer end says little.
@@ -26,14 +28,31 @@ RELAXED_GAP = 0.0072  # Lids closer than this are taken to be squinting in the s
 MOST_SQUINT = 0.25  # by at most this much of a blink.
 
 
-def read_expression(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bounds, list[Pins]]:
-    """Bounds on the weights, and pins for lids and lips, from a cloud that a mould roughly fits.
+def read_expression(
+    mould: Mould,
+    cloud: Cloud,
+    unoccluded: Cloud,
+    clay: Marks | None,
+    painted: Marks | None,
+    quality: ScanQuality,
+    state: EyeState,
+) -> Reading:
+    """What the eyes and the mouth are doing, on a cloud that a mould roughly fits.
 
-    `clay` is the (468, 3) marks on its bare shape, if the network sees a face there.
+    `clay` and `painted` are the marks on its bare shape and in colour, where those show a face.
     """
-    bounds, pins = read_lips(mould, cloud, clay)
-    seen_gap = 0.0 if clay is None else float(np.mean(clay[LID_TOPS, 1] - clay[LID_BOTTOMS, 1]))
-    eyes = find_lids(cloud, np.array([_eye_centre(mould, side) for side in SIDES]), seen_gap)
+    mouth = read_lips(mould, cloud, clay, painted, quality.evenness)
+    gaps = np.zeros(1) if clay is None else clay.points[LID_TOPS, 1] - clay.points[LID_BOTTOMS, 1]
+    centres = np.array([_eye_centre(mould, side) for side in SIDES])
+    resolved = float(np.median(quality.reliability[region("eyelids") > 0.9]))
+    # Frames would pass for lids, but a scanned lens has the eye painted on it.
+    shown = _about_eyes(unoccluded, centres) > LEAST_SHOWN * _about_eyes(cloud, centres)
+    eyes = find_lids(unoccluded if shown else cloud, centres, float(gaps.mean()), resolved, state)
+    pins, warnings = list(mouth.pins), list(mouth.warnings)
+    if state == "auto" and not any(lids.certainty for lids in eyes):
+        taken = "shut" if eyes[0].shut else "open"
+        unclear = f"The scan hardly shows the eyes, which were taken to be {taken}."
+        warnings.append(("eyes", f"{unclear} If they are not, say so with --eyes."))
     # One squint for both, from the wider eye: a difference between them is the person's own.
     squint = min(e.certainty * np.clip(1 - e.gap / RELAXED_GAP, 0, MOST_SQUINT) for e in eyes)
     blinks = {}
@@ -41,7 +60,13 @@ def read_expression(mould: Mould, cloud: Cloud, clay: Floats | None) -> tuple[Bo
         blink = 1.0 if lids.shut else float(squint)
         blinks[f"eyeBlink{side.title()}"] = (blink, blink)
         pins += _pin_lids(mould, side, lids)
-    return {**bounds, **blinks}, pins
+    return Reading({**mouth.bounds, **blinks}, pins, warnings)
+
+
+def _about_eyes(cloud: Cloud, centres: Floats) -> int:
+    """How many points lie over the irises, seen from the front."""
+    front = cloud.points[cloud.points[:, 2] > centres[0, 2] - 0.02, :2]
+    return int((cdist(front, centres[:, :2]) < IRIS_RADIUS).sum())
 
 
 def _eye_centre(mould: Mould, side: str) -> Floats:

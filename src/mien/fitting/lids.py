@@ -5,7 +5,8 @@ from a shut one on clay. So a coloured eye goes to the iris network, and a bare 
 along its creases: an open eye has an arched one under the upper lid, and a shut eye has none.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -24,7 +25,8 @@ PHOTO_HALF_FIELD = 0.03  # The iris network was trained on crops 2.3 times the e
 SHUT_GAP = 0.0028  # The iris network leaves up to 2 mm between shut lids,
 NARROW_GAP = 0.006  # and up to this on pale lashes,
 SKIN_CONTRAST = 0.2  # but then all that lies between them is the colour of skin.
-LEAST_CONTRAST = 4.0  # Deviation of an eye's 8-bit brightness, below which it shows nothing.
+PAINTED_WINK = 1.0  # Unless their openness in colour differs by this, eyes are judged together.
+LEAST_CONTRAST = 0.03  # Deviation over mean of an eye's brightness, below which it shows nothing.
 FEWEST_COLORS = 150
 
 RELIEF_HALF_FIELD = 0.024
@@ -44,6 +46,9 @@ SEEN_GAP = (0.0066, 0.0072)  # The network sees up to 6.5 mm in shut eyes. More 
 SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
+LEAST_RESOLVED = 0.35  # A softer scan has no creases on open eyes either, so they are not missed.
+
+EyeState: TypeAlias = Literal["auto", "open", "shut"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,30 +73,56 @@ class Lids:
         return self.gap == 0
 
 
-def find_lids(cloud: Cloud, centres: Floats, seen_gap: float) -> list[Lids]:
-    """The outlines of the eyes near (2, 3) centres, on a cloud in head space.
+def find_lids(
+    cloud: Cloud, centres: Floats, seen_gap: float, resolved: float, state: EyeState
+) -> list[Lids]:
+    """The outlines of the eyes near (2, 3) centres.
 
-    `seen_gap` is the height of the eyes that the landmark network sees on the bare shape.
+    Args:
+        cloud: In head space.
+        centres: Of the left and the right eye.
+        seen_gap: The height of the eyes that the landmark network sees on the bare shape.
+        resolved: From 0 to 1, how well the scan's geometry would show a lid's margin.
+        state: Unless it is `auto`, this overrules what is seen.
     """
     patches = [cloud[np.linalg.norm(cloud.points - centre, axis=1) < 0.05] for centre in centres]
     traced = each(lambda eye: _trace(patches[eye], centres[eye]), range(len(centres)))
-    openness = np.array([trace.openness for trace in traced])
+    openness = _together(np.array([trace.openness for trace in traced]), WINK)
     openness += SEEN_OPEN * ramp(seen_gap, SEEN_GAP)
-    if np.ptp(openness) < WINK:
-        openness[:] = openness.mean()
-    bare = [t.opened if e > OPEN else t.shut for t, e in zip(traced, openness, strict=True)]
+    shut = (openness <= OPEN) & (resolved > LEAST_RESOLVED)
+    if state != "auto":
+        shut[:] = state == "shut"
+    bare = [t.shut if closed else t.opened for t, closed in zip(traced, shut, strict=True)]
+    sure = float(ramp(resolved, (0, 2 * LEAST_RESOLVED)))
+    bare = [replace(lids, certainty=sure * lids.certainty) for lids in bare]
     # Sharp creases place open lids more exactly than colour does, and a statue has no other.
     if all(lids.certainty == 1 and not lids.shut for lids in bare):
         return bare
-    seen = [_from_color(patch, centre) for patch, centre in zip(patches, centres, strict=True)]
-    return [painted or lids for painted, lids in zip(seen, bare, strict=True)]
+    seen = each(lambda eye: _from_color(patches[eye], centres[eye]), range(len(centres)))
+    found = {eye: reading for eye, reading in enumerate(seen) if reading}
+    shown = _together(np.array([openness for _, openness in found.values()]), PAINTED_WINK)
+    for (eye, (lids, _)), eye_openness in zip(found.items(), shown, strict=True):
+        if state == "shut" or (state == "auto" and eye_openness < 1):
+            seam = (lids.upper + lids.lower) / 2
+            bare[eye] = Lids(seam, seam, 1.0)
+        else:
+            bare[eye] = lids if lids.gap > SHUT_GAP else replace(traced[eye].opened, certainty=0.0)
+    return bare
 
 
-def _from_color(cloud: Cloud, centre: Floats) -> Lids | None:
+def _together(openness: Floats, wink: float) -> Floats:
+    """Each eye's openness, or their mean unless they differ by a `wink`, since those are rare."""
+    if len(openness) and np.ptp(openness) < wink:
+        return np.full(len(openness), openness.mean())
+    return openness
+
+
+def _from_color(cloud: Cloud, centre: Floats) -> tuple[Lids, float] | None:
+    """The outline that the iris network sees, and its openness: under one for a shut eye."""
     if cloud.colors is None:
         return None
     near = cloud.colors[np.linalg.norm(cloud.points[:, :2] - centre[:2], axis=1) < 0.015]
-    if len(near) < FEWEST_COLORS or near.mean(axis=1).std() < LEAST_CONTRAST:
+    if len(near) < FEWEST_COLORS or near.mean(axis=1).std() < LEAST_CONTRAST * near.mean():
         return None
     outwards = np.array([np.sign(centre[0]), 1])
     for _ in range(2):  # The second look is centred on what the first one found.
@@ -101,10 +132,9 @@ def _from_color(cloud: Cloud, centre: Floats) -> Lids | None:
         found = detect_lids(image[:, :: -int(outwards[0])])
         upper, lower = (centre[:2] + lid * outwards * (-1, 1) * PHOTO_HALF_FIELD for lid in found)
         centre = np.append((upper[0] + upper[-1]) / 2, centre[2])
-    lids, seam = Lids(upper, lower, 1.0), (upper + lower) / 2
+    lids = Lids(upper, lower, 1.0)
     contrast = Relief.of(cloud, centre, RELIEF_HALF_FIELD).contrast(upper, lower)
-    shut = lids.gap < SHUT_GAP or (lids.gap < NARROW_GAP and contrast < SKIN_CONTRAST)
-    return Lids(seam, seam, 1.0) if shut else lids
+    return lids, min(lids.gap / SHUT_GAP, max(lids.gap / NARROW_GAP, contrast / SKIN_CONTRAST))
 
 
 @dataclass(frozen=True, eq=False)

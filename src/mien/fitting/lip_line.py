@@ -1,5 +1,7 @@
 """Trace shut lips on a bare shape: their crease, its two ends, and the bulge on either side."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.polynomial import Polynomial
 
@@ -17,6 +19,8 @@ CORNERS, TOP, BOTTOM = [48, 54], [50, 51, 52], [56, 57, 58]  # iBUG indices.
 SEAM_WEIGHT, CORNER_WEIGHT, BORDER_WEIGHT = 2.5, 4.0, 0.8
 SHARP = (0.7, 0.92)  # Crease strengths at which its ends and borders say nothing, and most.
 SEAM_SHIFTS = np.linspace(-0.004, 0.004, 41)
+DARK_SHIFTS = np.linspace(-0.002, 0.002, 21)
+FAINTEST = 1e-3  # A line no stronger than this leaves the guess where it was.
 SEAM_DEPTH = 0.0004  # Lips meet this far behind the deepest point that a scanner sees.
 # Thin lips press together behind a shallow crease, and full ones part well inside a deep one. So
 # a margin keeps nearer the usual depth behind the lips' front than the crease does.
@@ -28,14 +32,29 @@ EVENNESS = 0.5
 SMILE_SPREAD = {"lip.upper": 0.006, "lip.lower": 0.003}
 CORNER_SHIFTS = np.linspace(-0.007, 0.007, 57)
 CORNER_FADE = 0.87  # The corner is where the crease has faded to this share of its strength.
+DEPTH_TOLERANCE = 0.008  # A crease that much deeper than the rest is seen through a hole.
 BORDER_STEPS = np.linspace(0.002, 0.017, 61)
 LEAST_BULGE = 0.17  # The red of a lip is at least this convex,
 BORDER_INSET = {1: 0.0005, -1: 0.0018}  # up to this far beyond its upper or lower border.
 
 
-def pin_lip_line(mould: Mould, relief: Relief, smile: float) -> tuple[list[Pins], float]:
-    """Pins that put a mould's shut lips on a relief's, and from 0 to 1 how sharp those are."""
-    seam = _seam(mould, relief)
+def crease_line(mould: Mould, relief: Relief) -> Polynomial:
+    """Y against X of the sharpest crease near where the mould's lips meet."""
+    upper, lower = (mould.control[load_template().loops[lip], :2] for lip in LIPS)
+    middle = (upper[:, 1] + np.interp(upper[:, 0], *lower.T)) / 2
+    return _ridge(relief.creases_at, upper[:, 0], middle, SEAM_SHIFTS)
+
+
+def dark_line(relief: Relief, guess: Floats) -> Polynomial:
+    """Y against X of the darkest line near a (K, 2) curve; the curve itself if there is none."""
+    across = np.linspace(guess[:, 0].min(), guess[:, 0].max(), 25)
+    return _ridge(relief.dark_lines_at, across, np.interp(across, *guess.T), DARK_SHIFTS)
+
+
+def pin_lip_line(
+    mould: Mould, relief: Relief, seam: Polynomial, smile: float
+) -> tuple[list[Pins], float]:
+    """Pins that put a mould's shut lips on a crease, and from 0 to 1 how sharp that is."""
     strength = float(np.median(relief.creases_at(np.column_stack(seam.linspace(40)))))
     sure = float(ramp(strength, SHARP))
     now = on_landmarks(mould, list(range(68))) @ mould.vertices
@@ -75,6 +94,8 @@ def _pin_margin(
     tapering = 1 - (template.vertices[loop, 0] / usual[1]) ** 2
     depths += sure * np.clip(recess - USUAL_RECESS, *RECESS_CHANGE) * RECESS_SHARE[lip] * tapering
     weights = SEAM_WEIGHT * ramp(relief.creases_at(places), (0.3, 0.8))
+    sinking = depths - mould.control[loop, 2]
+    weights *= np.abs(sinking - np.median(sinking)) < DEPTH_TOLERANCE
     targets = np.column_stack([places, depths - SEAM_DEPTH])
     return Pins(on_vertices(mould, loop), targets, weights, (EVENNESS * sure, 1, 1))
 
@@ -88,15 +109,16 @@ def _on(seam: Polynomial, across: Floats) -> Floats:
     return np.stack([across, seam(np.clip(across, *seam.domain))], axis=-1)
 
 
-def _seam(mould: Mould, relief: Relief) -> Polynomial:
-    """Y against X of the sharpest crease near where the mould's lips meet."""
-    upper, lower = (mould.control[load_template().loops[lip], :2] for lip in LIPS)
-    heights = (upper[:, 1] + np.interp(upper[:, 0], *lower.T))[:, None] / 2 + SEAM_SHIFTS
-    tried = np.stack(np.broadcast_arrays(upper[:, :1], heights), axis=-1)
-    scores = relief.creases_at(tried) * robust_weights(SEAM_SHIFTS, 3 * SEAM_SHIFTS.max())
-    # The sharpest creases all saturate, so take the middle of each one's width.
-    shares = np.maximum(scores - 0.7 * scores.max(axis=1, keepdims=True), 1e-9)
-    return Polynomial.fit(upper[:, 0], np.average(heights, axis=1, weights=shares), 4)
+def _ridge(
+    strength_at: Callable[[Floats], Floats], across: Floats, guess: Floats, shifts: Floats
+) -> Polynomial:
+    """Y against X of the strongest line within some shifts of the (K,) guessed heights."""
+    heights = guess[:, None] + shifts
+    tried = np.stack(np.broadcast_arrays(across[:, None], heights), axis=-1)
+    scores = strength_at(tried) * robust_weights(shifts, 3 * shifts.max())
+    # The sharpest lines all saturate, so take the middle of each one's width.
+    shares = np.maximum(scores - 0.7 * scores.max(axis=1, keepdims=True), 0) + FAINTEST
+    return Polynomial.fit(across, np.average(heights, axis=1, weights=shares), 4)
 
 
 def _corner(relief: Relief, seam: Polynomial, start: float, strength: float) -> float:

@@ -26,17 +26,23 @@ PROBES = 8_000
 STRETCH_COST = 0.02**2  # Of doubling a feature's size, as a squared distance at one vertex.
 SHIFT_COST = 0.5  # In vertices' worth: enough to hold a feature that the scan lacks.
 VAGUE_SAY = 0.2  # In where both ears go, against 1.2 for a clear ear.
-VAGUE_EAR_COST = 100.0  # Times the stretch cost: a vague ear is placed, but not pressed flat.
+VAGUE_COST = 100.0  # Times the stretch cost: a vague feature is placed, but not pressed flat.
 
 
-def fit_features(mould: Mould, cloud: Cloud, pins: list[Pins]) -> tuple[Mould, dict[str, float]]:
-    """The mould with its features on the scan's, and each ear's clarity from 0 to 1."""
+def fit_features(
+    mould: Mould, cloud: Cloud, pins: list[Pins], reliability: Floats
+) -> tuple[Mould, dict[str, float]]:
+    """The mould with its features on the scan's, and each ear's clarity from 0 to 1.
+
+    A nose or mouth of low (N,) `reliability` keeps more of its modelled shape.
+    """
     exposure, searches = mould.exposure, [EarSearch.about(ear, mould, cloud) for ear in EARS]
-    stretch = {"nose": STRETCH_COST, "mouth": STRETCH_COST}
+    sure = {name: np.average(reliability, weights=region(name)) for name in ("nose", "mouth")}
+    stretch = {name: STRETCH_COST * VAGUE_COST ** float(1 - sure[name]) for name in sure}
     mould = Mould(mould.control + _ear_offsets(mould, searches))
     for search in searches:
         if (clarity := search.clarity(mould)) > 0:
-            stretch[search.name] = STRETCH_COST * VAGUE_EAR_COST ** (1 - clarity)
+            stretch[search.name] = STRETCH_COST * VAGUE_COST ** (1 - clarity)
     mould = _fit_affine(mould, cloud, exposure, pins, stretch)
     return mould, {search.name: search.clarity(mould) for search in searches}
 

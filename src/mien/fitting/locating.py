@@ -7,10 +7,11 @@ import numpy as np
 
 from mien.errors import NoHeadError
 from mien.fitting.finding.search import Search
+from mien.fitting.given_landmarks import off_the_scan
+from mien.fitting.lids import EyeState
 from mien.fitting.likeness import HEAD_SAMPLES, Likeness, fit_likeness
 from mien.fitting.sampling import sampling_ahead
 from mien.fitting.stages import Stages
-from mien.fitting.verdict import objection
 from mien.geometry.arrays import Floats
 from mien.geometry.similarity import fit_similarity
 from mien.scan import Scan
@@ -19,7 +20,8 @@ from mien.template.landmarks import landmarks_on
 
 DETECTIONS_TRIED = 3
 ADVICE = (
-    "Crop the scan to the head, or name three or more points on the face with --landmarks. "
+    "If there is a head, crop the scan to it, keep its texture beside it, or name three or more "
+    "points on the face with --landmarks. "
     "In a large scene, --units narrows the search."
 )
 LANDMARK_ADVICE = (
@@ -29,7 +31,11 @@ LANDMARK_ADVICE = (
 
 
 def locate_head(
-    scan: Scan, landmarks: Mapping[int, Floats], metres: float | None, stage: Stages
+    scan: Scan,
+    landmarks: Mapping[int, Floats],
+    metres: float | None,
+    stage: Stages,
+    eyes: EyeState = "auto",
 ) -> tuple[Likeness, str]:
     """The shape fit, and what placed it: `landmarks`, `detector` or `silhouette`.
 
@@ -45,14 +51,11 @@ def locate_head(
             if (start := next(starts, None)) is None:
                 break
         with stage("shape"):
-            likeness = fit_likeness(sample, start[0], landmarks)
-            if likeness is None:
-                objections.append("the scan has almost no points there")
-            elif reason := objection(likeness, vouched=bool(landmarks)):
-                objections.append(reason)
-            else:
-                return likeness, start[1]
-    raise NoHeadError(_refusal(objections, bool(landmarks)))
+            likeness = fit_likeness(sample, start[0], landmarks, eyes)
+        if isinstance(likeness, Likeness):
+            return likeness, start[1]
+        objections.append(likeness)
+    raise NoHeadError(_refusal(objections, scan, landmarks))
 
 
 def _starts(
@@ -69,10 +72,11 @@ def _starts(
         yield matrix, "silhouette"
 
 
-def _refusal(objections: list[str], from_landmarks: bool) -> str:
-    if from_landmarks:
-        return f"No plausible head is at the landmarks: {objections[0]}. {LANDMARK_ADVICE}"
-    seen = "nothing in it looks like a face from any side"
+def _refusal(objections: list[str], scan: Scan, landmarks: Mapping[int, Floats]) -> str:
+    if landmarks:
+        strays = "".join(f"{sentence} " for sentence in off_the_scan(landmarks, scan.points))
+        return f"No plausible head is at the landmarks: {objections[0]}. {strays}{LANDMARK_ADVICE}"
+    seen = "Nothing in it looks like a face from any side"
     if objections:
-        seen = f"the most face-like part is not plausible: {objections[0]}"
-    return f"No head was found in the scan; {seen}. {ADVICE}"
+        seen = f"One part looked like a face at first, but {objections[0]}"
+    return f"No head was found in the scan. {seen}. {ADVICE}"

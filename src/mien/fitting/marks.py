@@ -12,10 +12,11 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-from mien.fitting.finding.sighting import front_view, look
+from mien.fitting.finding.sighting import SURE_PRESENCE, front_view, look
 from mien.fitting.mould import Mould
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.cloud import Cloud
+from mien.geometry.easing import smoothstep
 from mien.geometry.matches import Matches
 from mien.geometry.queries import blend_operator
 from mien.geometry.similarity import robust_weights, similarity, transform
@@ -28,20 +29,54 @@ SAMPLES = 40_000
 TOLERANCE = 0.005
 LONE_LASTING = 0.1
 WEIGHT = 0.25  # Against a vertex on the surface: neighbouring marks share most of their error.
+FACE_MIDDLE, FACE_RADIUS = np.array([0.0, 0.0, 0.09]), 0.06
+LEAST_CONTRAST = 0.04  # Deviation over mean of a face's brightness. Real ones have 0.1 and more.
+EYE_CORNERS, ABOVE_EYES = [33, 133, 362, 263], (0.008, 0.016)
 
 Axes: TypeAlias = tuple[float, float, float]
 
 
-def steady_marks(
-    cloud: Cloud, *, colored: bool = False, rough: bool = False
-) -> tuple[Floats, float]:
-    """(468, 3) marks averaged over a few views, fewer if `rough`, and the log odds of a face."""
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """The landmark network's reading of a face, averaged over a few views.
+
+    Attributes:
+        points: (468, 3).
+        presence: Its log odds that this is a face.
+        colored: Whether it saw the scan's colours, or clay.
+    """
+
+    points: Floats
+    presence: float
+    colored: bool
+
+
+def steady_marks(cloud: Cloud, *, colored: bool = False, rough: bool = False) -> Marks:
+    """Marks on a cloud in head space, from fewer views if `rough`."""
     front = cloud[cloud.points[:, 2] > 0].thinned(2 * SAMPLES)
     turns = Rotation.from_euler("yxz", GLANCES[1:3] if rough else GLANCES, degrees=True).as_matrix()
     views = [similarity(turn) @ front_view() for turn in turns]
     looks = each(lambda view: look(front, view, colored=colored, bridged=True), views)
     marks, presences = zip(*looks, strict=True)
-    return np.mean(marks, axis=0), float(np.mean(presences))
+    return Marks(np.mean(marks, axis=0), float(np.mean(presences)), colored)
+
+
+def face_marks(cloud: Cloud, *, colored: bool = False, rough: bool = False) -> Marks | None:
+    """As `steady_marks`, unless the network sees no face, or the cloud's colours hold none."""
+    if colored and not _has_features(cloud):
+        return None
+    marks = steady_marks(cloud, colored=colored, rough=rough)
+    seen = marks.presence > (SURE_PRESENCE if colored else 0) and np.isfinite(marks.points).all()
+    return marks if seen else None
+
+
+def _has_features(cloud: Cloud) -> bool:
+    """Whether the middle of the face has more than one colour. The network can read shading too."""
+    if cloud.colors is None:
+        return False
+    middle = np.linalg.norm(cloud.points[::8] - FACE_MIDDLE, axis=1) < FACE_RADIUS
+    brightness = cloud.colors[::8][middle].mean(axis=1)
+    return bool(middle.any() and brightness.std() > LEAST_CONTRAST * brightness.mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +119,20 @@ class Pins:
         return (self.places @ spread)[np.repeat(np.arange(len(self.targets)), 3)]
 
 
-def pin_marks(mould: Mould, scan_marks: Floats, *, rough: bool = False) -> Pins:
-    """Pair the scan's (468, 3) clay marks with the same marks on the mould."""
-    own = steady_marks(mould.cloud(SAMPLES), rough=rough)[0]
+def twin_marks(mould: Mould, marks: Marks, *, rough: bool = False) -> Floats:
+    """(468, 3) marks on the mould, drawn as the scan was for its own."""
+    cloud = mould.cloud(SAMPLES, colored=marks.colored)
+    return steady_marks(cloud, colored=marks.colored, rough=rough).points
+
+
+def pin_marks(mould: Mould, marks: Marks, own: Floats) -> Pins:
+    """Pair the scan's marks with the mould's `own` (468, 3) twins of them."""
     owners, places = mould.nearest(own)
     # Where the skin turns away, as along the jaw, a mark slips far for a small change of view.
     facing = np.clip(mould.face_normals[owners, 2] + 0.2, 0.1, 1) ** 2
-    targets = scan_marks - (own - places @ mould.vertices)
+    if marks.colored:  # Brows are marked by their hair, which says little of the form beneath.
+        facing *= 1 - 0.9 * smoothstep(own[:, 1] - own[EYE_CORNERS, 1].mean(), *ABOVE_EYES)
+    targets = marks.points - (own - places @ mould.vertices)
     return Pins(places, targets, WEIGHT * facing, lasting=LONE_LASTING)
 
 

@@ -1,5 +1,7 @@
 """How near a fitted surface is to its scan, and how much of it the scan covers."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from mien.fitting.mould import SIDES, Mould, region
@@ -19,6 +21,9 @@ REGIONS = {
 REACH = 0.006  # A vertex further than this from the scan is not covered by it.
 EXPOSED = 0.35  # No scanner sees the vertices with less exposure, so they are not missed.
 FACE_SAMPLES = 3_000
+
+Doubt: TypeAlias = tuple[str, str]
+"""What the user should check, if anything, and a warning that says why."""
 
 
 def errors_at(vertices: Floats, cloud: Cloud) -> Floats:

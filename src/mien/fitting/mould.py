@@ -10,16 +10,24 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import sparse
 
-from mien.geometry.arrays import Bools, Floats, Ints
+from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.cloud import Cloud, sample_triangles
+from mien.geometry.easing import smoothstep
 from mien.geometry.lattice import lattice_triangles
 from mien.geometry.mesh import area_vectors, unit, vertex_areas, vertex_normals
+from mien.geometry.neighbours import PointTree
 from mien.geometry.queries import blend_operator, closest_points, exposure
 from mien.template import load_template
+from mien.template.landmarks import landmarks_on
 
 SIDES = ("left", "right")
 CAP_ROWS = 5  # Between the lids.
 CAP_RADIUS = 0.009  # Between the eyeball's radius and the cornea's.
+IRIS_RADIUS = 0.0058
+SKIN, LIPS, DARK, WHITE = np.array(
+    [(204, 158, 133), (180, 108, 100), (60, 42, 32), (215, 205, 198)]
+)
+BROW_ENDS = [18, 19, 20, 21, 23, 24, 25, 26]  # The iBUG landmark at the end of each piece of brow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +96,31 @@ class Mould:
         owners, weights = closest_points(points, self.vertices, self.triangles)
         return owners, blend_operator(self.triangles[owners], weights, len(self.vertices))
 
-    def cloud(self, count: int) -> Cloud:
+    def cloud(self, count: int, *, colored: bool = False) -> Cloud:
         """Smoothly shaded samples of the front half, to be drawn as a scan is."""
-        front = self.triangles[(self.vertices[self.triangles, 2] > 0).any(axis=1)]
-        flat, owners, weights = sample_triangles(self.vertices, front, count)
-        smooth = np.einsum("nc,ncd->nd", weights, self.normals[front[owners]])
-        return Cloud(flat.points, unit(smooth + 0.3 * flat.normals), flat.radii, flat.noise)
+        front = np.flatnonzero((self.vertices[self.triangles, 2] > 0).any(axis=1))
+        flat, owners, weights = sample_triangles(self.vertices, self.triangles[front], count)
+        blend = blend_operator(self.triangles[front[owners]], weights, len(self.vertices))
+        colors = self._plain_colors(blend, self.on_eye[front[owners]]) if colored else None
+        normals = unit(blend @ self.normals + 0.3 * flat.normals)
+        return Cloud(flat.points, normals, flat.radii, flat.noise, colors)
+
+    def _plain_colors(self, blend: sparse.csr_array, on_eye: Bools) -> Pixels:
+        """(S, 3) skin with lips, brows and eyes, at (S, V) blends of the vertices."""
+        points, marks = blend @ self.vertices, landmarks_on(self.control)
+        brows = np.linspace(marks[[17, 18, 19, 20, 22, 23, 24, 25]], marks[BROW_ENDS], 6)
+        from_brow = PointTree(brows.reshape(-1, 3)).nearest(points, reach=0.01)[0]
+        pupils = marks[36:48].reshape(2, 6, 3).mean(axis=1)
+        from_pupil = np.linalg.norm(points[:, None, :2] - pupils[:, :2], axis=2).min(axis=1)
+        lines = region("nostrils")
+        for name in ("lid.upper.left", "lid.upper.right", "lip.upper", "lip.lower"):
+            lines[load_template().loops[name]] = 1
+        lips, lines = (blend @ (self.spread @ np.column_stack([region("lips"), lines]))).T
+        dark = np.maximum(0.7 * lines * ~on_eye, 0.8 * smoothstep(from_brow, 0.004, 0.001))
+        colors = SKIN + lips[:, None] * (LIPS - SKIN)
+        colors[on_eye] = np.where(from_pupil[on_eye, None] < IRIS_RADIUS, DARK, WHITE)
+        painted: Pixels = (colors + dark[:, None] * (DARK - colors)).astype(np.uint8)
+        return painted
 
 
 def region(*names: str) -> Floats:

@@ -8,6 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
 from mien.fitting.assembly import assemble_head, enlarged, paint, prepare, rig_skin
+from mien.fitting.lids import EyeState
+from mien.fitting.likeness import Likeness
 from mien.fitting.locating import locate_head
 from mien.fitting.measures import eye_points
 from mien.fitting.result import Fit, Record, Registration
@@ -16,7 +18,6 @@ from mien.fitting.skin import FittedSkin, fit_skin
 from mien.fitting.stages import Stages
 from mien.fitting.survey import Survey, survey_fit
 from mien.geometry.arrays import Floats
-from mien.geometry.cloud import Cloud
 from mien.geometry.similarity import scale_of, similarity, transform
 from mien.geometry.threads import ahead
 from mien.scan import Scan
@@ -29,6 +30,7 @@ def fit(
     landmarks: Mapping[int, Floats] | None = None,
     units: str | None = None,
     hair: str = "follow",
+    eyes: EyeState = "auto",
     texture_size: int = 2048,
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
@@ -37,7 +39,7 @@ def fit(
     # The matrices here are small: BLAS threads would only spin, and make sums vary in order.
     with threadpool_limits(1):
         ahead(lambda: prepare(texture_size))
-        found = _find_skin(scan, landmarks, units, hair, stage)
+        found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         rigging = stage.beside("rig", lambda: rig_skin(scan, found.skin, found.eye_points()))
         surveying = ahead(found.survey)
         with stage("texture"):
@@ -55,12 +57,13 @@ def register(
     landmarks: Mapping[int, Floats] | None = None,
     units: str | None = None,
     hair: str = "follow",
+    eyes: EyeState = "auto",
     progress: Callable[[str], None] | None = None,
 ) -> Registration:
     """`fit` without the rig and the paint."""
     stage = Stages(progress)
     with threadpool_limits(1):
-        found = _find_skin(scan, landmarks, units, hair, stage)
+        found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         with stage("verdict"):
             survey = found.survey()
     return _registration(scan, found, survey, stage)
@@ -68,10 +71,10 @@ def register(
 
 @dataclass(frozen=True, eq=False)
 class _Found:
-    """A fitted skin, the cloud that it was fitted to, and what placed it there."""
+    """A fitted skin, the model fit that it started from, and what placed it there."""
 
     skin: FittedSkin
-    cloud: Cloud
+    likeness: Likeness
     size: Size
     found_by: str
 
@@ -81,20 +84,27 @@ class _Found:
         return self.size.over_template / self.size.working
 
     def eye_points(self) -> Floats:
-        return self.size.working * eye_points(self.skin.moulds["global"], self.cloud)
+        if self.likeness.quality.evenness < 0.5:
+            return np.empty((0, 3))
+        return self.size.working * eye_points(self.skin.moulds["global"], self.likeness.unoccluded)
 
     def survey(self) -> Survey:
-        return survey_fit(self.skin, self.cloud, self.size)
+        return survey_fit(self.skin, self.likeness, self.size)
 
 
 def _find_skin(
-    scan: Scan, landmarks: Mapping[int, Floats] | None, units: str | None, hair: str, stage: Stages
+    scan: Scan,
+    landmarks: Mapping[int, Floats] | None,
+    units: str | None,
+    hair: str,
+    eyes: EyeState,
+    stage: Stages,
 ) -> _Found:
     _check_arguments(scan, units, hair)
-    likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage)
+    likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
     size = choose_size(scale_of(likeness.scan_to_head), units)
     skin = fit_skin(likeness, size.working, hair == "follow", stage)
-    return _Found(skin, likeness.cloud, size, found_by)
+    return _Found(skin, likeness, size, found_by)
 
 
 def _check_arguments(scan: Scan, units: str | None, hair: str) -> None:
@@ -118,5 +128,5 @@ def _registration(scan: Scan, found: _Found, survey: Survey, stage: Stages) -> R
         landmarks_on(surface),
         skin.expression,
         (*scan.warnings, *survey.warnings),
-        Record(found.size, found.found_by, survey.distances, survey.coverage, stage.seconds),
+        Record(found.size, found.found_by, survey, stage.seconds),
     )

@@ -17,6 +17,8 @@ SMOOTHING = np.array([0.0006, 0.0011])
 DEEPEST = 0.025  # Anything further back is seen through a hole.
 BESIDE = np.array([0, 0.003])
 SHARP_CREASE = 350.0  # Radians a metre. No crease counts for much more than this one.
+SHARP_LINE = 2e5  # The same for the logarithm of brightness, over a square metre.
+DARKEST = 0.2  # Of the mean brightness: added before logarithms are taken.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,13 @@ class Relief:
         """The creases at (..., 2) X and Y."""
         return self._read(self.creases, places)
 
+    def dark_lines_at(self, places: Floats) -> Floats:
+        """From -1 on a sharp light line across the face to 1 on a dark one, at (..., 2) places."""
+        brightness = self.colors.mean(axis=2)
+        logs = np.log(brightness + DARKEST * brightness.mean() + 1e-6)
+        curvature = ndimage.gaussian_filter(logs, SMOOTHING / PIXEL, order=(2, 0)) / PIXEL**2
+        return self._read(np.tanh(curvature / SHARP_LINE), places)
+
     def depth_at(self, places: Floats) -> Floats:
         return self._read(self.depth, places)
 
@@ -68,7 +77,7 @@ class Relief:
         inside = self._colors_at(np.vstack([0.8 * upper + 0.2 * lower, 0.2 * upper + 0.8 * lower]))
         usual = np.median(self._colors_at(np.vstack([upper + BESIDE, lower - BESIDE])), axis=0)
         unlike = np.linalg.norm(inside - usual, axis=1)
-        return float(np.median(unlike) / (np.linalg.norm(usual) + 0.02))
+        return float(np.median(unlike) / (np.linalg.norm(usual) + 0.01))
 
     def _colors_at(self, places: Floats) -> Floats:
         return np.stack([self._read(c, places) for c in self.colors.transpose(2, 0, 1)], axis=1)

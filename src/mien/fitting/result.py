@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mien.fitting.size import Size
+from mien.fitting.survey import Survey
 from mien.geometry.arrays import Floats, Ints
 from mien.head.head import Head
 
@@ -34,15 +35,25 @@ class Registration:
 
     def report(self) -> dict[str, Any]:
         """The content of report.json."""
-        record = self._record
+        record, survey = self._record, self._record.survey
         return {
             "scan_to_head": self.scan_to_head.tolist(),
             "landmarks": self.landmarks.tolist(),
             "scan_expression": {name: round(w, 3) for name, w in self.expression.items()},
             "unit": {"name": record.size.unit, "why": record.size.why},
             "found_by": record.found_by,
-            "distances_mm": {name: round(1000 * d, 4) for name, d in record.distances.items()},
-            "coverage": {name: round(share, 3) for name, share in record.coverage.items()},
+            "distances_mm": {name: round(1000 * d, 4) for name, d in survey.distances.items()},
+            "coverage": {name: round(share, 3) for name, share in survey.coverage.items()},
+            "scan_quality": {
+                "grade": survey.grade,
+                "regions": {
+                    name: {f"{figure}_mm": round(1000 * v, 2) for figure, v in figures.items()}
+                    for name, figures in survey.regions.items()
+                },
+            },
+            "face_mm": {side: round(1000 * length) for side, length in survey.sides.items()},
+            "verdict": "check" if survey.faults else "good",
+            "check": list(survey.faults),
             "warnings": list(self.warnings),
             "seconds": {name: round(taken, 3) for name, taken in record.seconds.items()},
         }
@@ -67,6 +78,5 @@ class Record:
 
     size: Size
     found_by: str
-    distances: Mapping[str, float]
-    coverage: Mapping[str, float]
+    survey: Survey
     seconds: Mapping[str, float]

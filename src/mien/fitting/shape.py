@@ -71,18 +71,21 @@ def fit_shape(
     pins: Sequence[Pins],
     tolerances: Sequence[float],
     bounds: Bounds,
+    belief: Floats | None = None,
 ) -> Shape:
-    """Improve a shape: one step for each tolerance, keeping the weights within bounds."""
+    """Improve a shape: one step for each tolerance, keeping the weights within bounds.
+
+    `belief` is (N,): the weight of the scan's surface about each vertex, if that is not one.
+    """
     cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure
     probes = choose_probes(shape.mould, cloud.moved(shape.motion), PROBES)
     probes = probes.moved(np.linalg.inv(shape.motion))
     for tolerance in tolerances:
         mould, motion = shape.mould, shape.motion
         surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
-        pulls = [
-            _trusted(surface),
-            *(pin.matches(mould, motion) for pin in pins),
-        ]
+        if belief is not None:
+            surface = surface.weighted(surface.places @ belief)
+        pulls = [_trusted(surface), *(pin.matches(mould, motion) for pin in pins)]
         shape = step_shape(shape, Matches.joined(pulls), bounds)
     return shape
 

@@ -9,16 +9,19 @@ from mien.fitting.detail import measure_detail
 from mien.fitting.hair import bald, swell_to_hair
 from mien.fitting.likeness import Likeness
 from mien.fitting.local import fit_features
-from mien.fitting.mould import Mould
+from mien.fitting.mould import Mould, region
 from mien.fitting.stages import Stages
-from mien.fitting.trust import share_of_detail, trust_for_warp
+from mien.fitting.trust import plain_skin, share_of_detail, trust_for_warp
 from mien.fitting.warp import warp
-from mien.geometry.arrays import Floats
+from mien.geometry.arrays import Bools, Floats
+from mien.geometry.easing import smoothstep
 from mien.geometry.hierarchy import Level, build_levels
 from mien.geometry.similarity import similarity
 from mien.template import load_template
 
 LEVELS = 2
+OCCLUDER_FOOT = (0.009, 0.004)  # Distances from it at which the scan's form counts fully, and not.
+OCCLUDER_STAIN = 0.002  # Its colour does not count this near.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class FittedSkin:
         expression: ARKit weights by name.
         moulds: The control mesh after each stage, at the template's size.
         ears: How clearly the scan shows each ear, from 0 to 1.
+        occluded: (V,) where the scan shows something in front of the face.
+        lumps: The deviation of the scan's errors that the skin does not follow.
     """
 
     scan_to_head: Floats
@@ -44,21 +49,28 @@ class FittedSkin:
     expression: Mapping[str, float]
     moulds: Mapping[str, Mould]
     ears: Mapping[str, float]
+    occluded: Bools
+    lumps: float
 
 
 def fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
     """Fit at the template's size, so that no tolerance depends on the unit; then enlarge."""
-    cloud, pins, shape, template = likeness.cloud, likeness.pins, likeness.shape, load_template()
+    cloud, pins, shape = likeness.unoccluded, likeness.pins, likeness.shape
+    quality, labels, template = likeness.quality, likeness.labels, load_template()
     with stage("local"):
-        local, ears = fit_features(shape.mould, cloud, pins)
+        local, ears = fit_features(shape.mould, cloud, pins, quality.reliability)
     with stage("global"):
         dressed, ignored = swell_to_hair(local, cloud) if follow_hair else bald(local)
-        trust = trust_for_warp(ears, ignored)
+        hidden = smoothstep(labels.clearance(labels.occluders, local.control), *OCCLUDER_FOOT)
+        hidden *= 1 - region("scalp")
+        trust = trust_for_warp(ears, ignored, quality.reliability * (1 - hidden))
         warped = warp(dressed, cloud, trust, pins)
     with stage("detail"):
         levels = build_levels(template.triangles, LEVELS)
         share = share_of_detail(warped, cloud, trust.belief, shape.expression)
-        detail, surface = measure_detail(warped.control, levels, cloud, share)
+        detail, surface = measure_detail(
+            warped.control, levels, cloud, share, plain_skin() * (1 - trust.belief)
+        )
     aligned = Mould(template.vertices)
     return FittedSkin(
         similarity(np.eye(3), size) @ likeness.scan_to_head,
@@ -69,4 +81,6 @@ def fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages) 
         shape.expression,
         {"alignment": aligned, "shape": shape.mould, "local": local, "global": warped},
         ears,
+        labels.clearance(labels.occluders, surface) < OCCLUDER_STAIN,
+        size * quality.lumps,
     )

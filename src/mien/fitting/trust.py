@@ -20,6 +20,8 @@ EAR_SURROUND = 0.012  # The scan is as doubtful this far about a doubtful ear.
 NECK_FIRMNESS = 12.0  # A neck is plain, and whatever is not plain there is a collar.
 SCALP_FIRMNESS = 10.0  # Tufts and spikes of hair are not followed.
 RIM_FIRMNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
+# Where the scan is unreliable, these leave it only the forms that are wider than a lump.
+LEAST_BELIEF, WEAK_FIRMNESS = 0.06, 100.0
 UNSEEN = (0.03, 0.2)  # Exposures at which a vertex takes no detail, and all of it.
 # Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.
 BARE = (0.0005, 0.0002)
@@ -36,16 +38,16 @@ class Trust:
     firmness: Floats
 
 
-def trust_for_warp(ears: Mapping[str, float], ignored: Floats) -> Trust:
-    """`ears` says, from 0 to 1, how clearly the scan shows each ear. `ignored` is (N,)."""
-    belief = 1 - ignored
+def trust_for_warp(ears: Mapping[str, float], ignored: Floats, reliability: Floats) -> Trust:
+    """`ears` says, from 0 to 1, how clearly the scan shows each ear. The others are (N,)."""
+    belief = (1 - ignored) * (LEAST_BELIEF + (1 - LEAST_BELIEF) * reliability)
     firmness = 1 + (NECK_FIRMNESS - 1) * region("neck") + (SCALP_FIRMNESS - 1) * region("scalp")
     for opening in load_template().openings.values():
         firmness[opening.rings[: opening.margin + 3]] = RIM_FIRMNESS
     for ear, clarity in ears.items():
         belief *= 1 - (1 - clarity) * around(ear, EAR_SURROUND)
         firmness *= (EAR_FIRMNESS[0] ** (1 - clarity) * EAR_FIRMNESS[1] ** clarity) ** region(ear)
-    return Trust(belief, firmness)
+    return Trust(belief, np.maximum(firmness, WEAK_FIRMNESS ** (1 - reliability)))
 
 
 def share_of_detail(
@@ -61,6 +63,12 @@ def share_of_detail(
         share[opening.rings[opening.margin :][: len(rising)]] *= np.array(rising)[:, None]
     dressed = (1 - _bareness(mould, cloud)) * ramp(region("face", "ear"), (0.9, 0.3))
     return share * (1 - dressed) * (1 - region("socket", "mouth_cavity"))
+
+
+def plain_skin() -> Floats:
+    """(N,) one on the cheeks, brow and chin, which have no creases of their own."""
+    features = np.max([around(name, 0.006) for name in ("eyelids", "lips", "nose", "ear")], axis=0)
+    return np.asarray(region("face") * (1 - features))
 
 
 def _bareness(mould: Mould, cloud: Cloud) -> Floats:

@@ -17,6 +17,7 @@ from mien.export.ply import ply_bytes
 from mien.files import PathLike, check_outputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
+from mien.fitting.lids import EyeState as Eyes
 from mien.geometry.arrays import Floats
 from mien.geometry.png import png_bytes
 from mien.geometry.threads import ahead
@@ -24,6 +25,7 @@ from mien.head.archive import MOST_TEXTURE_SIZE
 from mien.head.saving import encode_head
 from mien.jobs.preview import draw_preview
 from mien.jobs.progress import Outcome, Progress, report_bytes, silent
+from mien.jobs.refusal import showing_refused
 from mien.jobs.rehearsal import compiling_ahead
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 from mien.text import naming
@@ -43,25 +45,27 @@ def run_fit(
     landmarks: Path | None = None,
     units: Units | None = None,
     hair: Hair = "follow",
+    eyes: Eyes = "auto",
     texture_size: int = 2048,
     force: bool = False,
     progress: Progress | None = None,
 ) -> Outcome:
     """All of `mien fit`. Outputs that may not be written are refused before any slow work."""
     progress = progress or silent
-    _check_options(units, hair, texture_size)
+    _check_options(units, hair, eyes, texture_size)
     inputs = [given for given in (path, texture, landmarks) if given]
     check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
     with compiling_ahead(progress):
         start = time.perf_counter()
         scan = read_scan(path, texture)
         seconds = {"read": time.perf_counter() - start}
-        with naming(path, NoHeadError):
+        with naming(path, NoHeadError), showing_refused(scan):
             fitted = fit(
                 scan,
                 landmarks=landmarks,
                 units=units,
                 hair=hair,
+                eyes=eyes,
                 texture_size=texture_size,
                 progress=progress,
             )
@@ -75,6 +79,7 @@ def fit(
     landmarks: Mapping[str, ArrayLike] | PathLike | None = None,
     units: Units | None = None,
     hair: Hair = "follow",
+    eyes: Eyes = "auto",
     texture_size: int = 2048,
     progress: Progress | None = None,
 ) -> Fit:
@@ -86,6 +91,7 @@ def fit(
             face that is not found unaided.
         units: The scan's unit of length. The default is the one that makes the head a human size.
         hair: Whether to `follow` hair as a smooth shell, or `ignore` it for a bald skull.
+        eyes: Whether the scan's eyes are `open` or `shut`, where `auto` finds the wrong one.
         texture_size: Pixels along each side of the skin's texture.
         progress: Called with the name of each stage as it starts.
 
@@ -93,10 +99,16 @@ def fit(
         NoHeadError: No plausible head was found.
         InputError: An argument makes no sense.
     """
-    _check_options(units, hair, texture_size)
+    _check_options(units, hair, eyes, texture_size)
     points = given_landmarks(landmarks)
     return fitting.fit(
-        scan, landmarks=points, units=units, hair=hair, texture_size=texture_size, progress=progress
+        scan,
+        landmarks=points,
+        units=units,
+        hair=hair,
+        eyes=eyes,
+        texture_size=texture_size,
+        progress=progress,
     )
 
 
@@ -153,10 +165,12 @@ def check_texture_size(texture_size: int) -> None:
         raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
 
 
-def _check_options(units: Units | None, hair: Hair, texture_size: int) -> None:
+def _check_options(units: Units | None, hair: Hair, eyes: Eyes, texture_size: int) -> None:
     check_units(units)
     if hair not in get_args(Hair):
         raise InputError(f"`hair` is {hair!r}. Choose {' or '.join(get_args(Hair))}.")
+    if eyes not in get_args(Eyes):
+        raise InputError(f"`eyes` is {eyes!r}. Choose from {', '.join(get_args(Eyes))}.")
     check_texture_size(texture_size)
 
 

@@ -83,7 +83,7 @@ def fit_phase(
             start = _first_act(head, to_work, likeness, units)
             act = acted(start, likeness.cloud, likeness.pins, _bounds(likeness))
             cloud, pins = likeness.cloud.moved(act.motion), likeness.pins
-            trust = trust_for_warp({}, 1 - freedom())
+            trust = trust_for_warp({}, 1 - freedom(), likeness.quality.reliability)
             firm = replace(trust, firmness=FIRMNESS * trust.firmness)
             warped = warp(act.mould, cloud, firm, [pin.moved(act.motion) for pin in pins])
             rough = act.mould.control + _allowed(warped.control - act.mould.control, act)

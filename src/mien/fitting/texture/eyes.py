@@ -30,8 +30,8 @@ LEAST_GREYING = 0.08  # And this much less red than the lids, as a logarithm.
 WHITE = (218.0, 207.0, 197.0)
 TINT_KEPT = 0.3
 MOST_GAIN = 1.45
-DARKEST_IRIS = 62.0  # Mean of its channels. Any darker, and it is lost about the pupil.
-DIMMEST_WHITE = 0.72  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
+DARKEST_IRIS = 0.24  # Of the white. Any darker, and it is lost about the pupil.
+DIMMEST_WHITE = 0.45  # Of `WHITE`: in a dimly lit scan, bright eyes would stare.
 OVER_LIDS = 1.45  # A white that was not seen is this much lighter than the skin about it.
 
 
@@ -77,7 +77,7 @@ def eye_colors(
     sclera = (WHITE + TINT_KEPT * (white * gain - WHITE)) * np.clip(
         MOST_GAIN / gain, DIMMEST_WHITE, 1
     )
-    iris *= max(np.clip(gain, 1, MOST_GAIN), DARKEST_IRIS / max(iris.mean(), DIM))
+    iris *= max(np.clip(gain, 1, MOST_GAIN), DARKEST_IRIS * sclera.mean() / max(iris.mean(), DIM))
     return _color(iris), _color(sclera)
 
 

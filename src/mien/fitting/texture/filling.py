@@ -21,6 +21,7 @@ LID_FADE = 5 * MM  # Short, or the shadow of an open eye's crease would darken t
 LID = (12 * MM, 6 * MM)  # Distances from a margin between which skin becomes lid.
 FRINGE = (45 * MM, 25 * MM)  # Distances from the scalp between which dark colour becomes hair.
 DARKEST_LID = -0.2  # As a logarithm. Any darker, and a blink shows a black eye.
+BROW_SHADES = (-0.15, -0.3)  # Logarithms between which skin in shadow becomes hair.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 
@@ -61,6 +62,9 @@ def filling(
     )  # Stray locks would smudge.
     plain = Filling(skin, hair, np.ones(colors.shape, np.float32))
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
+    # Above the eyes, what is dark is a brow or a fringe, and neither goes on up the forehead.
+    high = (canvas.generic[:, 1] > canvas.template.eye_centres[0, 1]) & (hairiness < 0.2)
+    trusted = trusted * (1 - high * smoothstep(ratios.mean(axis=1), *BROW_SHADES))
     # The sides of a head are seldom lit like its cheeks, and the back should match the sides.
     away = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
     weights = canvas.areas * trusted * (hairiness < 0.2) * (away > 0)

@@ -11,9 +11,9 @@ from mien.fitting.texture.filling import filling
 from mien.fitting.texture.hair import grow_hair, is_covered
 from mien.fitting.texture.lids import lid_tints
 from mien.fitting.texture.palette import Palette, read_palette
-from mien.fitting.texture.sources import Source, color_source
+from mien.fitting.texture.sources import Source, color_source, masked
 from mien.fitting.texture.trust import clear_of_hair, trust
-from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.arrays import Bools, Floats, Pixels
 from mien.geometry.hierarchy import Level, build_levels, displaced
 from mien.scan.scan import Scan
 from mien.template.template import Template
@@ -33,6 +33,8 @@ def paint_skin(
     expression: Mapping[str, float],
     size: int = 2048,
     bald: bool = False,
+    occluded: Bools | None = None,
+    lumps: float = 0.0,
 ) -> Pixels:
     """The (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
 
@@ -47,9 +49,12 @@ def paint_skin(
         expression: The scan's ARKit weights.
         size: Texels along a side.
         bald: Whether to paint skin where the scan has hair.
+        occluded: (V,) where the scan's colour is that of something in front of the skin.
+        lumps: The deviation of the scan's errors that the surface does not follow.
     """
     canvas = Canvas(template, control, levels, surface)
-    if source := color_source(scan, scan_to_head, canvas):
+    if source := color_source(scan, scan_to_head, canvas, lumps):
+        source = source if occluded is None else masked(source, occluded)
         return paint_from(source, canvas, landmarks, expression, size, bald)
     return plain_skin(template, control, landmarks, size)
 

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from mien.fitting.texture.canvas import MM, Canvas, Spots
-from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.cloud import choose
 from mien.geometry.images import sample_image
 from mien.geometry.mesh import unit
@@ -26,6 +26,7 @@ Source: TypeAlias = Callable[[Spots], tuple[Floats, Floats]]
 REACH = 4 * MM
 NECK_REACH = 8 * MM
 SCALP_REACH = 25 * MM
+LUMP_REACH = 2.5  # So many deviations of a scan's lumps are added.
 
 SAME_WAY = 0.25  # The least cosine between the skin's normal and the scan's.
 CONSISTENT = 0.8  # If this share of a mesh winds one way, the rest is seen from behind.
@@ -38,15 +39,20 @@ GAP = 2.5  # Spacings from the nearest point at which a cloud has a hole,
 SMALLEST_GAP = 2 * MM  # but no less than this, as parts of a dense cloud may be much sparser.
 
 
-def color_source(scan: Scan, scan_to_head: Floats, canvas: Canvas) -> Source | None:
-    """What colours the canvas, or None if no coloured part of the scan comes near it."""
+def color_source(
+    scan: Scan, scan_to_head: Floats, canvas: Canvas, lumps: float = 0.0
+) -> Source | None:
+    """What colours the canvas, or None if no coloured part of the scan comes near it.
+
+    `lumps` is the deviation of the scan's errors that the canvas does not follow.
+    """
     if scan.texture is None and scan.colors is None:
         return None
     points = transform(scan.points, scan_to_head).astype(np.float32)
     low, high = canvas.vertices.min(axis=0) - SCALP_REACH, canvas.vertices.max(axis=0) + SCALP_REACH
     near = ((points > low) & (points < high)).all(axis=1)
     reach = REACH + canvas.region("neck") * (NECK_REACH - REACH)
-    reach += canvas.region("scalp") * (SCALP_REACH - REACH)
+    reach += canvas.region("scalp") * (SCALP_REACH - REACH) + LUMP_REACH * lumps
     if scan.triangles is not None and len(scan.triangles):
         kept = near[scan.triangles].any(axis=1)
         if scan.texture is not None and scan.colors is None:
@@ -65,6 +71,17 @@ def color_source(scan: Scan, scan_to_head: Floats, canvas: Canvas) -> Source | N
         return None
     chosen = np.flatnonzero(near)[choose(int(near.sum()), MOST_POINTS)]
     return _cloud_source(points[chosen], scan.colors[chosen].astype(np.float32), canvas, reach)
+
+
+def masked(source: Source, hidden: Bools) -> Source:
+    """The source, with nothing found about the (V,) hidden vertices."""
+    shown = (~hidden).astype(np.float32)
+
+    def visible(spots: Spots) -> tuple[Floats, Floats]:
+        colors, found = source(spots)
+        return colors, found * (spots.read(shown) > 0.99)
+
+    return visible if hidden.any() else source
 
 
 @dataclass(frozen=True, eq=False)
