@@ -2,7 +2,7 @@
 
 import signal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -90,6 +90,10 @@ def fit(
     landmarks: Landmarks = None,
     units: Units = None,
     hair: Hair = "follow",
+    eyes: Annotated[
+        Literal["auto", "open", "shut"],
+        typer.Option(help="Whether the scan's eyes are open, where that is found wrongly."),
+    ] = "auto",
     texture_size: TextureSize = 2048,
     force: Force = False,
     as_json: AsJson = False,
@@ -100,6 +104,7 @@ def fit(
     """
     with reporting(as_json) as messages:
         from mien.jobs.fit import run_fit
+        from mien.jobs.summary import summary
 
         outcome = run_fit(
             scan,
@@ -108,11 +113,13 @@ def fit(
             landmarks=landmarks,
             units=units,
             hair=hair,
+            eyes=eyes,
             texture_size=texture_size,
             force=force,
             progress=messages.progress,
         )
         messages.wrote(outcome.files, outcome.report)
+        messages.summarise(summary(outcome.report))
 
 
 app.command()(photos)

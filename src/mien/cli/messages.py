@@ -83,6 +83,10 @@ class Messages:
             _print_json({"error": message, "exit_code": code})
         return typer.Exit(code)
 
+    def summarise(self, lines: Mapping[str, str]) -> None:
+        for title, line in lines.items():
+            self._notes.print(Text.assemble((f"{title + ':':12}", "bold"), _printable(line)))
+
     def quieten(self) -> None:
         if self._bar is not None and self._bar.live.is_started:
             self._bar.stop()

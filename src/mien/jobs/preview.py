@@ -9,6 +9,7 @@ from mien.fitting import Fit
 from mien.geometry.arrays import Floats, Pixels
 from mien.geometry.similarity import transform
 from mien.jobs.sheet import FAINT_INK, INK, MARGIN, Sheet
+from mien.jobs.summary import headline
 from mien.render import Camera, render_frame, render_scan, render_surface
 from mien.scan import Scan
 
@@ -99,12 +100,14 @@ def _about_head(scan: Scan, to_head: Floats, camera: Camera) -> Scan:
 
 
 def _write_summary(sheet: Sheet, fitted: Fit) -> None:
-    seen_mm = 1000 * fitted.errors[np.isfinite(fitted.errors)]
-    summary = f"Median distance to the scan {np.median(seen_mm):.2f} mm" if len(seen_mm) else ""
-    count = len(fitted.warnings)
-    caution = f"{count} warning{'s' * (count > 1)} in report.json" if count else ""
+    report = fitted.report()
+    color = RAMP[2 if report["verdict"] == "good" else 3]
     sheet.line((MARGIN + 2, 47), [("mien", INK)], 30)
-    sheet.line((MARGIN + 92, 47), [(summary, FAINT_INK), (caution, tuple(RAMP[3].tolist()))], 16)
+    sheet.line((MARGIN + 92, 36), [(headline(report), tuple(color.tolist()))], 20)
+    count = len(fitted.warnings)
+    caution = f"; {count} warning{'s' * (count > 1)} in report.json" if count else ""
+    grade = report["scan_quality"]["grade"]
+    sheet.line((MARGIN + 92, 58), [(f"The scan is {grade}{caution}", FAINT_INK)], 14)
 
 
 def _draw_scale(sheet: Sheet, left: int) -> None:
