@@ -1,10 +1,13 @@
 import errno
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from mien.errors import InputError
-from mien.files import check_outputs, write_files
+from mien.files import check_outputs, drafting, write_files
 
 
 def tree(folder):
@@ -65,3 +68,54 @@ def test_impossible_outputs(tmp_path, name, message):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=message):
         check_outputs([tmp_path / name], force=True)
+
+
+@pytest.mark.parametrize("force", [False, True])
+def test_an_output_has_one_writer_at_a_time(tmp_path, force):
+    with drafting(tmp_path / "a", force=force) as drafts:
+        drafts.write(tmp_path / "a", b"first")
+        with pytest.raises(InputError, match=r"Another run is writing .*a\."):
+            write_files({tmp_path / "a": b"second"}, force=force)
+        write_files({tmp_path / "b": b"other"}, force=force)
+    assert tree(tmp_path) == {"a": b"first", "b": b"other"}
+
+
+def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path):
+    with pytest.raises(InputError, match="a exists"), drafting(tmp_path, force=False) as drafts:
+        drafts.write(tmp_path / "a", b"ours")
+        (tmp_path / "a").write_bytes(b"theirs")
+    assert tree(tmp_path) == {"a": b"theirs"}
+
+
+def test_many_writers_share_a_folder(tmp_path):
+    contents = {str(number): bytes([number]) for number in range(200)}
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda n: write_files({tmp_path / n: contents[n]}, force=False), contents))
+    assert tree(tmp_path) == contents
+
+
+KILLED = """
+import os, pathlib, sys
+from mien.files import write_files
+step = getattr(pathlib.Path, sys.argv[1])
+setattr(pathlib.Path, sys.argv[1], lambda *arguments: (step(*arguments), os._exit(9)))
+write_files({pathlib.Path(sys.argv[2]): b"new"}, force=True)
+"""
+
+
+@pytest.mark.parametrize("step", ["write_bytes", "replace"])
+def test_the_next_run_clears_up_after_a_killed_one(tmp_path, step):
+    before = {"a": b"old", ".mien-notes.tmp": b"mine"}
+    write_files({tmp_path / name: content for name, content in before.items()}, force=False)
+    assert subprocess.call([sys.executable, "-c", KILLED, step, tmp_path / "a"]) == 9
+    assert b"new" in tree(tmp_path).values()
+    write_files({tmp_path / "b": b"next"}, force=False)
+    assert tree(tmp_path) == before | {"b": b"next"}
+
+
+def test_without_locks_no_live_draft_is_cleared(tmp_path, monkeypatch):
+    monkeypatch.setattr("mien.staging.lock_file", lambda file: None)
+    with drafting(tmp_path / "a", force=False) as drafts:
+        drafts.write(tmp_path / "a", b"1")
+        write_files({tmp_path / "b": b"2"}, force=False)
+    assert tree(tmp_path) == {"a": b"1", "b": b"2"}

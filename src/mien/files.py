@@ -1,13 +1,13 @@
 """Write whole files or none, and replace nothing unasked."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
 from mien.errors import InputError
+from mien.staging import Staging, staging
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -27,7 +27,7 @@ def check_outputs(paths: Iterable[Path], *, force: bool, inputs: Iterable[Path] 
 def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
     """Write all the files, making their folders. A failure or Ctrl-C leaves things as they were.
 
-    Each file is first written under a hidden name beside its place, and none is moved into place
+    Each file is first written in a hidden folder beside its place, and none is moved into place
     until all are whole.
 
     Raises:
@@ -35,26 +35,39 @@ def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
     """
     check_outputs(contents, force=force)
     if contents:
-        with drafting(next(iter(contents))) as drafts:
+        with drafting(next(iter(contents)), force=force) as drafts:
             for path, content in contents.items():
                 drafts.write(path, content)
 
 
 class Drafts:
-    """Files being written under hidden names, each beside its place."""
+    """Files being written, each in a hidden folder beside its place.
 
-    def __init__(self, undo: ExitStack) -> None:
-        self._undo = undo
-        self.hidden: dict[Path, Path] = {}
-        self.retired: list[Path] = []
+    Attributes:
+        paths: The place of each file that was started.
+    """
+
+    def __init__(self, force: bool, cleanup: ExitStack) -> None:
+        self.paths: list[Path] = []
+        self._force, self._cleanup = force, cleanup
+        self._stagings: dict[Path, Staging] = {}
+        self._drafts: dict[Path, Path] = {}
+        self._retired: list[Path] = []
+
+    def claim(self, path: Path) -> Staging:
+        """Keep other runs from an output. In each folder, the first file stands for all."""
+        if path.parent not in self._stagings:
+            with _blaming(path):
+                _make_folder(path.parent, self._cleanup)
+                self._stagings[path.parent] = self._cleanup.enter_context(staging(path))
+        return self._stagings[path.parent]
 
     def start(self, path: Path) -> Path:
         """Where to write what is to become `path`."""
-        with _blaming(path):
-            _make_folder(path.parent, self._undo)
-        self.hidden[path] = _hidden_beside(path)
-        self._undo.callback(_remove, self.hidden[path])
-        return self.hidden[path]
+        self._drafts[path] = self.claim(path).new / path.name
+        check_outputs([path], force=self._force)
+        self.paths.append(path)
+        return self._drafts[path]
 
     def write(self, path: Path, content: bytes) -> None:
         with _blaming(path):
@@ -62,32 +75,37 @@ class Drafts:
 
     def retire(self, path: Path) -> None:
         """Have an existing file removed when the drafts move in."""
-        self.retired.append(path)
+        self._retired.append(path)
+
+    def commit(self) -> None:
+        """Move in what has been drafted so far, all or none.
+
+        The places are checked again, as another program may have filled one meanwhile.
+        """
+        retired = [path for path in self._retired if path not in self._drafts]
+        check_outputs([*self._drafts, *retired], force=self._force)
+        with ExitStack() as undo:
+            for path in (*retired, *self._drafts):
+                with _blaming(path):
+                    _move_in(self._drafts.get(path), path, self.claim(path), undo)
+            undo.pop_all()
+        for each in self._stagings.values():
+            each.discard_old()
+        self._drafts, self._retired = {}, []
 
 
 @contextmanager
-def drafting(output: Path) -> Iterator[Drafts]:
+def drafting(output: Path, *, force: bool) -> Iterator[Drafts]:
     """Move the drafts into place if the block ends well, and else leave things as they were.
 
-    This is `write_files` for what is too large to hold in memory. Call `check_outputs` first.
+    This is `write_files` for what is too large to hold in memory.
 
     Raises:
         InputError: Writing failed. The message names `output`, if it can name nothing nearer.
     """
-    earlier = []
-    with ExitStack() as undo, _blaming(output):
-        yield (drafts := Drafts(undo))
-        for path in drafts.retired:
-            earlier.append(_hidden_beside(path))
-            undo.callback(_put_back, earlier[-1], path)
-            path.replace(earlier[-1])
-        for path, draft in drafts.hidden.items():
-            earlier.append(_hidden_beside(path))
-            with _blaming(path):
-                _move_in(draft, path, earlier[-1], undo)
-        undo.pop_all()
-    for path in earlier:
-        _remove(path)
+    with ExitStack() as cleanup, _blaming(output):
+        yield (drafts := Drafts(force, cleanup))
+        drafts.commit()
 
 
 def _check_output(path: Path, force: bool, inputs: list[Path]) -> None:
@@ -107,10 +125,6 @@ def _check_output(path: Path, force: bool, inputs: list[Path]) -> None:
         raise InputError(f"Cannot write {path}: {folder} is read-only. Write somewhere else.")
 
 
-def _hidden_beside(path: Path) -> Path:
-    return path.with_name(f".mien-{secrets.token_hex(8)}.tmp")
-
-
 def _make_folder(folder: Path, undo: ExitStack) -> None:
     if not folder.is_dir():
         _make_folder(folder.parent, undo)
@@ -118,14 +132,16 @@ def _make_folder(folder: Path, undo: ExitStack) -> None:
         folder.mkdir(exist_ok=True)
 
 
-def _move_in(draft: Path, path: Path, earlier: Path, undo: ExitStack) -> None:
+def _move_in(draft: Path | None, path: Path, hidden: Staging, undo: ExitStack) -> None:
     """Each undoing is noted before its step, as Ctrl-C can come between any two lines."""
     if os.path.lexists(path):
-        undo.callback(_put_back, earlier, path)
-        path.replace(earlier)
+        hidden.old.mkdir(exist_ok=True)
+        undo.callback(_put_back, hidden.old / path.name, path)
+        path.replace(hidden.old / path.name)
     else:
         undo.callback(_remove, path)
-    draft.replace(path)
+    if draft:
+        draft.replace(path)
 
 
 def _put_back(earlier: Path, path: Path) -> None:

@@ -4,6 +4,7 @@ import av
 import numpy as np
 import pytest
 from glb_reader import Glb, validator_complaints
+from toy_head import toy_head
 
 import mien
 from mien.jobs.simulate import invent_person
@@ -40,3 +41,20 @@ def test_an_engine_shows_speech_over_an_emotion_as_pose_does(head, tmp_path):
     assert "viseme_O" in glb.mesh["extras"]["targetNames"]
     for name, mesh in mien.pose(head, channels, 1).meshes.items():
         np.testing.assert_allclose(glb.played(name, 2), mesh.vertices[mesh.triangles], atol=2e-4)
+
+
+@pytest.mark.parametrize("name", ["frames", "a.gif", "a.csv", "a.glb"])
+def test_of_two_runs_to_one_path_only_one_succeeds(name, tmp_path):
+    written, refusals = [], []
+
+    def run(seconds, progress=None):
+        take = mien.Performance.from_keys({0: {}, seconds: {"jawOpen": 1}})
+        try:
+            options = {"fps": 2, "size": 16, "level": 0, "progress": progress}
+            written.extend(mien.animate(toy_head(), take, tmp_path / name, **options))
+        except mien.InputError as error:
+            refusals.append(str(error))
+
+    run(1, lambda done, total: done == 1 and run(3))
+    assert len(refusals) == 1
+    assert sorted(path for path in tmp_path.rglob("*") if path.is_file()) == written

@@ -1,25 +1,10 @@
-"""Locks between processes. The system frees one when its file is closed or its holder dies."""
+"""Locks between a batch's processes."""
 
-import sys
 from typing import BinaryIO
 
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(file: BinaryIO) -> None:
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-
-else:
-    import fcntl
-
-    def _lock(file: BinaryIO) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+from mien.file_lock import lock_file
 
 
 def try_lock(file: BinaryIO) -> bool:
     """False if another holds the file. On a disk that has no locks, nobody does."""
-    try:
-        _lock(file)
-    except OSError as error:
-        return not isinstance(error, BlockingIOError | PermissionError)
-    return True
+    return lock_file(file) is not False

@@ -20,9 +20,15 @@ def stills_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("frame-*.png") if _STILL.fullmatch(path.name))
 
 
-def write_stills(folder: Path, pictures: Iterable[Pixels], drafts: Drafts) -> None:
-    """Draft a file for each picture. The rest of a longer, earlier film goes when they move in."""
+def replace_stills(folder: Path, drafts: Drafts) -> None:
+    """Claim the folder for a film. The frames of an earlier one go when the drafts move in."""
+    drafts.claim(still_path(folder, 0))
     for path in stills_in(folder):
         drafts.retire(path)
+
+
+def write_stills(folder: Path, pictures: Iterable[Pixels], drafts: Drafts) -> None:
+    """Draft a file for each picture."""
+    replace_stills(folder, drafts)
     for index, picture in enumerate(pictures):
         drafts.write(still_path(folder, index), png_bytes(picture))

@@ -115,7 +115,7 @@ def animate(
         start, end, fps, size, view, shading, level, physics, seed, {}, Packing(dense, light)
     )
     check_shot(Path(path), shot, force, performance.sounds)
-    return _write(head, performance, Path(path), shot, progress).files
+    return _write(head, performance, Path(path), shot, force, progress).files
 
 
 def run_animate(
@@ -136,7 +136,8 @@ def run_animate(
         head = load_head(head_path)
         progress("Reading the performance")
         head, performance, tracks = _read(head, paths, direction)
-        outcome = _write(head, _directed(performance, direction, shot), output, shot, count)
+        performance = _directed(performance, direction, shot)
+        outcome = _write(head, performance, output, shot, force, count)
     return Outcome(outcome.files, outcome.report | ({"markers": tracks} if tracks else {}))
 
 
@@ -206,12 +207,13 @@ def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> N
 
 
 def _write(
-    head: Head, performance: Performance, path: Path, shot: Shot, count: Count | None
+    head: Head, performance: Performance, path: Path, shot: Shot, force: bool, count: Count | None
 ) -> Outcome:
     closed, shot = kind_of(path) in CURVES, replace(shot, patterns=performance.patterns)
     span, warnings = span_of(performance.duration, shot.start, shot.end, shot.fps, closed=closed)
     sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
-    outcome = record(head, _counted(span.poses(performance), span.count, count), path, shot, sound)
+    poses = _counted(span.poses(performance), span.count, count)
+    outcome = record(head, poses, path, shot, force, sound)
     warnings = [*performance.warnings, *warnings, *outcome.report["warnings"]]
     if closed and any(name.startswith("muscle.") for name in performance.channels):
         warnings.append("Muscles were written as the weights of the shapes most like them.")
@@ -222,7 +224,7 @@ def _write(
 
 
 def record(
-    head: Head, poses: Poses, path: Path, shot: Shot, sound: Soundtrack | None = None
+    head: Head, poses: Poses, path: Path, shot: Shot, force: bool, sound: Soundtrack | None = None
 ) -> Outcome:
     """Write poses that come at the shot's rate. The output appears only when it is whole."""
     kind = kind_of(path)
@@ -236,7 +238,7 @@ def record(
             shot = replace(shot, size=even)
     elif shot.physics:
         report["warnings"].append(f"--physics was not used, as a {kind} holds weights, not skin.")
-    with drafting(path) as drafts:
+    with drafting(path, force=force) as drafts:
         if kind == ".csv":
             write_csv(drafts.start(path), poses)
         elif kind == ".glb":
@@ -250,7 +252,7 @@ def record(
                 drafts.write(file, content)
         else:
             _write_film(head, poses, shot, path, drafts, sound)
-    return Outcome(list(drafts.hidden), report)
+    return Outcome(drafts.paths, report)
 
 
 def _write_film(

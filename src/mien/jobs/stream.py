@@ -17,8 +17,8 @@ import numpy as np
 from mien.animation.markers import Binding
 from mien.errors import InputError
 from mien.export.curves import csv_lines
-from mien.export.stills import still_path, stills_in
-from mien.files import write_files
+from mien.export.stills import replace_stills, still_path
+from mien.files import Drafts, drafting
 from mien.geometry.png import png_bytes
 from mien.head import Head
 from mien.head.loading import head_file, load_head
@@ -71,7 +71,7 @@ def run_stream(
         poses = live.poses(lines)
         if (first := next(poses, None)) is None:
             raise InputError(f"Standard input ended before any frame could be made. {EXAMPLE}")
-        outcome = _write(live.head, chain([first], poses), output, shot)
+        outcome = _write(live.head, chain([first], poses), output, shot, force)
     report = {"frames": live.frames, "fps": shot.fps, "skipped_lines": live.skipped}
     return Outcome(outcome.files, outcome.report | report)
 
@@ -205,22 +205,22 @@ def _until_stopped(lines: Iterator[tuple[int, str]]) -> Iterator[Iterator[tuple[
             signal.signal(number, handler)
 
 
-def _write(head: Head, poses: Poses, path: Path, shot: Shot) -> Outcome:
+def _write(head: Head, poses: Poses, path: Path, shot: Shot, force: bool) -> Outcome:
     """Rows and pictures appear one by one. Other files are of no use until they are whole."""
     if path == PIPE:
         _print_rows(poses)
         return Outcome([], {})
-    try:
+    if kind_of(path) not in (FOLDER, ".csv"):
+        return record(head, poses, path, shot, force)
+    with drafting(path, force=force) as drafts:
         if kind_of(path) == FOLDER:
-            return Outcome(_write_stills(head, poses, path, shot), {})
-        if kind_of(path) == ".csv":
-            write_files({path: b""}, force=True)
+            _write_stills(head, poses, path, shot, drafts)
+        else:
+            drafts.write(path, b"")
+            drafts.commit()
             with path.open("w", encoding="ascii", newline="\n") as file:
                 _print_curves(file, poses)
-            return Outcome([path], {})
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Try another place.") from error
-    return record(head, poses, path, shot)
+    return Outcome(drafts.paths, {})
 
 
 def _print_rows(poses: Poses) -> None:
@@ -237,13 +237,11 @@ def _print_curves(file: TextIO, poses: Poses) -> None:
         file.flush()
 
 
-def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot) -> list[Path]:
+def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot, drafts: Drafts) -> None:
     level = default_level(shot.shading) if shot.level is None else shot.level
-    camera, paths = still_camera(head, level, shot.view), []
-    for earlier in stills_in(folder):
-        earlier.unlink()
+    camera = still_camera(head, level, shot.view)
+    replace_stills(folder, drafts)
     for index, instant in enumerate(play(head, poses, level, physics=shot.physics, seed=shot.seed)):
         picture = render_frame(instant.frame, shot.size, camera, shot.shading)
-        paths.append(still_path(folder, index))
-        write_files({paths[-1]: png_bytes(picture)}, force=True)
-    return paths
+        drafts.write(still_path(folder, index), png_bytes(picture))
+        drafts.commit()
