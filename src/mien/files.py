@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,16 +13,44 @@ from mien.staging import Staging, staging
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+# What the running job has read, and what it has checked for writing.
+_job: ContextVar[tuple[set[Path], set[Path]]] = ContextVar("job")
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Run a job in which no output may replace a file that it reads, whichever is named first."""
+    token = _job.set((set(), set()))
+    try:
+        yield
+    finally:
+        _job.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """Tell the running job of a file that it reads, such as a texture that a scan names.
+
+    Raises:
+        InputError: The job is to write that file.
+    """
+    inputs, outputs = _job.get((set(), set()))
+    inputs.add(path)
+    for output in outputs:
+        _check_apart(output, [path])
+
+
 def check_outputs(paths: Iterable[Path], *, force: bool, inputs: Iterable[Path] = ()) -> None:
     """Refuse outputs that could not or may not be written. Call this before any slow work.
 
     Raises:
         InputError: A path is one of the inputs, exists without `force`, or cannot be written.
     """
-    sources = list(inputs)
+    sources, outputs = _job.get((set(), set()))
+    sources.update(inputs)
     for path in paths:
         with _blaming(path):
             _check_output(path, force, sources)
+        outputs.add(path)
 
 
 def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
@@ -108,14 +137,12 @@ def drafting(output: Path, *, force: bool) -> Iterator[Drafts]:
         drafts.commit()
 
 
-def _check_output(path: Path, force: bool, inputs: list[Path]) -> None:
+def _check_output(path: Path, force: bool, inputs: Iterable[Path]) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the output another name.")
-    if path.exists():
-        if any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path} is also an input. Write somewhere else.")
-        if not path.is_file():
-            raise InputError(f"{path} is not an ordinary file. Give the output another name.")
+    _check_apart(path, inputs)
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not an ordinary file. Give the output another name.")
     if os.path.lexists(path) and not force:
         raise InputError(f"{path} exists. Add --force to replace it, or write somewhere else.")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
@@ -123,6 +150,13 @@ def _check_output(path: Path, force: bool, inputs: list[Path]) -> None:
         raise InputError(f"Cannot write {path}: {folder} is not a folder. Write somewhere else.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"Cannot write {path}: {folder} is read-only. Write somewhere else.")
+
+
+def _check_apart(output: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        with suppress(OSError, ValueError):  # One of the two does not exist.
+            if output.samefile(source):
+                raise InputError(f"{output} is also an input. Write somewhere else.")
 
 
 def _make_folder(folder: Path, undo: ExitStack) -> None:

@@ -8,6 +8,7 @@ import pytest
 import trimesh
 from glb_reader import Glb
 from PIL import Image
+from scan_files import image, textured_obj
 from toy_head import toy_head
 from typer.testing import CliRunner
 
@@ -108,3 +109,36 @@ def test_help_loads_nothing_heavy():
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "PIL", "pydantic", "trimesh"}
+
+
+@pytest.mark.parametrize(
+    ("command", "texture"),
+    [
+        ("fit head.obj -o .", "preview.png"),
+        ("mask head.obj -o .", "expressions.png"),
+        ("loft head.obj -o skin.ply", "skin.ply"),
+    ],
+)
+def test_a_scans_texture_is_never_replaced(folder, command, texture):
+    for name, text in textured_obj(texture).items():
+        (folder / name).write_text(text)
+    (folder / texture).write_bytes(image())
+    result = mien(*command.split(), "--force")
+    assert (result.exit_code, f"{texture} is also an input" in result.stderr) == (2, True)
+    assert (folder / texture).read_bytes() == image()
+
+
+def test_the_sound_that_cues_name_is_never_replaced(folder):
+    cues = [{"start": 0, "end": 1, "value": "D"}]
+    document = {"metadata": {"soundFile": "line.mp4"}, "mouthCues": cues}
+    (folder / "cues.json").write_text(json.dumps(document))
+    (folder / "line.mp4").write_bytes(b"a recording")
+    result = mien("animate", "head.mien", "cues.json", "-o", "line.mp4", "--force")
+    assert (result.exit_code, "line.mp4 is also an input" in result.stderr) == (2, True)
+
+
+def test_an_exports_side_file_never_replaces_the_head(folder):
+    shutil.copy("head.mien", "x.mtl")
+    result = mien("export", "x.mtl", "-o", "x.obj", "--force")
+    assert (result.exit_code, "x.mtl is also an input" in result.stderr) == (2, True)
+    assert (folder / "x.mtl").read_bytes() == (folder / "head.mien").read_bytes()

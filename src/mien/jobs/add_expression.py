@@ -10,7 +10,7 @@ from mien.animation import rigged
 from mien.animation.channels import channel_names
 from mien.errors import InputError, NoHeadError
 from mien.export.glb import head_glb
-from mien.files import PathLike, check_outputs, write_files
+from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.phases import Phase, fit_phase, with_phase
 from mien.fitting.stages import Stages
 from mien.head import Head
@@ -29,6 +29,7 @@ LONGEST_NAME = 63  # Blender cuts a shape key's name to this many bytes.
 SAME_PERSON = 0.0008
 
 
+@protecting_inputs()
 def run_add_expression(
     head_path: Path,
     scan_path: Path,

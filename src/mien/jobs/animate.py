@@ -16,7 +16,7 @@ from mien.export.glb import STANDARD, Packing
 from mien.export.soundtrack import Soundtrack
 from mien.export.stills import still_path, stills_in, write_stills
 from mien.export.usd import USD_SUFFIXES, usd_files
-from mien.files import Drafts, PathLike, check_outputs, drafting
+from mien.files import Drafts, PathLike, check_outputs, drafting, protecting_inputs
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
@@ -118,6 +118,7 @@ def animate(
     return _write(head, performance, Path(path), shot, force, progress).files
 
 
+@protecting_inputs()
 def run_animate(
     head_path: Path,
     paths: Sequence[Path],

@@ -14,7 +14,7 @@ from mien import fitting
 from mien.errors import InputError, NoHeadError
 from mien.export.glb import head_glb
 from mien.export.ply import ply_bytes
-from mien.files import PathLike, check_outputs, write_files
+from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
 from mien.geometry.arrays import Floats
@@ -35,6 +35,7 @@ OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
 LEAST_TEXTURE_SIZE = 64
 
 
+@protecting_inputs()
 def run_fit(
     path: Path,
     folder: Path,

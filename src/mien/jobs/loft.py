@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from mien.errors import InputError, NoHeadError
 from mien.export.colored_mesh import colored_mesh_bytes
 from mien.export.formats import MESH_SUFFIXES, checked_suffix
-from mien.files import check_outputs, write_files
+from mien.files import check_outputs, protecting_inputs, write_files
 from mien.fitting.stages import Stages
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.scan import read_scan
@@ -27,6 +27,7 @@ SCAN_EVERY = 10  # The paper's choice.
 MOST_N = 1e6  # Long before this, a span is a step.
 
 
+@protecting_inputs()
 def run_loft(
     path: Path,
     output: Path,

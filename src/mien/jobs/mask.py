@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError, NoHeadError
 from mien.export.mask import mask_glb, mask_iges, mask_json
-from mien.files import PathLike, check_outputs, write_files
+from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.locating import locate_head
 from mien.fitting.size import METRES
 from mien.fitting.stages import Stages
@@ -29,6 +29,7 @@ GRID = (13, 16)
 GRID_SIDES = range(6, 65)  # Fewer cannot hold a nose, and more outrun the range map's samples.
 
 
+@protecting_inputs()
 def run_mask(
     path: Path,
     folder: Path,

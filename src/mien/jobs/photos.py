@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mien.errors import InputError
 from mien.export.glb import head_glb
-from mien.files import PathLike, check_outputs, write_files
+from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.photos import PhotoFit, fit_to_photographs
 from mien.geometry.png import png_bytes
 from mien.geometry.threads import thread_count
@@ -28,6 +28,7 @@ Points: TypeAlias = Mapping[str, ArrayLike] | PathLike | None
 OUTPUTS = ("head.mien", "head.glb", "report.json", "preview.png")
 
 
+@protecting_inputs()
 def run_photos(
     front: Path,
     side: Path,

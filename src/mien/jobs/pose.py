@@ -12,7 +12,7 @@ from mien.export.formats import (
     export_head,
 )
 from mien.export.glb import Packing
-from mien.files import write_files
+from mien.files import protecting_inputs, write_files
 from mien.geometry.png import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
@@ -20,6 +20,7 @@ from mien.render import Shading, render_frame
 from mien.render.pictures import default_level
 
 
+@protecting_inputs()
 def run_pose(
     path: Path,
     weights: Mapping[str, float],
@@ -45,6 +46,7 @@ def run_pose(
     return [output]
 
 
+@protecting_inputs()
 def run_export(
     path: Path,
     output: Path,

@@ -18,7 +18,7 @@ from mien.animation.markers import Binding
 from mien.errors import InputError
 from mien.export.curves import csv_lines
 from mien.export.stills import replace_stills, still_path
-from mien.files import Drafts, drafting
+from mien.files import Drafts, drafting, protecting_inputs
 from mien.geometry.png import png_bytes
 from mien.head import Head
 from mien.head.loading import head_file, load_head
@@ -49,6 +49,7 @@ PIPE = Path("-")
 IDLE_SECONDS = 600.0  # A stream has no known length, so its idling repeats after this.
 
 
+@protecting_inputs()
 def run_stream(
     head_path: Path,
     source: io.BufferedReader,

@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from mien.errors import InputError
+from mien.files import note_input
 from mien.performance.coarticulation import Segment, articulate
 from mien.performance.json_values import field, number
 from mien.performance.performance import MAX_HOURS, MAX_SECONDS, Performance
@@ -49,6 +50,7 @@ def read_rhubarb_json(document: Any, folder: Path) -> Performance:
     # The name alone: a file from elsewhere must not pull any recording on this machine into a film.
     sound = folder / PureWindowsPath(str(named)).name
     if os.path.isfile(sound):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
+        note_input(sound)
         return replace(performance, sounds=(sound,))
     warning = f"it plays without sound. Put {excerpt(sound.name)} beside it to hear it."
     return replace(performance, warnings=(warning,))

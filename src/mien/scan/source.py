@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Protocol
 
 from mien.errors import InputError
+from mien.files import note_input
 from mien.scan.limits import MOST_FILE_BYTES, cut_off
 from mien.text import as_utf8, decode
 
@@ -47,7 +48,10 @@ class DiskFolder:
 
     def size(self, path: str) -> int | None:
         place = self._inside(path)
-        return place.stat().st_size if place and place.is_file() else None
+        if not (place and place.is_file()):
+            return None
+        note_input(place)  # Every side file is found here first.
+        return place.stat().st_size
 
     def read(self, path: str, count: int) -> bytes:
         with _explaining_os_errors(), (self.root / path).open("rb") as file:
