@@ -67,3 +67,13 @@ def test_an_existing_material_library_is_not_replaced(tmp_path):
 def test_unknown_format(tmp_path):
     with pytest.raises(InputError, match=r"x\.fbx.*\.glb, \.usdz, .*\.obj, \.ply or \.stl"):
         export_head(HEAD, tmp_path / "x.fbx")
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".usda"])
+def test_like_names_share_no_side_file(tmp_path, suffix):
+    stems = ("Anna B", "Anna_B", "Anna#B", "राम", "रोम", "-a", "_a")
+    written = [export_head(HEAD, tmp_path / (stem + suffix), level=0) for stem in stems]
+    for path, first_side_file, *_ in written:
+        assert first_side_file.relative_to(tmp_path).as_posix() in path.read_text("utf-8")
+    assert len({path for paths in written for path in paths}) == len(stems) * len(written[0])
+    assert written[3][1].relative_to(tmp_path).parts[0] in ("राम.mtl", "राम_textures")

@@ -1,12 +1,12 @@
 """Wavefront OBJ, with its material library and images."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from mien.export.seams import distinct_uv
+from mien.export.side_names import side_stem
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.png import png_bytes
 from mien.head import Frame, Material
@@ -14,8 +14,7 @@ from mien.head import Frame, Material
 
 def obj_files(frame: Frame, path: Path) -> dict[Path, bytes]:
     """The .obj at `path`, and beside it an .mtl and an image for each textured material."""
-    # Readers split these lines at spaces, end them at a #, and take a leading dash for an option.
-    stem = re.sub(r"[^\w.-]|^-", "_", path.stem)
+    stem = side_stem(path)
     library, images = [], {}
     for name, mesh in frame.meshes.items():
         image = f"{stem}_{name}.png"

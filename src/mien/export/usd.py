@@ -1,7 +1,6 @@
 """A Model as USD files: one package, or a layer with a folder of textures beside it."""
 
 import os
-import re
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from mien.errors import missing_extra
 from mien.export.model import Model
+from mien.export.side_names import side_stem
 
 USD_SUFFIXES = (".usdz", ".usda", ".usdc", ".usd")
 PACKED_AT = 1e9  # A package records its members' times. A fixed one keeps its bytes the same.
@@ -48,8 +48,7 @@ def usd_files(model: Model, path: Path, fps: float = 30.0) -> dict[Path, bytes]:
 
 
 def _texture_folder(path: Path) -> Path:
-    """Named without the characters, such as @, [ and <, that mean something in an asset path."""
-    return path.with_name(re.sub(r"[^\w.-]", "_", path.stem) + "_textures")
+    return path.with_name(f"{side_stem(path)}_textures")
 
 
 def _package(layer: Path, images: Mapping[str, bytes]) -> bytes:
