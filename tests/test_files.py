@@ -119,3 +119,50 @@ def test_without_locks_no_live_draft_is_cleared(tmp_path, monkeypatch):
         drafts.write(tmp_path / "a", b"1")
         write_files({tmp_path / "b": b"2"}, force=False)
     assert tree(tmp_path) == {"a": b"1", "b": b"2"}
+
+
+@pytest.fixture
+def held(tmp_path, monkeypatch):
+    """A file that cannot be renamed or replaced, as on Windows while a program has it open."""
+    path, rename = tmp_path / "held", Path.replace
+    write_files({tmp_path / "a": b"old a", path: b"old and long"}, force=False)
+
+    def replace(source, target):
+        if path in (source, target):
+            error = PermissionError(errno.EACCES, "In use")
+            error.winerror = 32
+            raise error
+        return rename(source, target)
+
+    monkeypatch.setattr("mien.files.PAUSE_SECONDS", 0)
+    if sys.platform != "win32":
+        monkeypatch.setattr(Path, "replace", replace)
+    with path.open("rb"):
+        yield path
+
+
+def test_a_file_that_is_held_open_is_replaced(tmp_path, held):
+    write_files({tmp_path / "a": b"new a", held: b"new"}, force=True)
+    assert tree(tmp_path) == {"a": b"new a", "held": b"new"}
+
+
+def test_a_file_that_is_held_open_is_restored_after_a_fault(tmp_path, held):
+    before = tree(tmp_path)
+    with pytest.raises(InputError, match="Cannot write"), drafting(held, force=True) as drafts:
+        drafts.write(held, b"new")
+        drafts.start(tmp_path / "never written")
+    assert tree(tmp_path) == before
+
+
+def test_a_file_that_is_held_against_writing_changes_nothing(tmp_path, held, monkeypatch):
+    before, real = tree(tmp_path), Path.open
+
+    def open_unless_held(path, mode="r", *arguments, **options):
+        if path == held and mode != "rb":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", open_unless_held)
+    with pytest.raises(InputError, match="held: another program has it open"):
+        write_files({tmp_path / "a": b"new a", held: b"new"}, force=True)
+    assert tree(tmp_path) == before

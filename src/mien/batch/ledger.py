@@ -19,7 +19,7 @@ from mien.batch.locks import try_lock
 from mien.batch.stamps import Stamp, write_draft
 from mien.batch.tasks import Findings, Inputs, Lookup, Status
 from mien.errors import InputError
-from mien.files import check_outputs
+from mien.files import check_outputs, replace_file
 
 LEDGER = "ledger.jsonl"
 
@@ -94,7 +94,7 @@ class Ledger:
         for place, (draft, stamp) in files.items():
             path = self.output / place
             path.parent.mkdir(parents=True, exist_ok=True)
-            draft.replace(path)
+            replace_file(draft, path)
             self._claim(place, [stamp.dated(path)])
 
     def _read(self, kind: str, key: str, value: Any) -> None:
