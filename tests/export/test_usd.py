@@ -182,3 +182,20 @@ def test_a_missing_extra_is_named_before_the_head_is_read(tmp_path, monkeypatch)
     ):
         with pytest.raises(mien.InputError, match=r'pip install "\.\[usd\]"'):
             write()
+
+
+@pytest.mark.parametrize(
+    ("suffix", "share"), [(".usda", 0.5), (".usdc", 0.5), (".usdz", 0.1), (".usdz", 0.99)]
+)
+def test_a_full_disk_is_no_fault_of_miens(tmp_path, suffix, share):
+    """The room ends within the layer or, at 0.99, within the package."""
+    resource = pytest.importorskip("resource")
+    whole, *_ = mien.export_head(HEAD, tmp_path / f"whole{suffix}", level=0)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * whole.stat().st_size), limits[1]))
+    try:
+        with pytest.raises(mien.InputError, match=r"Cannot write .*(too large|cut off)"):
+            mien.export_head(HEAD, tmp_path / "out" / f"x{suffix}", level=0)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not (tmp_path / "out").exists()

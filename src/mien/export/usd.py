@@ -1,13 +1,16 @@
 """A Model as USD files: one package, or a layer with a folder of textures beside it."""
 
 import os
-from collections.abc import Mapping
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mien.errors import missing_extra
+from mien.errors import InputError, missing_extra
 from mien.export.model import Model
 from mien.export.side_names import side_stem
 
@@ -38,13 +41,31 @@ def usd_files(model: Model, path: Path, fps: float = 30.0) -> dict[Path, bytes]:
     suffix = path.suffix.lower()
     folder = "textures" if suffix == ".usdz" else _texture_folder(path).name
     stage, images = model_stage(model, folder, fps)
-    with TemporaryDirectory(prefix="mien-") as scratch:  # OpenUSD writes binary only to files.
+    with _scratch_folder(path) as scratch:
         layer = Path(scratch, "head.usdc" if suffix == ".usdz" else f"head{suffix}")
-        stage.GetRootLayer().Export(str(layer))
+        if not stage.GetRootLayer().Export(str(layer)):
+            raise OSError("OpenUSD gives no cause")
         if suffix == ".usdz":
             return {path: _package(layer, images)}
         beside = {path.parent / name: content for name, content in images.items()}
         return {path: layer.read_bytes()} | beside
+
+
+@contextmanager
+def _scratch_folder(output: Path) -> Iterator[str]:
+    """A temporary folder, as OpenUSD writes binary only to files. Its faults are the output's."""
+    from pxr import Tf
+
+    try:
+        with TemporaryDirectory(prefix="mien-") as scratch:
+            yield scratch
+    except (OSError, Tf.ErrorException) as error:
+        first_of_openusd = re.search(r" : '(.*)'", str(error))
+        cause = first_of_openusd[1] if first_of_openusd else getattr(error, "strerror", "") or error
+        raise InputError(
+            f"Cannot write {output}: {cause}. It is made in the temporary folder first, so free "
+            "some space there, or name another in the variable TMPDIR."
+        ) from error
 
 
 def _texture_folder(path: Path) -> Path:
@@ -64,5 +85,15 @@ def _package(layer: Path, images: Mapping[str, bytes]) -> bytes:
     for name, file in members.items():
         os.utime(file, (PACKED_AT, PACKED_AT))
         writer.AddFile(str(file), name)
-    writer.Save()
+    # On a full disk the writer reports success all the same.
+    if not (writer.Save() and _is_whole(package)):
+        raise OSError("the package was cut off")
     return package.read_bytes()
+
+
+def _is_whole(package: Path) -> bool:
+    try:
+        with zipfile.ZipFile(package) as archive:
+            return archive.testzip() is None
+    except zipfile.BadZipFile:
+        return False
