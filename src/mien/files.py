@@ -74,7 +74,7 @@ def write_files(contents: Mapping[Path, bytes], *, force: bool) -> None:
 
 
 def replace_file(source: Path, target: Path) -> None:
-    """Move a file onto another. One that a program holds open, on Windows, is rewritten in place."""
+    """Move a file onto another. On Windows, one that is held open is rewritten in place."""
     if not _renamed(source, target):
         with source.open("rb") as content, _rewritable(target) as file:
             shutil.copyfileobj(content, file)

@@ -40,3 +40,13 @@ def test_a_fault_is_named_with_its_line(read, rest, message):
 def test_the_examples_play(name):
     performance = read_performance(files("mien.performance") / "examples" / f"{name}.toml")
     assert 5 <= performance.duration <= 6
+
+
+@pytest.mark.parametrize("number", ["1e9", "1e300", "inf", "9" * 400])
+def test_a_huge_number_is_told_of_its_limit(tmp_path, number):
+    (path := tmp_path / "keys.toml").write_text(f"[[key]]\ntime = {number}")
+    with pytest.raises(InputError, match="The limit is 4 hours"):
+        read_performance(path)
+    path.write_text(f"[[key]]\ntime = 1\npose = {{ jawOpen = {number} }}")
+    with pytest.raises(InputError, match="Give weights from 0 to 1"):
+        read_performance(path)

@@ -1,5 +1,6 @@
 """Key poses in TOML."""
 
+import math
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
@@ -80,6 +81,10 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _number(name: str, value: Any) -> float:
-    if type(value) not in (int, float) or not abs(value) < 1e9:
-        raise InputError(f"{name} is {excerpt(str(value))}. Give a number, without quotes.")
-    return float(value)
+    if type(value) not in (int, float) or (isinstance(value, float) and math.isnan(value)):
+        advice = "Give a number, without quotes." if isinstance(value, str) else "Give a number."
+        raise InputError(f"{name} is {excerpt(str(value))}. {advice}")
+    try:
+        return float(value)
+    except OverflowError:  # An integer of hundreds of digits. Each limit refuses infinity.
+        return math.inf if value > 0 else -math.inf

@@ -22,6 +22,7 @@ MAX_HOURS = 4  # Past any take, and short enough to catch milliseconds given as 
 MAX_SECONDS = 3600 * MAX_HOURS
 MOST_WEIGHT = 10.0  # Far beyond any exaggeration, yet it catches a percentage given as a weight.
 MOST_DEGREES = 180.0
+MOST_OWN = 1e9  # A marker's shapes have no natural range, but must stay finite in single precision.
 
 T = TypeVar("T")
 
@@ -42,7 +43,10 @@ class Key:
 
     def __post_init__(self) -> None:
         if not 0 <= self.time <= MAX_SECONDS:
-            raise InputError(f"A key's time is 0 to {MAX_SECONDS} seconds, not {self.time}.")
+            raise InputError(
+                f"A key's time is 0 to {MAX_SECONDS} seconds, not {self.time:.10g}. "
+                f"The limit is {MAX_HOURS} hours."
+            )
         if self.ease not in EASES:
             raise InputError(f"{excerpt(self.ease)} is no ease. Use one of {', '.join(EASES)}.")
 
@@ -182,7 +186,7 @@ def layered(*performances: Performance) -> Performance:
 
 def check_value(channel: str, value: float) -> None:
     """Refuse, before any slow work, a value that no head could show."""
-    most = MOST_DEGREES if channel in ANGLES else MOST_WEIGHT if lookup(channel) else math.inf
+    most = MOST_DEGREES if channel in ANGLES else MOST_WEIGHT if lookup(channel) else MOST_OWN
     if abs(value) > most or not math.isfinite(value):
         raise InputError(f"{channel} is {value:g}. Give weights from 0 to 1, angles in degrees.")
 
