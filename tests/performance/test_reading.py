@@ -1,7 +1,8 @@
 import pytest
 
 from mien.errors import InputError
-from mien.performance import read_performance, reading
+from mien.performance import Performance, read_performance, reading
+from mien.performance.formats import Format
 
 TABLES = {
     "curves": "time,jawOpen,head.yaw\n0.0,0.25,-3.5\n0.5,0.75,2.5\n",
@@ -55,3 +56,16 @@ def test_a_missing_file_a_huge_one_and_a_wrong_rate(tmp_path):
         read_performance(path)
     with pytest.raises(InputError, match="rate is 0"):
         read_performance(path, rate=0)
+
+
+def test_a_new_format_takes_one_row(read, monkeypatch):
+    row = Format(
+        "a grimace",
+        lambda file: file.content.startswith(b"GRIMACE"),
+        lambda file: Performance.from_keys({0: {"jawOpen": float(file.content[7:])}}),
+    )
+    monkeypatch.setattr(reading, "FILE_FORMATS", (*reading.FILE_FORMATS, row))
+    assert read("GRIMACE 0.5").at(0) == {"jawOpen": 0.5}
+    assert reading.is_take_text(b"GRIMACE")
+    with pytest.raises(InputError, match="a grimace"):
+        read("nothing")

@@ -23,6 +23,11 @@ def is_curves(names: Sequence[str]) -> bool:
     return any(TIME.fullmatch(name) or name == "frame" or lookup(name) for name in names)
 
 
+def is_surely_curves(names: Sequence[str]) -> bool:
+    """Whether a header has a channel, or a time first. A cloud's later columns may be times too."""
+    return any(map(lookup, names)) or is_curves(names[:1])
+
+
 def ticks_a_second(title: str) -> int:
     """The unit of a column of times, by its title."""
     return 1000 if MILLISECONDS.search(title) else 1

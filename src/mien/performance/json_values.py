@@ -10,6 +10,12 @@ from mien.errors import InputError
 from mien.text import excerpt, parse_number
 
 NEXT_VALUE = re.compile(r"\S")
+OPENING = re.compile(rb"(?:\s|(?://|```).*)*+(\{|\[[\s\[]*([{\]\d]|null))")
+
+
+def is_json(content: bytes) -> bool:
+    """Whether UTF-8 text begins as JSON does, and not as a table of TOML."""
+    return bool(OPENING.match(content))
 
 
 def parse_json(text: str) -> Any:

@@ -9,14 +9,21 @@ from typing import Any
 
 from mien.errors import InputError
 from mien.performance.channels import canonical
+from mien.performance.json_values import is_json
 from mien.performance.patterns import take_patterns
 from mien.performance.performance import Key, Performance, check_value
 from mien.text import excerpt, naming
 
 KEY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*key[ \t]*\]\]", re.MULTILINE)
+KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 MAX_MEGABYTES = 16
 KEY_FIELDS = ("time", "ease", "pose")
 EXAMPLE = "Write each key as [[key]], then time = 1.0 and pose = { jawOpen = 0.8 }, a line each."
+
+
+def is_keys(content: bytes) -> bool:
+    """Whether UTF-8 text is meant as key poses, be it faulty or not."""
+    return not is_json(content) and bool(KEYS.search(content))
 
 
 def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:

@@ -1,6 +1,7 @@
 """Marker tracks in TRC, or in a table with columns such as `chin_x`, `chin_y` and `chin_z`."""
 
 import re
+from collections.abc import Iterator
 from itertools import compress, pairwise
 
 import numpy as np
@@ -20,14 +21,17 @@ AXIS_FIRST = re.compile(r"(?P<axis>[xyz])(?:[ _.:-]+|(?=\d))(?P<name>.+)", re.IG
 LOST_AT_ORIGIN = 3.0
 
 
-def read_trc(table: Table, content: bytes, rate: float | None) -> Track | None:
-    """The track in a TRC file, whose header takes two rows; None if it is no such file."""
-    for header, axes in pairwise(table.heading):
-        if header.cells[0].casefold() == "frame#" and "X1" in map(str.upper, axes.cells):
-            markers = _trc_columns(header)
-            names = ["frame", "time", *"xyz" * len(markers)]
-            return _track(Sheet.under(header, names, table, content), markers, rate)
-    return None
+def is_trc(table: Table) -> bool:
+    """Whether a table has the header of a TRC file, which takes two rows."""
+    return any(_trc_headers(table))
+
+
+def read_trc(table: Table, content: bytes, rate: float | None) -> Track:
+    """The track in a TRC file."""
+    header = next(_trc_headers(table))
+    markers = _trc_columns(header)
+    names = ["frame", "time", *"xyz" * len(markers)]
+    return _track(Sheet.under(header, names, table, content), markers, rate)
 
 
 def is_marker_table(header: Row) -> bool:
@@ -89,6 +93,12 @@ def _coordinate(cell: str) -> tuple[str, str] | None:
     bare = bare_name(cell)
     found = AXIS_FIRST.fullmatch(bare) or AXIS_LAST.fullmatch(bare)
     return (found["name"], found["axis"].lower()) if found else None
+
+
+def _trc_headers(table: Table) -> Iterator[Row]:
+    for header, axes in pairwise(table.heading):
+        if header.cells[0].casefold() == "frame#" and "X1" in map(str.upper, axes.cells):
+            yield header
 
 
 def _trc_columns(header: Row) -> dict[str, list[int]]:

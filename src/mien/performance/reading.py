@@ -2,37 +2,23 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 from mien.errors import InputError
 from mien.files import PathLike
-from mien.performance.channels import lookup
-from mien.performance.curves import TIME, is_curves, read_curves
-from mien.performance.json_values import field, parse_json
-from mien.performance.keys import read_keys
-from mien.performance.live_link import is_live_link, read_live_link
-from mien.performance.markers import is_marker_table, read_marker_table, read_trc
-from mien.performance.mediapipe import read_mediapipe
-from mien.performance.openface import is_openface, read_openface
+from mien.performance.formats import FILE_FORMATS, TABLE_FORMATS
 from mien.performance.performance import Performance
-from mien.performance.rhubarb import is_rhubarb_table, read_rhubarb_json, read_rhubarb_table
-from mien.performance.sheet import Sheet
-from mien.performance.track import FEWEST_MARKERS, Track
-from mien.text import Row, Table, as_utf8, naming, split_table
+from mien.performance.take_file import TakeFile, TakeTable
+from mien.performance.track import Track
+from mien.text import Table, as_utf8, naming, split_table
 
 MAX_MEGABYTES = 256  # Of text; over an hour of Live Link Face at 60 frames a second.
 RATES = (0.01, 1000)
 OPENING_BYTES = 4096
 BINARY = re.compile(rb"[\x00-\x08\x0e-\x19]")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-JSON = re.compile(rb"(?:\s|(?://|```).*)*+(\{|\[[\s\[]*([{\]\d]|null))")
-KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
-KINDS = (
-    "Give key poses in TOML, a CSV from Live Link Face or OpenFace, a CSV with a header such as "
-    "time,jawOpen, JSON from MediaPipe, cues from Rhubarb, markers in TRC or CSV, or a sound."
-)
 
 
 def read_performance(
@@ -69,32 +55,22 @@ def read_take(
     """As `read_performance`, but a file of markers gives its Track."""
     file = Path(path)
     check_rate(rate)
-    performance: Performance | Track
     with naming(file):
         content = text_of(file)
-        if content is None:
-            from mien.performance.speech import read_speech
-
-            performance = read_speech(file, text)
-        else:
-            performance = _read_text(content, file, rate, extra_channels)
+        is_text = content is not None
+        performance = _read(TakeFile(file, content or b"", is_text, text, rate, extra_channels))
     return replace(performance, warnings=tuple(f"{file}: {note}" for note in performance.warnings))
 
 
 def is_take_text(content: bytes) -> bool:
-    """Whether UTF-8 text is JSON or key poses. A take in any other text is a table."""
-    return bool(JSON.match(content) or KEYS.search(content))
+    """Whether UTF-8 text is a take that is no table, such as JSON or key poses."""
+    return any((kind.sure_test or kind.test)(TakeFile(Path(), content)) for kind in FILE_FORMATS)
 
 
 def is_take_table(table: Table) -> bool:
     """Whether a table is meant as a take, be it faulty or not."""
-    return is_rhubarb_table(table) or any(
-        is_openface(names)
-        or (is_marker_table(header) and len(names) >= 2 * FEWEST_MARKERS)
-        or any(map(lookup, names))
-        or any(name == "frame" or TIME.fullmatch(name) for name in names[:1])
-        for header, names in _headers(table)
-    )
+    trials = TakeTable(TakeFile(Path(), table.body), table).trials()
+    return any((kind.sure_test or kind.test)(take) for take in trials for kind in TABLE_FORMATS)
 
 
 def check_rate(rate: float | None) -> None:
@@ -123,44 +99,23 @@ def text_of(file: Path) -> bytes | None:
     return as_utf8(data)
 
 
-def _read_text(
-    content: bytes, file: Path, rate: float | None, extra_channels: Collection[str]
-) -> Performance | Track:
-    if not content.strip():
-        raise InputError(f"it is empty. {KINDS}")
-    if JSON.match(content):
-        document = parse_json(content.decode())
-        if field(document, "mouthcues") is not None:
-            return read_rhubarb_json(document, file.parent)
-        return read_mediapipe(document, rate)
-    if KEYS.search(content):
-        return read_keys(content.decode(), extra_channels)
-    return _read_table(content, rate, extra_channels)
+def _read(file: TakeFile) -> Performance | Track:
+    if file.is_text and not file.content.strip():
+        raise _unknown("it is empty")
+    for file_format in FILE_FORMATS:
+        if file_format.test(file):
+            return file_format.read(file)
+    if not re.search(rb"\d", file.content):
+        raise _unknown("it has no numbers")
+    table = split_table(file.content)
+    for take in TakeTable(file, table).trials():
+        for table_format in TABLE_FORMATS:
+            if table_format.test(take):
+                return table_format.read(take)
+    raise _unknown(f"no header above line {table.first_line} names a channel")
 
 
-def _read_table(
-    content: bytes, rate: float | None, extra_channels: Collection[str]
-) -> Performance | Track:
-    if not re.search(rb"\d", content):
-        raise InputError(f"it has no numbers. {KINDS}")
-    table = split_table(content)
-    if is_rhubarb_table(table):
-        return read_rhubarb_table(table)
-    if track := read_trc(table, content, rate):
-        return track
-    for header, names in _headers(table):
-        if is_live_link(names):
-            return read_live_link(Sheet.under(header, names, table, content))
-        if is_openface(names):
-            return read_openface(Sheet.under(header, names, table, content), rate)
-        if is_marker_table(header):
-            return read_marker_table(Sheet.under(header, names, table, content), rate)
-        if is_curves(names):
-            return read_curves(Sheet.under(header, names, table, content), rate, extra_channels)
-    raise InputError(f"no header above line {table.first_line} names a channel. {KINDS}")
-
-
-def _headers(table: Table) -> Iterator[tuple[Row, list[str]]]:
-    """Each row that may be the header, from the lowest up, and its names with no spaces."""
-    for row, names in zip(reversed(table.heading), table.headers(), strict=True):
-        yield row, [name.replace(" ", "_") for name in names]
+def _unknown(cause: str) -> InputError:
+    names = [kind.name for kind in FILE_FORMATS] + [kind.name for kind in TABLE_FORMATS]
+    *others, last = dict.fromkeys(names)
+    return InputError(f"{cause}. Give {', '.join(others)}, or {last}.")

@@ -1,6 +1,7 @@
 """Mouth cues from Rhubarb Lip Sync, as TSV or JSON."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -9,12 +10,18 @@ from typing import Any
 from mien.errors import InputError
 from mien.files import note_input
 from mien.performance.coarticulation import Segment, articulate
-from mien.performance.json_values import field, number
+from mien.performance.json_values import field, is_json, number
 from mien.performance.performance import MAX_HOURS, MAX_SECONDS, Performance
 from mien.text import Table, excerpt, naming
 
 VISEMES = dict(zip("ABCDEFGHX", ("PP", "I", "E", "aa", "O", "U", "FF", "nn", "sil"), strict=True))
+CUES = re.compile(rb'"\s*mouth_?cues\s*"\s*:', re.IGNORECASE)
 LAST_CUE = 0.1  # Seconds, for a last cue that says nothing of its end.
+
+
+def is_rhubarb_json(content: bytes) -> bool:
+    """Whether UTF-8 text is JSON with mouth cues."""
+    return is_json(content) and bool(CUES.search(content))
 
 
 def is_rhubarb_table(table: Table) -> bool:
