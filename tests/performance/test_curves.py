@@ -1,3 +1,5 @@
+import csv
+import io
 import math
 
 import pytest
@@ -48,3 +50,29 @@ def test_frames_need_a_rate(read):
 def test_a_fault_is_named_with_its_line(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        *([name] for name in ("frame", "index", "t", "timestamp", "time (ms)", "#1", "42")),
+        *([name] for name in ("timecode", "pose_rx", "a, b; c", 'say "ah"', "[x]", "grin (rad)")),
+        ["grin (wide)", "grin (narrow)", "grin", "jawOpen (more)"],
+        ["lip_x", "lip_y"],
+        ["1", "2", "3"],
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("built_in", [[], ["jawOpen"]])
+def test_any_name_of_a_shape_is_a_column(read, shapes, built_in):
+    pose = {name: (number + 1) / 8 for number, name in enumerate([*shapes, *built_in])}
+    text = io.StringIO()
+    csv.writer(text).writerows([["time", *pose], [0] * (len(pose) + 1), [2, *pose.values()]])
+    performance = read(text.getvalue(), extra_channels=[*shapes, "jawOpen"])
+    assert (performance.duration, performance.warnings) == (2, ())
+    assert performance.at(2) == pytest.approx(pose)
+
+
+def test_a_shapes_name_does_not_take_the_only_clock(read):
+    performance = read("frame,jawOpen,frame\n0,0,0\n20,1,0.5", rate=10, extra_channels=["frame"])
+    assert (performance.duration, performance.at(2)) == (2, {"jawOpen": 1, "frame": 0.5})

@@ -136,6 +136,13 @@ def lookup(name: str) -> str | None:
     return _BY_SPELLING.get(_spelling(name))
 
 
+def own_shapes(titles: Iterable[str], extra: Iterable[str]) -> list[str | None]:
+    """The head's `extra` shape that each title spells, or None. Built-in names do not count."""
+    own = [name for name in extra if name != ANY_SHAPE and not lookup(name)]
+    by_spelling = {_spelling(name): name for name in own}
+    return [title if title in own else by_spelling.get(_spelling(title)) for title in titles]
+
+
 def canonical(name: str, extra: Iterable[str] = ()) -> str:
     """The channel that a name spells, among the built-in ones and a head's `extra` shapes.
 

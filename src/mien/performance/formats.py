@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from mien.performance.curves import is_curves, is_surely_curves, read_curves
+from mien.performance.curves import is_curves, is_own_curves, is_surely_curves, read_curves
 from mien.performance.json_values import is_json, parse_json
 from mien.performance.keys import is_keys, read_keys
 from mien.performance.live_link import is_live_link, read_live_link
@@ -25,6 +25,8 @@ from mien.performance.take_file import TakeFile, TakeTable
 from mien.performance.track import FEWEST_MARKERS, Track
 
 Given = TypeVar("Given", TakeFile, TakeTable)
+
+CURVES = "a CSV with a header such as time,jawOpen"
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ def _read_sound(file: TakeFile) -> Performance:
     from mien.performance.speech import read_speech  # It loads FFmpeg.
 
     return read_speech(file.path, file.text)
+
+
+def _read_curves(take: TakeTable) -> Performance:
+    return read_curves(take.sheet(), take.file.rate, take.file.extra_channels)
 
 
 FILE_FORMATS: tuple[Format[TakeFile], ...] = (
@@ -81,6 +87,11 @@ TABLE_FORMATS: tuple[Format[TakeTable], ...] = (
         lambda take: read_trc(take.table, take.file.content, take.file.rate),
     ),
     Format(
+        CURVES,
+        lambda take: is_own_curves(take.titles, take.names, take.file.extra_channels),
+        _read_curves,
+    ),
+    Format(
         "a CSV from Live Link Face",
         lambda take: is_live_link(take.names),
         lambda take: read_live_link(take.sheet()),
@@ -97,9 +108,9 @@ TABLE_FORMATS: tuple[Format[TakeTable], ...] = (
         lambda take: is_marker_table(take.header) and len(take.names) >= 2 * FEWEST_MARKERS,
     ),
     Format(
-        "a CSV with a header such as time,jawOpen",
+        CURVES,
         lambda take: is_curves(take.names),
-        lambda take: read_curves(take.sheet(), take.file.rate, take.file.extra_channels),
+        _read_curves,
         lambda take: is_surely_curves(take.names),
     ),
 )

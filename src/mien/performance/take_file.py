@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from mien.performance.sheet import Sheet
-from mien.text import Row, Table
+from mien.text import Row, Table, bare_name, parse_number
 
 NO_HEADER = Row(0, ())
 
@@ -28,22 +29,32 @@ class TakeFile:
 
 @dataclass(frozen=True)
 class TakeTable:
-    """A file split into rows, with one row tried as its header.
-
-    Attributes:
-        names: The header's titles in lower case, without units or spaces.
-    """
+    """A file split into rows, with one row tried as its header."""
 
     file: TakeFile
     table: Table
     header: Row = NO_HEADER
-    names: tuple[str, ...] = ()
+
+    @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """Each column's title, as the file spells it."""
+        return self.table.titles(self.header)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The same in lower case, without units or spaces."""
+        return [bare_name(title).casefold().replace(" ", "_") for title in self.titles]
 
     def trials(self) -> Iterator["TakeTable"]:
         """The table with no header, and then under each row that may be it, from the lowest up."""
         yield self
-        for row, names in zip(reversed(self.table.heading), self.table.headers(), strict=True):
-            yield replace(self, header=row, names=tuple(name.replace(" ", "_") for name in names))
+        first = next(self.table.rows())
+        numbers = [cell for cell in first.cells if parse_number(cell) is not None]
+        # Shapes may be named by numbers, and their header then passes for a row of values.
+        if 0 < len(numbers) < len(first.cells) and set(numbers) <= set(self.file.extra_channels):
+            yield replace(self, header=first)
+        for row in reversed(self.table.heading):
+            yield replace(self, header=row)
 
     def sheet(self) -> Sheet:
         """The rows under the header."""
