@@ -130,6 +130,7 @@ def test_a_head_in_any_pose_is_cut_across_its_own_axis(simulation):
     ("arguments", "cause"),
     [
         (["in.csv", "-o", "out.png"], "End its name in"),
+        (["in.csv", "-o", "out.usdz"], "End its name in .glb, .obj, .ply or .stl."),
         (["in.csv", "-o", "out.ply", "--every", "0"], "--every is 0"),
         (["in.csv", "-o", "out.ply", "--n", "-1"], "above -1"),
         (["in.csv", "-o", "out.ply", "--axis", "x"], "for scans"),

@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 import trimesh
@@ -5,7 +7,7 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.errors import InputError
-from mien.export import export_frame, export_head
+from mien.export import export_frame, export_head, formats
 from mien.export.ply import ply_bytes
 
 HEAD = toy_head()
@@ -77,3 +79,21 @@ def test_like_names_share_no_side_file(tmp_path, suffix):
         assert first_side_file.relative_to(tmp_path).as_posix() in path.read_text("utf-8")
     assert len({path for paths in written for path in paths}) == len(stems) * len(written[0])
     assert written[3][1].relative_to(tmp_path).parts[0] in ("राम.mtl", "राम_textures")
+
+
+@pytest.mark.parametrize("kind", formats.FORMATS, ids=lambda kind: kind.suffixes[0])
+def test_each_function_that_the_table_names_exists(kind):
+    abilities = [name for name in (*get_args(formats.Ability), "outputs") if getattr(kind, name)]
+    assert abilities and all(callable(kind.writer(ability)) for ability in abilities)
+
+
+def write_count(frame, output):
+    output.write(b"%d" % len(frame.meshes["skin"].triangles))
+
+
+def test_a_new_format_takes_one_row(tmp_path, monkeypatch):
+    row = formats.Format((".count",), frame=f"{__name__}:write_count")
+    monkeypatch.setattr(formats, "FORMATS", (*formats.FORMATS, row))
+    (path,) = export_head(HEAD, tmp_path / "x.count", level=0)
+    assert int(path.read_text()) == np.count_nonzero(~HEAD.skin.in_mouth)
+    assert formats.suffix_choices("frame").endswith(" or .count")

@@ -15,7 +15,7 @@ import mien
 from mien.animation import rigged
 from mien.export.clip import clip_model
 from mien.export.glb import model_glb
-from mien.export.usd import USD_SUFFIXES, usd_files
+from mien.export.usd import usd_files
 from mien.files import write_files
 from mien.jobs.pose import run_export, run_pose
 
@@ -58,7 +58,7 @@ def surface_of(stage, path):
     return material.ComputeSurfaceSource()[0]
 
 
-@pytest.mark.parametrize("suffix", [*USD_SUFFIXES, ".USDZ"])
+@pytest.mark.parametrize("suffix", [".usdz", ".usda", ".usdc", ".usd", ".USDZ"])
 def test_a_head_has_its_shapes_by_name(tmp_path, suffix):
     files = mien.export_head(HEAD, tmp_path / f"a [b]@c{suffix}")
     assert sorted(files) == sorted(path for path in tmp_path.rglob("*") if path.is_file())

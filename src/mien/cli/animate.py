@@ -22,6 +22,7 @@ from mien.cli.arguments import (
 )
 from mien.cli.messages import reporting
 from mien.errors import InputError
+from mien.export.formats import suffix_choices
 
 
 def animate(
@@ -32,7 +33,7 @@ def animate(
             "--output",
             "-o",
             metavar="FILE",
-            help=".mp4, .webm, .gif, .glb, .usdz, .usda or .csv, or a folder for PNGs.",
+            help=f"{suffix_choices('film', 'clip')}.",
         ),
     ],
     performances: Annotated[

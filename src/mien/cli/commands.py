@@ -33,6 +33,7 @@ from mien.cli.mask import mask
 from mien.cli.messages import reporting
 from mien.cli.photos import photos
 from mien.cli.studio import studio
+from mien.export.formats import suffix_choices
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -125,7 +126,7 @@ def pose(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE", help=".png, .glb, .usdz, .usda, .obj, .ply or .stl."
+            "--output", "-o", metavar="FILE", help=f"{suffix_choices('picture', 'frame')}."
         ),
     ],
     channels: Annotated[
@@ -174,9 +175,7 @@ def export(
     head: HeadPath,
     output: Annotated[
         Path,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help=".glb, .usdz, .usda, .obj, .ply or .stl."
-        ),
+        typer.Option("--output", "-o", metavar="FILE", help=f"{suffix_choices('rig', 'frame')}."),
     ],
     level: Annotated[
         int | None,

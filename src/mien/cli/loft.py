@@ -8,6 +8,7 @@ import typer
 
 from mien.cli.arguments import AsJson, Force, Texture, output_option
 from mien.cli.messages import reporting
+from mien.export.formats import suffix_choices
 
 
 def loft(
@@ -17,7 +18,7 @@ def loft(
             metavar="SCAN_OR_CONTOURS", help="Any scan, or a CSV of contour, x, y and z."
         ),
     ],
-    output: Annotated[Path, output_option("FILE", ".glb, .obj, .ply or .stl.")],
+    output: Annotated[Path, output_option("FILE", f"{suffix_choices('mesh')}.")],
     every: Annotated[
         int | None,
         typer.Option(

@@ -10,10 +10,18 @@ import numpy as np
 from mien.animation import joint_rotations, morph_weights, rigged
 from mien.export.glb import STANDARD, Packing, model_glb
 from mien.export.model import DEFAULT_LEVEL, Clip, Model, jointed_model
+from mien.export.output import Output
 from mien.export.tears import TearClip
 from mien.export.wrinkles import WRINKLED_LEVEL, WrinkleClip
 from mien.head import Head
 from mien.performance.patterns import WRINKLES, Pattern
+
+
+def write_glb_clip(
+    head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], output: Output
+) -> None:
+    options = (output.level, output.seed, output.patterns, output.packing)
+    output.write(clip_glb(head, poses, output.path.stem, *options))
 
 
 def clip_glb(

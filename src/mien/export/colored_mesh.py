@@ -1,25 +1,14 @@
-"""One mesh with a colour at each vertex, as PLY, OBJ, STL or GLB."""
+"""One mesh with an sRGB colour at each vertex, as OBJ or GLB."""
 
 import numpy as np
 
 from mien.export.gltf import Document
-from mien.export.ply import ply_bytes
-from mien.export.stl import facet_bytes
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.color import to_linear
 from mien.geometry.mesh import vertex_normals
 
 
-def colored_mesh_bytes(
-    suffix: str, vertices: Floats, triangles: Ints, colors: Pixels | None
-) -> bytes:
-    """The file with this suffix, of (N, 3) vertices and sRGB colours. An STL has no colour."""
-    if suffix == ".stl":
-        return facet_bytes(vertices[triangles], b"mien")
-    return {".ply": ply_bytes, ".obj": _obj, ".glb": _glb}[suffix](vertices, triangles, colors)
-
-
-def _obj(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
+def colored_obj(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
     """Colours follow the coordinates, as Blender and MeshLab read them."""
     values = vertices if colors is None else np.hstack([vertices, colors / 255])
     vertex = "v" + " %.10g" * 3 + " %.4f" * (values.shape[1] - 3) + "\n"
@@ -28,7 +17,7 @@ def _obj(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
     return f"{points}s 1\n{faces}".encode()
 
 
-def _glb(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
+def colored_glb(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
     document = Document()
     normals = vertex_normals(vertices, triangles)
     normals[~normals.any(axis=1), 1] = 1  # The format allows no normal of zero length.

@@ -1,15 +1,18 @@
 """Channels over time as a table of the 52 ARKit weights."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
 
 from mien.animation import arkit_weights
+from mien.export.output import Output
+from mien.head import Head
 from mien.template.arkit import ARKIT_NAMES
 
 
-def write_csv(path: Path, poses: Iterable[tuple[float, Mapping[str, float]]]) -> None:
-    """Write a row for each time in seconds and its channels."""
-    with path.open("w", encoding="ascii", newline="\n") as file:
+def write_clip(
+    head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], output: Output
+) -> None:
+    """Write a row for each time in seconds and its channels, which are the same for any head."""
+    with output.start().open("w", encoding="ascii", newline="\n") as file:
         file.writelines(csv_lines(poses))
 
 

@@ -1,24 +1,126 @@
-"""Choose a writer by the file's name."""
+"""The formats that mien writes. A new one takes a module and a row of `FORMATS`.
 
-from collections.abc import Iterable, Sequence
+The command's help is made from the table, so this module loads nothing heavy, and a row names its
+functions as `module:function`.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from mien.animation import pose
 from mien.errors import InputError
-from mien.export.glb import STANDARD, Packing, frame_glb, head_glb
-from mien.export.model import frame_model, jointed_model
-from mien.export.obj import obj_files
-from mien.export.ply import ply_bytes
-from mien.export.stl import stl_bytes
-from mien.export.usd import USD_SUFFIXES, usd_files, usd_outputs
-from mien.files import PathLike, check_outputs, write_files
-from mien.head import Frame, Head
+from mien.export.output import Output
+from mien.files import Drafts, PathLike, check_outputs, drafting
 
-MESH_SUFFIXES = (".glb", *USD_SUFFIXES, ".obj", ".ply", ".stl")
+if TYPE_CHECKING:
+    from mien.export.glb import Packing
+    from mien.head import Frame, Head
+
+Ability: TypeAlias = Literal["frame", "rig", "clip", "film", "picture", "mesh"]
+FOLDER = ""
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format's suffixes, and a function for each thing that it can hold.
+
+    Attributes:
+        frame: `(frame, output)` writes a posed head.
+        rig: `(head, output)` writes the neutral head with its shapes.
+        clip: `(head, poses, output)` writes the channels at each time.
+        film: `(pictures, output)` writes (H, W, 3) sRGB pictures.
+        picture: `(pixels)` gives the bytes of one picture.
+        mesh: `(vertices, triangles, colors)` gives the bytes of one mesh, coloured or not.
+        outputs: `(path)` lists the files to check before any slow work, if not the path alone.
+        packable: Whether it can be dense or light.
+        even_sides: Whether a film's width and height must be even.
+        most_fps: The highest rate at which a film plays properly.
+    """
+
+    suffixes: tuple[str, ...]
+    frame: str = ""
+    rig: str = ""
+    clip: str = ""
+    film: str = ""
+    picture: str = ""
+    mesh: str = ""
+    outputs: str = ""
+    packable: bool = False
+    even_sides: bool = False
+    most_fps: float = float("inf")
+
+    def writer(self, ability: Ability) -> Callable[..., Any]:
+        function: Callable[..., Any] = resolve_name(getattr(self, ability))
+        return function
+
+    def paths(self, path: Path) -> list[Path]:
+        """The files that writing `path` could replace, as far as they are known beforehand."""
+        return list(resolve_name(self.outputs)(path)) if self.outputs else [path]
+
+    @contextmanager
+    def drafting(self, path: Path, *, force: bool) -> Iterator[Drafts]:
+        """As `files.drafting`, with other runs kept from the output from the start."""
+        with drafting(path, force=force) as drafts:
+            drafts.claim(self.paths(path)[0])
+            yield drafts
+
+
+FORMATS = (
+    Format((".png",), picture="mien.geometry.png:png_bytes"),
+    Format((".mp4", ".webm"), film="mien.export.video:write_film", even_sides=True),
+    # Browsers show a frame of under two hundredths of a second for a tenth.
+    Format((".gif",), film="mien.export.gif:write_film", most_fps=50),
+    Format(
+        (".glb",),
+        frame="mien.export.glb:write_frame",
+        rig="mien.export.glb:write_rig",
+        clip="mien.export.clip:write_glb_clip",
+        mesh="mien.export.colored_mesh:colored_glb",
+        packable=True,
+    ),
+    Format(
+        (".usdz", ".usda", ".usdc", ".usd"),
+        frame="mien.export.usd:write_frame",
+        rig="mien.export.usd:write_rig",
+        clip="mien.export.usd:write_clip",
+        outputs="mien.export.usd:usd_outputs",
+    ),
+    Format((".csv",), clip="mien.export.curves:write_clip"),
+    Format(
+        (".obj",), frame="mien.export.obj:write_frame", mesh="mien.export.colored_mesh:colored_obj"
+    ),
+    Format((".ply",), frame="mien.export.ply:write_frame", mesh="mien.export.ply:ply_bytes"),
+    Format((".stl",), frame="mien.export.stl:write_frame", mesh="mien.export.stl:mesh_stl"),
+    Format(
+        (FOLDER,), film="mien.export.stills:write_film", outputs="mien.export.stills:still_outputs"
+    ),
+)
+
+
+def format_of(path: Path, *abilities: Ability) -> Format:
+    """The format that a path names. Raises InputError unless it has one of the abilities."""
+    able = _by_suffix(abilities)
+    if (suffix := path.suffix.lower()) in able:
+        return able[suffix]
+    if FOLDER in able and path.is_dir():
+        return able[FOLDER]
+    advice = f"End its name in {suffix_choices(*abilities)}."
+    raise InputError(f"Cannot tell which format to write {path} in. {advice}")
+
+
+def suffix_choices(*abilities: Ability) -> str:
+    """The suffixes of the formats that have one of the abilities, in words."""
+    able = _by_suffix(abilities)
+    *others, last = filter(None, able)
+    folder = ", or name a folder, with no suffix, for PNGs" if FOLDER in able else ""
+    return f"{', '.join(others)} or {last}{folder}" if others else last
 
 
 def export_head(
-    head: Head,
+    head: "Head",
     path: PathLike,
     *,
     level: int | None = None,
@@ -42,20 +144,22 @@ def export_head(
         InputError: The format or level is unknown, an option does not suit the format, the `usd`
             extra is missing, or a file exists or cannot be written.
     """
+    from mien.animation import pose
+    from mien.export.glb import Packing
+
     path, packing = Path(path), Packing(dense, light)
-    suffix = checked_suffix(path, MESH_SUFFIXES)
-    check_export(path, level, packing, force=force)
-    if suffix == ".glb":
-        contents = {path: head_glb(head, level, packing)}
-    elif suffix in USD_SUFFIXES:
-        contents = usd_files(jointed_model(head, level), path)
-    else:
-        return export_frame(pose(head, level=level), path, force=force)
-    write_files(contents, force=force)
-    return list(contents)
+    kind = format_of(path, "rig", "frame")
+    check_export(path, kind, level, packing, force=force)
+    with kind.drafting(path, force=force) as drafts:
+        output = Output(path, drafts, packing, level)
+        if kind.rig:
+            kind.writer("rig")(head, output)
+        else:
+            kind.writer("frame")(pose(head, level=level), output)
+    return drafts.paths
 
 
-def export_frame(frame: Frame, path: PathLike, *, force: bool = False) -> list[Path]:
+def export_frame(frame: "Frame", path: PathLike, *, force: bool = False) -> list[Path]:
     """Write a posed head in metres, and return the paths of the files written.
 
     Args:
@@ -69,44 +173,34 @@ def export_frame(frame: Frame, path: PathLike, *, force: bool = False) -> list[P
         InputError: The format is unknown, the `usd` extra is missing, or a file exists or cannot
             be written.
     """
+    from mien.export.glb import STANDARD
+
     path = Path(path)
-    check_export(path, force=force)
-    match checked_suffix(path, MESH_SUFFIXES):
-        case ".glb":
-            contents = {path: frame_glb(frame)}
-        case ".obj":
-            contents = obj_files(frame, path)
-        case ".ply":
-            contents = {path: ply_bytes(frame.meshes["skin"].vertices, frame.skin_triangles)}
-        case ".stl":
-            contents = {path: stl_bytes(frame)}
-        case _:
-            contents = usd_files(frame_model(frame), path)
-    write_files(contents, force=force)
-    return list(contents)
+    kind = format_of(path, "frame")
+    check_export(path, kind, force=force)
+    with kind.drafting(path, force=force) as drafts:
+        kind.writer("frame")(frame, Output(path, drafts, STANDARD))
+    return drafts.paths
 
 
 def check_export(
     path: Path,
+    kind: Format,
     level: int | None = None,
-    packing: Packing = STANDARD,
+    packing: "Packing | None" = None,
     *,
     force: bool,
     inputs: Iterable[Path] = (),
 ) -> None:
     """Refuse, before any slow work, a file that could not be written, or not with these options."""
-    suffix = path.suffix.lower()
-    if packing != STANDARD and suffix != ".glb":
-        option = "--light" if packing.light else "--dense"
-        raise InputError(f"{option} cannot be used for {path}. Leave it out, or write a .glb.")
-    packing.level(level)
-    outputs = usd_outputs(path) if suffix in USD_SUFFIXES else [path]
-    check_outputs(outputs, force=force, inputs=inputs)
+    if packing and (packing.light or packing.dense):
+        if not kind.packable:
+            option = "--light" if packing.light else "--dense"
+            raise InputError(f"{option} cannot be used for {path}. Leave it out, or write a .glb.")
+        packing.level(level)
+    check_outputs(kind.paths(path), force=force, inputs=inputs)
 
 
-def checked_suffix(path: Path, suffixes: Sequence[str]) -> str:
-    """The path's suffix in lower case. Raises InputError unless it is among those given."""
-    if path.suffix.lower() not in suffixes:
-        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
-        raise InputError(f"Cannot tell which format to write {path} in. End its name in {choices}.")
-    return path.suffix.lower()
+def _by_suffix(abilities: tuple[Ability, ...]) -> dict[str, Format]:
+    able = (kind for kind in FORMATS if any(getattr(kind, ability) for ability in abilities))
+    return {suffix: kind for kind in able for suffix in kind.suffixes}

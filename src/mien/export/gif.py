@@ -12,14 +12,18 @@ from pathlib import Path
 import numpy as np
 from PIL import GifImagePlugin, Image
 
+from mien.export.output import Output
 from mien.geometry.arrays import Bools, Pixels
 
-MOST_FPS = 50  # Browsers show a frame of under two hundredths of a second for a tenth.
 UNNOTICED = 3  # A pixel is left until it is wrong by more sRGB codes than this.
 CLEAR = 255  # The palette's last index, which leaves a pixel as it was.
 RARE = 64  # Of the colours, those kept for what is small but striking, such as a glint.
 KEEP_PREVIOUS = 1
 LOOP_FOREVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\x00\x00\x00"
+
+
+def write_film(pictures: Iterable[Pixels], output: Output) -> None:
+    write_gif(output.start(), pictures, output.size, output.fps)
 
 
 def write_gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], fps: Fraction) -> None:

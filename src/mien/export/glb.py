@@ -22,6 +22,7 @@ from mien.export.model import (
     longer,
 )
 from mien.export.normal_map import vertex_tangents
+from mien.export.output import Output
 from mien.export.seams import CutMesh, cut_at_seams
 from mien.geometry.arrays import Floats, Pixels
 from mien.head import Frame, Head, Material
@@ -49,6 +50,14 @@ class Packing:
 
 
 STANDARD = Packing()
+
+
+def write_rig(head: Head, output: Output) -> None:
+    output.write(head_glb(head, output.level, output.packing))
+
+
+def write_frame(frame: Frame, output: Output) -> None:
+    output.write(frame_glb(frame))
 
 
 def head_glb(head: Head, level: int | None = None, packing: Packing = STANDARD) -> bytes:

@@ -5,11 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+from mien.export.output import Output
 from mien.export.seams import distinct_uv
 from mien.export.side_names import side_stem
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.png import png_bytes
 from mien.head import Frame, Material
+
+
+def write_frame(frame: Frame, output: Output) -> None:
+    output.write_all(obj_files(frame, output.path))
 
 
 def obj_files(frame: Frame, path: Path) -> dict[Path, bytes]:

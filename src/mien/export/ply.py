@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from mien.export.output import Output
 from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.head import Frame
 
 # Beyond this many of its own sizes from the origin, single precision would roughen a surface.
 FAR_FROM_ORIGIN = 50
@@ -19,6 +21,11 @@ property list uchar int vertex_indices
 end_header
 """
 COLORS = "property uchar red\nproperty uchar green\nproperty uchar blue\n"
+
+
+def write_frame(frame: Frame, output: Output) -> None:
+    """The skin alone."""
+    output.write(ply_bytes(frame.meshes["skin"].vertices, frame.skin_triangles))
 
 
 def ply_bytes(vertices: Floats, triangles: Ints, colors: Pixels | None = None) -> bytes:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from mien.export.output import Output
 from mien.files import Drafts
 from mien.geometry.arrays import Pixels
 from mien.geometry.png import png_bytes
@@ -27,8 +28,12 @@ def replace_stills(folder: Path, drafts: Drafts) -> None:
         drafts.retire(path)
 
 
-def write_stills(folder: Path, pictures: Iterable[Pixels], drafts: Drafts) -> None:
-    """Draft a file for each picture."""
-    replace_stills(folder, drafts)
+def still_outputs(folder: Path) -> list[Path]:
+    """The first frame, and all that a film would replace."""
+    return [still_path(folder, 0), *stills_in(folder)]
+
+
+def write_film(pictures: Iterable[Pixels], output: Output) -> None:
+    replace_stills(output.path, output.drafts)
     for index, picture in enumerate(pictures):
-        drafts.write(still_path(folder, index), png_bytes(picture))
+        output.drafts.write(still_path(output.path, index), png_bytes(picture))

@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
+from mien.export.output import Output
+from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.mesh import unit
 from mien.head import Frame
 from mien.scan.stl import FACET
 
 
-def stl_bytes(frame: Frame) -> bytes:
+def write_frame(frame: Frame, output: Output) -> None:
     """The opaque meshes. Lashes and corneas make sense only with their transparency."""
     opaque = [mesh for mesh in frame.meshes.values() if not mesh.material.translucent]
     corners = np.concatenate([mesh.vertices[mesh.triangles] for mesh in opaque])
-    return facet_bytes(corners, b"mien head, in metres")
+    output.write(facet_bytes(corners, b"mien head, in metres"))
+
+
+def mesh_stl(vertices: Floats, triangles: Ints, colors: Pixels | None) -> bytes:
+    """One mesh. The format has no colour."""
+    return facet_bytes(vertices[triangles], b"mien")
 
 
 def facet_bytes(corners: Floats, title: bytes) -> bytes:

@@ -3,7 +3,7 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -11,11 +11,28 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from mien.errors import InputError, missing_extra
-from mien.export.model import Model
+from mien.export.clip import clip_model
+from mien.export.model import Model, frame_model, jointed_model
+from mien.export.output import Output
 from mien.export.side_names import side_stem
+from mien.head import Frame, Head
 
-USD_SUFFIXES = (".usdz", ".usda", ".usdc", ".usd")
 PACKED_AT = 1e9  # A package records its members' times. A fixed one keeps its bytes the same.
+
+
+def write_frame(frame: Frame, output: Output) -> None:
+    output.write_all(usd_files(frame_model(frame), output.path))
+
+
+def write_rig(head: Head, output: Output) -> None:
+    output.write_all(usd_files(jointed_model(head, output.level), output.path))
+
+
+def write_clip(
+    head: Head, poses: Iterable[tuple[float, Mapping[str, float]]], output: Output
+) -> None:
+    model = clip_model(head, poses, output.path.stem, output.level, output.seed, output.patterns)
+    output.write_all(usd_files(model, output.path, float(output.fps)))
 
 
 def usd_outputs(path: Path) -> list[Path]:

@@ -10,6 +10,7 @@ import av
 import numpy as np
 from av.video.reformatter import Colorspace, VideoReformatter
 
+from mien.export.output import Output
 from mien.export.soundtrack import CHANNELS, SAMPLE_RATE, Soundtrack
 from mien.geometry.arrays import Pixels
 
@@ -41,6 +42,11 @@ RECIPES = {
         "libopus",
     ),
 }
+
+
+def write_film(pictures: Iterable[Pixels], output: Output) -> None:
+    recipe = RECIPES[output.path.suffix.lower()]
+    write_video(output.start(), recipe, pictures, output.size, output.fps, output.sound)
 
 
 def write_video(

@@ -1,6 +1,6 @@
 """From a head and a performance to a film, curves or a clip in GLB or USD."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,15 +8,12 @@ from typing import Any, TypeAlias, TypeVar
 
 from mien.animation import pose
 from mien.errors import InputError
-from mien.export import gif, video
-from mien.export.clip import clip_glb, clip_model
-from mien.export.curves import write_csv
-from mien.export.formats import check_export
+from mien.export.formats import Format, check_export, format_of
 from mien.export.glb import STANDARD, Packing
+from mien.export.output import Output
 from mien.export.soundtrack import Soundtrack
-from mien.export.stills import still_path, stills_in, write_stills
-from mien.export.usd import USD_SUFFIXES, usd_files
-from mien.files import Drafts, PathLike, check_outputs, drafting, protecting_inputs
+from mien.files import PathLike, protecting_inputs
+from mien.geometry.arrays import Pixels
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
@@ -30,10 +27,6 @@ from mien.render.pictures import checked_shading, checked_sides, default_level
 
 Item = TypeVar("Item")
 Poses: TypeAlias = Iterator[tuple[float, Mapping[str, float]]]
-
-FOLDER = ""
-CURVES = (".glb", *USD_SUFFIXES, ".csv")
-KINDS = (*video.RECIPES, ".gif", *CURVES)
 
 
 @dataclass(frozen=True)
@@ -177,17 +170,9 @@ def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performan
     return whole
 
 
-def kind_of(path: Path) -> str:
-    """The suffix that chooses the writer, or FOLDER."""
-    suffix = path.suffix.lower()
-    if suffix in KINDS:
-        return suffix
-    if not suffix or path.is_dir():
-        return FOLDER
-    raise InputError(
-        f"Cannot tell which format to write {path} in. End its name in {', '.join(KINDS)}, "
-        "or name a folder, with no suffix, for PNGs."
-    )
+def kind_of(path: Path) -> Format:
+    """The format of a film or a clip at this path."""
+    return format_of(path, "film", "clip")
 
 
 def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> None:
@@ -196,21 +181,18 @@ def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> N
     check_timing(shot.start, shot.end, shot.fps)
     checked_sides(shot.size)
     checked_shading(shot.shading)
-    if kind == ".gif" and shot.fps > gif.MOST_FPS:
+    if shot.fps > kind.most_fps:
         raise InputError(
             f"{path} cannot play at {shot.fps:g} frames a second. "
-            f"Use --fps {gif.MOST_FPS} or less, or write an .mp4."
+            f"Use --fps {kind.most_fps} or less, or write an .mp4."
         )
-    first = still_path(path, 0) if kind == FOLDER else path
-    check_export(first, shot.level, shot.packing, force=force, inputs=(inputs := list(inputs)))
-    if kind == FOLDER:
-        check_outputs(stills_in(path), force=force, inputs=inputs)
+    check_export(path, kind, shot.level, shot.packing, force=force, inputs=inputs)
 
 
 def _write(
     head: Head, performance: Performance, path: Path, shot: Shot, force: bool, count: Count | None
 ) -> Outcome:
-    closed, shot = kind_of(path) in CURVES, replace(shot, patterns=performance.patterns)
+    closed, shot = bool(kind_of(path).clip), replace(shot, patterns=performance.patterns)
     span, warnings = span_of(performance.duration, shot.start, shot.end, shot.fps, closed=closed)
     sound = Soundtrack(performance.sounds, span.start) if performance.sounds else None
     poses = _counted(span.poses(performance), span.count, count)
@@ -230,49 +212,37 @@ def record(
     """Write poses that come at the shot's rate. The output appears only when it is whole."""
     kind = kind_of(path)
     report: dict[str, Any] = {"warnings": []}
-    if kind not in CURVES:
+    if not kind.clip:
         report["size"] = width, height = checked_sides(shot.size)
-        if kind in video.RECIPES and (width % 2 or height % 2):
+        if kind.even_sides and (width % 2 or height % 2):
             report["size"] = even = (width + width % 2, height + height % 2)
             odd = f"A video's sides must be even, so this one is {even[0]}×{even[1]}."
             report["warnings"].append(odd)
             shot = replace(shot, size=even)
     elif shot.physics:
-        report["warnings"].append(f"--physics was not used, as a {kind} holds weights, not skin.")
-    with drafting(path, force=force) as drafts:
-        if kind == ".csv":
-            write_csv(drafts.start(path), poses)
-        elif kind == ".glb":
-            clip = clip_glb(
-                head, poses, path.stem, shot.level, shot.seed, shot.patterns, shot.packing
-            )
-            drafts.write(path, clip)
-        elif kind in USD_SUFFIXES:
-            model = clip_model(head, poses, path.stem, shot.level, shot.seed, shot.patterns)
-            for file, content in usd_files(model, path, float(exact_rate(shot.fps))).items():
-                drafts.write(file, content)
+        unused = f"--physics was not used, as a {path.suffix.lower()} holds weights, not skin."
+        report["warnings"].append(unused)
+    size, fps = checked_sides(shot.size), exact_rate(shot.fps)
+    with kind.drafting(path, force=force) as drafts:
+        output = Output(
+            path, drafts, shot.packing, shot.level, fps, shot.seed, shot.patterns, size, sound
+        )
+        if kind.clip:
+            kind.writer("clip")(head, poses, output)
         else:
-            _write_film(head, poses, shot, path, drafts, sound)
+            with closing(_pictures(head, poses, shot)) as pictures:
+                kind.writer("film")(pictures, output)
     return Outcome(drafts.paths, report)
 
 
-def _write_film(
-    head: Head, poses: Poses, shot: Shot, path: Path, drafts: Drafts, sound: Soundtrack | None
-) -> None:
-    kind, size, fps = kind_of(path), checked_sides(shot.size), exact_rate(shot.fps)
+def _pictures(head: Head, poses: Poses, shot: Shot) -> Generator[Pixels, None, None]:
     level = default_level(shot.shading) if shot.level is None else shot.level
     frames = (
         instant.frame
         for instant in play(head, poses, level, shot.physics, shot.patterns, shot.seed)
     )
     camera = still_camera(head, level, shot.view)
-    with closing(render_frames(frames, size, camera, shot.shading)) as pictures:
-        if kind == FOLDER:
-            write_stills(path, pictures, drafts)
-        elif kind == ".gif":
-            gif.write_gif(drafts.start(path), pictures, size, fps)
-        else:
-            video.write_video(drafts.start(path), video.RECIPES[kind], pictures, size, fps, sound)
+    return render_frames(frames, checked_sides(shot.size), camera, shot.shading)
 
 
 def still_camera(head: Head, level: int | None, view: View | Camera) -> Camera:

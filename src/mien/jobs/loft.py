@@ -7,8 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError, NoHeadError
-from mien.export.colored_mesh import colored_mesh_bytes
-from mien.export.formats import MESH_SUFFIXES, checked_suffix
+from mien.export.formats import format_of
 from mien.files import check_outputs, protecting_inputs, write_files
 from mien.fitting.stages import Stages
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
@@ -46,7 +45,7 @@ def run_loft(
         raise InputError(f"--every is {every}. Choose 1 or more.")
     if n is not None and not -1 < n <= MOST_N:
         raise InputError(f"--n is {n:g}. Choose a number above -1 and up to {MOST_N:,.0f}.")
-    suffix = checked_suffix(output, MESH_SUFFIXES)
+    kind = format_of(output, "mesh")
     check_outputs([output], force=force, inputs=[given for given in (path, texture) if given])
     with announcing_compilation(progress), threadpool_limits(1):
         stack = _read_stack(path, axis, closed, texture, progress)
@@ -57,7 +56,7 @@ def run_loft(
         if mesh.triangles is None or not len(mesh.triangles):
             raise InputError(f"{path}: its contours have no surface between them. Check the scan.")
         report = _report(loft, slopes, n)
-    content = colored_mesh_bytes(suffix, mesh.points, mesh.triangles, mesh.colors)
+    content = kind.writer("mesh")(mesh.points, mesh.triangles, mesh.colors)
     write_files({output: content}, force=force)
     return Outcome([output], {"vertices": len(mesh.points), **report})
 

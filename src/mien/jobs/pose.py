@@ -4,16 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mien.animation import pose
-from mien.export.formats import (
-    MESH_SUFFIXES,
-    check_export,
-    checked_suffix,
-    export_frame,
-    export_head,
-)
+from mien.export.formats import check_export, export_frame, export_head, format_of
 from mien.export.glb import Packing
 from mien.files import protecting_inputs, write_files
-from mien.geometry.png import png_bytes
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame
@@ -34,15 +27,16 @@ def run_pose(
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien pose`. Returns the paths of the files written."""
-    suffix = checked_suffix(output, (".png", *MESH_SUFFIXES))
-    check_export(output, force=force, inputs=[head_file(path)])
-    if level is None and suffix == ".png":
+    kind = format_of(output, "picture", "frame")
+    check_export(output, kind, force=force, inputs=[head_file(path)])
+    if level is None and kind.picture:
         level = default_level(shading)
     with announcing_compilation(progress):
         frame = pose(load_head(path), weights, level)
-        if suffix != ".png":
+        if not kind.picture:
             return export_frame(frame, output, force=force)
-        write_files({output: png_bytes(render_frame(frame, size, view, shading))}, force=force)
+        picture = render_frame(frame, size, view, shading)
+        write_files({output: kind.writer("picture")(picture)}, force=force)
     return [output]
 
 
@@ -58,8 +52,8 @@ def run_export(
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien export`. Returns the paths of the files written."""
-    checked_suffix(output, MESH_SUFFIXES)
-    check_export(output, level, Packing(dense, light), force=force, inputs=[head_file(path)])
+    kind = format_of(output, "rig", "frame")
+    check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
         head = load_head(path)
         return export_head(head, output, level=level, dense=dense, light=light, force=force)

@@ -17,13 +17,13 @@ import numpy as np
 from mien.animation.markers import Binding
 from mien.errors import InputError
 from mien.export.curves import csv_lines
+from mien.export.formats import FOLDER
 from mien.export.stills import replace_stills, still_path
 from mien.files import Drafts, drafting, protecting_inputs
 from mien.geometry.png import png_bytes
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (
-    FOLDER,
     Direction,
     Poses,
     Shot,
@@ -211,10 +211,11 @@ def _write(head: Head, poses: Poses, path: Path, shot: Shot, force: bool) -> Out
     if path == PIPE:
         _print_rows(poses)
         return Outcome([], {})
-    if kind_of(path) not in (FOLDER, ".csv"):
+    suffix = kind_of(path).suffixes[0]
+    if suffix not in (FOLDER, ".csv"):
         return record(head, poses, path, shot, force)
     with drafting(path, force=force) as drafts:
-        if kind_of(path) == FOLDER:
+        if suffix == FOLDER:
             _write_stills(head, poses, path, shot, drafts)
         else:
             drafts.write(path, b"")
@@ -232,7 +233,7 @@ def _print_rows(poses: Poses) -> None:
 
 
 def _print_curves(file: TextIO, poses: Poses) -> None:
-    """The table of `write_csv`, each row whole and at once, for a reader that follows along."""
+    """The table of ARKit weights, each row whole and at once, for a reader that follows along."""
     for line in csv_lines(poses):
         file.write(line)
         file.flush()
