@@ -1,3 +1,5 @@
+import ast
+import inspect
 import pkgutil
 import subprocess
 import sys
@@ -10,7 +12,9 @@ import mien
 @pytest.mark.parametrize("name", mien.__all__)
 def test_each_public_name_is_there_and_documented(name):
     assert getattr(mien, name).__name__ == name
-    assert getattr(mien, name).__doc__
+    # In the source, as a dataclass makes up a docstring and a subclass inherits one.
+    (definition,) = ast.parse(inspect.getsource(getattr(mien, name))).body
+    assert ast.get_docstring(definition)
 
 
 def test_no_subpackage_can_shadow_a_public_name():

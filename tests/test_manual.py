@@ -65,9 +65,11 @@ def test_the_readme_lists_every_page():
 
 def test_every_command_option_and_public_name_is_in_the_manual():
     manual = "".join(page.read_text() for page in PAGES)
+    words = set(re.findall(r"(?<![\w-])(?:--|mien )[a-z][\w-]*", manual))
     for name, command in get_command(app).commands.items():
-        flags = {param.opts[0] for param in command.params if param.opts[0].startswith("--")}
-        assert [w for w in {f"mien {name}", *flags} - {"--output"} if w not in manual] == []
+        spellings = (flag for param in command.params for flag in param.opts + param.secondary_opts)
+        flags = {flag for flag in spellings if flag.startswith("--")}
+        assert {f"mien {name}", *flags} - {"--output"} - words == set()
     api = (ROOT / "docs/api.md").read_text()
     assert [name for name in mien.__all__ if not re.search(rf"`{name}\b", api)] == []
 

@@ -98,7 +98,7 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
         monkeypatch.setenv("MIEN_THREADS", threads)
         pictures.append(draw((50, 37), **meshes))
     assert pictures[0].shape == (37, 50, 3)
-    assert np.abs(pictures[0] - pictures[1]).max() <= 1
+    np.testing.assert_array_equal(*pictures)
 
 
 def test_a_cloud_looks_like_its_mesh_in_any_unit():

@@ -141,10 +141,8 @@ def test_an_obj_comes_with_all_that_it_names(tmp_path):
 
 
 def test_a_head_is_downloaded_whole(tmp_path):
-    assert (
-        mien.load_head(written(tmp_path, "head.mien")).skin.shapes.keys()
-        == toy_head().skin.shapes.keys()
-    )
+    mien.save_head(toy_head(), tmp_path / "saved.mien")
+    assert written(tmp_path, "head.mien").read_bytes() == (tmp_path / "saved.mien").read_bytes()
 
 
 @pytest.mark.parametrize("name", ["head", "animation"])
