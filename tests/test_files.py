@@ -22,7 +22,7 @@ def test_writes_and_makes_folders(tmp_path):
 
 def test_one_existing_file_stops_them_all(tmp_path):
     (tmp_path / "old").write_bytes(b"0")
-    with pytest.raises(InputError, match=r"old exists.*--force"):
+    with pytest.raises(InputError, match=r"old exists.*`force=True`"):
         write_files({tmp_path / "new": b"2", tmp_path / "old": b"1"}, force=False)
     assert tree(tmp_path) == {"old": b"0"}
 

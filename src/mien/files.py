@@ -157,7 +157,7 @@ def _check_output(path: Path, force: bool, inputs: Iterable[Path]) -> None:
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not an ordinary file. Give the output another name.")
     if os.path.lexists(path) and not force:
-        raise InputError(f"{path} exists. Add --force to replace it, or write somewhere else.")
+        raise InputError(f"{path} exists. Add `force=True` to replace it, or write somewhere else.")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir():
         raise InputError(f"Cannot write {path}: {folder} is not a folder. Write somewhere else.")

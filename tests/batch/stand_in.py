@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from mien.batch.tasks import THUMBNAIL, Findings, Products, Status
+from mien.spelling import spell
 
 
 def job(scan, landmarks, recipe):
@@ -16,7 +17,8 @@ def job(scan, landmarks, recipe):
     if not (desk / "behave").exists():
         ACTS[act]()
     if ACTS[act] is no_head:
-        return Products(Findings(Status.NO_HEAD, "No head was found."), {THUMBNAIL: b"scan"})
+        findings = Findings(Status.NO_HEAD, "No head was found.", ("Try `units`.",))
+        return Products(findings, {THUMBNAIL: spell("Try `units`.").encode()})
     content = f"{number} {recipe.texture_size} {sorted(landmarks or ())}".encode()
     cells = ",".join([str(number)] * 204)
     findings = Findings(Status.OK, "", scan.warnings, "mm", number / 100, 0.5, 1.0, None, cells)

@@ -7,6 +7,7 @@ from scan_files import IMAGE, image, obj, save
 
 from mien.batch.ledger import open_ledger
 from mien.errors import InputError
+from mien.spelling import spelling
 
 LANDMARKS = "nose_tip,0,0,1\nchin,0,-1,0\nleft_eye_outer,1,1,0\n"
 
@@ -125,7 +126,7 @@ def test_a_strangers_file_or_an_edited_one_needs_force(bench):
     edited = save(bench.output, {"fits/1.xyz/fitted.ply": "edited"})
     assert bench.fitted() == []
     assert bench.statuses() == ["blocked", "blocked", "ok"]
-    assert "--force" in bench.table()[0]["error"]
+    assert "`force=True`" in bench.table()[0]["error"]
     assert (mine.read_text(), edited.read_text()) == ("mine", "edited")
     assert bench.fitted(force=True) == [0, 1]
     assert mine.read_text().startswith("0 ")
@@ -186,3 +187,11 @@ def test_a_stop_between_any_two_moves_blocks_nothing(bench, monkeypatch, moves):
     assert bench.run(outputs=outputs)["statuses"] == {"ok": 1}
     assert {path.read_text()[0] for path in bench.output.glob("fits/*/*")} == {"2"}
     assert bench.fitted(outputs=outputs) == []
+
+
+def test_tables_and_workers_spell_parameters_as_the_front_end_does(bench):
+    bench.add_all("no_head")
+    with spelling({"units": "--units"}):
+        bench.run()
+    assert bench.table()[0]["warnings"] == "Try --units."
+    assert [path.read_text() for path in bench.output.rglob("*.jpg")] == ["Try --units."]

@@ -52,8 +52,8 @@ def test_a_light_file_is_under_4_mb_with_a_large_rough_texture(tmp_path):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("x.usdz", {"light": True}, r"--light cannot be used for .*x\.usdz"),
-        ("x.obj", {"dense": True}, "--dense cannot"),
+        ("x.usdz", {"light": True}, r"`light` cannot be used for .*x\.usdz"),
+        ("x.obj", {"dense": True}, "`dense` cannot"),
         ("x.glb", {"light": True, "level": 2}, "not level 2"),
     ],
 )

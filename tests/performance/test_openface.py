@@ -21,7 +21,7 @@ def test_useless_timestamps_give_way_to_a_rate(read, step):
     text = HEADER + "".join(f"{frame + 1},0,{frame * step},1,1,0,0\n" for frame in range(31))
     guessed, given = read(text), read(text, rate=15)
     assert (guessed.duration, given.duration, given.warnings) == (1, 2, ())
-    assert "--rate" in guessed.warnings[0]
+    assert "`rate`" in guessed.warnings[0]
 
 
 @pytest.mark.parametrize(

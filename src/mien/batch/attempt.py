@@ -12,6 +12,7 @@ from mien.batch.inputs import read_inputs
 from mien.batch.stamps import write_draft
 from mien.batch.tasks import Findings, Products, Result, Status, Task
 from mien.errors import InputError, own_fault
+from mien.spelling import spelling
 
 
 def attempt(task: Task) -> Result:
@@ -23,7 +24,8 @@ def attempt(task: Task) -> Result:
     path, start = task.folder / task.scan, time.perf_counter()
     try:
         scan, landmarks, inputs = read_inputs(path, task.drafts)
-        products: Products = resolve_name(task.recipe.job)(scan, landmarks, task.recipe)
+        with spelling(task.recipe.spelling):
+            products: Products = resolve_name(task.recipe.job)(scan, landmarks, task.recipe)
     except InputError as error:
         message = str(error).removeprefix(f"{path}: ").removeprefix(f"{task.folder}{os.sep}")
         return Result(Findings(Status.UNREADABLE, re.sub(r"^it(?=s? )", "It", message)))

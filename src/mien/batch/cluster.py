@@ -30,11 +30,11 @@ def cluster_pool(address: str, progress: Callable[[str], None]) -> Iterator[Pool
     try:
         import distributed
     except ModuleNotFoundError as error:
-        raise missing_extra("--scheduler", "cluster") from error
+        raise missing_extra("`scheduler`", "cluster") from error
     if not os.environ.get("MIEN_DEBUG"):
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if not address.strip():
-        raise InputError("--scheduler is empty. Give an address such as tcp://10.0.0.5:8786.")
+        raise InputError("`scheduler` is empty. Give an address such as tcp://10.0.0.5:8786.")
     dask: Any = distributed  # Its client is not annotated.
     try:
         client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

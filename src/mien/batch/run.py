@@ -84,7 +84,7 @@ def _check_source(folder: Path, ledger: Ledger, force: bool) -> None:
     if ledger.records and scans not in earlier and any(map(os.path.isdir, earlier)) and not force:
         raise InputError(
             f"{ledger.output} holds the results of {earlier[0]}. Write somewhere else, or add "
-            "--force to replace those of scans with the same names."
+            "`force=True` to replace those of scans with the same names."
         )
     for name in OVERVIEWS:
         ledger.check(name, force=force)

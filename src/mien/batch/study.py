@@ -9,6 +9,7 @@ from mien.batch.layout import fit_folders, place_of
 from mien.batch.ledger import Ledger, Record
 from mien.batch.tasks import OF_THE_HEAD, THUMBNAIL, Findings, Recipe, Result, Status
 from mien.errors import InputError
+from mien.spelling import spell
 
 SETTLED = (Status.OK, Status.NO_HEAD)  # Any other end may be the machine's fault, and is retried.
 
@@ -89,7 +90,7 @@ class Study:
         return record.outputs.keys() >= {*self._recipe.outputs, THUMBNAIL}
 
     def _record(self, scan: str, result: Result) -> Record:
-        """Files that `--only` left out this time still count, if nothing of theirs has changed."""
+        """Files that were left out this time still count, if nothing of theirs has changed."""
         recipe, earlier = self._recipe, self._standing(scan)
         outputs, size = dict(earlier.outputs) if earlier else {}, recipe.texture_size
         if earlier and not recipe.needs_head:
@@ -107,7 +108,8 @@ class Study:
         if stale and findings.status != Status.BLOCKED:
             warning = f"Left from an earlier fit, and perhaps out of date: {', '.join(stale)}."
             findings = replace(findings, warnings=(*findings.warnings, warning))
-        return Row(scan, folder, findings, outputs)
+        error, warnings = spell(findings.error), tuple(map(spell, findings.warnings))
+        return Row(scan, folder, replace(findings, error=error, warnings=warnings), outputs)
 
     def _place(self, name: str, scan: str) -> str:
         return place_of(name, scan, self._folders[scan])

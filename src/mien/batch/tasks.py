@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from mien.batch.stamps import Stamp
+from mien.spelling import current_spelling
 
 # Those of `mien fit`, named again so that only workers need import the fitting.
 OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
@@ -37,6 +38,7 @@ class Recipe:
     texture_size: int = 2048
     job: str = "mien.batch.fitting:fit_products"
     release: str = field(default_factory=lambda: version("mien"))
+    spelling: Mapping[str, str] = field(default_factory=current_spelling, compare=False)
 
     @property
     def needs_head(self) -> bool:

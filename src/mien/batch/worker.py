@@ -54,7 +54,7 @@ class Worker:
             return Result(Findings(Status.CRASHED, _obituary(answer)))
         if answer is None:
             child.kill()
-            message = f"It took more than {task.timeout:g} s. Run again with a longer --timeout."
+            message = f"It took more than {task.timeout:g} s. Run again with a longer `timeout`."
             return Result(Findings(Status.TIMED_OUT, message))
         if answer.findings.status == Status.CRASHED:
             child.kill()  # It may be in no state for another scan.

@@ -11,6 +11,7 @@ import typer
 from mien.cli.arguments import AsJson, Hair, Units
 from mien.cli.messages import Messages, reporting
 from mien.errors import InputError
+from mien.spelling import spelling
 
 if TYPE_CHECKING:
     from mien.batch.tasks import Pool
@@ -69,7 +70,7 @@ def batch(
     Writes each scan's files, summary.csv, landmarks.csv and index.html. A second run skips what
     is finished. Exits with 4 if any scan failed.
     """
-    with reporting(as_json) as messages:
+    with reporting(as_json) as messages, spelling({"landmarks": "SCAN.landmarks.csv"}):
         from mien.batch.run import run_batch
         from mien.batch.tasks import Recipe
 

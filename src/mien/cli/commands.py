@@ -28,12 +28,14 @@ from mien.cli.arguments import (
     parse_weights,
 )
 from mien.cli.batch import batch
+from mien.cli.flags import flags_of
 from mien.cli.loft import loft
 from mien.cli.mask import mask
 from mien.cli.messages import reporting
 from mien.cli.photos import photos
 from mien.cli.studio import studio
 from mien.export.formats import suffix_choices
+from mien.spelling import spelling
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -54,12 +56,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
     ] = False,
 ) -> None:
     """Turn a 3D scan of a head into a textured, rigged head."""
+    context.with_resource(spelling(flags_of(context.command)))
 
 
 @app.command()

@@ -17,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mien.errors import MienError, NoHeadError, own_fault
+from mien.spelling import spell, spell_warnings
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -53,7 +54,7 @@ class Messages:
             self.progress(f"{done} of {total} frames")
 
     def warn(self, warning: str) -> None:
-        self._notes.print(Text.assemble(("Warning: ", "bold yellow"), _printable(warning)))
+        self._notes.print(Text.assemble(("Warning: ", "bold yellow"), _printable(spell(warning))))
 
     def wrote(self, files: Sequence[Path], report: Mapping[str, Any] | None = None) -> None:
         self.quieten()
@@ -63,9 +64,10 @@ class Messages:
         for name in [f"{files[0]} to {files[-1].name}"] if many else map(str, files):
             self._notes.print(Text.assemble(("Wrote ", "green"), _printable(name)))
         if self._as_json:
-            _print_json({"files": [str(file) for file in files], **(report or {})})
+            _print_json({"files": [str(file) for file in files], **spell_warnings(report or {})})
 
     def facts(self, facts: Mapping[str, Any]) -> None:
+        facts = spell_warnings(facts)
         if self._as_json:
             _print_json(facts)
             return
@@ -97,7 +99,7 @@ def reporting(as_json: bool) -> Iterator[Messages]:
         yield messages
     except MienError as error:
         code = NO_HEAD if isinstance(error, NoHeadError) else BAD_INPUT
-        raise messages.failure(str(error), code) from None
+        raise messages.failure(spell(str(error)), code) from None
     except KeyboardInterrupt:
         raise messages.failure("Interrupted.", INTERRUPTED) from None
     except BrokenPipeError:

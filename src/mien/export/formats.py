@@ -195,7 +195,7 @@ def check_export(
     """Refuse, before any slow work, a file that could not be written, or not with these options."""
     if packing and (packing.light or packing.dense):
         if not kind.packable:
-            option = "--light" if packing.light else "--dense"
+            option = "`light`" if packing.light else "`dense`"
             raise InputError(f"{option} cannot be used for {path}. Leave it out, or write a .glb.")
         packing.level(level)
     check_outputs(kind.paths(path), force=force, inputs=inputs)

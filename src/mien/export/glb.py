@@ -45,7 +45,7 @@ class Packing:
     def level(self, asked: int | None) -> int | None:
         """The level to write. Raises InputError if the one asked for is not light."""
         if self.light and asked:
-            raise InputError(f"--light writes level 0, not level {asked}. Leave one option out.")
+            raise InputError(f"`light` writes level 0, not level {asked}. Leave one option out.")
         return 0 if self.light else asked
 
 

@@ -153,14 +153,14 @@ def _read(
         else:
             performances.append(take.mirrored() if direction.mirror else take)
     if not tracks and (direction.marker_map or direction.keep_every > 1):
-        unused = "--map and --keep-every were not used, as no performance is a marker track."
+        unused = "`marker_map` and `keep_every` were not used, as no performance is a marker track."
         performances.append(Performance(warnings=(unused,)))
     return head, layered(*performances), tracks
 
 
 def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performance:
     if direction.text is not None and not whole.sounds:
-        unused = "--text was not used, as no performance is a sound file."
+        unused = "`text` was not used, as no performance is a sound file."
         whole = layered(whole, Performance(warnings=(unused,)))
     if direction.wrinkles:
         whole = layered(whole, Performance.from_keys({0.0: {FOLLOW: direction.wrinkles}}))
@@ -184,7 +184,7 @@ def check_shot(path: Path, shot: Shot, force: bool, inputs: Iterable[Path]) -> N
     if shot.fps > kind.most_fps:
         raise InputError(
             f"{path} cannot play at {shot.fps:g} frames a second. "
-            f"Use --fps {kind.most_fps} or less, or write an .mp4."
+            f"Use `fps={kind.most_fps}` or less, or write an .mp4."
         )
     check_export(path, kind, shot.level, shot.packing, force=force, inputs=inputs)
 
@@ -201,7 +201,7 @@ def _write(
     if closed and any(name.startswith("muscle.") for name in performance.channels):
         warnings.append("Muscles were written as the weights of the shapes most like them.")
     if shot.packing.light and not set(performance.channels).isdisjoint(WRINKLES):
-        warnings.append("A light mesh is too coarse for most wrinkles. Leave out --light for them.")
+        warnings.append("A light mesh is too coarse for most wrinkles. Leave out `light` for them.")
     report = {"frames": span.count, "fps": float(span.fps)} | outcome.report
     return Outcome(outcome.files, report | {"warnings": warnings})
 
@@ -220,7 +220,7 @@ def record(
             report["warnings"].append(odd)
             shot = replace(shot, size=even)
     elif shot.physics:
-        unused = f"--physics was not used, as a {path.suffix.lower()} holds weights, not skin."
+        unused = f"`physics` was not used, as a {path.suffix.lower()} holds weights, not skin."
         report["warnings"].append(unused)
     size, fps = checked_sides(shot.size), exact_rate(shot.fps)
     with kind.drafting(path, force=force) as drafts:

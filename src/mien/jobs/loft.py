@@ -42,9 +42,9 @@ def run_loft(
 ) -> Outcome:
     """All of `mien loft`. An `n` of None is fitted."""
     if every is not None and every < 1:
-        raise InputError(f"--every is {every}. Choose 1 or more.")
+        raise InputError(f"`every` is {every}. Choose 1 or more.")
     if n is not None and not -1 < n <= MOST_N:
-        raise InputError(f"--n is {n:g}. Choose a number above -1 and up to {MOST_N:,.0f}.")
+        raise InputError(f"`n` is {n:g}. Choose a number above -1 and up to {MOST_N:,.0f}.")
     kind = format_of(output, "mesh")
     check_outputs([output], force=force, inputs=[given for given in (path, texture) if given])
     with announcing_compilation(progress), threadpool_limits(1):
@@ -67,16 +67,16 @@ def _read_stack(
     if (contours := read_contours(path)) is not None:
         with naming(path):
             if axis or texture:
-                raise InputError("it holds contours, but --axis and --texture are for scans.")
+                raise InputError("it holds contours, but `axis` and `texture` are for scans.")
             return stack_contours(contours, closed)
     scan = read_scan(path, texture)
     with naming(path):
         if closed is not None:
-            raise InputError("it is a scan, but --closed and --open are for contours.")
+            raise InputError("it is a scan, but `closed=True` and `closed=False` are for contours.")
         try:
             return cut_scan(scan, axis, Stages(progress))
         except NoHeadError as error:
-            raise NoHeadError(f"{path}: No head was found. Try --axis own.") from error
+            raise NoHeadError(f"{path}: No head was found. Try `axis='own'`.") from error
 
 
 def _report(loft: Loft, slopes: Slopes, n: float | None) -> dict[str, Any]:

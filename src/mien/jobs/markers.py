@@ -68,7 +68,7 @@ def follow_track(
 ) -> Following:
     """`follow_markers` for a track that has been read from `path`."""
     if keep_every < 1:
-        raise InputError(f"--keep-every is {keep_every}. Give a whole number from 1.")
+        raise InputError(f"`keep_every` is {keep_every}. Give a whole number from 1.")
     with naming(path):
         binding = bind_with_map(head, track, marker_map, mirror)
     moves, report = binding.moves(track.times, track.points), _report(binding, track)

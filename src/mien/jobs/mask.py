@@ -98,19 +98,16 @@ def save_mask(mask: Mask, folder: PathLike, *, force: bool = False) -> list[Path
     """
     paths = [Path(folder, name) for name in OUTPUTS]
     check_outputs(paths, force=force)
-    writers = (mask_json, mask_iges, mask_glb, _sheet_png, _report_json)
+    writers = (mask_json, mask_iges, mask_glb, _sheet_png)
     with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
         contents = list(pool.map(lambda writer: writer(mask), writers))
+    contents.append(report_bytes(mask.report()))
     write_files(dict(zip(paths, contents, strict=True)), force=force)
     return paths
 
 
 def _sheet_png(mask: Mask) -> bytes:
     return png_bytes(draw_expressions(mask))
-
-
-def _report_json(mask: Mask) -> bytes:
-    return report_bytes(mask.report())
 
 
 def _check_options(grid: tuple[int, int], units: Units | None) -> None:

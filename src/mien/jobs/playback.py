@@ -100,10 +100,10 @@ def span_of(
     check_timing(start, end, fps)
     if start >= duration > 0 or (end is None and start > duration):
         lasts = f"the performance lasts only {duration:g} s"
-        raise InputError(f"--start is {start:g} s, but {lasts}. Start earlier.")
+        raise InputError(f"`start` is {start:g} s, but {lasts}. Start earlier.")
     warnings, rate = [], exact_rate(fps)
     if end is not None and end > duration > 0:
-        warnings.append(f"--end is {end:g} s, but the performance ends at {duration:g} s.")
+        warnings.append(f"`end` is {end:g} s, but the performance ends at {duration:g} s.")
         end = duration
     steps = ((duration if end is None else end) - start) * rate
     count = math.floor(steps + ROUNDING) + 1 if closed else max(math.ceil(steps - ROUNDING), 1)
@@ -113,12 +113,12 @@ def span_of(
 def check_timing(start: float, end: float | None, fps: float) -> None:
     """Refuse what makes no sense for any performance."""
     if not LEAST_FPS <= fps <= MOST_FPS:
-        raise InputError(f"--fps is {fps:g}. Choose a rate from {LEAST_FPS} to {MOST_FPS}.")
-    for name, seconds in (("--start", start), ("--end", end or 0.0)):
+        raise InputError(f"`fps` is {fps:g}. Choose a rate from {LEAST_FPS} to {MOST_FPS}.")
+    for name, seconds in (("`start`", start), ("`end`", end or 0.0)):
         if not 0 <= seconds <= MAX_SECONDS:
             raise InputError(f"{name} is {seconds:g}. Give seconds from 0 to {MAX_SECONDS}.")
     if end is not None and end <= start:
-        raise InputError(f"--end is {end:g} s and --start is {start:g} s. End after the start.")
+        raise InputError(f"`end` is {end:g} s and `start` is {start:g} s. End after the start.")
 
 
 def exact_rate(fps: float) -> Fraction:

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 from numba.core import event
 
+from mien.spelling import spell_warnings
+
 Progress: TypeAlias = Callable[[str], None]
 Count: TypeAlias = Callable[[int, int], None]
 """Told how many frames are done, and of how many."""
@@ -23,8 +25,8 @@ class Outcome:
 
 
 def report_bytes(report: Mapping[str, Any]) -> bytes:
-    """The content of a report.json."""
-    return json.dumps(report, indent=1, allow_nan=False).encode() + b"\n"
+    """The content of a report.json, in the words of this thread's front end."""
+    return json.dumps(spell_warnings(report), indent=1, allow_nan=False).encode() + b"\n"
 
 
 def silent(stage: str) -> None:

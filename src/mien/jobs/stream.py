@@ -79,7 +79,7 @@ def run_stream(
 
 def _check(head_path: Path, output: Path, direction: Direction, shot: Shot, force: bool) -> None:
     if direction.text is not None or direction.keep_every > 1:
-        raise InputError("--text and --keep-every need a whole file. Leave them out of a stream.")
+        raise InputError("`text` and `keep_every` need a whole file. Leave them out of a stream.")
     check_rate(direction.rate)
     check_timing(shot.start, shot.end, shot.fps)
     inputs = [head_file(head_path)]

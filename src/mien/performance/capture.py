@@ -28,7 +28,7 @@ def frame_times(stamps: Curve | None, frames: Curve, rate: float | None) -> tupl
         fault = f"its timestamps step by {np.median(steps):.3g} s, which is no use"
     else:
         fault = "it has no times"
-    warning = f"{fault}, so it plays at {USUAL_RATE:g} frames a second. Set another with --rate."
+    warning = f"{fault}, so it plays at {USUAL_RATE:g} frames a second. Set another with `rate`."
     return (frames - frames[0]) / (rate or USUAL_RATE), [] if rate else [warning]
 
 

@@ -145,9 +145,9 @@ def _losses(pictures: tuple[Picture, ...], images: list[Pixels | None]) -> list[
     return [
         f"A texture is missing: {excerpt(picture.name)} "
         + (
-            "is not in the scan's folder. Put it there, or supply the image with --texture."
+            "is not in the scan's folder. Put it there, or supply the image with `texture`."
             if picture.content is None
-            else "is damaged or of an unknown kind. Supply a PNG or JPEG with --texture."
+            else "is damaged or of an unknown kind. Supply a PNG or JPEG with `texture`."
         )
         for picture, image in zip(pictures, images, strict=True)
         if image is None

@@ -16,6 +16,7 @@ from mien.jobs.viewing.subjects import Subject
 from mien.performance import Key, read_performance
 from mien.performance.channels import lookup
 from mien.performance.timeline import Timeline
+from mien.spelling import spell
 from mien.studio.requests import Edit, Load, MoveKey, Plain, SetKey, Show
 from mien.studio.sliders import sliders
 
@@ -51,7 +52,7 @@ class Desk:
         return self._puppet.description(subject.errors) | {
             "name": subject.name,
             "fitted": subject.fitted,
-            "warnings": subject.warnings,
+            "warnings": list(map(spell, subject.warnings)),
             "groups": sliders(self._puppet),
             "scanToHead": subject.view_to_head,
             "medianError": 1000 * float(np.median(seen)) if len(seen) else None,

@@ -14,6 +14,7 @@ from mien.errors import InputError
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress
 from mien.jobs.viewing.subjects import Subject
+from mien.spelling import spelling
 from mien.studio.feed import Feed
 from mien.studio.guard import Guard
 from mien.studio.routes import Routes
@@ -22,6 +23,8 @@ HOST = "127.0.0.1"
 USUAL_PORT = 8642
 LONGEST_REQUEST = 1 << 20
 GRACE_SECONDS = 2
+# What the page has in place of the parameters that messages name.
+CONTROLS = {"landmarks": "the Landmarks panel", "units": "Unit", "texture": "the dropped files"}
 
 
 def serve(
@@ -54,7 +57,7 @@ def serve(
         server = uvicorn.Server(config)
         if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
             signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), spelling(CONTROLS):
             ready(f"http://{HOST}:{port}/")
             server.run([listener])
 
@@ -73,5 +76,5 @@ def listen(port: int | None) -> socket.socket:
     try:
         return socket.create_server((HOST, port or 0))
     except OSError as error:
-        advice = "Choose another, or leave out --port."
+        advice = "Choose another, or leave out `port`."
         raise InputError(f"Port {port} is in use or not allowed. {advice}") from error

@@ -18,6 +18,7 @@ from mien.jobs.viewing.takes import read_takes
 from mien.performance.channels import EMOTIONS
 from mien.performance.easing import EASES
 from mien.scan.landmark_names import INDEX_BY_NAME
+from mien.spelling import spell
 from mien.studio import requests
 from mien.studio.desk import EXAMPLES, Desk
 from mien.studio.feed import Feed
@@ -77,7 +78,9 @@ class Tab:
         try:
             await self._act(requests.parsed(text))
         except Exception as error:
-            await self._say("problem", text=str(explained(error)), request=requests.type_of(text))
+            await self._say(
+                "problem", text=spell(str(explained(error))), request=requests.type_of(text)
+            )
 
     async def close(self) -> None:
         try:
@@ -131,7 +134,7 @@ class Tab:
                 await job()
             except Exception as error:
                 refused = isinstance(error, NoHeadError)
-                await self._say("finished", failure=str(explained(error)), refused=refused)
+                await self._say("finished", failure=spell(str(explained(error))), refused=refused)
             else:
                 await self._say("finished")
             finally:
@@ -199,7 +202,7 @@ class Tab:
             timeline = await asyncio.to_thread(desk.timeline.with_loaded, takes.performances)
             await asyncio.to_thread(lambda: timeline.whole)  # Slow for a long file of keys.
             desk.change(timeline)
-            await self._outline(loaded=True, warnings=takes.warnings)
+            await self._outline(loaded=True, warnings=list(map(spell, takes.warnings)))
 
     async def _download(self, request: requests.Download) -> None:
         desk, order = self._seated, Order(request.name, request.pose, request.view)

@@ -30,7 +30,7 @@ PAIRS = 40  # The corners mirror each other, so only the pairs that best mirror 
 TURNS = 24
 ADVICE = (
     "Put a marker at each corner of the mouth and three on each lip, "
-    "or say where they are with --map."
+    "or say where they are with `marker_map`."
 )
 
 

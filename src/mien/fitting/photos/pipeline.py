@@ -102,7 +102,7 @@ def fit_to_photographs(
 def _judge(front: Shot, side: Shot, measured: Measurement) -> list[str]:
     """Warnings. Raises NoHeadError if the outline found is no profile."""
     name, gap, warnings = side.photograph.name, measured.profile_gaps.mean(), []
-    advice = "Use a plainer background that differs from the skin, or give --points."
+    advice = "Use a plainer background that differs from the skin, or give `points`."
     if gap > HOPELESS and not side.placed_by_points:
         raise NoHeadError(f"{name}: the profile's outline was not found. {advice}")
     if gap > DOUBTFUL or measured.profile_gaps.max() > HOPELESS:

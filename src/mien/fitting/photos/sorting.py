@@ -91,7 +91,7 @@ def _check(front: Shot, side: Shot) -> None:
         if shot.face is None and not shot.placed_by_points:
             raise NoHeadError(
                 f"{shot.photograph.name}: no face was found. Use a sharp, evenly lit photograph of "
-                f"the whole head, or give {LEAST_POINTS} or more landmarks with --points."
+                f"the whole head, or give {LEAST_POINTS} or more landmarks with `points`."
             )
     names = f"{front.photograph.name} and {side.photograph.name}"
     if front.face and front.marks is None and not front.placed_by_points:

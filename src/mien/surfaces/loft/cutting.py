@@ -40,8 +40,8 @@ USELESS, PARTIAL = 0.1, 0.7
 WEBBED = 0.1  # The share of the contours' length that may cross thin air without a warning.
 
 NO_HEAD = (
-    "No head was found, so the scan was cut across its own axis. Add --axis own to skip the "
-    "search, or --axis head to search harder."
+    "No head was found, so the scan was cut across its own axis. Add `axis='own'` to skip the "
+    "search, or `axis='head'` to search harder."
 )
 
 
@@ -128,13 +128,13 @@ def _cut_object(scan: Scan, axis: str | None) -> Stack:
     if held < USELESS or high - low < 1e-6:
         raise InputError(
             "almost none of it lies round an axis, so it has no contours to loft. Crop it to one "
-            "object, or choose the axis with --axis."
+            "object, or choose the axis with `axis`."
         )
     notes = [] if axis else [NO_HEAD]
     if held < PARTIAL or _share_in_air(cloud, points) > WEBBED:
         notes.append(
             "The loft is unlike parts of the scan: contours keep only what is outermost about the "
-            "axis, and bridge the gaps. Crop the scan to one round part, or try another --axis."
+            "axis, and bridge the gaps. Crop the scan to one round part, or try another `axis`."
         )
     return replace(_stacked(radii, heights, matrix, cloud, axis or "own"), warnings=tuple(notes))
 

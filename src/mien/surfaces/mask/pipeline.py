@@ -47,6 +47,6 @@ def _doubts(size: Size, coverage: float) -> Iterator[str]:
         yield "No unit makes the head a human size, so millimetres are those of an average adult."
     elif not size.human:
         times = f"{size.over_template:.3g} times an average adult's size"
-        yield f"With --units {size.unit}, the head is {times}. Leave that out to have it guessed."
+        yield f"With `units={size.unit!r}`, the head is {times}. Leave that out to have it guessed."
     if coverage < THIN_COVERAGE:
         yield f"Only {coverage:.0%} of the mask is taken from the scan; the rest is modelled."
