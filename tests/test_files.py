@@ -134,7 +134,7 @@ def held(tmp_path, monkeypatch):
             raise error
         return rename(source, target)
 
-    monkeypatch.setattr("mien.files.PAUSE_SECONDS", 0)
+    monkeypatch.setattr("mien.replacing.PAUSE_SECONDS", 0)
     if sys.platform != "win32":
         monkeypatch.setattr(Path, "replace", replace)
     with path.open("rb"):

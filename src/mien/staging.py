@@ -61,7 +61,7 @@ def staging(output: Path) -> Iterator[Staging]:
 def _claim(folder: Path) -> BinaryIO | None:
     for _ in range(TRIES):
         with suppress(FileNotFoundError, FileExistsError):  # Its last holder is removing it.
-            folder.mkdir(exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
             if lock := _locked(folder, or_lockless=True):
                 return lock
         time.sleep(PAUSE_SECONDS)

@@ -19,7 +19,8 @@ from mien.batch.locks import try_lock
 from mien.batch.stamps import Stamp, write_draft
 from mien.batch.tasks import Findings, Inputs, Lookup, Status
 from mien.errors import InputError
-from mien.files import check_outputs, replace_file
+from mien.files import check_outputs
+from mien.replacing import replace_file
 
 LEDGER = "ledger.jsonl"
 
