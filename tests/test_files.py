@@ -11,7 +11,8 @@ from mien.files import check_outputs, drafting, write_files
 
 
 def tree(folder):
-    return {str(p.relative_to(folder)): p.is_file() and p.read_bytes() for p in folder.rglob("*")}
+    paths = folder.rglob("*")
+    return {p.relative_to(folder).as_posix(): p.is_file() and p.read_bytes() for p in paths}
 
 
 def test_writes_and_makes_folders(tmp_path):

@@ -59,11 +59,14 @@ def staging(output: Path) -> Iterator[Staging]:
 
 
 def _claim(folder: Path) -> BinaryIO | None:
-    for _ in range(TRIES):
-        with suppress(FileNotFoundError, FileExistsError):  # Its last holder is removing it.
+    for tries_left in reversed(range(TRIES)):
+        try:
             folder.mkdir(parents=True, exist_ok=True)
             if lock := _locked(folder, or_lockless=True):
                 return lock
+        except (FileNotFoundError, FileExistsError, PermissionError):  # It may be going.
+            if not tries_left:
+                raise
         time.sleep(PAUSE_SECONDS)
     return None
 
@@ -101,6 +104,10 @@ def _clear(folder: Path, runs: str, lock: BinaryIO) -> None:
             shutil.rmtree(part, ignore_errors=True)
         if os.name == "nt":  # It removes no open file, so none that another run has locked since.
             lock.close()
-        (folder / LOCK).unlink()
+        for _ in range(TRIES):
+            with suppress(PermissionError):
+                (folder / LOCK).unlink()
+                break
+            time.sleep(PAUSE_SECONDS)
     with suppress(OSError):
         folder.rmdir()
