@@ -4,13 +4,13 @@ Places in a picture run from -1 to 1, with +Y up.
 """
 
 import os
+import re
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +20,14 @@ from mien.template import model_path
 DETECTOR_SIZE = 128
 LANDMARK_SIZE = 192
 EYE_SIZE = 64
+
+# It is written in three pieces, between which other threads' messages may fall.
+ANNOUNCEMENT = re.compile(
+    rb"INFO: ((?:(?!INFO: ).)*?)Created TensorFlow Lite XNNPACK delegate for CPU\.(.*?)\n",
+    re.DOTALL,
+)
+RELAY_SECONDS = 2.0  # A process that was started meanwhile keeps the pipe open, and is not awaited.
+_REDIRECTING = threading.Lock()  # A second thread would take the pipe for the original.
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +89,17 @@ class _Network:
     """One model. An interpreter holds its inputs, so threads take turns."""
 
     def __init__(self, name: str) -> None:
-        from ai_edge_litert.interpreter import Interpreter
+        from ai_edge_litert.interpreter import Interpreter, OpResolverType
 
-        with _native_errors_silenced():
-            self._model = Interpreter(model_content=model_path(name).read_bytes(), num_threads=1)
+        # Python cannot write to a Windows console whose descriptor is redirected. So there the
+        # networks do without the delegate, which takes about 3 ms more a picture.
+        plain = sys.platform == "win32"
+        kernels = OpResolverType["BUILTIN_WITHOUT_DEFAULT_DELEGATES" if plain else "AUTO"]
+        content = model_path(name).read_bytes()
+        with nullcontext() if plain else _announcement_filtered():
+            self._model = Interpreter(
+                model_content=content, num_threads=1, experimental_op_resolver_type=kernels
+            )
             self._model.allocate_tensors()
         self._input = self._model.get_input_details()[0]["index"]
         self._outputs = [output["index"] for output in self._model.get_output_details()]
@@ -101,14 +116,33 @@ _network = cache(_Network)
 
 
 @contextmanager
-def _native_errors_silenced() -> Iterator[None]:
-    """LiteRT announces its CPU delegate on descriptor 2, and has no setting against that."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as sink:
-            os.dup2(sink.fileno(), 2)
+def _announcement_filtered() -> Iterator[None]:
+    """LiteRT announces its CPU delegate on descriptor 2, and has no setting against that.
+
+    Meanwhile the descriptor is a pipe, from which all that other threads write is passed on.
+    """
+    with _REDIRECTING:
+        original, (outlet, inlet) = os.dup(2), os.pipe()
+        relay = threading.Thread(target=_relay, args=(outlet, os.dup(2)), daemon=True)
+        relay.start()
+        try:
+            os.dup2(inlet, 2)
             yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+            os.close(inlet)
+            relay.join(RELAY_SECONDS)
+
+
+def _relay(outlet: int, target: int) -> None:
+    """Copy all but the announcement, until the pipe's last writer has closed it."""
+    with os.fdopen(outlet, "rb") as pipe, os.fdopen(target, "wb") as errors:
+        held = b""
+        while piece := pipe.read1(1 << 20):
+            held = ANNOUNCEMENT.sub(rb"\1\2", held + piece)
+            if b"INFO: " not in held:
+                errors.write(held)
+                errors.flush()
+                held = b""
+        errors.write(held)
