@@ -1,13 +1,16 @@
 """Pictures of scans and of plain surfaces."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.color import to_linear
 from mien.geometry.mesh import vertex_normals
 from mien.geometry.threads import in_slices
+from mien.geometry.winding import reversed_triangles
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
@@ -51,24 +54,39 @@ def render_scan(
     colors = clay if scan.colors is None else to_linear(scan.colors)
     if scan.triangles is None or not len(scan.triangles):
         return _draw_cloud(points, colors, camera, size)
-    meshes = scan_meshes(scan, points, scan.triangles)
-    scene = gather(meshes, camera, np.array(colors) if scan.texture is None else None)
+    tints = np.array(colors) if scan.texture is None or scan.colors is not None else None
+    if tints is not None and scan.texture is not None:  # They would multiply the images too.
+        tints[scan.triangles[scan.texture.triangle_image >= 0]] = 1
+    scene = gather(scan_meshes(scan, points, scan.triangles), camera, tints)
     return draw(scene, camera, size, in_slices, shadows=False)
 
 
 def scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
-    """One mesh for each of the scan's images, and one for the triangles that have none."""
+    """One mesh for each of the scan's images, and one for the triangles that have none.
+
+    Triangles are wound like their neighbours, as opposed normals would cancel at a vertex.
+    """
+    against = reversed_triangles(triangles)
+    triangles = _rewound(triangles, against)
     normals = vertex_normals(points, triangles)
     if scan.texture is None:
         no_uv = np.broadcast_to(0.0, (len(triangles), 3, 2))
         return {"plain": Mesh(points, normals, triangles, no_uv, MATTE)}
     materials = [replace(MATTE, texture=image) for image in scan.texture.images]
+    bare = replace(MATTE, color=(*CLAY, 1.0)) if scan.colors is None else MATTE
     meshes = {}
-    for index, material in enumerate([replace(MATTE, color=(*CLAY, 1.0)), *materials], start=-1):
+    for index, material in enumerate([bare, *materials], start=-1):
         own = scan.texture.triangle_image == index
-        corner_uv = scan.texture.corner_uv[own]
+        corner_uv = _rewound(scan.texture.corner_uv[own], against[own])
         meshes[f"image {index}"] = Mesh(points, normals, triangles[own], corner_uv, material)
     return meshes
+
+
+def _rewound(corners: NDArray[Any], against: Bools) -> NDArray[Any]:
+    if against.any():
+        corners = corners.copy()
+        corners[against] = corners[against, ::-1]
+    return corners
 
 
 def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
