@@ -19,6 +19,8 @@ COLORS = np.array([[255, 0, 9], [7, 200, 0], [0, 30, 180], [90, 60, 30], [5, 5, 
 UV = np.array([[0, 0], [1, 0], [1, 0.75], [0, 0.75], [0.5, 0.25]])  # From the top left.
 UV_UP = UV * [1, -1] + [0, 1]
 IMAGE = np.arange(4 * 6 * 3, dtype=np.uint8).reshape(4, 6, 3) * 3
+RED, GREEN, BLUE, GREY = [200, 40, 40], [40, 200, 40], [40, 40, 200], [90, 90, 90]
+QUARTERS = np.array([[RED, BLUE], [GREEN, GREY]], np.uint8).repeat(4, axis=0).repeat(4, axis=1)
 PLY_CODES = {"uchar": "B", "short": "h", "ushort": "H", "int": "i", "float": "f", "double": "d"}
 
 
@@ -155,9 +157,9 @@ class Gltf:
     def accessor(self, values, kind="<f4", **more):
         accessor = {
             "bufferView": self.view(values.astype(kind).tobytes()),
-            "componentType": {"<f4": 5126, "<u2": 5123, "u1": 5121}[kind],
+            "componentType": {"<f4": 5126, "<u2": 5123, "u1": 5121, "<i2": 5122}[kind],
             "count": len(values),
-            "type": ["SCALAR", "VEC2", "VEC3", "VEC4"][values.shape[1] - 1],
+            "type": {1: "SCALAR", 2: "VEC2", 3: "VEC3", 4: "VEC4", 16: "MAT4"}[values.shape[1]],
         }
         self.tree["accessors"].append(accessor | more)
         return len(self.tree["accessors"]) - 1
@@ -175,6 +177,24 @@ class Gltf:
         body = struct.pack("<I4s", len(text), b"JSON") + text
         body += struct.pack("<I4s", len(self.binary), b"BIN") + self.binary
         return struct.pack("<4s2I", b"glTF", 2, 12 + len(body)) + body
+
+
+def flat(color):
+    return image(np.full((4, 4, 3), color, np.uint8))
+
+
+def shown(scan, weights=(1 / 3, 1 / 3, 1 / 3)):
+    """The colour at one place in each triangle, by the rules in Scan's docstring; or None."""
+    colors = []
+    for number, corners in enumerate(scan.triangles):
+        if scan.texture is not None and (index := scan.texture.triangle_image[number]) >= 0:
+            pixels = scan.texture.images[index]
+            column, row = weights @ scan.texture.corner_uv[number] % 1 * pixels.shape[1::-1]
+            colors.append(pixels[int(row), int(column)].tolist())
+        else:
+            known = scan.colors is not None
+            colors.append((weights @ scan.colors[corners]).round().tolist() if known else None)
+    return colors
 
 
 def assert_is_the_mesh(scan):

@@ -46,9 +46,35 @@ def test_columns_are_told_by_name_or_by_content(tmp_path, header, parts, colored
         ("6\n" + rows(POINTS), "cut off .*5 of the 6"),
         ("1 2\n3 4\n", "2 of the 3 numbers"),
         ("x,y,z\n1,5,2,5,3,5\n", "decimal"),
-        ("1.5,,3\n1,2,3\n4,5,6\n", "line 1 has 2 of the 3"),
+        ("1.5,oops,3,7\n1,2,3,9\n4,5,6,2\n", "line 1 has 'oops'"),
     ],
 )
 def test_refusals(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, {"a.csv": text})
+
+
+@pytest.mark.parametrize(
+    ("first", "between"),
+    [
+        (",2,3,40,50,60", ","),
+        ("\t2\t3\t40\t50\t60", "\t"),
+        ("1;;3;40;50;60", ";"),
+        ("1,,,,,", ","),
+        ("2 3 40 50 60", " "),
+    ],
+)
+def test_a_first_row_that_lacks_a_coordinate_is_dropped_and_counted(tmp_path, first, between):
+    text = f"{first}\n{rows(np.hstack([POINTS, COLORS]), between=between)}"
+    scan = read(tmp_path, {"a.txt": text})
+    np.testing.assert_array_equal(scan.points, POINTS)
+    np.testing.assert_array_equal(scan.colors, COLORS)
+    assert ["1 of the scan's 6 points were dropped" in each for each in scan.warnings] == [True]
+
+
+def test_a_first_row_that_lacks_a_channel_does_not_cost_the_others_their_colour(tmp_path):
+    scan = read(
+        tmp_path, {"a.csv": "1,2,3,,9,9\n" + rows(np.hstack([POINTS, COLORS]), between=",")}
+    )
+    np.testing.assert_array_equal(scan.colors[1:], COLORS)
+    assert ["1 of the scan's 6 points have no colour" in each for each in scan.warnings] == [True]

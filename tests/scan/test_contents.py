@@ -13,6 +13,7 @@ def test_a_void_goes_with_its_triangles(tmp_path, void):
     scan = read(tmp_path, files)
     np.testing.assert_array_equal(scan.points[scan.triangles], POINTS[TRIANGLES[3:5]])
     np.testing.assert_array_equal(scan.texture.corner_uv, UV[TRIANGLES[3:5]])
+    assert ["1 of the scan's 5 points were dropped" in each for each in scan.warnings] == [True]
 
 
 def test_one_grey_for_all_points_is_no_colour(tmp_path):

@@ -1,4 +1,5 @@
 import DracoPy
+import meshopt
 import numpy as np
 import pytest
 import scan_files as made
@@ -111,7 +112,6 @@ def test_interleaved_and_sparse_accessors(tmp_path):
     [
         ({"nodes": [{"children": [0]}]}, "do not form a tree"),
         ({"nodes": [{}]}, "no mesh or points"),
-        ({"extensionsRequired": ["EXT_meshopt_compression"]}, "meshopt"),
     ],
 )
 def test_scenes_that_cannot_be_read_say_why(tmp_path, change, cause):
@@ -133,3 +133,27 @@ def test_reading_leaves_pillows_guard_as_it_was(tmp_path, monkeypatch):
     monkeypatch.setattr("PIL.Image.MAX_IMAGE_PIXELS", 1_000_000)
     read(tmp_path, {"a.glb": Gltf().glb()})
     assert Image.MAX_IMAGE_PIXELS == 1_000_000
+
+
+@pytest.mark.parametrize(("maker", "version"), [("EXT", 0), ("KHR", 1)])
+def test_meshopt(tmp_path, maker, version):
+    document, name = Gltf(), f"{maker}_meshopt_compression"
+    streams = [
+        (meshopt.encode_filter_exp(POINTS, 24), 12, {"filter": "EXPONENTIAL"}),
+        (UV.astype("<f4"), 8, {"filter": "NONE"}),
+        (TRIANGLES.ravel().astype("<u2"), 2, {"mode": "INDICES"}),
+    ]
+    views = document.tree["bufferViews"]
+    for at, (values, stride, more) in enumerate(streams):
+        packing = {"mode": "ATTRIBUTES", "count": len(values), "byteStride": stride} | more
+        packing |= views[
+            document.view(meshopt.encode_gltf_buffer(values, packing["mode"], version))
+        ]
+        views[at] |= {"buffer": 1, "extensions": {name: packing}}
+    document.tree["buffers"] = [{}, {"byteLength": 200, "extensions": {name: {"fallback": True}}}]
+    document.tree["extensionsRequired"] = [name]
+    made.assert_is_textured(read(tmp_path, {"a.glb": document.glb()}))
+    for change in ({"byteLength": 9}, {"count": 10**9}):
+        packing |= change
+        with pytest.raises(InputError, match="meshopt"):
+            read(tmp_path, {"a.glb": document.glb()})

@@ -1,11 +1,15 @@
+import io
 import struct
 import zlib
 
+import av
 import numpy as np
 import pytest
-from scan_files import image
+from PIL import Image, ImageCms, PngImagePlugin
+from scan_files import BLUE, QUARTERS, RED, image
 
 from mien.errors import InputError
+from mien.geometry.color import to_linear
 from mien.scan.images import Picture, load_pictures
 
 
@@ -35,3 +39,87 @@ def test_a_16k_image_is_halved(kind):
 def test_16_bit_grey_is_scaled_and_not_clipped():
     (pixels,) = load_pictures([Picture("a", image(np.full((2, 2), 100 * 257, np.uint16)))])
     np.testing.assert_array_equal(pixels, np.full((2, 2, 3), 100))
+
+
+def encoded(values, codec, layout, **options):
+    encoder = av.CodecContext.create(codec, "w")
+    encoder.height, encoder.width = values.shape[:2]
+    encoder.pix_fmt, encoder.options = layout, options
+    packets = encoder.encode(av.VideoFrame.from_ndarray(values, layout)) + encoder.encode(None)
+    return bytes(packets[0])
+
+
+def saved(picture, kind, **options):
+    buffer = io.BytesIO()
+    picture.save(buffer, kind, **options)
+    return buffer.getvalue()
+
+
+def loaded(data, **options):
+    return load_pictures([Picture("a", data, **options)])[0]
+
+
+@pytest.mark.parametrize(
+    ("codec", "options"),
+    [
+        ("exr", {"format": "half"}),
+        ("exr", {"format": "float", "compression": "zip16"}),
+        ("hdr", {}),
+    ],
+)
+def test_linear_light_becomes_srgb_and_is_clipped(codec, options):
+    light, expected = to_linear(QUARTERS), QUARTERS.copy()
+    light[0, 0], expected[0, 0] = 7, 255
+    data = encoded(light, codec, "gbrpf32le", **options)
+    np.testing.assert_allclose(loaded(data), expected, atol=4 if codec == "hdr" else 1)
+    assert loaded(data[:40]) is None
+
+
+def test_an_exr_past_the_limit_is_refused_by_its_header():
+    data = encoded(to_linear(QUARTERS), "exr", "gbrpf32le")
+    with pytest.raises(InputError, match="past the limit"):
+        loaded(data.replace(struct.pack("<4i", 0, 0, 7, 7), struct.pack("<4i", 0, 0, 7, 20000)))
+
+
+def test_a_float_tiff_is_linear_or_is_reported_but_is_never_black():
+    pixels = loaded(image(np.full((4, 4), 0.2159, np.float32), "TIFF"))
+    assert pixels is None or (pixels == 128).all()
+
+
+@pytest.mark.parametrize(("codec", "layout"), [("png", "rgb48be"), ("tiff", "rgb48le")])
+def test_16_bit_colour(codec, layout):
+    data = encoded(QUARTERS.astype(np.uint16) * 257, codec, layout)
+    np.testing.assert_array_equal(loaded(data), QUARTERS)
+
+
+def test_a_linear_16_bit_png_keeps_its_dark_colours():
+    dark = QUARTERS // 10
+    data = encoded(np.rint(to_linear(dark) * 65535).astype(np.uint16), "png", "rgb48be")
+    chunk = io.BytesIO()
+    PngImagePlugin.putchunk(chunk, b"gAMA", struct.pack(">I", 100_000))
+    data = data[:33] + chunk.getvalue() + data[33:]
+    np.testing.assert_array_equal(loaded(data), dark)
+    assert loaded(data, profiled=False).max() <= 2
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
+def test_cmyk(kind):
+    data = saved(Image.new("CMYK", (8, 8), (55, 215, 215, 0)), kind)
+    np.testing.assert_allclose(loaded(data)[0, 0], RED, atol=2)
+
+
+def test_a_colour_profile_is_applied():
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    swapped = srgb.replace(b"rXYZ", b"----").replace(b"bXYZ", b"rXYZ").replace(b"----", b"bXYZ")
+    data = saved(Image.new("RGB", (2, 2), tuple(RED)), "PNG", icc_profile=swapped)
+    np.testing.assert_allclose(loaded(data)[0, 0], BLUE, atol=1)
+    assert loaded(data, profiled=False)[0, 0].tolist() == RED
+
+
+def test_clear_pixels_keep_their_colour_unless_it_was_erased():
+    pixels = np.dstack([QUARTERS, np.zeros((8, 8), np.uint8)])
+    np.testing.assert_array_equal(loaded(image(pixels)), QUARTERS)
+    pixels[:3, :3, 3] = 255
+    np.testing.assert_array_equal(loaded(image(pixels)), QUARTERS)
+    pixels[pixels[..., 3] == 0] = 0
+    np.testing.assert_allclose(loaded(image(pixels)), np.full((8, 8, 3), RED), atol=4)

@@ -100,3 +100,21 @@ def test_a_long_run_of_normals_first_and_a_face_with_two_corners(tmp_path):
 def test_many_points_without_a_face_are_a_warning(tmp_path):
     (warning,) = read(tmp_path, {"a.obj": rows(POINTS, "v ") + "f 1 2 3\n"}).warnings
     assert "may be cut off: 40%" in warning
+
+
+def test_colour_that_does_not_fit_the_points_is_a_warning(tmp_path):
+    scan = read(tmp_path, {"a.obj": f"{rows(POINTS, 'v ')}#MRGB ff102030\n"})
+    assert ["1 colours for 5 points" in each for each in scan.warnings] == [True]
+    scan = read(tmp_path, {"a.obj": "v 0 0 0 1 0 0\nv 1 0 0\n"})
+    assert ["1 of the scan's 2 points have no colour" in each for each in scan.warnings] == [True]
+
+
+@pytest.mark.parametrize("keyword", ["o", "g"])
+def test_only_the_finest_level_of_detail_is_read(tmp_path, keyword):
+    coarse = f"{keyword} head_LOD1\nv 9 0 0\nv 0 9 0\nv 0 0 9\nf 1 2 3\n"
+    fine = f"{keyword} head_LOD0\n{rows(POINTS, 'v ')}{rows(TRIANGLES + 4, 'f ')}"
+    scan = read(tmp_path, {"a.obj": coarse + fine})
+    made.assert_is_the_mesh(scan)
+    assert ["1 triangles and 3 points were dropped" in each for each in scan.warnings] == [True]
+    other = read(tmp_path, {"a.obj": coarse.replace("head", "hair") + fine})
+    assert len(other.triangles) == 7

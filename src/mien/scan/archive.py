@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from mien.errors import InputError
 from mien.scan.limits import MOST_UNPACKED_BYTES, cut_off
-from mien.scan.source import Source
+from mien.scan.source import BLOCK_BYTES, Source
 
 MOST_MEMBERS = 100_000  # Phone apps add a few files for each photograph.
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
@@ -43,6 +44,18 @@ class ZipFolder:
         return self._members[path].file_size if path in self._members else None
 
     def read(self, path: str, count: int) -> bytes:
+        with _explaining_zip_errors(), self._open(path) as file:
+            data = file.read(count)
+        if len(data) < count:
+            raise cut_off("the zip holds less than it lists")
+        return data
+
+    def blocks(self, path: str) -> Iterator[bytes]:
+        with _explaining_zip_errors(), self._open(path) as file:
+            while block := file.read(BLOCK_BYTES):
+                yield block
+
+    def _open(self, path: str) -> IO[bytes]:
         member = self._members[path]
         if member.flag_bits & _ENCRYPTED:
             raise InputError("it needs a password. Unpack the zip and name the scan inside.")
@@ -52,11 +65,7 @@ class ZipFolder:
                 "it is packed by a method other than Deflate. "
                 "Unpack the zip and name the scan inside."
             )
-        with _explaining_zip_errors(), self._archive.open(member) as file:
-            data = file.read(count)
-        if len(data) < count:
-            raise cut_off("the zip holds less than it lists")
-        return data
+        return self._archive.open(member)
 
 
 @contextmanager

@@ -1,17 +1,20 @@
 """Point clouds as tables of text: XYZ, PTS, CSV and their kin."""
 
 import re
+from itertools import islice, takewhile
+from statistics import median_high
 
 import numpy as np
 
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Pixels
-from mien.scan.colors import as_pixels
-from mien.scan.contents import Contents
+from mien.geometry.arrays import Floats
+from mien.scan.census import running_census
+from mien.scan.colors import with_gaps_filled
+from mien.scan.contents import Contents, warned
 from mien.scan.fields import COLOR_NAMES
-from mien.scan.limits import MOST_POINTS, check_points, cut_off
+from mien.scan.limits import MOST_POINTS, check_count, check_points, cut_off
 from mien.scan.source import Source
-from mien.text import Table, parse_number, split_table
+from mien.text import SAMPLE_LINES, Row, Table, parse_number, split_table
 
 AXIS = re.compile(r"(?:(?:pos|position|point|points|coord|vertex)[ _.:]?)?([xyz])(?:[ _][mc]?m)?")
 MOST_COLUMNS = 12  # Number, position, intensity, colour with alpha, and normal.
@@ -20,15 +23,36 @@ NORMAL_TOLERANCE = 0.02  # Normals written with two decimals are this near to le
 
 def read_cloud(source: Source) -> Contents:
     """Columns by their names; without names, the first three numbers and a colour after them."""
+    for census in running_census(source):
+        check_points(census.rows - SAMPLE_LINES, partial=True)  # Less any heading.
+        check_count(census.lines, 3 * MOST_POINTS, "lines", partial=True)
     table = split_table(source.read())
     promised = _count_line(table)
     check_points(promised)
-    if table.body.count(b"\n") > MOST_POINTS:
-        check_points(sum(1 for _ in re.finditer(rb"\S.*", table.body)))
-    contents = _named(table) or _unnamed(table)
-    if len(contents.points) < promised:
+    contents, broken = _named(table) or _unnamed(table), _broken_first_rows(table)
+    check_points(len(contents.points))
+    if len(contents.points) + len(broken) < promised:
         raise cut_off(f"it has {len(contents.points):,} of the {promised:,} points in its header")
-    return contents
+    if not broken:
+        return contents
+    return warned(
+        contents,
+        f"{len(broken):,} of the scan's {len(broken) + len(contents.points):,} points were "
+        f"dropped: from line {broken[-1].line}, the first rows lack numbers that the others have.",
+    )
+
+
+def _broken_first_rows(table: Table) -> list[Row]:
+    """Rows with too many bad cells to start the table, yet unlike a title. The lowest is first."""
+
+    def is_broken(row: Row) -> bool:
+        numbers = sum(parse_number(cell, table.decimal_mark) is not None for cell in row.cells)
+        filled = sum(map(bool, row.cells))
+        mostly_numbers = 2 * numbers > filled or (2 * numbers == filled and numbers > 1)
+        return mostly_numbers and len(row.cells) > 1
+
+    rows = (row for row in reversed(table.heading) if not row.is_comment)
+    return list(takewhile(is_broken, rows))
 
 
 def axis_columns(table: Table) -> tuple[list[int], list[str]] | None:
@@ -55,27 +79,47 @@ def _named(table: Table) -> Contents | None:
     for channels in map(str.split, (*COLOR_NAMES, "rf gf bf")):
         if set(channels) <= set(names):
             values = table.numbers(columns + [names.index(channel) for channel in channels])
-            return Contents(values[:, :3], colors=as_pixels(values[:, 3:]))
+            return _colored(values[:, :3], values[:, 3:])
     return Contents(table.numbers(columns))
 
 
 def _unnamed(table: Table) -> Contents:
-    cells = next(table.rows()).cells
-    numeric = [
-        at for at, cell in enumerate(cells) if parse_number(cell, table.decimal_mark) is not None
-    ]
+    numeric = _numeric_columns(table)
     if len(numeric) < 3:
         raise InputError(
             f"line {table.first_line} has {len(numeric)} of the 3 numbers that a point needs. "
             "Export x, y and z on each line."
         )
     values = table.numbers(numeric[:MOST_COLUMNS])
-    if values.shape[1] > 3 and len(values) > 2 and (np.diff(values[:, 0]) == 1).all():
+    steps = np.diff(values[:, 0])
+    steps = steps[~np.isnan(steps)]
+    if values.shape[1] > 3 and len(steps) > 1 and (steps == 1).all():
         values = values[:, 1:]  # The rows are numbered.
-    return Contents(values[:, :3], colors=_unnamed_colors(values[:, 3:]))
+    return _colored(values[:, :3], _unnamed_colors(values[:, 3:]))
 
 
-def _unnamed_colors(extras: Floats) -> Pixels | None:
+def _numeric_columns(table: Table) -> list[int]:
+    """The columns that most of the first rows reach, and that hold no more words than numbers."""
+    rows = [row.cells for row in islice(table.rows(), SAMPLE_LINES)]
+    columns = []
+    for at in range(median_high(map(len, rows))):
+        cells = [row[at] for row in rows if at < len(row) and row[at]]
+        numbers = sum(parse_number(cell, table.decimal_mark) is not None for cell in cells)
+        if numbers and 2 * numbers >= len(cells):
+            columns.append(at)
+    return columns
+
+
+def _colored(points: Floats, channels: Floats | None) -> Contents:
+    if channels is None:
+        return Contents(points)
+    if np.isnan(channels).any():  # A row that will be dropped needs no colour.
+        channels[np.isnan(points).any(axis=1)] = np.nan_to_num(np.nanmax(channels, initial=0))
+    colors, warnings = with_gaps_filled(channels)
+    return Contents(points, colors=colors, warnings=warnings)
+
+
+def _unnamed_colors(extras: Floats) -> Floats | None:
     """The colours among columns that may also hold normals, an intensity or an alpha."""
     for start in range(extras.shape[1] - 2):
         if _are_normals(extras[:, start : start + 3]):
@@ -83,10 +127,10 @@ def _unnamed_colors(extras: Floats) -> Pixels | None:
             break
     if extras.shape[1] < 3:
         return None
-    opaque = extras.shape[1] == 4 and (extras[:, 3] == extras[:, 1:].max()).all()
+    opaque = extras.shape[1] == 4 and not (extras[:, 3] < np.nanmax(extras[:, 1:])).any()
     start = int(extras.shape[1] > 3 and not opaque)  # PTS puts an intensity first.
     channels = extras[:, start : start + 3]
-    return None if (channels < 0).any() else as_pixels(channels)
+    return None if (channels < 0).any() else channels
 
 
 def _are_normals(vectors: Floats) -> bool:

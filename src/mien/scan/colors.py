@@ -20,6 +20,19 @@ def as_pixels(values: Floats | Ints) -> Pixels:
     return _rounded(levels)
 
 
+def with_gaps_filled(values: Floats) -> tuple[Pixels | None, tuple[str, ...]]:
+    """As `as_pixels`, with the mean colour where a channel is NaN, and a warning of that."""
+    gaps = np.isnan(values).any(axis=1)
+    if gaps.all():
+        return None, ()
+    colors = as_pixels(values)
+    if not gaps.any():
+        return colors, ()
+    colors[gaps] = colors[~gaps].mean(axis=0)
+    count = f"{np.count_nonzero(gaps):,} of the scan's {len(values):,} points"
+    return colors, (f"{count} have no colour, and were given the mean of the others.",)
+
+
 def from_fractions(values: Floats) -> Pixels:
     """Colours from 0 to 1, clipped to that range."""
     return _rounded(np.nan_to_num(values * 255))

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PIL import Image
 
 from mien.errors import InputError
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.scan.images import Picture, load_pictures
-from mien.scan.scan import Scan, ScanTexture
-from mien.text import excerpt
+from mien.scan.images import Picture
+from mien.scan.scan import Scan
+from mien.scan.texturing import with_grid_colors, with_texture
 
 FARTHEST = 1e30  # Some scanners mark a void with the largest float instead of NaN.
+NO_UVS = "The scan names a texture but has no UVs. Export it with them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +46,58 @@ def to_scan(contents: Contents, supplied: Pixels | None) -> Scan:
     points = np.require(contents.points, requirements=["C", "A", "W"])
     scan = Scan(points, contents.triangles, colors, None, contents.grid, contents.warnings)
     if contents.grid is not None:
-        return _with_grid_colors(scan, contents.grid, contents.pictures, supplied)
+        return with_grid_colors(scan, contents.grid, contents.pictures, supplied)
     if contents.corner_uv is not None and np.isfinite(contents.corner_uv).any():
-        return _with_texture(scan, contents, contents.corner_uv, supplied)
+        uv, chosen = contents.corner_uv, contents.triangle_picture
+        if chosen is None:
+            chosen = np.full(len(uv), 0 if contents.pictures else -1, np.int32)
+        return with_texture(scan, contents.pictures, uv, chosen, contents.colors, supplied)
     if supplied is not None:
         raise InputError(
             "it has no texture coordinates (UVs) on triangles, so a texture cannot be placed on "
             "it. Export the scan as a mesh with UVs, or leave the texture out."
         )
     if contents.pictures:
-        return _warned(scan, ["The scan names a texture but has no UVs. Export it with them."])
+        return replace(scan, warnings=(*scan.warnings, NO_UVS))
     return scan
+
+
+def warned(contents: Contents, *warnings: str) -> Contents:
+    """The contents with further warnings."""
+    return replace(contents, warnings=(*contents.warnings, *warnings))
+
+
+def dropping_points(contents: Contents, dropped: Bools, cause: str) -> Contents:
+    """The contents without some points, and with a warning that counts them and gives the cause."""
+    if not (count := np.count_nonzero(dropped)):
+        return contents
+    warning = f"{count:,} of the scan's {len(dropped):,} points were dropped: {cause}."
+    return warned(keeping_points(contents, ~dropped), warning)
+
+
+def keeping_points(contents: Contents, kept: Bools) -> Contents:
+    """The contents with only some points, and the triangles that have no others."""
+    if contents.triangles is not None:
+        whole = np.asarray(kept[contents.triangles].all(axis=1))
+        renumbered = (np.cumsum(kept, dtype=np.int32) - 1)[contents.triangles]
+        contents = keeping_triangles(replace(contents, triangles=renumbered), whole)
+    colors = None if contents.colors is None else contents.colors[kept]
+    return replace(contents, points=contents.points[kept], colors=colors)
+
+
+def keeping_triangles(contents: Contents, kept: Bools) -> Contents:
+    """The contents with only some triangles."""
+    if contents.triangles is None or not kept.any():
+        return replace(contents, triangles=None, corner_uv=None, triangle_picture=None)
+    if kept.all():
+        return contents
+    uv, pictures = contents.corner_uv, contents.triangle_picture
+    return replace(
+        contents,
+        triangles=contents.triangles[kept],
+        corner_uv=None if uv is None else uv[kept],
+        triangle_picture=None if pictures is None else pictures[kept],
+    )
 
 
 def _without_voids(contents: Contents) -> Contents:
@@ -67,92 +108,16 @@ def _without_voids(contents: Contents) -> Contents:
     kept = x & y & z
     if not kept.any():
         raise InputError("it holds no points with finite coordinates. Export the scan again.")
-    if contents.triangles is not None:
-        renumbered = np.cumsum(kept, dtype=np.int32) - 1
-        whole = kept[contents.triangles].all(axis=1)
-        contents = _keeping(contents, renumbered[contents.triangles], whole)
-    colors = None if contents.colors is None else contents.colors[kept]
-    return replace(contents, points=points[kept], colors=colors)
+    return dropping_points(contents, ~kept, "they have an empty, NaN or infinite coordinate")
 
 
 def _without_degenerate_triangles(contents: Contents) -> Contents:
     if contents.triangles is None:
         return contents
     a, b, c = contents.triangles.T
-    return _keeping(contents, contents.triangles, (a != b) & (b != c) & (c != a))
-
-
-def _keeping(contents: Contents, triangles: Ints, kept: Bools) -> Contents:
-    if not kept.any():
-        return replace(contents, triangles=None, corner_uv=None, triangle_picture=None)
-    if kept.all():
-        return replace(contents, triangles=triangles)
-    uv, pictures = contents.corner_uv, contents.triangle_picture
-    return replace(
-        contents,
-        triangles=triangles[kept],
-        corner_uv=None if uv is None else uv[kept],
-        triangle_picture=None if pictures is None else pictures[kept],
-    )
+    return keeping_triangles(contents, (a != b) & (b != c) & (c != a))
 
 
 def _is_blank(colors: Pixels | None) -> bool:
     """Whether all points have one grey, which is what exporters write for no colour."""
     return colors is None or bool(colors.min() == colors.max())
-
-
-def _with_texture(scan: Scan, contents: Contents, uv: Floats, supplied: Pixels | None) -> Scan:
-    chosen = contents.triangle_picture
-    chosen = np.zeros(len(uv), np.int32) if chosen is None else chosen
-    pictures = contents.pictures
-    absent = [at for at, picture in enumerate(pictures) if picture.content is None]
-    if supplied is None or (len(pictures) > 1 and len(absent) == 1):
-        images = load_pictures(pictures)
-        if supplied is not None:
-            images[absent[0]] = supplied
-        scan = _warned(scan, _losses(pictures, images))
-    else:
-        images, chosen = [supplied], np.zeros_like(chosen)
-        if len(pictures) > 1:
-            scan = _warned(scan, [f"One texture replaced all {len(pictures)} of the scan's own."])
-    loaded = np.array([image is not None for image in images] + [False])
-    placed = loaded[chosen] & np.isfinite(uv).all(axis=(1, 2))
-    if not placed.any():
-        return scan
-    texture = ScanTexture(
-        images=tuple(image for image in images if image is not None),
-        corner_uv=np.nan_to_num(uv, posinf=0, neginf=0),
-        triangle_image=np.where(placed, np.cumsum(loaded, dtype=np.int32)[chosen] - 1, -1),
-    )
-    return replace(scan, texture=texture)
-
-
-def _with_grid_colors(
-    scan: Scan, grid: Ints, pictures: tuple[Picture, ...], supplied: Pixels | None
-) -> Scan:
-    """Colour a range grid from an image whose columns are the grid's rows, as Cyberware's are."""
-    images: list[Pixels | None] = load_pictures(pictures) if supplied is None else [supplied]
-    if not images or images[0] is None:
-        return _warned(scan, _losses(pictures, images))
-    image = images[0][::-1]
-    upright = image.shape[:2] == grid.shape and grid.shape[0] != grid.shape[1]
-    image = image if upright else image.swapaxes(0, 1)
-    resized = Image.fromarray(image).resize(grid.shape[::-1], Image.Resampling.BICUBIC)
-    return replace(scan, colors=np.asarray(resized)[grid >= 0])
-
-
-def _losses(pictures: tuple[Picture, ...], images: list[Pixels | None]) -> list[str]:
-    return [
-        f"A texture is missing: {excerpt(picture.name)} "
-        + (
-            "is not in the scan's folder. Put it there, or supply the image with `texture`."
-            if picture.content is None
-            else "is damaged or of an unknown kind. Supply a PNG or JPEG with `texture`."
-        )
-        for picture, image in zip(pictures, images, strict=True)
-        if image is None
-    ]
-
-
-def _warned(scan: Scan, warnings: list[str]) -> Scan:
-    return replace(scan, warnings=(*scan.warnings, *warnings))

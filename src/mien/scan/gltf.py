@@ -1,6 +1,6 @@
-"""glTF 2.0 and GLB: the default scene's meshes and points, placed by their nodes."""
+"""glTF 2.0 and GLB: the default scene's meshes and points, as a viewer first shows them."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,28 +9,35 @@ from numpy.typing import NDArray
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import to_srgb
-from mien.geometry.similarity import quaternion_matrix, similarity
-from mien.scan.colors import from_fractions
-from mien.scan.contents import Contents
+from mien.scan.contents import NO_UVS, Contents, warned
+from mien.scan.detail_levels import finest_level
 from mien.scan.gltf_document import DRACO, Document, Json
-from mien.scan.images import WHITE, Picture
+from mien.scan.gltf_materials import is_invisible, point_colors, surface_of
+from mien.scan.gltf_scene import MOST_PARTS, Placement, placements, skinned, too_many_parts
+from mien.scan.images import Picture
 from mien.scan.limits import check_points, check_triangles, damaged
 from mien.scan.polygons import checked_indices, fans, strips
 from mien.scan.source import Source
+from mien.text import excerpt
 
 POINTS, TRIANGLES, STRIP, FAN = 0, 4, 5, 6
-MOST_PRIMITIVES = 100_000  # A few nodes and meshes can multiply to any number.
-TRIMESH_GREY = (0.4, 0.4, 0.4)  # The factor that trimesh gives a texture when it has none.
+# Extensions that are read, or that bear on neither shape nor colour.
+HARMLESS = re.compile(
+    r"KHR_(draco_mesh_compression|mesh_quantization|node_visibility|(materials|lights|texture)_\w+)"
+    r"|(EXT|KHR)_meshopt_compression|EXT_(mesh_gpu_instancing|texture_\w+)|MSFT_(lod|texture_dds)"
+)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
 def read_gltf(source: Source) -> Contents:
-    """All primitives as one mesh, in the rest pose. Lines are left out."""
+    """All primitives as one mesh, morphed, skinned and placed, but not animated."""
     try:
         document = Document(source)
-        placed = _placed_primitives(document)
-        return _joined([_moved(_primitive(document, each), matrix) for each, matrix in placed])
+        placed, warnings = _placed_primitives(document)
+        parts = [_primitive(document, primitive, place) for primitive, place in placed]
+        counts = [0 if part.triangles is None else len(part.triangles) for part in parts]
+        names, owners = [place.name for _, place in placed], np.arange(len(parts)).repeat(counts)
+        return warned(finest_level(_joined(parts), names, owners), *warnings)
     except _MALFORMED as error:
         raise InputError(
             "it is cut off or damaged (its glTF description is incomplete). "
@@ -38,93 +45,78 @@ def read_gltf(source: Source) -> Contents:
         ) from error
 
 
-def _placed_primitives(document: Document) -> list[tuple[Json, Floats]]:
-    """Primitives with their (4, 4) matrices, counted against the limits before any is read."""
-    placed: list[tuple[Json, Floats]] = []
-    points = triangles = 0
-    for mesh, matrix in _placed_meshes(document):
-        for primitive in document.item("meshes", mesh)["primitives"]:
-            mode, positions = (
-                primitive.get("mode", TRIANGLES),
-                primitive["attributes"].get("POSITION"),
-            )
-            if positions is None or mode not in (POINTS, TRIANGLES, STRIP, FAN):
+def _placed_primitives(document: Document) -> tuple[list[tuple[Json, Placement]], list[str]]:
+    """Primitives, counted against the limits before any is read, and what is left out."""
+    placed: list[tuple[Json, Placement]] = []
+    points = triangles = dropped = seen = 0
+    places, warnings = placements(document)
+    for place in places:
+        for primitive in document.item("meshes", place.mesh)["primitives"]:
+            if (seen := seen + 1) > MOST_PARTS:
+                raise too_many_parts()
+            if (positions := primitive["attributes"].get("POSITION")) is None:
                 continue
-            points += abs(document.item("accessors", positions)["count"])
+            mode = primitive.get("mode", TRIANGLES)
+            count = abs(document.item("accessors", positions)["count"])
+            if mode not in (POINTS, TRIANGLES, STRIP, FAN) or is_invisible(document, primitive):
+                dropped += count
+                continue
             corners = abs(document.item("accessors", primitive.get("indices", positions))["count"])
+            points += count
             triangles += {POINTS: 0, TRIANGLES: corners // 3}.get(mode, corners)
-            placed.append((primitive, matrix))
-        if len(placed) > MOST_PRIMITIVES:
-            raise InputError(f"it has over {MOST_PRIMITIVES:,} parts. Export the head alone.")
+            placed.append((primitive, place))
     check_points(points)
     check_triangles(triangles)
     if not placed:
-        raise InputError("its scene has no mesh or points. Export it again with the scan selected.")
-    return placed
+        raise InputError(
+            "its scene has no mesh or points that show. Export it again with the scan selected."
+        )
+    if dropped:
+        warnings.append(
+            f"{dropped:,} of the scan's {dropped + points:,} points were dropped: "
+            "they belong to lines or to wholly transparent parts."
+        )
+    for name in document.tree.get("extensionsRequired", ()):
+        if not HARMLESS.fullmatch(name):
+            warnings.append(
+                f"The scan needs {excerpt(name)}, which is not read. It may look wrong."
+            )
+    return placed, warnings
 
 
-def _placed_meshes(document: Document) -> Iterator[tuple[int, Floats]]:
-    tree = document.tree
-    if not tree.get("nodes"):
-        yield from ((mesh, np.eye(4)) for mesh in range(len(tree.get("meshes", ()))))
-        return
-    if tree.get("scenes"):
-        roots = document.item("scenes", tree.get("scene", 0)).get("nodes", [])
-    else:
-        children = {child for node in tree["nodes"] for child in node.get("children", ())}
-        roots = [index for index in range(len(tree["nodes"])) if index not in children]
-    pending: list[tuple[int, Floats]] = [(root, np.eye(4)) for root in reversed(roots)]
-    seen = set()
-    while pending:
-        index, parent = pending.pop()
-        if index in seen:
-            raise damaged("its nodes do not form a tree")
-        seen.add(index)
-        node = document.item("nodes", index)
-        matrix = parent @ _local_matrix(node)
-        if "mesh" in node:
-            yield node["mesh"], matrix
-        pending += [(child, matrix) for child in reversed(node.get("children", ()))]
-
-
-def _local_matrix(node: Json) -> Floats:
-    if "matrix" in node:
-        return np.array(node["matrix"], float).reshape(4, 4).T
-    quaternion = np.array(node.get("rotation", (0, 0, 0, 1)), float)
-    matrix = similarity(quaternion_matrix(quaternion / np.linalg.norm(quaternion)))
-    matrix[:3, :3] *= node.get("scale", 1)
-    matrix[:3, 3] = node.get("translation", 0)
-    return matrix
-
-
-def _moved(part: Contents, matrix: Floats) -> Contents:
-    if (matrix == np.eye(4)).all():
-        return part
-    part = replace(part, points=part.points @ matrix[:3, :3].T + matrix[:3, 3])
-    if part.triangles is not None and np.linalg.det(matrix) < 0:  # A mirror turns it inside out.
-        uv = None if part.corner_uv is None else part.corner_uv[:, ::-1]
-        return replace(part, triangles=part.triangles[:, ::-1], corner_uv=uv)
-    return part
-
-
-def _primitive(document: Document, primitive: Json) -> Contents:
-    factor, slot = _base_color(document, primitive)
-    transform = slot.get("extensions", {}).get("KHR_texture_transform", {})
-    uv_name = f"TEXCOORD_{transform.get('texCoord', slot.get('texCoord', 0))}"
-    arrays, indices = _arrays(document, primitive, ("POSITION", "COLOR_0", uv_name))
-    points = arrays["POSITION"]
-    if points.shape[1] != 3 or any(len(values) != len(points) for values in arrays.values()):
+def _primitive(document: Document, primitive: Json, place: Placement) -> Contents:
+    surface = surface_of(document, primitive)
+    wanted = ["POSITION", "COLOR_0", surface.uv_name]
+    if place.joints is not None:
+        wanted += [
+            name for name in primitive["attributes"] if name.startswith(("JOINTS", "WEIGHTS"))
+        ]
+    arrays, indices = _arrays(document, primitive, wanted)
+    count = len(arrays["POSITION"])
+    if arrays["POSITION"].shape[1] != 3 or any(len(each) != count for each in arrays.values()):
         raise damaged("a primitive's attributes do not match")
-    triangles = _triangles(primitive, indices, len(points))
-    colors = _colors(document, arrays.get("COLOR_0"), WHITE if slot else factor, len(points))
-    if uv_name not in arrays or triangles is None:
-        return Contents(points, triangles, colors, pictures=_pictures(document, slot, factor))
-    uv = _transformed(arrays[uv_name], transform)[triangles]
-    return Contents(points, triangles, colors, uv, _pictures(document, slot, factor))
+    for weight, target in zip(place.weights, primitive.get("targets", ()), strict=False):
+        for name in set(arrays) & set(target) if weight else ():
+            offsets = document.floats(target[name])
+            arrays[name][:, : offsets.shape[1]] += float(weight) * offsets
+    points, matrix = arrays["POSITION"], place.matrix
+    triangles = _triangles(primitive, indices, count)
+    if place.joints is not None and "JOINTS_0" in arrays:
+        points = skinned(arrays, place.joints)
+    elif (matrix != np.eye(4)).any():
+        points = points @ matrix[:3, :3].T + matrix[:3, 3]
+    if triangles is not None and np.linalg.det(matrix) < 0:  # A mirror turns it inside out.
+        triangles = triangles[:, ::-1]
+    colors = point_colors(document, surface, arrays.get("COLOR_0"), count)
+    part = Contents(points, triangles, colors, warnings=surface.warnings)
+    if triangles is None or surface.uv_name not in arrays:
+        return warned(part, NO_UVS) if surface.picture else part
+    uv = surface.transformed(arrays[surface.uv_name])[triangles]
+    return replace(part, corner_uv=uv, pictures=(surface.picture,) if surface.picture else ())
 
 
 def _arrays(
-    document: Document, primitive: Json, names: tuple[str, ...]
+    document: Document, primitive: Json, names: list[str]
 ) -> tuple[dict[str, Floats], Ints | None]:
     """The attributes that the primitive has among `names`, and its indices if it has any."""
     attributes = {name: at for name, at in primitive["attributes"].items() if name in names}
@@ -132,16 +124,13 @@ def _arrays(
     indices = None
     if draco := primitive.get("extensions", {}).get(DRACO):
         stored, indices = _decompressed(document, draco)
+    elif not {"bufferView", "sparse"} & set(document.item("accessors", attributes["POSITION"])):
+        raise damaged("an accessor has no data")
     elif "indices" in primitive:
         indices = document.array(primitive["indices"])
-    arrays = {}
-    for name, index in attributes.items():
-        values = stored[name] if name in stored else document.array(index)
-        arrays[name] = values.astype(np.float32)
-        normalized = document.item("accessors", index).get("normalized") or name == "COLOR_0"
-        if normalized and values.dtype.kind in "iu":
-            arrays[name] /= np.iinfo(values.dtype).max
-    return arrays, indices
+    if "COLOR_0" in attributes:  # Some writers leave out the flag, which colours must have.
+        document.item("accessors", attributes["COLOR_0"])["normalized"] = True
+    return {name: document.floats(at, stored.get(name)) for name, at in attributes.items()}, indices
 
 
 def _decompressed(document: Document, draco: Json) -> tuple[dict[str, NDArray[Any]], Ints | None]:
@@ -169,51 +158,6 @@ def _triangles(primitive: Json, indices: Ints | None, count: int) -> Ints | None
     return corners[strips(length) if mode == STRIP else fans(length)[0]]
 
 
-def _by_trimesh(document: Document) -> bool:
-    return "trimesh" in str(document.tree["asset"].get("generator"))
-
-
-def _base_color(document: Document, primitive: Json) -> tuple[tuple[float, ...], Json]:
-    """A material's linear colour factor, and its texture slot, which may be empty."""
-    material = document.item("materials", primitive["material"]) if "material" in primitive else {}
-    metal = material.get("pbrMetallicRoughness", {})
-    gloss = material.get("extensions", {}).get("KHR_materials_pbrSpecularGlossiness", {})
-    slot = metal.get("baseColorTexture") or gloss.get("diffuseTexture") or {}
-    if not slot and "emissiveTexture" in material:  # How scans are often made to look unlit.
-        return WHITE, material["emissiveTexture"]
-    red, green, blue, *_ = metal.get("baseColorFactor") or gloss.get("diffuseFactor") or WHITE
-    factor = (float(red), float(green), float(blue))
-    return WHITE if factor == TRIMESH_GREY and _by_trimesh(document) else factor, slot
-
-
-def _colors(
-    document: Document, stored: Floats | None, factor: tuple[float, ...], count: int
-) -> Pixels | None:
-    """(count, 3) colours; None for plain grey. glTF's are linear, but trimesh writes sRGB."""
-    if stored is None and len(set(factor)) == 1:
-        return None
-    values = np.array([factor]) if stored is None else stored[:, :3] * np.array(factor, np.float32)
-    colors = from_fractions(values) if _by_trimesh(document) else to_srgb(values)
-    return np.broadcast_to(colors, (count, 3))
-
-
-def _transformed(uv: Floats, transform: Json) -> Floats:
-    angle = float(transform.get("rotation", 0))
-    turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-    moved: Floats = (uv * transform.get("scale", 1)) @ turn + transform.get("offset", 0)
-    return moved.astype(np.float32).reshape(len(uv), 2)
-
-
-def _pictures(document: Document, slot: Json, tint: tuple[float, ...]) -> tuple[Picture, ...]:
-    if not slot:
-        return ()
-    texture = document.item("textures", slot["index"])
-    for choice in (texture, *texture.get("extensions", {}).values()):  # WebP is an extension.
-        if "source" in choice:
-            return (replace(document.picture(choice["source"]), tint=tint),)
-    return ()
-
-
 def _joined(parts: list[Contents]) -> Contents:
     pictures: dict[Picture, int] = {}
     triangles: list[Ints] = [np.empty((0, 3), np.int32)]
@@ -237,12 +181,14 @@ def _joined(parts: list[Contents]) -> Contents:
         np.concatenate(uv) if mapped else None,
         tuple(pictures),
         np.concatenate(chosen),
+        warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
     )
 
 
 def _joined_colors(parts: list[Contents]) -> Pixels | None:
-    """Parts without colour are white, as glTF shows them."""
-    if all(part.colors is None for part in parts):
+    """Parts without colour are white, as glTF shows them. Flat greys alone are no colour."""
+    colors = [part.colors for part in parts if part.colors is not None]
+    if not colors or not (any(part.pictures for part in parts) or any(map(np.ptp, colors))):
         return None
     return np.concatenate(
         [

@@ -13,8 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
+from mien.geometry.arrays import Floats
+from mien.scan.census import running_census
 from mien.scan.images import Picture
-from mien.scan.limits import MOST_POINTS, cut_off, damaged
+from mien.scan.limits import (
+    MOST_JSON_VALUES,
+    MOST_POINTS,
+    MOST_UNPACKED_BYTES,
+    check_count,
+    cut_off,
+    damaged,
+)
 from mien.scan.source import Source
 from mien.text import decode, excerpt
 
@@ -22,24 +31,26 @@ Json: TypeAlias = dict[str, Any]
 
 MAGIC = b"glTF"
 DRACO = "KHR_draco_mesh_compression"
-UNREADABLE_EXTENSIONS = ("EXT_meshopt_compression", "KHR_meshopt_compression")
+MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
+MOST_MESHOPT_RATIO = 1024  # No version of the codec packs bytes more tightly.
 COMPONENT_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 class Document:
     """A .glb or .gltf file with the buffers that it names."""
 
     def __init__(self, source: Source) -> None:
-        text, self._binary = _chunks(source) if source.head[:4] == MAGIC else (source.read(), None)
+        text, self._binary = _chunks(source) if source.head[:4] == MAGIC else (_text(source), None)
+        check_count(text.count(b","), MOST_JSON_VALUES, "JSON values")
         self.tree: Json = json.loads(decode(text))
         self._source = source
         self._buffers: dict[str, memoryview] = {}
+        self._unpacked: dict[int, memoryview] = {}
+        self._unpacked_bytes = 0
         self._pictures: dict[int, Picture] = {}
         if not str(self.tree["asset"].get("version", "2")).startswith("2"):
             raise InputError("it is not glTF 2.0. Export it again with a current program.")
-        if set(UNREADABLE_EXTENSIONS) & set(self.tree.get("extensionsRequired", ())):
-            raise InputError("it is compressed with meshopt. Export it uncompressed or with Draco.")
 
     def item(self, kind: str, index: int) -> Json:
         """One of the document's nodes, meshes, accessors and so on."""
@@ -51,6 +62,30 @@ class Document:
     def view(self, index: int) -> memoryview:
         """The bytes of a buffer view."""
         view = self.item("bufferViews", index)
+        for name in MESHOPT:
+            if packing := view.get("extensions", {}).get(name):
+                if index not in self._unpacked:
+                    self._unpacked[index] = self._unpack(packing)
+                return self._unpacked[index]
+        return self._range(view)
+
+    def _unpack(self, packing: Json) -> memoryview:
+        import meshopt
+
+        packed, count, stride = self._range(packing), packing["count"], packing["byteStride"]
+        if not 0 < count * stride <= MOST_MESHOPT_RATIO * len(packed):
+            raise damaged("its meshopt data are too short for what they claim")
+        self._unpacked_bytes += count * stride
+        check_count(self._unpacked_bytes, MOST_UNPACKED_BYTES, "bytes of unpacked meshopt data")
+        try:
+            rows = meshopt.decode_gltf_buffer(
+                bytes(packed), count, stride, packing["mode"], packing.get("filter")
+            )
+        except (ValueError, RuntimeError) as error:
+            raise damaged("its meshopt data do not unpack") from error
+        return np.asarray(rows).ravel().view(np.uint8).data
+
+    def _range(self, view: Json) -> memoryview:
         buffer = self._buffer(self.item("buffers", view["buffer"]).get("uri"))
         start, length = view.get("byteOffset", 0), view["byteLength"]
         if not 0 <= start <= start + length <= len(buffer):
@@ -63,7 +98,7 @@ class Document:
         kind, shape = accessor["componentType"], (accessor["count"], WIDTHS[accessor["type"]])
         if "bufferView" in accessor:
             values = self._strided(accessor, kind, shape)
-        elif "sparse" in accessor and shape[0] <= MOST_POINTS:
+        elif shape[0] <= MOST_POINTS:
             values = np.zeros(shape, COMPONENT_TYPES[kind])
         else:
             raise damaged("an accessor has no data")
@@ -72,6 +107,14 @@ class Document:
             places = self._strided(indices, indices["componentType"], (count, 1))
             values = values.copy()
             values[places[:, 0]] = self._strided(sparse["values"], kind, (count, shape[1]))
+        return values
+
+    def floats(self, index: int, stored: NDArray[Any] | None = None) -> Floats:
+        """An accessor's values, or those `stored` for it, as fractions if it is normalised."""
+        stored = self.array(index) if stored is None else stored
+        values = stored.astype(np.float32)
+        if self.item("accessors", index).get("normalized") and stored.dtype.kind in "iu":
+            return np.maximum(values / np.iinfo(stored.dtype).max, -1)
         return values
 
     def picture(self, index: int) -> Picture:
@@ -85,6 +128,8 @@ class Document:
                 self._pictures[index] = Picture(name, _inline(uri))
             else:
                 self._pictures[index] = Picture.beside(self._source, unquote(uri))
+                if self._pictures[index].content is None and (raw := self._source.neighbour(uri)):
+                    self._pictures[index] = Picture(uri, raw)
         return self._pictures[index]
 
     def _strided(self, place: Json, component: int, shape: tuple[int, int]) -> NDArray[Any]:
@@ -113,6 +158,12 @@ class Document:
             f"its geometry is in {excerpt(reference)}, which is not in its folder. "
             "Put that file there, or export a .glb."
         )
+
+
+def _text(source: Source) -> bytes:
+    for census in running_census(source):
+        check_count(census.commas, MOST_JSON_VALUES, "JSON values", partial=True)
+    return source.read()
 
 
 def _inline(uri: str) -> bytes:

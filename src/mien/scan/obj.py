@@ -2,22 +2,29 @@
 
 import re
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.scan.colors import as_pixels
-from mien.scan.contents import Contents
-from mien.scan.images import Picture
-from mien.scan.limits import MOST_SMALL_FILE_BYTES, check_points, check_triangles, cut_off, damaged
+from mien.geometry.arrays import Floats, Ints
+from mien.scan.census import running_census
+from mien.scan.colors import with_gaps_filled
+from mien.scan.contents import Contents, warned
+from mien.scan.detail_levels import finest_level
+from mien.scan.limits import (
+    MOST_WORDS,
+    check_count,
+    check_points,
+    check_triangles,
+    cut_off,
+    damaged,
+)
+from mien.scan.mtl import with_materials
 from mien.scan.numerals import Lines
-from mien.scan.polygons import checked_indices, fans
+from mien.scan.polygons import checked_indices, triangulated
 from mien.scan.source import Source
-from mien.text import as_utf8, decode, naming
+from mien.text import as_utf8
 
-MOST_LIBRARIES = 64  # Real files name one or two; each is searched for on disk.
 # OBJ has no end mark, but faces come last, so a cut leaves points that no face uses.
 LOOSE_SHARE_OF_A_CUT = 0.02  # Proof enough where the last line is also unfinished.
 LOOSE_SHARE_TO_WARN_OF = 0.25
@@ -26,11 +33,14 @@ LINES_COMPARED = 100  # Enough to meet a short number if the writer drops traili
 CONTINUATION = re.compile(rb"\\\n(?<=[\d \t]\\\n)")
 FACE_COUNT_COMMENT = re.compile(rb"^# Faces: (\d{1,12})$", re.MULTILINE)
 POLYPAINT = re.compile(rb"#MRGB ((?:[0-9a-fA-F]{8})+)")
-MAP_OPTIONS = re.compile(r"(-[ost](\s+[-+.\d]+(?=\s)){1,3}\s+|-mm\s+\S+\s+\S+\s+|-\w+\s+\S+\s+)*")
 
 
 def read_obj(source: Source) -> Contents:
     """All objects and groups as one mesh, or as a cloud if there are no faces."""
+    for census in running_census(source):
+        check_points(census.points, partial=True)
+        check_triangles(census.triangles, partial=True)
+        check_count(census.words, MOST_WORDS, "words", partial=True)
     text = CONTINUATION.sub(b" ", as_utf8(source.read()))
     lines = Lines.of(text)
     vertices, coordinates, faces = (lines.after(word) for word in (b"v", b"vt", b"f"))
@@ -42,13 +52,19 @@ def read_obj(source: Source) -> Contents:
         corners, sides = faces.numbers(parts=2)
         if sides[-1] < 3 and _is_last(faces, len(faces) - 1):  # Elsewhere it is only degenerate.
             raise cut_off("its last face has too few corners")
-        fan_corners, polygons = fans(sides)
-        indices = _from_zero(corners[:, 0], vertices, faces, sides)
-        contents = replace(contents, triangles=checked_indices(indices, len(vertices))[fan_corners])
+        indices = checked_indices(_from_zero(corners[:, 0], vertices, faces, sides), len(vertices))
+        chosen, polygons = triangulated(contents.points, indices, sides)
+        contents, starts = replace(contents, triangles=indices[chosen]), faces.starts[polygons]
         if len(coordinates):
             uv = _corner_uv(corners[:, 1], coordinates, faces, sides)
-            contents = replace(contents, corner_uv=uv[fan_corners])
-            contents = _with_materials(contents, source, lines, faces.starts[polygons])
+            contents = replace(contents, corner_uv=uv[chosen])
+        libraries = lines.after(b"mtllib")
+        references = list(map(libraries.content, range(len(libraries))))
+        materials = _in_force(lines.after(b"usemtl"), starts)
+        contents = with_materials(contents, source, references, *materials)
+        for keyword in (b"o", b"g"):
+            if contents.triangles is not None and len(contents.triangles) == len(starts):
+                contents = finest_level(contents, *_in_force(lines.after(keyword), starts))
     finished = text.endswith(b"\n")
     if not finished and not len(faces) and _stops_within_a_number(vertices):
         raise cut_off("it stops in the middle of a number")
@@ -77,31 +93,36 @@ def _is_last(lines: Lines, index: int) -> bool:
     return lines.text.index(b"\n", lines.starts[index]) == len(lines.text) - 1
 
 
-def _columns(values: Floats, counts: Ints, wanted: range) -> Floats:
-    """(L, len(wanted)) numbers of ragged lines; zero where a line ends sooner."""
+def _columns(values: Floats, counts: Ints, wanted: range, absent: float = 0) -> Floats:
+    """(L, len(wanted)) numbers of ragged lines; `absent` where a line ends sooner."""
     if len(counts) and counts.min() == counts.max() >= wanted.stop:
         return values.reshape(len(counts), -1)[:, wanted.start : wanted.stop]
     places = (np.cumsum(counts) - counts)[:, None] + wanted
-    return np.where(counts[:, None] > wanted, values.take(places, mode="clip"), 0)
+    return np.where(counts[:, None] > wanted, values.take(places, mode="clip"), absent)
 
 
 def _vertices(lines: Lines) -> Contents:
     values, counts = lines.numbers()
     _check_lengths(lines, counts, 3)
-    colored = counts >= 6
-    colors = _polypaint(lines)
-    if colored.any():
-        colors = as_pixels(_columns(values, counts, range(3, 6)))
-        colors[~colored] = colors[colored].mean(axis=0)
-    return Contents(_columns(values, counts, range(3)), colors=colors)
+    points = _columns(values, counts, range(3))
+    if counts.max(initial=0) < 6:
+        return _with_polypaint(Contents(points), lines)
+    # Seven numbers are x y z r g b a, or x y z w r g b if the fourth is always 1.
+    weighted = bool((counts == 7).all() and (values[3::7] == 1).all() and (values[6::7] != 1).any())
+    channels = _columns(values, counts, range(3 + weighted, 6 + weighted), np.nan)
+    colors, warnings = with_gaps_filled(channels)
+    return Contents(points, colors=colors, warnings=warnings)
 
 
-def _polypaint(vertices: Lines) -> Pixels | None:
+def _with_polypaint(contents: Contents, lines: Lines) -> Contents:
     """ZBrush's vertex colours, which it writes in comments as mask, red, green and blue."""
-    paint = bytes.fromhex(b"".join(POLYPAINT.findall(vertices.text)).decode())
-    if not paint or len(paint) != 4 * len(vertices):
-        return None
-    return np.frombuffer(paint, np.uint8).reshape(-1, 4)[:, 1:].copy()
+    paint = bytes.fromhex(b"".join(POLYPAINT.findall(lines.text)).decode())
+    if not paint:
+        return contents
+    if len(paint) != 4 * len(contents.points):
+        counts = f"{len(paint) // 4:,} colours for {len(contents.points):,} points"
+        return warned(contents, f"The polypaint is not used, as it has {counts}.")
+    return replace(contents, colors=np.frombuffer(paint, np.uint8).reshape(-1, 4)[:, 1:].copy())
 
 
 def _from_zero(numbers: Floats, targets: Lines, faces: Lines, sides: Ints) -> Floats:
@@ -113,76 +134,24 @@ def _from_zero(numbers: Floats, targets: Lines, faces: Lines, sides: Ints) -> Fl
 
 
 def _corner_uv(numbers: Floats, coordinates: Lines, faces: Lines, sides: Ints) -> Floats:
-    """(C, 2) coordinates of all corners; NaN where a corner names none."""
+    """(C, 2) coordinates of all corners, with v upwards; NaN where a corner names none."""
     values, counts = coordinates.numbers()
     _check_lengths(coordinates, counts, 1)
-    table = (_columns(values, counts, range(2)) * [1, -1] + [0, 1]).astype(np.float32)
+    table = _columns(values, counts, range(2)).astype(np.float32)
     indices = np.where(numbers == 0, 0, _from_zero(numbers, coordinates, faces, sides))
     uv: Floats = table[checked_indices(indices, len(table), "texture coordinates")]
     uv[numbers == 0] = np.nan
     return uv
 
 
-def _with_materials(contents: Contents, source: Source, lines: Lines, starts: Ints) -> Contents:
-    """Give a picture to each triangle, whose face is at `starts` in the text."""
-    libraries, lost = _libraries(source, lines.after(b"mtllib"))
-    maps = {name: each for library in libraries for name, each in _color_maps(library).items()}
-    uses = lines.after(b"usemtl")
-    runs, triangle_run = np.unique(np.searchsorted(uses.starts, starts), return_inverse=True)
-    names = [uses.content(run - 1).casefold() if run else "" for run in runs]
-
-    @cache
-    def picture(name: str) -> Picture | None:
-        if name not in maps and lost:
-            return Picture(lost[0], None)
-        if not maps and libraries and not libraries[0].size:
-            return Picture(str(libraries[0].name), libraries[0])  # Reported as damaged.
-        # Edited files lose their usemtl or rename the material. A sole material is still meant.
-        color_map = next(iter(maps.values())) if len(maps) == 1 else maps.get(name)
-        return Picture.beside(*color_map) if color_map else None
-
-    numbers: dict[Picture, int] = {}
-    chosen = [
-        numbers.setdefault(each, len(numbers)) if each else -1 for each in map(picture, names)
-    ]
-    return replace(
-        contents, pictures=tuple(numbers), triangle_picture=np.array(chosen)[triangle_run]
-    )
-
-
-def _libraries(source: Source, lines: Lines) -> tuple[list[Source], list[str]]:
-    """The MTL files, and the names of lost ones. One renamed along with the scan is found."""
-    found: list[Source] = []
-    lost = []
-    for line in list(dict.fromkeys(map(lines.content, range(len(lines)))))[:MOST_LIBRARIES]:
-        # A space may be part of one name, or divide several.
-        whole = source.neighbour(line.strip('"'))
-        several = [whole] if whole else list(map(source.neighbour, line.split()[:MOST_LIBRARIES]))
-        found += filter(None, several)
-        if not any(several):
-            lost.append(line)
-    if not found:
-        for name in (f"{source.name.stem}.mtl", f"{source.name}.mtl"):
-            if namesake := source.neighbour(name):
-                return [namesake], []
-    return found, lost
-
-
-def _color_maps(library: Source) -> dict[str, tuple[Source, str] | None]:
-    """For each material, the library and the name of its diffuse or else its ambient map."""
-    with naming(str(library.name)):
-        text = decode(library.read(MOST_SMALL_FILE_BYTES))
-    maps: dict[str, tuple[Source, str] | None] = {}
-    material = ""
-    for line in text.split("\n"):
-        keyword, rest = [*line.strip().split(maxsplit=1), "", ""][:2]
-        keyword = keyword.lower()
-        if keyword == "newmtl":
-            material = rest.casefold()
-            maps[material] = None
-        elif rest and (keyword == "map_kd" or (keyword == "map_ka" and not maps.get(material))):
-            maps[material] = library, MAP_OPTIONS.sub("", rest, count=1).strip('"')
-    return maps
+def _in_force(statements: Lines, starts: Ints) -> tuple[list[str], Ints]:
+    """The names that statements such as `usemtl` give, and which holds at each of `starts`."""
+    runs = np.searchsorted(statements.starts, starts)
+    numbers: dict[str, int] = {}
+    of_run = np.zeros(len(statements) + 1, np.int32)
+    for run in np.flatnonzero(np.bincount(runs)).tolist():
+        of_run[run] = numbers.setdefault(statements.content(run - 1) if run else "", len(numbers))
+    return list(numbers), of_run[runs]
 
 
 def _stops_within_a_number(vertices: Lines) -> bool:
@@ -210,4 +179,4 @@ def _checked_for_a_cut(contents: Contents, finished: bool) -> Contents:
     elif loose <= LOOSE_SHARE_TO_WARN_OF:
         return contents
     warning = f"The scan may be cut off: {evidence}. If the head looks wrong, export it again."
-    return replace(contents, warnings=(*contents.warnings, warning))
+    return warned(contents, warning)

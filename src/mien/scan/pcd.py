@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from mien.scan import lzf
+from mien.scan.census import running_census
 from mien.scan.contents import Contents
 from mien.scan.fields import Fields, colors_of, points_of
 from mien.scan.limits import MOST_UNPACKED_BYTES, check_points, cut_off, damaged
 from mien.scan.numerals import Lines
-from mien.scan.source import Source
+from mien.scan.source import HEAD_BYTES, Source
 from mien.text import excerpt
 
 END_OF_HEADER = re.compile(rb"[\r\n][ \t]*DATA[ \t]+\w+[ \t]*(\r\n|\r|\n)")
@@ -73,6 +74,9 @@ def _shortfall(count: int) -> Exception:
 def _text(source: Source, fields: list[_Field], count: int) -> Fields:
     if count > source.size:
         raise _shortfall(count)
+    most = count * sum(field.count for field in fields) + HEAD_BYTES
+    if any(census.words > most for census in running_census(source)):
+        raise damaged("it holds more numbers than its header lists")
     values, lengths = Lines.of(source.read()).below(END_OF_HEADER).numbers()
     unpadded = [field for field in fields if field.name != PADDING]
     if lengths.max(initial=0) == sum(field.count for field in unpadded):

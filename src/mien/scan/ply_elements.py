@@ -9,10 +9,19 @@ from numpy.typing import NDArray
 
 from mien.geometry.arrays import Ints
 from mien.geometry.jit import kernel
-from mien.scan.limits import check_points, check_triangles, cut_off, damaged
+from mien.scan.census import running_census
+from mien.scan.limits import (
+    MOST_POINTS,
+    MOST_TRIANGLES,
+    check_count,
+    check_points,
+    check_triangles,
+    cut_off,
+    damaged,
+)
 from mien.scan.numerals import Lines
 from mien.scan.polygons import ranks
-from mien.scan.source import Source
+from mien.scan.source import HEAD_BYTES, Source
 from mien.text import excerpt
 
 END_OF_HEADER = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n)")
@@ -77,6 +86,7 @@ def read_elements(source: Source, header: list[str]) -> dict[str, Element]:
     layouts = _layouts(header, encoding)
     _check_claims(layouts, source.size, encoding)
     if encoding == "ascii":
+        _check_length(layouts, source)
         values, _ = Lines.of(source.read()).below(END_OF_HEADER).numbers()
         body = values.ravel().view(np.uint8)
     else:
@@ -115,11 +125,24 @@ def _check_claims(layouts: list[_Layout], file_size: int, encoding: str) -> None
     for layout in layouts:
         if layout.name == "vertex":
             check_points(layout.count)
-        if layout.name == "face":
+        if layout.name.endswith("face"):
             check_triangles(layout.count)
+        check_count(layout.count, 3 * MOST_TRIANGLES, f"{layout.name} rows")
         sizes = [2 if encoding == "ascii" else each.first.itemsize for each in layout.properties]
         if layout.count * sum(sizes) > file_size:
             raise _shortfall(layout)
+
+
+def _check_length(layouts: list[_Layout], source: Source) -> None:
+    """Refuse a text that runs on far beyond its header's rows, without holding it in memory."""
+    rows, words = MOST_POINTS, HEAD_BYTES  # A long row may take many lines.
+    for layout in layouts:
+        lists = sum(each.length is not None for each in layout.properties)
+        rows += layout.count * (1 + lists)
+        words += layout.count * len(layout.properties)
+        words += lists * min(layout.count * MOST_POINTS, 6 * MOST_TRIANGLES)
+    if any(census.rows > rows or census.words > words for census in running_census(source)):
+        raise damaged("it holds more numbers than its header lists")
 
 
 def _shortfall(layout: _Layout) -> Exception:

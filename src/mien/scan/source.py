@@ -17,6 +17,7 @@ from mien.scan.limits import MOST_FILE_BYTES, cut_off
 from mien.text import as_utf8, decode
 
 HEAD_BYTES = 1 << 16  # Longer than any header; enough to tell formats apart.
+BLOCK_BYTES = 1 << 22
 TEXTURE_FOLDERS = ("textures", "texture", "tex", "images", "maps", "materials")
 
 
@@ -31,6 +32,9 @@ class Folder(Protocol):
 
     def read(self, path: str, count: int) -> bytes:
         """A file's first `count` bytes."""
+
+    def blocks(self, path: str) -> Iterator[bytes]:
+        """A file's bytes, BLOCK_BYTES at a time."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,11 @@ class DiskFolder:
     def read(self, path: str, count: int) -> bytes:
         with _explaining_os_errors(), (self.root / path).open("rb") as file:
             return file.read(count)
+
+    def blocks(self, path: str) -> Iterator[bytes]:
+        with _explaining_os_errors(), (self.root / path).open("rb") as file:
+            while block := file.read(BLOCK_BYTES):
+                yield block
 
     def _inside(self, path: str) -> Path | None:
         try:
@@ -88,12 +97,20 @@ class Source:
 
     def read(self, limit: int = MOST_FILE_BYTES) -> bytes:
         """All the bytes."""
+        self._check_size(limit)
+        return self.folder.read(self.path, self.size)
+
+    def blocks(self) -> Iterator[bytes]:
+        """All the bytes, a few megabytes at a time."""
+        self._check_size(MOST_FILE_BYTES)
+        return self.folder.blocks(self.path)
+
+    def _check_size(self, limit: int) -> None:
         if self.size > limit:
             raise InputError(
                 f"it is {self.size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
                 "Check that it is the right file, or export less."
             )
-        return self.folder.read(self.path, self.size)
 
     def header(self, last_line: re.Pattern[bytes]) -> list[str]:
         """The trimmed lines of a text header, up to and including `last_line`."""
@@ -113,14 +130,15 @@ class Source:
         """The file that this one names, if it is inside the folder.
 
         References go stale when scans move between machines. So letter case and the kind of
-        slash are ignored, and the bare name is also tried here and in the usual texture folders,
-        at last with other `suffixes`.
+        slash are ignored. The path's last folders are also tried here, then the bare name here
+        and in the usual texture folders, at last with other `suffixes`.
         """
         given = PurePosixPath(reference.replace("\\", "/"))
         here = posixpath.dirname(self.path)
-        places = [str(given.parent), "", *TEXTURE_FOLDERS, "../textures"]
+        tails = ["/".join(given.parent.parts[-depth:]) for depth in (2, 1)]
+        places = [str(given.parent), *tails, "", *TEXTURE_FOLDERS, "../textures"]
         for name in (given.name, *(given.stem + suffix for suffix in suffixes)):
-            for place in places:
+            for place in dict.fromkeys(places):
                 path = self._spelling(posixpath.normpath(posixpath.join(here, place, name)))
                 if path and (size := self.folder.size(path)) is not None:
                     return Source(self.folder, path, size)

@@ -3,8 +3,16 @@
 import numpy as np
 
 from mien.geometry.arrays import Floats
+from mien.scan.census import running_census
 from mien.scan.contents import Contents
-from mien.scan.limits import check_points, check_triangles, cut_off, damaged
+from mien.scan.limits import (
+    MOST_TRIANGLES,
+    check_count,
+    check_points,
+    check_triangles,
+    cut_off,
+    damaged,
+)
 from mien.scan.numerals import Lines
 from mien.scan.source import Source
 
@@ -30,6 +38,9 @@ def read_binary_stl(source: Source) -> Contents:
 
 def read_ascii_stl(source: Source) -> Contents:
     """The mesh of all the solids in a text file."""
+    for census in running_census(source):
+        check_triangles(census.corners // 3, partial=True)
+        check_count(census.words, 21 * MOST_TRIANGLES, "words", partial=True)  # As a facet has.
     lines = Lines.of(source.read())
     vertices, ends = lines.after(b"vertex"), lines.after(b"endsolid")
     if not len(ends) or (len(vertices) and vertices.starts[-1] > ends.starts[-1]):
