@@ -97,6 +97,15 @@ def test_vertex_colours_multiply_the_texture(tmp_path, pixels, colors, expected)
     assert scan.warnings == ()
 
 
+def test_emission_on_other_coordinates_is_a_warning(tmp_path):
+    document = textured(flat(RED), flat(BLUE))
+    document.tree["materials"][0] |= GLOW | {"emissiveTexture": {"index": 1, "texCoord": 1}}
+    document.attributes["TEXCOORD_1"] = document.attributes["TEXCOORD_0"]
+    assert read(tmp_path, {"a.glb": document.glb()}).warnings == ()
+    document.attributes["TEXCOORD_1"] = document.accessor(UV / 2)
+    assert "emissive" in read(tmp_path, {"a.glb": document.glb()}).warnings[0]
+
+
 def test_different_tints_on_the_same_texels_are_a_warning(tmp_path):
     document = textured(image(QUARTERS))
     document.attributes |= {

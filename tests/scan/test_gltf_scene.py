@@ -32,6 +32,17 @@ def test_a_skin_places_quantised_points_and_the_nodes_own_matrix_does_not(tmp_pa
     np.testing.assert_allclose(scan_of(tmp_path, document).points, expected, atol=1e-3)
 
 
+def test_a_skin_that_moves_nothing_leaves_a_lone_mesh_where_its_node_puts_it(tmp_path):
+    document = Gltf()
+    document.attributes["JOINTS_0"] = document.accessor(np.zeros((5, 4)), "u1")
+    document.attributes["WEIGHTS_0"] = document.accessor(np.full((5, 4), 0.25))
+    document.tree["skins"] = [{"joints": [1]}]
+    document.tree["nodes"] = [{"mesh": 0, "skin": 0, "scale": [9, 9, 9]}, {"mesh": 0}]
+    np.testing.assert_allclose(scan_of(tmp_path, document).points, 9 * POINTS)
+    document.tree["scenes"] = [{"nodes": [0, 1]}]
+    np.testing.assert_allclose(scan_of(tmp_path, document).points, np.vstack([POINTS, POINTS]))
+
+
 def test_default_morph_weights_of_the_mesh_or_else_the_node(tmp_path):
     document = Gltf()
     document.tree["accessors"].append({"componentType": 5126, "count": 5, "type": "VEC3"})

@@ -81,9 +81,18 @@ def test_an_exr_past_the_limit_is_refused_by_its_header():
         loaded(data.replace(struct.pack("<4i", 0, 0, 7, 7), struct.pack("<4i", 0, 0, 7, 20000)))
 
 
-def test_a_float_tiff_is_linear_or_is_reported_but_is_never_black():
-    pixels = loaded(image(np.full((4, 4), 0.2159, np.float32), "TIFF"))
-    assert pixels is None or (pixels == 128).all()
+def float_tiff(light):
+    height, width, channels = light.shape
+    tags = {256: width, 257: height, 258: 8 * light.itemsize, 259: 1, 262: 2, 273: 8}
+    tags |= {277: channels, 278: height, 279: light.nbytes, 339: 3}
+    entries = b"".join(struct.pack("<2HI2H", tag, 3, 1, value, 0) for tag, value in tags.items())
+    directory = struct.pack("<H", len(tags)) + entries + bytes(4)
+    return b"II*\0" + struct.pack("<I", 8 + light.nbytes) + light.tobytes() + directory
+
+
+def test_a_float_tiff_is_linear_and_one_of_half_floats_is_not_misread():
+    np.testing.assert_array_equal(loaded(float_tiff(to_linear(QUARTERS))), QUARTERS)
+    assert loaded(float_tiff(to_linear(QUARTERS).astype("<f2"))) is None
 
 
 @pytest.mark.parametrize(("codec", "layout"), [("png", "rgb48be"), ("tiff", "rgb48le")])

@@ -24,7 +24,7 @@ def with_gaps_filled(values: Floats) -> tuple[Pixels | None, tuple[str, ...]]:
     """As `as_pixels`, with the mean colour where a channel is NaN, and a warning of that."""
     gaps = np.isnan(values).any(axis=1)
     if gaps.all():
-        return None, ()
+        return None, ("The points' colours are not used, as one of their channels is empty.",)
     colors = as_pixels(values)
     if not gaps.any():
         return colors, ()

@@ -44,7 +44,11 @@ class DeepImage:
 
 
 def deep_image(data: bytes) -> DeepImage | None:
-    """The image in `data`, if it is of one of these formats."""
+    """The image in `data`, if it is of one of these formats.
+
+    Raises:
+        ValueError: It is, but cannot be decoded.
+    """
     if data.startswith(b"v/1\x01"):
         boxes = [struct.unpack("<4i", box) for box in EXR_WINDOW.findall(data, 0, HEADER_BYTES)]
         width = max(right - left + 1 for left, _, right, _ in boxes)
@@ -56,6 +60,8 @@ def deep_image(data: bytes) -> DeepImage | None:
         file.seek(tags.next)
         tags.load(file)
         if IEEE_FLOAT in tags.get(TiffImagePlugin.SAMPLEFORMAT, ()):
+            if set(tags[TiffImagePlugin.BITSPERSAMPLE]) != {32}:
+                raise ValueError("FFmpeg would take half floats for integers")
             width, height = tags[TiffImagePlugin.IMAGEWIDTH], tags[TiffImagePlugin.IMAGELENGTH]
             return DeepImage(data, "tiff", (width, height))
     return None

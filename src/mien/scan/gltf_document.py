@@ -43,7 +43,13 @@ class Document:
     def __init__(self, source: Source) -> None:
         text, self._binary = _chunks(source) if source.head[:4] == MAGIC else (_text(source), None)
         check_count(text.count(b","), MOST_JSON_VALUES, "JSON values")
-        self.tree: Json = json.loads(decode(text))
+        try:
+            self.tree: Json = json.loads(decode(text))
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"it is cut off or damaged (its JSON breaks at line {error.lineno:,}, column "
+                f"{error.colno:,}). Copy, download or export it again."
+            ) from error
         self._source = source
         self._buffers: dict[str, memoryview] = {}
         self._unpacked: dict[int, memoryview] = {}

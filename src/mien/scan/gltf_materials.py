@@ -59,7 +59,8 @@ class Surface:
 
 def surface_of(document: Document, primitive: Json) -> Surface:
     """The base colour, or the emission where a scan was made to look unlit by that means."""
-    material, colored = _material(document, primitive), "COLOR_0" in primitive["attributes"]
+    material, attributes = _material(document, primitive), primitive["attributes"]
+    colored = "COLOR_0" in attributes
     factor, slot = _base(material)
     tint = WHITE if factor[:3] == TRIMESH_GREY and _by_trimesh(document) else factor[:3]
     base = _surface(document, tint, slot, colored)
@@ -84,7 +85,8 @@ def surface_of(document: Document, primitive: Json) -> Surface:
     elif (
         emission.picture
         and emission.picture.content
-        and (base.uv_name, base.transform) == (emission.uv_name, emission.transform)
+        and attributes.get(base.uv_name) == attributes.get(emission.uv_name)
+        and base.transform == emission.transform
     ):
         return replace(base, picture=_lighter(base.picture, emission.picture)) if shows else base
     return replace(base, warnings=(UNREAD_EMISSION,)) if shows else base

@@ -1,7 +1,7 @@
 """Where a glTF scene puts its meshes: nodes, instances, skins and morph weights."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +15,7 @@ from mien.scan.limits import damaged
 from mien.scan.polygons import checked_indices
 
 MOST_PARTS = 100_000  # A few nodes and meshes can multiply to any number.
+IDLE = 1e-4  # Joints in their bind pose miss the identity by rounding alone.
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def placements(document: Document) -> tuple[list[Placement], list[str]]:
         if found:
             unread = any(set(other) - set(scene) for other in scenes[number + 1 :])
             warning = f"The scan has {len(scenes):,} scenes, of which only one was read."
-            return found, [warning] if unread else []
+            return _without_idle_skins(found), [warning] if unread else []
     return found, []
 
 
@@ -96,6 +97,21 @@ def skinned(arrays: dict[str, Floats], joints: Floats) -> Floats:
             blended[moved] += shares[moved, None] * places
             total[moved] += shares[moved, None]
     return np.asarray(np.divide(blended, total, out=points.astype(float), where=total > 0))
+
+
+def _without_idle_skins(places: list[Placement]) -> list[Placement]:
+    """Keep the node's matrix, which a skin overrules, if that only moves the whole scene.
+
+    Such a scan then has the same coordinates, for landmarks and fitted meshes, as in programs
+    that read no skins.
+    """
+    idle = all(
+        place.joints is not None
+        and np.abs(place.joints - np.eye(4)).max() < IDLE
+        and np.allclose(place.matrix, places[0].matrix)
+        for place in places
+    )
+    return [replace(place, joints=None) for place in places] if idle else places
 
 
 def _walk(document: Document, roots: list[int], hidden: bool) -> Iterator[tuple[int, Floats, str]]:
