@@ -13,8 +13,7 @@ from mien.errors import InputError
 from mien.scan import images
 from mien.scan.archive import open_zip
 from mien.scan.cloud import axis_columns
-from mien.scan.formats import READERS_BY_SUFFIX, is_table, recognise
-from mien.scan.obj import read_obj
+from mien.scan.formats import FORMAT_NAMES, READERS_BY_SUFFIX, UNREAD_SUFFIXES, is_table, recognise
 from mien.scan.reading import TABLES
 from mien.scan.source import Source, open_source
 from mien.text import as_utf8, split_table
@@ -25,8 +24,6 @@ COMPANIONS = {
     *(".mtl", ".bin", ".color", ".json", ".pp", ".xml", ".md", ".pdf", ".html", ".mien"),
     *(".bak", ".orig", ".tmp", ".part", ".crdownload"),
 }
-# Scans that mien cannot read. They fail aloud, unless a readable one has the same stem.
-FOREIGN = {".fbx", ".e57", ".las", ".laz", ".off", ".vtk", ".wrl", ".usd", ".usdz", ".3ds", ".dae"}
 SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "lost+found"}
 LEAST_ROWS = 1000  # A shorter table is of landmarks or measurements: no face fits so few points.
 _ONLY_NUMBERS = re.compile(rb"(?:[-+\d\s.,;|\"e]|nan)+", re.IGNORECASE)
@@ -56,7 +53,7 @@ def find_scans(folder: Path) -> Found:
         found.scans.extend((directory / name).relative_to(folder).as_posix() for name in scans)
         found.others.update(_suffix(name) or "no suffix" for name in sorted({*names} - {*scans}))
     if not found.scans:
-        advice = "Name a folder with OBJ, PLY, GLB, glTF, STL, PCD, XYZ, Cyberware or zip files."
+        advice = f"Name a folder with {FORMAT_NAMES} or zip files."
         raise InputError(" ".join([f"{folder} holds no scans.", *found.warnings[:1], advice]))
     return found
 
@@ -98,9 +95,10 @@ def _among_fits(path: Path) -> bool:
 
 
 def _scans_among(directory: Path, names: list[str]) -> list[str]:
+    """Those in formats that are not read fail aloud, unless a readable one has the same stem."""
     scans = [name for name in names if _is_scan(directory / name)]
     stems = {PurePath(name).stem for name in scans}
-    foreign = [n for n in names if _suffix(n) in FOREIGN and PurePath(n).stem not in stems]
+    foreign = [n for n in names if _suffix(n) in UNREAD_SUFFIXES and PurePath(n).stem not in stems]
     return sorted(scans + foreign)
 
 
@@ -125,19 +123,19 @@ def _is_named_as_scan(name: str) -> bool | None:
     suffix, inner = _suffix(name), _suffix(PurePath(name).stem)
     if suffix in READERS_BY_SUFFIX:
         return True
-    if suffix in COMPANIONS or suffix in FOREIGN or inner == LANDMARKS or name.endswith("~"):
+    if suffix in COMPANIONS | UNREAD_SUFFIXES or inner == LANDMARKS or name.endswith("~"):
         return False
     return None
 
 
 def _reads_as_scan(source: Source) -> bool:
-    reader = recognise(source)
-    if reader and reader is not read_obj:
+    declared = recognise(source)
+    if declared and not declared.loose:
         return True
     lines = as_utf8(source.head).splitlines()
     if len(lines) * source.size < LEAST_ROWS * len(source.head):
         return False
-    if reader:  # A line of a note can look like a vertex.
+    if declared:  # A line of a note can look like a vertex.
         return 2 * sum(line.lstrip().startswith((b"v", b"f ")) for line in lines) > len(lines)
     if _suffix(source.name.name) not in TABLES or not is_table(source):
         return False

@@ -35,6 +35,11 @@ class _Header:
     has_color: bool
 
 
+def is_cyberware(source: Source) -> bool:
+    """Whether the file has either kind of header."""
+    return source.head.startswith(SIGNATURE) or has_old_header(source)
+
+
 def has_old_header(source: Source) -> bool:
     """Whether the file is as long as an old binary header says, which has no signature."""
     header = _old_header(source.head)

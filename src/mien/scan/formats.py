@@ -1,7 +1,9 @@
-"""Tell which reader a file needs: by its content, and by its name where that says nothing."""
+"""The table of scan formats, and the choice of a reader: by content, and failing that by name."""
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeAlias
 
 from mien.errors import InputError
@@ -16,81 +18,115 @@ from mien.scan.source import Source
 from mien.text import as_utf8
 
 Reader: TypeAlias = Callable[[Source], Contents]
+Test: TypeAlias = Callable[[Source], bool]
 
 EXPORT_ADVICE = "Export the scan as OBJ, PLY, GLB, STL, PCD or XYZ."
-# In the order of preference among the files of a zip: the likelier to be textured, the earlier.
-READERS_BY_SUFFIX: dict[str, Reader] = {
-    ".glb": read_gltf,
-    ".gltf": read_gltf,
-    ".obj": read_obj,
-    ".ply": read_ply,
-    ".pcd": read_pcd,
-    ".stl": stl.read_binary_stl,
-    **dict.fromkeys((".xyz", ".xyzrgb", ".xyzn", ".pts", ".asc"), read_cloud),
-}
-_TEXT_SIGNATURES: dict[bytes, Reader] = {
-    rb"\A\s*ply[ \t]*\n": read_ply,
-    rb"\A# \.PCD|^(FIELDS|COLUMNS) [^\0]*?^DATA ": read_pcd,
-    rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")': read_gltf,
-    rb"(?i)\A\s*solid[^\0]*?\n[ \t]*(facet\s|endsolid)[^\0]*\Z": stl.read_ascii_stl,
-    rb"^[ \t]*(v[nt]?[ \t]+[-+.\d]|mtllib[ \t])": read_obj,
-}
-_OTHER_FORMATS = {
-    rb"Kaydara FBX|; FBX": "an FBX file",
-    rb"PXR-USDC|#usda": "a USD file",
-    rb"BLENDER": "a Blender file",
-    rb"ASTM-E57": "an E57 file",
-    rb"LASF": "a LAS file",
-    rb"[CN]{0,2}OFF\s": "an OFF file",
-    rb"# vtk Data": "a VTK file",
-    rb"#VRML": "a VRML file",
-    rb"\x89PNG|\xff\xd8\xff|II\*\x00|MM\x00\*|\x01\xda|....ftyp": "an image or a video",
-    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed file other than a zip",
-    rb"version https://git-lfs": "a Git LFS pointer to a file not yet fetched",
-    rb"(?i)\s*<(!doctype html|html)": "a web page",
-}
 _ROW_OF_NUMBERS = re.compile(rb"\d[\"; \t,|]+[-+.]?\d[-+.\deE]*[\"; \t,|]+[-+.]?\d")
+_text_of = lru_cache(maxsize=1)(as_utf8)  # One file's head goes through every test in turn.
 
 
-def recognise(source: Source) -> Reader | None:
-    """The reader for a file whose content declares its format."""
-    if source.head.startswith(b"glTF"):
-        return read_gltf
-    if source.head.startswith(cyberware.SIGNATURE) or cyberware.has_old_header(source):
-        return cyberware.read_cyberware
-    if stl.fits_binary_stl(source) and not source.head.startswith((b"ply\n", b"ply\r", b"# .PCD")):
-        return stl.read_binary_stl
-    text = as_utf8(source.head)
-    for signature, reader in _TEXT_SIGNATURES.items():
-        if re.search(signature, text, re.MULTILINE) and (reader is not read_obj or _is_text(text)):
-            return reader
-    return None
+@dataclass(frozen=True)
+class Format:
+    """A kind of file that turns up as a scan.
+
+    Attributes:
+        name: What messages call it.
+        suffixes: In lower case.
+        test: Whether a file's content declares this format.
+        read: None for a format that is only refused by name.
+        loose: Whether other files can pass the test too, so that it is tried last.
+        by_suffix: Whether the suffix is enough for a file that is not text.
+    """
+
+    name: str
+    suffixes: tuple[str, ...]
+    test: Test
+    read: Reader | None = None
+    loose: bool = False
+    by_suffix: bool = False
+
+
+def _starts(pattern: bytes) -> Test:
+    return lambda source: bool(re.match(pattern, source.head))
+
+
+def _holds(pattern: bytes) -> Test:
+    return lambda source: bool(re.search(pattern, _text_of(source.head), re.MULTILINE))
+
+
+def _never(source: Source) -> bool:
+    return False
+
+
+def _is_text(source: Source) -> bool:
+    text = _text_of(source.head)
+    return b"\0" not in text.rstrip(b"\0") and bool(text.strip(b"\0"))
+
+
+def _is_obj(source: Source) -> bool:
+    return _is_text(source) and _holds(rb"^[ \t]*(v[nt]?[ \t]+[-+.\d]|mtllib[ \t])")(source)
+
+
+_is_gltf = _holds(rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")')
+
+# In the order of preference among the files of a zip: the likelier to be textured, the earlier.
+FORMATS = (
+    Format("GLB", (".glb",), _starts(rb"glTF"), read_gltf),
+    Format("glTF", (".gltf",), _is_gltf, read_gltf, by_suffix=True),
+    Format("OBJ", (".obj",), _is_obj, read_obj, loose=True),
+    Format("Cyberware", (), cyberware.is_cyberware, cyberware.read_cyberware),
+    Format("PLY", (".ply",), _holds(rb"\A\s*ply[ \t]*\n"), read_ply),
+    Format("PCD", (".pcd",), _holds(rb"\A# \.PCD|^(FIELDS|COLUMNS) [^\0]*?^DATA "), read_pcd),
+    Format("STL", (".stl",), stl.is_stl, stl.read_stl, by_suffix=True),
+    Format("XYZ", (".xyz", ".xyzrgb", ".xyzn", ".pts", ".asc"), _never, read_cloud),
+    Format("an FBX file", (".fbx",), _starts(rb"Kaydara FBX|; FBX")),
+    Format("a USD file", (".usd", ".usdz"), _starts(rb"PXR-USDC|#usda")),
+    Format("an OFF file", (".off",), _starts(rb"[CN]{0,2}OFF\s")),
+    Format("a VTK file", (".vtk",), _starts(rb"# vtk Data")),
+    Format("a VRML file", (".wrl",), _starts(rb"#VRML")),
+    Format("a Blender file", (), _starts(rb"BLENDER")),
+    Format("an E57 file", (".e57",), _starts(rb"ASTM-E57")),
+    Format("a LAS file", (".las", ".laz"), _starts(rb"LASF")),
+    Format("a COLLADA file", (".dae",), _holds(rb"<COLLADA\s")),
+    Format("a 3DS file", (".3ds",), _starts(rb"(?s)MM....\x02\x00\x0a\x00")),
+    Format(
+        "an image or a video",
+        (),
+        _starts(rb"\x89PNG|\xff\xd8\xff|II\*\x00|MM\x00\*|\x01\xda|....ftyp"),
+    ),
+    Format("a compressed file other than a zip", (), _starts(rb"\x1f\x8b|7z\xbc\xaf|Rar!")),
+    Format("a Git LFS pointer to a file not yet fetched", (), _starts(rb"version https://git-lfs")),
+    Format("a web page", (), _starts(rb"(?i)\s*<(!doctype html|html)")),
+)
+_READABLE = sorted((each for each in FORMATS if each.read), key=lambda each: each.loose)
+READERS_BY_SUFFIX = {suffix: each.read for each in FORMATS if each.read for suffix in each.suffixes}
+UNREAD_SUFFIXES = {suffix for each in FORMATS if not each.read for suffix in each.suffixes}
+FORMAT_NAMES = ", ".join(each.name for each in FORMATS if each.read)
+
+
+def recognise(source: Source) -> Format | None:
+    """The readable format that a file's content declares."""
+    return next((each for each in _READABLE if each.test(source)), None)
 
 
 def is_table(source: Source) -> bool:
     """Whether a file is text with three numbers in a row."""
-    text = as_utf8(source.head)
-    return _is_text(text) and bool(_ROW_OF_NUMBERS.search(text))
+    return _is_text(source) and bool(_ROW_OF_NUMBERS.search(_text_of(source.head)))
 
 
 def choose_reader(source: Source) -> Reader:
     """The reader for a file, or an error that says what the file is instead."""
-    if reader := recognise(source):
-        return reader
-    for signature, kind in _OTHER_FORMATS.items():
-        if re.match(signature, source.head):
-            raise InputError(f"it is {kind}, which mien does not read. {EXPORT_ADVICE}")
-    suffix, text = source.name.suffix.lower(), as_utf8(source.head)
-    if suffix == ".stl" and _is_text(text) and text.lstrip().lower().startswith(b"solid"):
-        return stl.read_ascii_stl
-    if is_table(source) and not text.lstrip().startswith((b"{", b"<")):
+    unread = (each for each in FORMATS if not each.read and each.test(source))
+    if declared := recognise(source) or next(unread, None):
+        if declared.read:
+            return declared.read
+        raise InputError(f"it is {declared.name}, which mien does not read. {EXPORT_ADVICE}")
+    suffix = source.name.suffix.lower()
+    if is_table(source) and not _text_of(source.head).lstrip().startswith((b"{", b"<")):
         return read_cloud
-    if suffix in (".csv", ".tsv", ".txt") and _is_text(text):
+    if suffix in (".csv", ".tsv", ".txt") and _is_text(source):
         return read_cloud
-    if suffix in (".stl", ".gltf") or (suffix in READERS_BY_SUFFIX and _is_text(text)):
-        return READERS_BY_SUFFIX[suffix]
+    for each in FORMATS:
+        if each.read and suffix in each.suffixes and (each.by_suffix or _is_text(source)):
+            return each.read
     raise InputError(f"its content is in no scan format that mien knows. {EXPORT_ADVICE}")
-
-
-def _is_text(text: bytes) -> bool:
-    return b"\0" not in text.rstrip(b"\0") and bool(text.strip(b"\0"))

@@ -1,5 +1,7 @@
 """STL, binary or ASCII. Its loose triangles are joined where their corners coincide."""
 
+import re
+
 import numpy as np
 
 from mien.geometry.arrays import Floats
@@ -15,18 +17,37 @@ from mien.scan.limits import (
 )
 from mien.scan.numerals import Lines
 from mien.scan.source import Source
+from mien.text import as_utf8
 
 HEADER_BYTES = 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
 
 
-def fits_binary_stl(source: Source) -> bool:
+def is_stl(source: Source) -> bool:
+    """Whether the file is an STL of either kind."""
+    return _fits_binary(source) or _is_ascii(source)
+
+
+def read_stl(source: Source) -> Contents:
+    """The mesh of a binary or a text file."""
+    ascii_ = not _fits_binary(source) and _is_ascii(source)
+    return _read_ascii(source) if ascii_ else _read_binary(source)
+
+
+def _is_ascii(source: Source) -> bool:
+    """Without the suffix, the first word is not enough."""
+    facet = b"" if source.name.suffix.lower() == ".stl" else rb"[^\0]*?\n[ \t]*(facet\s|endsolid)"
+    text = as_utf8(source.head).rstrip(b"\0")
+    return b"\0" not in text and bool(re.match(rb"(?i)\s*solid" + facet, text))
+
+
+def _fits_binary(source: Source) -> bool:
     """Whether the file is as long as its count of facets says: the format has no signature."""
     return source.size == HEADER_BYTES + _facet_count(source) * FACET.itemsize
 
 
-def read_binary_stl(source: Source) -> Contents:
+def _read_binary(source: Source) -> Contents:
     """The mesh of a binary file."""
     count = _facet_count(source)
     if source.size < HEADER_BYTES + count * FACET.itemsize:
@@ -36,7 +57,7 @@ def read_binary_stl(source: Source) -> Contents:
     return _welded(facets["corners"].reshape(-1, 3))
 
 
-def read_ascii_stl(source: Source) -> Contents:
+def _read_ascii(source: Source) -> Contents:
     """The mesh of all the solids in a text file."""
     for census in running_census(source):
         check_triangles(census.corners // 3, partial=True)
