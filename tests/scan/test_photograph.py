@@ -1,4 +1,5 @@
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import ExifTags, Image
 
@@ -81,3 +82,34 @@ def test_too_many_pixels_are_refused(tmp_path):
     Image.new("1", (12_000, 12_000)).save(tmp_path / "a.png")
     with pytest.raises(InputError, match="megapixels"):
         read_photograph(tmp_path / "a.png")
+
+
+def heic(path, pixels, orientation=1, **options):
+    """As an iPhone writes it: turned by the container, with the same turn in the EXIF."""
+    exif = Image.Exif()
+    exif[TAG.Orientation] = orientation
+    exif.get_ifd(ExifTags.IFD.Exif)[TAG.FocalLengthIn35mmFilm] = 72
+    size = pixels.shape[1::-1]
+    pillow_heif.encode("RGB", size, pixels.tobytes(), path, exif=exif.tobytes(), **options)
+    return path
+
+
+@pytest.mark.parametrize("tile", [0, 64])
+@pytest.mark.parametrize(("orientation", "turns"), [(1, 0), (6, 1), (3, 2), (8, 3)])
+def test_heic_is_turned_once_and_has_its_focal_length(tmp_path, orientation, turns, tile):
+    upright = np.full((120, 180, 3), 40, np.uint8)
+    upright[:60, :90] = (200, 150, 120)
+    path = heic(tmp_path / "a.HEIC", np.rot90(upright, turns), orientation, tile_size=tile)
+    photograph = read_photograph(path)
+    assert np.abs(photograph.pixels - upright.astype(int)).mean() < 3
+    assert photograph.focal == pytest.approx(360)
+
+
+def test_a_cut_off_or_oversized_heic_is_refused(tmp_path, monkeypatch):
+    path = heic(tmp_path / "a.heic", PIXELS)
+    path.write_bytes(path.read_bytes()[:-2000])
+    with pytest.raises(InputError, match="damaged HEIC"):
+        read_photograph(path)
+    monkeypatch.setattr("mien.scan.photograph.MOST_PIXELS", 10_000)
+    with pytest.raises(InputError, match="megapixels"):
+        read_photograph(path)

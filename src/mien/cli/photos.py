@@ -10,7 +10,10 @@ from mien.cli.messages import reporting
 
 
 def photos(
-    front: Annotated[Path, typer.Argument(metavar="FRONT", help="A photograph from the front.")],
+    front: Annotated[
+        Path,
+        typer.Argument(metavar="FRONT", help="A photograph from the front: JPEG, HEIC or PNG."),
+    ],
     side: Annotated[Path, typer.Argument(metavar="SIDE", help="A photograph of either profile.")],
     output: Annotated[
         Path | None, output_option("DIR", "The folder to write.", "FRONT-head")

@@ -80,15 +80,27 @@ def read_photograph(path: str | Path) -> Photograph:
         warnings.simplefilter("ignore")  # Pillow warns of large images and of broken EXIF.
         data = open_source(Path(path)).read(MOST_BYTES)
         try:
-            return _decoded(str(path), Image.open(io.BytesIO(data), formats=FORMATS))
+            return _decoded(str(path), _opened(data))
         except Image.DecompressionBombError as error:
             raise _too_large() from error
-        except DECODING_ERRORS as error:
+        except (*DECODING_ERRORS, RuntimeError) as error:
             if data[4:8] == b"ftyp":
-                raise InputError("it is HEIC, AVIF or a film. Export it as a JPEG.") from error
+                raise InputError(
+                    "it is a damaged HEIC, or AVIF or a film. Export it as a JPEG."
+                ) from error
             raise InputError(
                 "it is not an image, or it is cut off or damaged. Save it again as JPEG or PNG."
             ) from error
+
+
+def _opened(data: bytes) -> Image.Image:
+    """An image, not yet decoded. libheif turns a HEIC upright itself, and resets its EXIF."""
+    if data[4:8] != b"ftyp":
+        return Image.open(io.BytesIO(data), formats=FORMATS)
+    from pi_heif import HeifImageFile
+
+    image: Image.Image = HeifImageFile(io.BytesIO(data))
+    return image
 
 
 def _too_large() -> InputError:

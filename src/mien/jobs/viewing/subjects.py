@@ -26,7 +26,7 @@ from mien.scan import Scan, read_scan
 from mien.scan.formats import READERS_BY_SUFFIX
 from mien.scan.images import SUFFIXES
 
-IMAGES = (*SUFFIXES, ".gif", ".ppm", ".heic")
+IMAGES = (*SUFFIXES, ".gif", ".ppm", ".heic", ".heif")
 COMPANIONS = (*IMAGES, ".mtl", ".bin", ".color", ".sgi", ".rgb")
 STUDIO_ADVICE = {
     ADVICE: "If there is a face, mark three or more points on it and fit again.",
