@@ -24,11 +24,11 @@ SCANS = {
     "labelled.csv": "part,x,y,z\n" + rows(CLOUD, "skin,", ","),
     "phone.zip": zipped({"model/a.obj": obj(), "model/skin.png": image()}),
     "cut off.zip": zipped({"a.obj": obj()})[:60],
-    "lone.fbx": "Kaydara FBX",
+    "lone.e57": "ASTM-E57",
 }
 OTHERS = {
     "a.mtl": "newmtl skin",
-    "a.fbx": "Kaydara FBX",
+    "a.e57": "ASTM-E57",
     "a.obj.bak": obj(),
     "a.obj~": rows(CLOUD, "v "),
     "skin.png": image(),

@@ -167,7 +167,7 @@ def test_a_file_past_the_size_limit_is_not_read(tmp_path):
         (bytes(range(256)), "no scan format"),
         (b"Dear Sir,\nhere is the scan.\n", "no points"),
         (made.image(), "an image"),
-        (b"Kaydara FBX Binary  \0", "an FBX file"),
+        (b"ASTM-E57\0", "an E57 file"),
         (b"version https://git-lfs", "Git LFS pointer"),
         (b"v nan nan nan\n", "no points with finite"),
     ],

@@ -13,9 +13,8 @@ from mien.errors import InputError
 from mien.geometry.arrays import Floats
 from mien.scan import Scan, read_landmarks, read_scan
 from mien.scan.contents import to_scan
-from mien.scan.formats import choose_reader
+from mien.scan.formats import choose_reader, is_plain_zip
 from mien.scan.limits import MOST_FILE_BYTES
-from mien.scan.reading import ZIP_SIGNATURES
 from mien.scan.source import DiskFolder, Source, open_source
 from mien.text import naming
 
@@ -32,7 +31,7 @@ def read_inputs(path: Path, run: Path) -> tuple[Scan, dict[int, Floats] | None, 
     with naming(path):
         plain = open_source(path)
         source = _Traced(plain.folder, plain.path, plain.size, _Trace(path.parent, run))
-        zipped = source.head.startswith(ZIP_SIGNATURES)
+        zipped = is_plain_zip(source)
         if zipped or source.size <= MOST_FILE_BYTES:  # A larger one is about to be refused.
             source.trace.stamp(path.name)
         with np.errstate(all="ignore"):

@@ -15,7 +15,12 @@ HeadPath = Annotated[
     Path, typer.Argument(metavar="HEAD", help="A head.mien file, or the folder that holds it.")
 ]
 ScanPath = Annotated[
-    Path, typer.Argument(metavar="SCAN", help="A mesh or point cloud, in any unit and pose.")
+    Path,
+    typer.Argument(
+        metavar="SCAN",
+        help="A mesh or point cloud in any unit and pose: OBJ, PLY, GLB, glTF, FBX, USD, USDZ, "
+        "STL, 3MF, VRML, VTK, OFF, PCD, XYZ, Cyberware, or a zip of one.",
+    ),
 ]
 Texture = Annotated[Path | None, typer.Option(metavar="IMAGE", help="The scan's colour image.")]
 Landmarks = Annotated[

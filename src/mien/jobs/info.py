@@ -18,12 +18,12 @@ from mien.performance.channels import ANY_SHAPE, lookup
 from mien.performance.reading import is_take_table, is_take_text, read_take
 from mien.performance.track import Track
 from mien.scan import Scan, read_scan
+from mien.scan.archive import ZIP_SIGNATURES
 from mien.scan.cloud import axis_columns
 from mien.scan.contours import LABEL, read_contours
 from mien.scan.formats import READERS_BY_SUFFIX, choose_reader, recognise
 from mien.scan.images import SUFFIXES as IMAGE_SUFFIXES
 from mien.scan.photograph import read_photograph
-from mien.scan.reading import ZIP_SIGNATURES
 from mien.scan.source import Source, open_source
 from mien.text import Table, as_utf8, excerpt, naming, split_table
 

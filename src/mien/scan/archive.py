@@ -1,5 +1,6 @@
 """A zip as a folder. Members are read into memory; nothing is unpacked to disk."""
 
+import io
 import posixpath
 import stat
 import zipfile
@@ -14,6 +15,7 @@ from mien.errors import InputError
 from mien.scan.limits import MOST_UNPACKED_BYTES, cut_off
 from mien.scan.source import BLOCK_BYTES, Source
 
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 MOST_MEMBERS = 100_000  # Phone apps add a few files for each photograph.
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
@@ -75,6 +77,13 @@ def open_zip(path: Path) -> Iterator[ZipFolder]:
         archive = zipfile.ZipFile(path)
     with archive:
         yield ZipFolder(archive)
+
+
+def zip_in(source: Source) -> ZipFolder:
+    """The content of a format that is a zip, such as USDZ, which may itself lie in a zip."""
+    data = source.read()
+    with _explaining_zip_errors():
+        return ZipFolder(zipfile.ZipFile(io.BytesIO(data)))
 
 
 def _check_limits(members: list[zipfile.ZipInfo]) -> None:

@@ -8,19 +8,26 @@ from typing import TypeAlias
 
 from mien.errors import InputError
 from mien.scan import cyberware, stl
+from mien.scan.archive import ZIP_SIGNATURES
 from mien.scan.cloud import read_cloud
 from mien.scan.contents import Contents
+from mien.scan.fbx import read_fbx
 from mien.scan.gltf import read_gltf
 from mien.scan.obj import read_obj
+from mien.scan.off import is_off, read_off
 from mien.scan.pcd import read_pcd
 from mien.scan.ply import read_ply
 from mien.scan.source import Source
+from mien.scan.threemf import is_3mf, read_3mf
+from mien.scan.usd import is_usdz, read_usd
+from mien.scan.vrml import read_vrml
+from mien.scan.vtk import read_vtk
 from mien.text import as_utf8
 
 Reader: TypeAlias = Callable[[Source], Contents]
 Test: TypeAlias = Callable[[Source], bool]
 
-EXPORT_ADVICE = "Export the scan as OBJ, PLY, GLB, STL, PCD or XYZ."
+EXPORT_ADVICE = "Export the scan as OBJ, PLY, GLB, FBX, USDZ, STL, PCD or XYZ."
 _ROW_OF_NUMBERS = re.compile(rb"\d[\"; \t,|]+[-+.]?\d[-+.\deE]*[\"; \t,|]+[-+.]?\d")
 _text_of = lru_cache(maxsize=1)(as_utf8)  # One file's head goes through every test in turn.
 
@@ -36,6 +43,7 @@ class Format:
         read: None for a format that is only refused by name.
         loose: Whether other files can pass the test too, so that it is tried last.
         by_suffix: Whether the suffix is enough for a file that is not text.
+        zipped: Whether its files are zips, which no other format is tested for.
     """
 
     name: str
@@ -44,6 +52,7 @@ class Format:
     read: Reader | None = None
     loose: bool = False
     by_suffix: bool = False
+    zipped: bool = False
 
 
 def _starts(pattern: bytes) -> Test:
@@ -67,6 +76,11 @@ def _is_obj(source: Source) -> bool:
     return _is_text(source) and _holds(rb"^[ \t]*(v[nt]?[ \t]+[-+.\d]|mtllib[ \t])")(source)
 
 
+def _is_usd(source: Source) -> bool:
+    return source.head.startswith(b"PXR-USDC") or _holds(rb"\A\s*#usda ")(source)
+
+
+_is_fbx = _holds(rb"\A(Kaydara FBX Binary|\s*; FBX \d|(\s|;.*)*+FBXHeaderExtension:)")
 _is_gltf = _holds(rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")')
 
 # In the order of preference among the files of a zip: the likelier to be textured, the earlier.
@@ -74,16 +88,19 @@ FORMATS = (
     Format("GLB", (".glb",), _starts(rb"glTF"), read_gltf),
     Format("glTF", (".gltf",), _is_gltf, read_gltf, by_suffix=True),
     Format("OBJ", (".obj",), _is_obj, read_obj, loose=True),
+    Format("USDZ", (".usdz",), is_usdz, read_usd, zipped=True),
+    Format("USD", (".usd", ".usdc", ".usda"), _is_usd, read_usd),
+    Format("FBX", (".fbx",), _is_fbx, read_fbx),
     Format("Cyberware", (), cyberware.is_cyberware, cyberware.read_cyberware),
     Format("PLY", (".ply",), _holds(rb"\A\s*ply[ \t]*\n"), read_ply),
+    Format("3MF", (".3mf",), is_3mf, read_3mf, zipped=True),
+    Format("VRML", (".wrl", ".vrml"), _holds(rb"\A\s*#VRML V2"), read_vrml),
+    Format("VTK", (".vtk",), _holds(rb"(?i)\A\s*# vtk DataFile"), read_vtk),
+    Format("OFF", (".off",), is_off, read_off),
     Format("PCD", (".pcd",), _holds(rb"\A# \.PCD|^(FIELDS|COLUMNS) [^\0]*?^DATA "), read_pcd),
     Format("STL", (".stl",), stl.is_stl, stl.read_stl, by_suffix=True),
     Format("XYZ", (".xyz", ".xyzrgb", ".xyzn", ".pts", ".asc"), _never, read_cloud),
-    Format("an FBX file", (".fbx",), _starts(rb"Kaydara FBX|; FBX")),
-    Format("a USD file", (".usd", ".usdz"), _starts(rb"PXR-USDC|#usda")),
-    Format("an OFF file", (".off",), _starts(rb"[CN]{0,2}OFF\s")),
-    Format("a VTK file", (".vtk",), _starts(rb"# vtk Data")),
-    Format("a VRML file", (".wrl",), _starts(rb"#VRML")),
+    Format("VRML 1 or X3D", (), _holds(rb"\A#(VRML V1|X3D)|<X3D\s")),
     Format("a Blender file", (), _starts(rb"BLENDER")),
     Format("an E57 file", (".e57",), _starts(rb"ASTM-E57")),
     Format("a LAS file", (".las", ".laz"), _starts(rb"LASF")),
@@ -106,7 +123,13 @@ FORMAT_NAMES = ", ".join(each.name for each in FORMATS if each.read)
 
 def recognise(source: Source) -> Format | None:
     """The readable format that a file's content declares."""
-    return next((each for each in _READABLE if each.test(source)), None)
+    zipped = source.head.startswith(ZIP_SIGNATURES)
+    return next((each for each in _READABLE if each.zipped == zipped and each.test(source)), None)
+
+
+def is_plain_zip(source: Source) -> bool:
+    """Whether a file is a zip of other files, and not itself a scan as a USDZ is."""
+    return source.head.startswith(ZIP_SIGNATURES) and not recognise(source)
 
 
 def is_table(source: Source) -> bool:

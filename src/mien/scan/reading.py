@@ -9,13 +9,19 @@ from mien.errors import InputError
 from mien.geometry.arrays import Pixels
 from mien.scan.archive import open_zip
 from mien.scan.contents import to_scan
-from mien.scan.formats import EXPORT_ADVICE, READERS_BY_SUFFIX, choose_reader, is_table, recognise
+from mien.scan.formats import (
+    EXPORT_ADVICE,
+    READERS_BY_SUFFIX,
+    choose_reader,
+    is_plain_zip,
+    is_table,
+    recognise,
+)
 from mien.scan.images import Picture, load_pictures
 from mien.scan.scan import Scan
 from mien.scan.source import Source, open_source
 from mien.text import excerpt, naming
 
-ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 TABLES = (".csv", ".tsv", ".txt")
 MOST_MEMBERS_EXAMINED = 100  # The largest files of a zip whose names give no hint.
 
@@ -24,7 +30,8 @@ def read_scan(path: str | Path, texture: str | Path | None = None) -> Scan:
     """Read a mesh, a point cloud or a range grid, in the file's own coordinates.
 
     Args:
-        path: An OBJ, PLY, GLB, glTF, STL, PCD, text or Cyberware file, or a zip that holds one.
+        path: An OBJ, PLY, GLB, glTF, FBX, USD, USDZ, STL, 3MF, VRML, VTK, OFF, PCD, text or
+            Cyberware file, or a zip that holds one.
         texture: An image to use instead of the one that the scan names.
 
     Raises:
@@ -34,7 +41,7 @@ def read_scan(path: str | Path, texture: str | Path | None = None) -> Scan:
     supplied = None if texture is None else _read_texture(Path(texture))
     with naming(path):
         source = open_source(Path(path))
-        if not source.head.startswith(ZIP_SIGNATURES):
+        if not is_plain_zip(source):
             return _read(source, supplied)
         with open_zip(Path(path)) as folder:
             return _read_best(folder.sources(), supplied)
