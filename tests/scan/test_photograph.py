@@ -107,9 +107,9 @@ def test_heic_is_turned_once_and_has_its_focal_length(tmp_path, orientation, tur
 
 def test_a_cut_off_or_oversized_heic_is_refused(tmp_path, monkeypatch):
     path = heic(tmp_path / "a.heic", PIXELS)
-    path.write_bytes(path.read_bytes()[:-2000])
+    (tmp_path / "cut.heic").write_bytes(path.read_bytes()[:-2000])
     with pytest.raises(InputError, match="damaged HEIC"):
-        read_photograph(path)
+        read_photograph(tmp_path / "cut.heic")
     monkeypatch.setattr("mien.scan.photograph.MOST_PIXELS", 10_000)
     with pytest.raises(InputError, match="megapixels"):
         read_photograph(path)

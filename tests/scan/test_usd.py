@@ -129,6 +129,7 @@ def test_a_texture_outside_the_folder_is_missing(tmp_path):
 def test_layers_that_hold_each_other_are_read_once_and_quietly(tmp_path, capfd):
     stage = usd_stage()
     stage.GetRootLayer().subLayerPaths.append("b.usda")
+    capfd.readouterr()
     scan = read(tmp_path, stage, {"b.usda": "#usda 1.0\n(subLayers = [@a.usd@])\n"})
     made.assert_is_the_mesh(scan)
     assert "lead nowhere" in scan.warnings[0]
@@ -175,3 +176,11 @@ def test_too_many_points_in_text_are_refused_unparsed(tmp_path, monkeypatch):
     monkeypatch.setattr("mien.scan.limits.MOST_POINTS", 4)  # OpenUSD's process keeps the true one.
     with pytest.raises(InputError, match="lists 5 points"):
         read(tmp_path, usd_stage())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits the memory.")
+def test_references_that_multiply_are_refused(tmp_path):
+    level = 'def "L{0}" {{\ndef "A" (references = </L{1}>) {{}}\ndef "B" (references = </L{1}>) {{}}\n}}\n'
+    text = "#usda 1.0\n" + "".join(level.format(at, at + 1) for at in range(30)) + 'def "L30" {}\n'
+    with pytest.raises(InputError, match="too much memory"):
+        made.read(tmp_path, {"a.usda": text})

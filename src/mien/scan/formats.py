@@ -80,7 +80,7 @@ def _is_usd(source: Source) -> bool:
     return source.head.startswith(b"PXR-USDC") or _holds(rb"\A\s*#usda ")(source)
 
 
-_is_fbx = _holds(rb"\A(Kaydara FBX Binary|\s*; FBX \d|(\s|;.*)*+FBXHeaderExtension:)")
+_is_fbx = _holds(rb"\A(Kaydara FBX Binary|\s*; FBX \d)|^FBXHeaderExtension:")
 _is_gltf = _holds(rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")')
 
 # In the order of preference among the files of a zip: the likelier to be textured, the earlier.

@@ -27,6 +27,7 @@ Attributes: TypeAlias = dict[str, str]
 Address: TypeAlias = tuple[str, int]  # A model's path in the package, and a resource's id.
 
 BUILD = -1  # The id under which a model's build is kept, as an object of components.
+USUAL_ROOT = "3d/3dmodel.model"
 GROUPS = ("basematerials", "colorgroup", "texture2dgroup", "multiproperties", "compositematerials")
 PAINT = re.compile(rb"(paint_color|mmu_segmentation)=")  # How slicers store their filaments.
 
@@ -70,12 +71,14 @@ class _Package:
     def __init__(self, source: Source) -> None:
         self._parts = {part.path.lower(): part for part in zip_in(source).sources()}
         self._model = cache(lambda path: _resources(self._part(path)))
-        models = sorted((path for path in self._parts if path.endswith(".model")), key=len)
+        models = [path for path in self._parts if path.endswith(".model")]
         if not models:
             raise damaged("it holds no 3D model")
-        listing = self._parts["_rels/.rels"].head if "_rels/.rels" in self._parts else b""
-        named = re.search(rb"""(?i)Target=["']([^"']*\.model)["']""", listing)
-        self.root = _part_name(named[1].decode()) if named else models[0]
+        # `_rels/.rels` names the root, but a ZipFolder hides it. Only the root should have a build.
+        models.sort(key=lambda path: path != USUAL_ROOT)
+        self.root = next(
+            (path for path in models if self._model(path)[BUILD].components), models[0]
+        )
 
     def children(self, address: Address) -> Iterator[tuple[Address, Floats]]:
         for each in self._resource(address).components:

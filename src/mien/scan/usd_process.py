@@ -23,7 +23,7 @@ from mien.scan.usd_layers import Layers
 from mien.scan.usd_meshes import stage_contents
 
 # A damaged count, or references that multiply, can make OpenUSD ask for any amount of memory.
-SPARE_BYTES, BYTES_PER_LAYER_BYTE = 1_000_000_000, 100
+SPARE_BYTES, BYTES_PER_LAYER_BYTE = 300_000_000, 100
 
 
 def main(root: str) -> None:
@@ -51,8 +51,8 @@ def main(root: str) -> None:
     except InputError as error:
         send(InputError(" ".join([str(error), *layers.warnings[:1]])))
     except (Tf.ErrorException, LookupError, TypeError, ValueError, RuntimeError) as error:
-        line = re.search(r"\.usda:(\d+)|line (\d+) in file", str(error))
-        send(faulty_usd(f" at line {line[1] or line[2]}" if line else ""))
+        line = re.search(r"\.usda:(\d+)", str(error))
+        send(faulty_usd(f" at line {line[1]}" if line else ""))
 
 
 def _contents(layers: Layers, root: str) -> Contents:

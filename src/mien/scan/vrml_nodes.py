@@ -17,7 +17,8 @@ Value: TypeAlias = "Node | NumberRun | str | bool"
 
 _TOKEN = re.compile(
     rb"(?:[\s,]++|#.*+)*+(?:"
-    rb'(?P<numbers>(?:[-+.\d][^\s,\[\]{}#"]*+(?:[\s,]++|#.*+)*+)++)'
+    # Long stretches of digits and gaps, with letters only after a digit, as in 1e3 and 0xFF.
+    rb'(?P<numbers>(?=[-+.\d])(?:[-+.\d\s,]++|(?<=[\d.])[^\s,\[\]{}#"]++|#.*+)++)'
     rb'|"(?P<string>(?:[^"\\]++|\\[\s\S])*+)"'
     rb'|(?P<word>[\[\]{}]|[^\s,\[\]{}#"]++)'
     rb"|\Z)"

@@ -54,6 +54,7 @@ class _Cursor:
     data: bytes
     at: int
     binary: bool
+    width: int = 0  # Of the last array.
 
     def words(self) -> list[str]:
         """The next line that is not blank or metadata, in lower case; nothing at the end."""
@@ -61,12 +62,15 @@ class _Cursor:
             self.at, words = line.end(), line[1].decode("latin-1").lower().split()
             if words != ["metadata"]:
                 return words
+            names = re.compile(rb"(?i)COMPONENT_NAMES.*\n(?:.*\n){%d}" % self.width)
+            if named := names.match(self.data, self.at):  # A line for each, even a blank one.
+                self.at = named.end()
             self.at = next(_BLANK_LINE.finditer(self.data, self.at - 1)).end()
         return []
 
     def array(self, count: int, kind: str, width: int = 1) -> Array:
         """(count, width) values."""
-        total, start = count * width, self.at
+        total, start, self.width = count * width, self.at, width
         if not 0 <= total <= 8 * (len(self.data) - start):
             raise cut_off("it holds less than it lists")
         if kind in ("string", "utf8_string") or (kind == "bit" and self.binary):
