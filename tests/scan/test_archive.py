@@ -49,7 +49,7 @@ def listing_changed(offset, form, value):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (zipped({"a.usdc": "x"}), "no scan that mien reads, only files such as 'a.usdc'"),
+        (zipped({"a.blend": "x"}), "no scan that mien reads, only files such as 'a.blend'"),
         (zipped({}), "no scan"),
         (zipped({"a.stl": made.binary_stl()[:-1]}), "'a.stl': it is cut off"),
         (zipped({"a.stl": made.binary_stl()}, zipfile.ZIP_BZIP2), "other than Deflate"),

@@ -180,7 +180,8 @@ def test_too_many_points_in_text_are_refused_unparsed(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits the memory.")
 def test_references_that_multiply_are_refused(tmp_path):
-    level = 'def "L{0}" {{\ndef "A" (references = </L{1}>) {{}}\ndef "B" (references = </L{1}>) {{}}\n}}\n'
+    twice = "".join(f'def "{name}" (references = </L{{1}}>) {{{{}}}}\n' for name in "AB")
+    level = 'def "L{0}" {{\n' + twice + "}}\n"
     text = "#usda 1.0\n" + "".join(level.format(at, at + 1) for at in range(30)) + 'def "L30" {}\n'
     with pytest.raises(InputError, match="too much memory"):
         made.read(tmp_path, {"a.usda": text})
