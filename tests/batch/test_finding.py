@@ -24,10 +24,14 @@ SCANS = {
     "labelled.csv": "part,x,y,z\n" + rows(CLOUD, "skin,", ","),
     "phone.zip": zipped({"model/a.obj": obj(), "model/skin.png": image()}),
     "cut off.zip": zipped({"a.obj": obj()})[:60],
-    "lone.e57": "ASTM-E57",
+    "lone.fbx": "Kaydara FBX",
+    "lone2.e57": "ASTM-E57",
 }
 OTHERS = {
     "a.mtl": "newmtl skin",
+    "a.fbx": "Kaydara FBX",
+    "a.3mf": zipped({"3D/a.model": "<model/>"}),
+    "a.zip": zipped({"a.fbx": "Kaydara FBX"}),
     "a.e57": "ASTM-E57",
     "a.obj.bak": obj(),
     "a.obj~": rows(CLOUD, "v "),

@@ -28,3 +28,10 @@ def test_points_colour_the_triangles_that_have_no_image():
     picture = render_scan(Scan(BALL.vertices, np.array(BALL.faces), colors, texture), size=64)
     assert picture[32, 22, 0] > 2 * int(picture[32, 22, 1])
     assert picture[32, 42, 2] > 2 * int(picture[32, 42, 1])
+
+
+def test_points_split_at_seams_leave_no_crease():
+    loose = BALL.vertices[BALL.faces].reshape(-1, 3)
+    split = Scan(loose, np.arange(len(loose)).reshape(-1, 3))
+    whole = Scan(BALL.vertices, np.array(BALL.faces))
+    np.testing.assert_allclose(render_scan(split, size=64), render_scan(whole, size=64), atol=1)

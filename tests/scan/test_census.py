@@ -3,11 +3,14 @@ import zipfile
 
 import pytest
 from scan_files import XYZ, pcd, ply, save
+from scene_files import vrml
 
 from mien.errors import InputError
 from mien.scan import read_scan
-from mien.scan.census import Census, running_census
+from mien.scan.census import Census, running_census, running_counts
 from mien.scan.source import open_source
+
+WRL = b"#VRML V2.0 utf8\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -31,9 +34,12 @@ def test_counts_do_not_depend_on_encoding_or_blocks(tmp_path, monkeypatch, encod
         ("a.ply", ply("ascii", vertex=XYZ), b"1 2 3\n", 10, "more numbers than its header"),
         ("a.pcd", pcd("ascii"), b"1 2 3 4\n", 10, "more numbers than its header"),
         ("a.gltf", b'{"asset": [', b"0,", 30, "at least .* JSON values, and the limit"),
+        ("3D/a.model", b"<model>", b'<vertex x="1"/>', 21, "at least .* points, and the limit"),
+        ("a.wrl", WRL + b"Coordinate { point [", b"1 2 3,\n", 22, "at least .* points, and the"),
+        ("b.wrl", WRL + b"coordIndex [", b"0 1 2 -1 ", 42, "at least .* triangles, and the"),
         ("a.stl", b"solid\nfacet\n", b"vertex 1 2 3\n", 4, "at least .* triangles"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_too_much_text_is_refused_unread(tmp_path, monkeypatch, name, head, row, millions, cause):
     if name == "a.stl":  # The real limit takes 1.5 GB to reach.
@@ -53,3 +59,17 @@ def test_too_much_text_is_refused_unread(tmp_path, monkeypatch, name, head, row,
         assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("size", [1, 3, 100])
+def test_phrases_are_counted_once_across_blocks(tmp_path, monkeypatch, size):
+    monkeypatch.setattr("mien.scan.source.BLOCK_BYTES", size)
+    source = open_source(save(tmp_path, {"a": "<v <tri <v <v <tri "}))
+    assert [*running_counts(source, (b"<v ", b"<tri "))][-1] == (3, 2)
+
+
+def test_a_vrml_file_at_the_limit_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("mien.scan.census.LEAST_COUNTED_BYTES", 0)
+    monkeypatch.setattr("mien.scan.source.BLOCK_BYTES", 7)
+    monkeypatch.setattr("mien.scan.limits.MOST_POINTS", 5)
+    assert len(read_scan(save(tmp_path, {"a.wrl": vrml()})).points) == 5

@@ -1,7 +1,6 @@
 """Find the scans in a folder, among their textures, notes and earlier results."""
 
 import os
-import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,11 +11,15 @@ from mien.batch.layout import FITS, STATE, TOP_NAMES
 from mien.errors import InputError
 from mien.scan import images
 from mien.scan.archive import open_zip
-from mien.scan.cloud import axis_columns
-from mien.scan.formats import FORMAT_NAMES, READERS_BY_SUFFIX, UNREAD_SUFFIXES, is_table, recognise
-from mien.scan.reading import TABLES
-from mien.scan.source import Source, open_source
-from mien.text import as_utf8, split_table
+from mien.scan.choosing import ranked_scans, reads_as_scan
+from mien.scan.formats import (
+    FORMAT_NAMES,
+    READERS_BY_SUFFIX,
+    SECONDARY_SUFFIXES,
+    UNREAD_SUFFIXES,
+    is_secondary,
+)
+from mien.scan.source import open_source
 
 # Never opened. Backups and unfinished downloads would pass for scans by their content.
 COMPANIONS = {
@@ -25,8 +28,6 @@ COMPANIONS = {
     *(".bak", ".orig", ".tmp", ".part", ".crdownload"),
 }
 SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "lost+found"}
-LEAST_ROWS = 1000  # A shorter table is of landmarks or measurements: no face fits so few points.
-_ONLY_NUMBERS = re.compile(rb"(?:[-+\d\s.,;|\"e]|nan)+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,27 @@ def _among_fits(path: Path) -> bool:
 
 
 def _scans_among(directory: Path, names: list[str]) -> list[str]:
-    """Those in formats that are not read fail aloud, unless a readable one has the same stem."""
+    """Under one stem, secondary formats give way to the others, and unread ones to any."""
     scans = [name for name in names if _is_scan(directory / name)]
-    stems = {PurePath(name).stem for name in scans}
+    stems = Counter(PurePath(name).stem for name in scans)
+    secondary = {n for n in scans if stems[PurePath(n).stem] > 1 and _is_secondary(directory / n)}
+    taken = {PurePath(name).stem for name in scans if name not in secondary}
+    scans = [n for n in scans if n not in secondary or PurePath(n).stem not in taken]
     foreign = [n for n in names if _suffix(n) in UNREAD_SUFFIXES and PurePath(n).stem not in stems]
     return sorted(scans + foreign)
+
+
+def _is_secondary(path: Path) -> bool:
+    if _suffix(path.name) in READERS_BY_SUFFIX:
+        return _suffix(path.name) in SECONDARY_SUFFIXES
+    try:
+        source = open_source(path)
+        if _suffix(path.name) != ".zip":
+            return is_secondary(source)
+        with open_zip(path) as archive:
+            return any(map(is_secondary, ranked_scans(archive.sources())[:1]))
+    except InputError:
+        return False
 
 
 def _is_scan(path: Path) -> bool:
@@ -108,11 +125,11 @@ def _is_scan(path: Path) -> bool:
         return by_name
     try:
         if _suffix(path.name) != ".zip":
-            return _reads_as_scan(open_source(path))
+            return reads_as_scan(open_source(path))
         open_source(path)  # It refuses a pipe, on which the next line would wait for ever.
         with open_zip(path) as archive:
             named = [(each, _is_named_as_scan(each.name.name)) for each in archive.sources()]
-            return any(_reads_as_scan(each) if told is None else told for each, told in named)
+            return any(reads_as_scan(each) if told is None else told for each, told in named)
     except InputError:
         locked = os.access(path, os.F_OK) and not os.access(path, os.R_OK)
         return locked or _suffix(path.name) == ".zip"
@@ -126,21 +143,6 @@ def _is_named_as_scan(name: str) -> bool | None:
     if suffix in COMPANIONS | UNREAD_SUFFIXES or inner == LANDMARKS or name.endswith("~"):
         return False
     return None
-
-
-def _reads_as_scan(source: Source) -> bool:
-    declared = recognise(source)
-    if declared and not declared.loose:
-        return True
-    lines = as_utf8(source.head).splitlines()
-    if len(lines) * source.size < LEAST_ROWS * len(source.head):
-        return False
-    if declared:  # A line of a note can look like a vertex.
-        return 2 * sum(line.lstrip().startswith((b"v", b"f ")) for line in lines) > len(lines)
-    if _suffix(source.name.name) not in TABLES or not is_table(source):
-        return False
-    numeric = sum(bool(_ONLY_NUMBERS.fullmatch(line)) for line in lines)
-    return 3 * numeric > len(lines) or bool(axis_columns(split_table(b"\n".join(lines[:-1]))))
 
 
 def _suffix(name: str) -> str:

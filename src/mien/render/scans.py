@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.color import to_linear
-from mien.geometry.mesh import vertex_normals
+from mien.geometry.mesh import area_vectors, sum_at_vertices, unit
 from mien.geometry.threads import in_slices
+from mien.geometry.welding import weld
 from mien.geometry.winding import reversed_triangles
 from mien.head.frame import Mesh
 from mien.head.head import Material
@@ -22,6 +23,7 @@ from mien.render.splats import splat
 from mien.scan.scan import Scan
 
 CLAY = (0.46, 0.41, 0.36)
+LEAST_SHARED_COSINE = 0.5  # A normal that is over 60° from the shared one is at a real edge.
 MATTE = Material(roughness=0.6, double_sided=True)
 
 
@@ -68,7 +70,7 @@ def scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
     """
     against = reversed_triangles(triangles)
     triangles = _rewound(triangles, against)
-    normals = vertex_normals(points, triangles)
+    normals = _seamless_normals(points, triangles, weld(scan.points)[1])
     if scan.texture is None:
         no_uv = np.broadcast_to(0.0, (len(triangles), 3, 2))
         return {"plain": Mesh(points, normals, triangles, no_uv, MATTE)}
@@ -80,6 +82,16 @@ def scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
         corner_uv = _rewound(scan.texture.corner_uv[own], against[own])
         meshes[f"image {index}"] = Mesh(points, normals, triangles[own], corner_uv, material)
     return meshes
+
+
+def _seamless_normals(points: Floats, triangles: Ints, places: Ints) -> Floats:
+    """Vertex normals, shared among the points at one place, as files split them at UV seams."""
+    sums = sum_at_vertices(area_vectors(points, triangles), triangles, len(points))
+    own = unit(sums)
+    if places.max(initial=-1) + 1 == len(points):
+        return own
+    shared = unit(np.column_stack([np.bincount(places, each) for each in sums.T]))[places]
+    return np.where(np.einsum("ij,ij->i", own, shared)[:, None] > LEAST_SHARED_COSINE, shared, own)
 
 
 def _rewound(corners: NDArray[Any], against: Bools) -> NDArray[Any]:

@@ -51,6 +51,17 @@ def running_census(source: Source) -> Iterator[Census]:
         yield census
 
 
+def running_counts(source: Source, phrases: tuple[bytes, ...]) -> Iterator[tuple[int, ...]]:
+    """How often each phrase has stood in a file, after each block."""
+    counts, tail, longest = [0] * len(phrases), b"", max(map(len, phrases))
+    for block in source.blocks():
+        text = tail + block
+        for at, phrase in enumerate(phrases):
+            counts[at] += text.count(phrase) - tail.count(phrase)
+        tail = text[-longest:]
+        yield tuple(counts)
+
+
 @kernel
 def _count(block: NDArray[np.uint8], counts: Ints, state: Ints) -> None:
     """Add to `counts`. `state` carries an unfinished line to the next block."""

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, reduce
+from itertools import repeat
 from pathlib import PureWindowsPath
 from typing import Any, TypeAlias
 
@@ -15,9 +16,17 @@ from mien.scan.contents import Contents
 from mien.scan.fbx_records import Record, parse_fbx
 from mien.scan.images import SUFFIXES, Picture
 from mien.scan.limits import cut_off, damaged
-from mien.scan.materials import Material, corner_rows, polygon_mesh, srgb_fractions, unread_color
+from mien.scan.materials import (
+    Material,
+    clamped,
+    corner_rows,
+    polygon_mesh,
+    srgb_fractions,
+    unread_color,
+)
 from mien.scan.scene import flatten, rotation, scaling, translation
 from mien.scan.source import Source
+from mien.scan.udim import with_tiles
 from mien.text import excerpt
 
 Properties: TypeAlias = dict[str, list[Any]]
@@ -35,7 +44,7 @@ def read_fbx(source: Source) -> Contents:
     try:
         scene = _Scene(source)
         top: Item = (scene.root,)
-        return flatten(top, scene.children, _size, scene.mesh)
+        return with_tiles(flatten(top, scene.children, _size, scene.mesh), repeat(scene.image))
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         raise damaged("an FBX record has too few or the wrong values") from error
 
@@ -110,6 +119,15 @@ class _Scene:
             polygon_material=np.resize(chosen, len(sides)),  # One entry stands for all.
         )
 
+    def image(self, *names: str) -> Picture:
+        """An embedded image, or a file; the FBX SDK unpacks those into a folder NAME.fbm."""
+        for name in names:
+            if name in self._embedded and (data := self._content(self._embedded[name]["Content"])):
+                return Picture(names[0], data)
+        unpacked = [f"{self._source.name.stem}.fbm/{PureWindowsPath(name).name}" for name in names]
+        files = (self._source.neighbour(name, SUFFIXES) for name in (*names, *unpacked))
+        return Picture(names[0], next(filter(None, files), None))
+
     def _linked(self, parent: Record, kind: str) -> list[Record]:
         return [child for child, _ in self._links[parent] if child.name == kind]
 
@@ -137,23 +155,19 @@ class _Scene:
         u, v = (given.get(name) == [1] for name in ("WrapModeU", "WrapModeV"))
         unread = layers[1:] or picture is None
         return Material(
-            picture=picture,
+            picture=picture and clamped(picture, u, v),
             uv_set=str(given.get("UVSet", [""])[0]),
             uv_matrix=translation(shift) @ _euler(given.get("Rotation", NONE)) @ scaling(stretch),
-            clamped=(u, v),
             warning=unread_color("a texture is not a single image") if unread else None,
         )
 
     def _picture(self, texture: Record) -> Picture | None:
-        """An embedded image, or a file; the FBX SDK unpacks those into a folder NAME.fbm."""
         videos = self._linked(texture, "Video")
         names = [name for each in (texture, *videos) for name in _file_names(each)]
-        for video in (*videos, *(self._embedded[name] for name in names if name in self._embedded)):
+        for video in videos:
             if content := self._content(video["Content"]):
                 return Picture(names[0] if names else "an embedded image", content)
-        unpacked = [f"{self._source.name.stem}.fbm/{PureWindowsPath(name).name}" for name in names]
-        files = (self._source.neighbour(name, SUFFIXES) for name in (*names, *unpacked))
-        return Picture(names[0], next(filter(None, files), None)) if names else None
+        return self.image(*names) if names else None
 
 
 def _size(item: Item) -> tuple[int, int]:

@@ -44,6 +44,7 @@ class Format:
         loose: Whether other files can pass the test too, so that it is tried last.
         by_suffix: Whether the suffix is enough for a file that is not text.
         zipped: Whether its files are zips, which no other format is tested for.
+        secondary: Whether it gives way to other formats, in a zip or under one stem in a batch.
     """
 
     name: str
@@ -53,6 +54,7 @@ class Format:
     loose: bool = False
     by_suffix: bool = False
     zipped: bool = False
+    secondary: bool = False
 
 
 def _starts(pattern: bytes) -> Test:
@@ -83,23 +85,23 @@ def _is_usd(source: Source) -> bool:
 _is_fbx = _holds(rb"\A(Kaydara FBX Binary|\s*; FBX \d)|^FBXHeaderExtension:")
 _is_gltf = _holds(rb'\A\s*\{(?=[^\0]*"(asset|accessors|bufferViews|buffers|meshes)")')
 
-# In the order of preference among the files of a zip: the likelier to be textured, the earlier.
+# In the order of preference among the files of a zip, which users rely on: add formats at the end.
 FORMATS = (
     Format("GLB", (".glb",), _starts(rb"glTF"), read_gltf),
     Format("glTF", (".gltf",), _is_gltf, read_gltf, by_suffix=True),
     Format("OBJ", (".obj",), _is_obj, read_obj, loose=True),
-    Format("USDZ", (".usdz",), is_usdz, read_usd, zipped=True),
-    Format("USD", (".usd", ".usdc", ".usda"), _is_usd, read_usd),
-    Format("FBX", (".fbx",), _is_fbx, read_fbx),
     Format("Cyberware", (), cyberware.is_cyberware, cyberware.read_cyberware),
     Format("PLY", (".ply",), _holds(rb"\A\s*ply[ \t]*\n"), read_ply),
-    Format("3MF", (".3mf",), is_3mf, read_3mf, zipped=True),
-    Format("VRML", (".wrl", ".vrml"), _holds(rb"\A\s*#VRML V2"), read_vrml),
-    Format("VTK", (".vtk",), _holds(rb"(?i)\A\s*# vtk DataFile"), read_vtk),
-    Format("OFF", (".off",), is_off, read_off),
     Format("PCD", (".pcd",), _holds(rb"\A# \.PCD|^(FIELDS|COLUMNS) [^\0]*?^DATA "), read_pcd),
     Format("STL", (".stl",), stl.is_stl, stl.read_stl, by_suffix=True),
     Format("XYZ", (".xyz", ".xyzrgb", ".xyzn", ".pts", ".asc"), _never, read_cloud),
+    Format("USDZ", (".usdz",), is_usdz, read_usd, zipped=True, secondary=True),
+    Format("USD", (".usd", ".usdc", ".usda"), _is_usd, read_usd, secondary=True),
+    Format("FBX", (".fbx",), _is_fbx, read_fbx, secondary=True),
+    Format("3MF", (".3mf",), is_3mf, read_3mf, zipped=True, secondary=True),
+    Format("VRML", (".wrl", ".vrml"), _holds(rb"\A\s*#VRML V2"), read_vrml, secondary=True),
+    Format("VTK", (".vtk",), _holds(rb"(?i)\A\s*# vtk DataFile"), read_vtk, secondary=True),
+    Format("OFF", (".off",), is_off, read_off, secondary=True),
     Format("VRML 1 or X3D", (), _holds(rb"\A#(VRML V1|X3D)|<X3D\s")),
     Format("a Blender file", (), _starts(rb"BLENDER")),
     Format("an E57 file", (".e57",), _starts(rb"ASTM-E57")),
@@ -117,6 +119,7 @@ FORMATS = (
 )
 _READABLE = sorted((each for each in FORMATS if each.read), key=lambda each: each.loose)
 READERS_BY_SUFFIX = {suffix: each.read for each in FORMATS if each.read for suffix in each.suffixes}
+SECONDARY_SUFFIXES = {suffix for each in FORMATS if each.secondary for suffix in each.suffixes}
 UNREAD_SUFFIXES = {suffix for each in FORMATS if not each.read for suffix in each.suffixes}
 FORMAT_NAMES = ", ".join(each.name for each in FORMATS if each.read)
 
@@ -125,6 +128,13 @@ def recognise(source: Source) -> Format | None:
     """The readable format that a file's content declares."""
     zipped = source.head.startswith(ZIP_SIGNATURES)
     return next((each for each in _READABLE if each.zipped == zipped and each.test(source)), None)
+
+
+def is_secondary(source: Source) -> bool:
+    """Whether a file's suffix, or failing that its content, is of a secondary format."""
+    if (suffix := source.name.suffix.lower()) in READERS_BY_SUFFIX:
+        return suffix in SECONDARY_SUFFIXES
+    return bool((declared := recognise(source)) and declared.secondary)
 
 
 def is_plain_zip(source: Source) -> bool:

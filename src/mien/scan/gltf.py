@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.geometry.arrays import Floats, Ints
 from mien.scan.contents import NO_UVS, Contents, warned
 from mien.scan.detail_levels import finest_level
 from mien.scan.gltf_document import DRACO, Document, Json
 from mien.scan.gltf_materials import is_invisible, point_colors, surface_of
 from mien.scan.gltf_scene import MOST_PARTS, Placement, placements, skinned, too_many_parts
-from mien.scan.images import Picture
 from mien.scan.limits import check_points, check_triangles, damaged
 from mien.scan.polygons import checked_indices, fans, strips
+from mien.scan.scene import joined, moved, reversed_winding
 from mien.scan.source import Source
 from mien.text import excerpt
 
@@ -37,7 +37,7 @@ def read_gltf(source: Source) -> Contents:
         parts = [_primitive(document, primitive, place) for primitive, place in placed]
         counts = [0 if part.triangles is None else len(part.triangles) for part in parts]
         names, owners = [place.name for _, place in placed], np.arange(len(parts)).repeat(counts)
-        return warned(finest_level(_joined(parts), names, owners), *warnings)
+        return warned(finest_level(joined(parts), names, owners), *warnings)
     except _MALFORMED as error:
         raise InputError(
             "it is cut off or damaged (its glTF description is incomplete). "
@@ -99,20 +99,18 @@ def _primitive(document: Document, primitive: Json, place: Placement) -> Content
         for name in set(arrays) & set(target) if weight else ():
             offsets = document.floats(target[name])
             arrays[name][:, : offsets.shape[1]] += float(weight) * offsets
-    points, matrix = arrays["POSITION"], place.matrix
     triangles = _triangles(primitive, indices, count)
-    if place.joints is not None and "JOINTS_0" in arrays:
-        points = skinned(arrays, place.joints)
-    elif (matrix != np.eye(4)).any():
-        points = points @ matrix[:3, :3].T + matrix[:3, 3]
-    if triangles is not None and np.linalg.det(matrix) < 0:  # A mirror turns it inside out.
-        triangles = triangles[:, ::-1]
     colors = point_colors(document, surface, arrays.get("COLOR_0"), count)
-    part = Contents(points, triangles, colors, warnings=surface.warnings)
-    if triangles is None or surface.uv_name not in arrays:
-        return warned(part, NO_UVS) if surface.picture else part
-    uv = surface.transformed(arrays[surface.uv_name])[triangles]
-    return replace(part, corner_uv=uv, pictures=(surface.picture,) if surface.picture else ())
+    part = Contents(arrays["POSITION"], triangles, colors, warnings=surface.warnings)
+    if triangles is not None and surface.uv_name in arrays:
+        uv = surface.transformed(arrays[surface.uv_name])[triangles]
+        part = replace(part, corner_uv=uv, pictures=(surface.picture,) if surface.picture else ())
+    elif surface.picture:
+        part = warned(part, NO_UVS)
+    if place.joints is None or "JOINTS_0" not in arrays:
+        return moved(part, place.matrix)
+    part = replace(part, points=skinned(arrays, place.joints))
+    return reversed_winding(part) if np.linalg.det(place.matrix) < 0 else part
 
 
 def _arrays(
@@ -156,43 +154,3 @@ def _triangles(primitive: Json, indices: Ints | None, count: int) -> Ints | None
         return corners[: len(corners) // 3 * 3].reshape(-1, 3)
     length = np.array([len(corners)])
     return corners[strips(length) if mode == STRIP else fans(length)[0]]
-
-
-def _joined(parts: list[Contents]) -> Contents:
-    pictures: dict[Picture, int] = {}
-    triangles: list[Ints] = [np.empty((0, 3), np.int32)]
-    chosen: list[Ints] = [np.empty(0, np.int32)]
-    uv: list[Floats] = [np.empty((0, 3, 2), np.float32)]
-    mapped, start = any(part.corner_uv is not None for part in parts), 0
-    for part in parts:
-        if part.triangles is not None:
-            count = len(part.triangles)
-            number = pictures.setdefault(part.pictures[0], len(pictures)) if part.pictures else -1
-            triangles.append(part.triangles + start)
-            chosen.append(np.full(count, number, np.int32))
-            if mapped:
-                unmapped = np.broadcast_to(np.float32("nan"), (count, 3, 2))
-                uv.append(unmapped if part.corner_uv is None else part.corner_uv)
-        start += len(part.points)
-    return Contents(
-        np.concatenate([part.points for part in parts]),
-        np.concatenate(triangles),
-        _joined_colors(parts),
-        np.concatenate(uv) if mapped else None,
-        tuple(pictures),
-        np.concatenate(chosen),
-        warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
-    )
-
-
-def _joined_colors(parts: list[Contents]) -> Pixels | None:
-    """Parts without colour are white, as glTF shows them. Flat greys alone are no colour."""
-    colors = [part.colors for part in parts if part.colors is not None]
-    if not colors or not (any(part.pictures for part in parts) or any(map(np.ptp, colors))):
-        return None
-    return np.concatenate(
-        [
-            np.full(part.points.shape, 255, np.uint8) if part.colors is None else part.colors
-            for part in parts
-        ]
-    )

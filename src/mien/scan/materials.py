@@ -1,7 +1,7 @@
 """Polygons with materials, UV sets and colours at their corners, as a reader's Contents."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from mien.scan.colors import from_fractions
 from mien.scan.contents import Contents
 from mien.scan.images import Picture
 from mien.scan.limits import damaged
-from mien.scan.polygons import checked_indices, fans
+from mien.scan.polygons import checked_indices, triangulated
+from mien.scan.wrapping import Wrap
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,6 @@ class Material:
         picture: The texture.
         uv_set: The name of the texture's coordinates; the mesh's first if it has none so named.
         uv_matrix: (4, 4) transform of (u, v, 0, 1), with v upward.
-        clamped: Whether u and v stop at the image's edges instead of repeating.
         warning: What could not be read of it.
     """
 
@@ -31,13 +31,18 @@ class Material:
     picture: Picture | None = None
     uv_set: str = ""
     uv_matrix: Floats | None = None
-    clamped: tuple[bool, bool] = (False, False)
     warning: str | None = None
 
 
 def unread_color(cause: str) -> str:
     """The warning for colour that a file has and that is not read."""
     return f"Some colour was left out: {cause}. Export with an image texture or vertex colours."
+
+
+def clamped(picture: Picture, u: bool, v: bool) -> Picture:
+    """The picture, stopping at its edges instead of repeating along u, v or both."""
+    across, down = (Wrap.CLAMP if each else Wrap.REPEAT for each in (u, v))
+    return replace(picture, wrap=(across, down))
 
 
 def srgb_fractions(light: Floats) -> Floats:
@@ -80,7 +85,7 @@ def polygon_mesh(
     if sides.min(initial=0) < 0 or sides.sum() != len(corners):
         raise damaged("its faces do not match their corners")
     corners = checked_indices(corners, len(points))
-    triangle_corners, polygons = fans(sides)
+    triangle_corners, polygons = triangulated(points, corners, sides)
     chosen = np.zeros(len(sides), np.int32) if polygon_material is None else polygon_material
     chosen = np.where((chosen >= 0) & (chosen < len(materials)), chosen, len(materials))
     used, chosen = np.unique(chosen, return_inverse=True)
@@ -136,6 +141,6 @@ def _corner_uv(sets: Mapping[str, Floats], materials: Sequence[Material], chosen
         own = sets.get(material.uv_set, first)[group]
         if material.uv_matrix is not None:
             own = own @ material.uv_matrix[:2, :2].T + material.uv_matrix[:2, 3]
-        uv[group] = np.where(material.clamped, np.clip(own, 0, 1), own)
+        uv[group] = own
     uv[:, 1] = 1 - uv[:, 1]
     return uv

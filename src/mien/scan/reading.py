@@ -8,22 +8,13 @@ import numpy as np
 from mien.errors import InputError
 from mien.geometry.arrays import Pixels
 from mien.scan.archive import open_zip
+from mien.scan.choosing import ranked_scans
 from mien.scan.contents import to_scan
-from mien.scan.formats import (
-    EXPORT_ADVICE,
-    READERS_BY_SUFFIX,
-    choose_reader,
-    is_plain_zip,
-    is_table,
-    recognise,
-)
+from mien.scan.formats import EXPORT_ADVICE, choose_reader, is_plain_zip
 from mien.scan.images import Picture, load_pictures
 from mien.scan.scan import Scan
 from mien.scan.source import Source, open_source
 from mien.text import excerpt, naming
-
-TABLES = (".csv", ".tsv", ".txt")
-MOST_MEMBERS_EXAMINED = 100  # The largest files of a zip whose names give no hint.
 
 
 def read_scan(path: str | Path, texture: str | Path | None = None) -> Scan:
@@ -61,7 +52,11 @@ def _read_texture(path: Path) -> Pixels:
 
 
 def _read_best(members: list[Source], supplied: Pixels | None) -> Scan:
-    best, *others = _scans_among(members)
+    if not (scans := ranked_scans(members)):
+        largest = min(members, key=lambda member: (-member.size, member.path), default=None)
+        example = f", only files such as {excerpt(largest.path)}" if largest else ""
+        raise InputError(f"the zip holds no scan that mien reads{example}. {EXPORT_ADVICE}")
+    best, *others = scans
     with naming(excerpt(best.path)):
         scan = _read(best, supplied)
     if not others:
@@ -71,18 +66,3 @@ def _read_best(members: list[Source], supplied: Pixels | None) -> Scan:
         "To use another, unpack the zip and name it."
     )
     return replace(scan, warnings=(*scan.warnings, warning))
-
-
-def _scans_among(members: list[Source]) -> list[Source]:
-    """The members that are scans, by format and then the largest first."""
-    members = sorted(members, key=lambda member: (-member.size, member.path))
-    largest = members[:MOST_MEMBERS_EXAMINED]
-    scans = (
-        [each for kind in READERS_BY_SUFFIX for each in members if each.path.lower().endswith(kind)]
-        or [each for each in largest if recognise(each)]
-        or [each for each in largest if each.path.lower().endswith(TABLES) and is_table(each)]
-    )
-    if not scans:
-        example = f", only files such as {excerpt(members[0].path)}" if members else ""
-        raise InputError(f"the zip holds no scan that mien reads{example}. {EXPORT_ADVICE}")
-    return scans

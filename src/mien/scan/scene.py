@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints
+from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.scan.contents import Contents
 from mien.scan.images import Picture
 from mien.scan.limits import check_points, check_triangles
@@ -58,7 +58,7 @@ def flatten(
     for node, _ in placed:
         count += len(_triangles(read(node)))
         check_triangles(count)
-    return _joined([_moved(read(node), matrix) for node, matrix in placed])
+    return joined([moved(read(node), matrix) for node, matrix in placed])
 
 
 def translation(offset: Sequence[float] | Floats) -> Floats:
@@ -91,23 +91,22 @@ def _triangles(part: Contents) -> Ints:
     return np.empty((0, 3), np.int32) if part.triangles is None else part.triangles
 
 
-def _moved(part: Contents, matrix: Floats) -> Contents:
+def moved(part: Contents, matrix: Floats) -> Contents:
+    """The part placed by a (4, 4) matrix. A mirror would turn it inside out, so it is rewound."""
     if (matrix == IDENTITY).all():
         return part
     part = replace(part, points=part.points @ matrix[:3, :3].T + matrix[:3, 3])
     return reversed_winding(part) if np.linalg.det(matrix) < 0 else part
 
 
-def _joined(parts: list[Contents]) -> Contents:
-    """Beside parts with colours, those without are white."""
+def joined(parts: list[Contents]) -> Contents:
+    """The parts as one mesh."""
     pictures: dict[Picture, int] = {}
-    triangles, colors, uv, chosen, start = [], [], [], [], 0
+    triangles, uv, chosen, start = [], [], [], 0
     for part in parts:
         count = len(_triangles(part))
         triangles.append(_triangles(part) + start)
         start += len(part.points)
-        white = np.broadcast_to(np.uint8(255), part.points.shape)
-        colors.append(white if part.colors is None else part.colors)
         unmapped = np.broadcast_to(np.float32("nan"), (count, 3, 2))
         uv.append(unmapped if part.corner_uv is None else part.corner_uv)
         numbers = [pictures.setdefault(picture, len(pictures)) for picture in part.pictures]
@@ -116,9 +115,22 @@ def _joined(parts: list[Contents]) -> Contents:
     return Contents(
         np.concatenate([part.points for part in parts]),
         np.concatenate(triangles),
-        np.concatenate(colors) if any(part.colors is not None for part in parts) else None,
+        _joined_colors(parts),
         np.concatenate(uv) if any(part.corner_uv is not None for part in parts) else None,
         tuple(pictures),
         np.concatenate(chosen) if pictures else None,
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+    )
+
+
+def _joined_colors(parts: list[Contents]) -> Pixels | None:
+    """Parts without colour are white, as viewers show them. Flat greys alone are no colour."""
+    colors = [part.colors for part in parts if part.colors is not None]
+    if not colors or not (any(part.pictures for part in parts) or any(map(np.ptp, colors))):
+        return None
+    return np.concatenate(
+        [
+            np.full(part.points.shape, 255, np.uint8) if part.colors is None else part.colors
+            for part in parts
+        ]
     )

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from mien.geometry.arrays import Floats
+from mien.geometry.welding import weld
 from mien.scan.census import running_census
 from mien.scan.contents import Contents
 from mien.scan.limits import (
@@ -21,7 +22,6 @@ from mien.text import as_utf8
 
 HEADER_BYTES = 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
 
 
 def is_stl(source: Source) -> bool:
@@ -78,13 +78,6 @@ def _facet_count(source: Source) -> int:
 
 
 def _welded(corners: Floats) -> Contents:
-    corners = np.add(corners, 0, dtype=np.float32)  # Adding turns -0 into 0.
-    # Sorting one hash is several times faster than sorting rows. A collision only leaves a seam.
-    order = np.argsort(corners.view(np.uint32) @ HASH_FACTORS)
-    corners = corners[order]
-    first = np.ones(len(corners), bool)
-    first[1:] = (corners[1:] != corners[:-1]).any(axis=1)
-    check_points(int(first.sum()))
-    triangles = np.empty(len(corners), np.int32)
-    triangles[order] = np.cumsum(first) - 1
-    return Contents(corners[first], triangles.reshape(-1, 3))
+    points, places = weld(corners)
+    check_points(len(points))
+    return Contents(points, places.reshape(-1, 3))

@@ -14,10 +14,11 @@ import numpy as np
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Ints
 from mien.scan.archive import ZIP_SIGNATURES, zip_in
+from mien.scan.census import running_counts
 from mien.scan.contents import Contents
 from mien.scan.images import Picture
 from mien.scan.limits import check_points, check_triangles, damaged
-from mien.scan.materials import Material, polygon_mesh, unread_color
+from mien.scan.materials import Material, clamped, polygon_mesh, unread_color
 from mien.scan.polygons import checked_indices
 from mien.scan.scene import IDENTITY, check_nodes, flatten
 from mien.scan.source import Source
@@ -29,7 +30,7 @@ Address: TypeAlias = tuple[str, int]  # A model's path in the package, and a res
 BUILD = -1  # The id under which a model's build is kept, as an object of components.
 USUAL_ROOT = "3d/3dmodel.model"
 GROUPS = ("basematerials", "colorgroup", "texture2dgroup", "multiproperties", "compositematerials")
-PAINT = re.compile(rb"(paint_color|mmu_segmentation)=")  # How slicers store their filaments.
+PAINT = (b"paint_color=", b"mmu_segmentation=")  # How slicers store their filaments.
 
 
 @dataclass
@@ -139,7 +140,7 @@ class _Package:
         texture = self._resource((path, int(group.attributes["texid"]))).attributes
         picture = Picture(texture["path"], self._parts.get(_part_name(texture["path"])))
         u, v = (texture.get(name) in ("clamp", "none") for name in ("tilestyleu", "tilestylev"))
-        return Material(picture=picture, clamped=(u, v)), _rows(group, 2, indices)
+        return Material(picture=clamped(picture, u, v)), _rows(group, 2, indices)
 
     def _resource(self, address: Address) -> _Resource:
         return self._model(address[0])[address[1]]
@@ -161,11 +162,13 @@ def _rows(group: _Resource, width: int, indices: Ints) -> Floats:
 
 def _resources(model: Source) -> dict[int, _Resource]:
     """A model's resources by id. No tree is built: it would take some 500 bytes a point."""
-    data = model.read()
-    check_points(data.count(b"<vertex "))
-    check_triangles(data.count(b"<triangle "))
+    painted = False
+    for points, triangles, *paint in running_counts(model, (b"<vertex ", b"<triangle ", *PAINT)):
+        check_points(points, partial=True)
+        check_triangles(triangles, partial=True)
+        painted = any(paint)
     current = build = _Resource("object", {})
-    found, painted = {BUILD: build}, bool(PAINT.search(data))
+    found = {BUILD: build}
 
     def start(name: str, given: Attributes) -> None:
         nonlocal current
@@ -196,7 +199,9 @@ def _resources(model: Source) -> dict[int, _Resource]:
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse_doctype
-    parser.Parse(data, True)
+    for block in model.blocks():
+        parser.Parse(block)
+    parser.Parse(b"", True)
     return found
 
 

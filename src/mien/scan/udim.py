@@ -1,12 +1,15 @@
 """UDIM tiles: a texture in several images, one for each unit square of the coordinates."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
+from mien.scan.contents import Contents
 from mien.scan.images import Picture
+from mien.scan.polygons import groups
 
 COLUMNS, ROWS, FIRST = 10, 100, 1001
 LEAST_OWN_SHARE = 0.05  # Of triangles in a later tile, to show that its number is not just a name.
@@ -14,6 +17,33 @@ NUMBER_TOKEN = re.compile(r"<udim>|%\(udim\)d|\$?\{udim\}|\$udim|_mapid_|####", 
 PAIR_TOKEN = re.compile(r"<uvtile>|<[uv]>", re.IGNORECASE)
 NUMBER = re.compile(r"(?<!\d)(?!1000)1\d{3}(?!\d)(?=[^/\\]*$)")
 PAIR = re.compile(r"(?<![a-z])u(\d{1,2})_v(\d{1,2})(?=[^/\\]*$)", re.IGNORECASE)
+
+
+def with_tiles(contents: Contents, finders: Iterable[Callable[[str], Picture]]) -> Contents:
+    """The contents with tiles for each picture that stands for them. Each has its own finder."""
+    if contents.corner_uv is None or contents.triangle_picture is None:
+        return contents
+    numbers: dict[Picture, int] = {}
+    chosen, places = contents.triangle_picture.copy(), dict(groups(contents.triangle_picture))
+    for at, (picture, find) in enumerate(zip(contents.pictures, finders, strict=False)):
+        if at in places:
+            pictures, tiles = _tiles_of(picture, contents.corner_uv[places[at]], find)
+            found = [numbers.setdefault(each, len(numbers)) for each in pictures]
+            chosen[places[at]] = np.take(found, tiles)
+    return replace(contents, pictures=tuple(numbers), triangle_picture=chosen)
+
+
+def _tiles_of(
+    picture: Picture, uv: Floats, find: Callable[[str], Picture]
+) -> tuple[list[Picture], Ints]:
+    """As `tiled`, with v downwards. Tiles keep the picture's tint, and are never clamped."""
+    upwards = uv * np.array([1, -1], np.float32) + np.array([0, 1], np.float32)
+    pictures, tiles = tiled(
+        picture.name, upwards, lambda name: picture if name == picture.name else find(name)
+    )
+    if pictures != [picture]:
+        pictures = [Picture(each.name, each.content, picture.tint) for each in pictures]
+    return pictures, tiles
 
 
 def tiled(reference: str, uv: Floats, find: Callable[[str], Picture]) -> tuple[list[Picture], Ints]:

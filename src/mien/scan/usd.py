@@ -8,7 +8,6 @@ import pickle
 import subprocess
 import sys
 from contextlib import suppress
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -76,13 +75,7 @@ def _served(files: UsdFiles, requests: IO[bytes], replies: IO[bytes]) -> Content
                 case InputError() as error:
                     raise error
                 case (Contents() as contents, assets):
-                    pictures = (
-                        replace(files.picture(*assets[each.name]), tint=each.tint)
-                        if each.name in assets
-                        else each
-                        for each in contents.pictures
-                    )
-                    return replace(contents, pictures=tuple(pictures))
+                    return files.with_pictures(contents, assets)
                 case (referrer, path):
                     pickle.dump(files.layer(referrer, path), replies)
                     replies.flush()

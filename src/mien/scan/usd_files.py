@@ -1,13 +1,17 @@
 """The files of a USD scan, found through its Source. OpenUSD is given only copies of layers."""
 
 import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from mien.errors import InputError
 from mien.scan.archive import ZIP_SIGNATURES, zip_in
+from mien.scan.contents import Contents
 from mien.scan.images import Picture
 from mien.scan.limits import check_points, check_triangles, damaged
 from mien.scan.source import Source
+from mien.scan.udim import with_tiles
 from mien.text import as_utf8
 
 MOST_LAYERS = 1000
@@ -29,12 +33,21 @@ class UsdFiles:
         file = self._sources[referrer].neighbour(reference)
         return self._copy(file) if file else None
 
-    def picture(self, referrer: str, reference: str) -> Picture:
-        """The image that a layer names, perhaps as `package.usdz[image]`."""
+    def with_pictures(self, contents: Contents, assets: dict[str, tuple[str, str]]) -> Contents:
+        """Find the pictures, whose names are keys to a layer and a path in it."""
+        pictures, finders = [], []
+        for each in contents.pictures:
+            layer, path = self._place(*assets.get(each.name, (self.root, each.name)))
+            finders.append(partial(Picture.beside, layer))
+            pictures.append(replace(each, name=path, content=finders[-1](path).content))
+        return with_tiles(replace(contents, pictures=tuple(pictures)), finders)
+
+    def _place(self, referrer: str, reference: str) -> tuple[Source, str]:
+        """The layer and the path of an image, which may be named as `package.usdz[image]`."""
         inside = re.fullmatch(r"(?i)(.+\.usdz)\[(.+)\]", reference)
         if inside and (package := self.layer(referrer, inside[1])):
             referrer, reference = package, inside[2]
-        return Picture.beside(self._sources[referrer], reference)
+        return self._sources[referrer], reference
 
     def _copy(self, file: Source) -> str:
         key = id(file.folder), file.path

@@ -8,7 +8,7 @@ import numpy as np
 from pxr import Sdf, UsdShade
 
 from mien.scan.images import WHITE, Picture
-from mien.scan.materials import Material, srgb_fractions, unread_color
+from mien.scan.materials import Material, clamped, srgb_fractions, unread_color
 from mien.scan.scene import rotation, scaling, translation
 from mien.text import excerpt
 
@@ -55,7 +55,7 @@ def _textured(image: UsdShade.Shader, picture: Picture) -> Material:
             )
     u, v = (_value(image, name) == "clamp" for name in ("wrapS", "wrapT"))
     tinted = replace(picture, tint=tuple(_value(image, "scale", WHITE))[:3])
-    return Material(None, tinted, _primvar_name(coordinates) or "", matrix, (u, v))
+    return Material(None, clamped(tinted, u, v), _primvar_name(coordinates) or "", matrix)
 
 
 def _primvar_name(wanted: UsdShade.Input) -> str | None:

@@ -4,7 +4,7 @@ import base64
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from urllib.parse import unquote
 
 import numpy as np
@@ -16,10 +16,12 @@ from mien.scan.colors import as_pixels
 from mien.scan.contents import Contents
 from mien.scan.images import Picture
 from mien.scan.limits import damaged
-from mien.scan.materials import Material, polygon_mesh, unread_color
+from mien.scan.materials import Material, clamped, polygon_mesh, unread_color
 from mien.scan.polygons import checked_indices
 from mien.scan.scene import IDENTITY, flatten, reversed_winding, rotation, scaling, translation
 from mien.scan.source import Source
+from mien.scan.udim import with_tiles
+from mien.scan.vrml_census import check_size
 from mien.scan.vrml_nodes import Node, Parser
 from mien.text import as_utf8, excerpt, naming
 
@@ -47,6 +49,7 @@ class _Scene:
 
     def root(self, source: Source) -> Node:
         if source.path not in self._files:
+            check_size(source)
             parser = Parser(as_utf8(source.read()))
             self._files[source.path] = source, parser.scene(), parser.prototypes
         return self._files[source.path][1]
@@ -105,6 +108,7 @@ class _Scene:
             uv_sets={"": uv} if len(uv) else None,
             materials=[self._material(looks, path)],
         )
+        mesh = with_tiles(mesh, [partial(Picture.beside, self._files[path][0])])
         return mesh if geometry.flag("ccw") else reversed_winding(mesh)
 
     def _read_material(self, appearance: Node, path: str) -> Material:
@@ -113,9 +117,8 @@ class _Scene:
         unread = texture.kind and picture is None
         return Material(
             appearance.node("material").numbers("diffuseColor", 1, 1, 1).tolist(),
-            picture,
+            picture and clamped(picture, not texture.flag("repeatS"), not texture.flag("repeatT")),
             uv_matrix=_uv_transform(appearance.node("textureTransform")),
-            clamped=(not texture.flag("repeatS"), not texture.flag("repeatT")),
             warning=unread_color(f"its {excerpt(texture.kind)} has no image") if unread else None,
         )
 

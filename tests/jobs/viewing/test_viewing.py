@@ -137,7 +137,8 @@ def written(folder, name, keys=KEYS):
 
 def test_an_obj_comes_with_all_that_it_names(tmp_path):
     scan = mien.read_scan(written(tmp_path, "head-obj.zip"))
-    assert scan.texture is not None and not scan.warnings
+    assert scan.texture is not None
+    assert [each for each in scan.warnings if "flat colour" not in each] == []
 
 
 def test_a_head_is_downloaded_whole(tmp_path):

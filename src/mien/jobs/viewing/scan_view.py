@@ -44,7 +44,7 @@ def view_of(scan: Scan) -> ScanView:
 def _meshes(scan: Scan, points: Floats, triangles: Ints) -> list[dict[str, Any]]:
     meshes = [mesh for mesh in scan_meshes(scan, points, triangles).values() if len(mesh.triangles)]
     if (texture := scan.texture) is None:
-        normals = meshes[0].normals
+        normals, triangles = meshes[0].normals, meshes[0].triangles
         return [{"position": points, "normal": normals, "index": triangles, "tint": scan.colors}]
     pieces, side = [], min(math.isqrt(MOST_TEXELS // len(texture.images)), LARGEST_TEXTURE)
     for mesh in meshes:
