@@ -25,10 +25,14 @@ SCANS = {
     "phone.zip": zipped({"model/a.obj": obj(), "model/skin.png": image()}),
     "cut off.zip": zipped({"a.obj": obj()})[:60],
     "lone.fbx": "Kaydara FBX",
+    "lone2.e57": "ASTM-E57",
 }
 OTHERS = {
     "a.mtl": "newmtl skin",
     "a.fbx": "Kaydara FBX",
+    "a.3mf": zipped({"3D/a.model": "<model/>"}),
+    "a.zip": zipped({"a.fbx": "Kaydara FBX"}),
+    "a.e57": "ASTM-E57",
     "a.obj.bak": obj(),
     "a.obj~": rows(CLOUD, "v "),
     "skin.png": image(),

@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 import trimesh
@@ -5,7 +7,7 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.errors import InputError
-from mien.export import export_frame, export_head
+from mien.export import export_frame, export_head, formats
 from mien.export.ply import ply_bytes
 
 HEAD = toy_head()
@@ -67,3 +69,31 @@ def test_an_existing_material_library_is_not_replaced(tmp_path):
 def test_unknown_format(tmp_path):
     with pytest.raises(InputError, match=r"x\.fbx.*\.glb, \.usdz, .*\.obj, \.ply or \.stl"):
         export_head(HEAD, tmp_path / "x.fbx")
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".usda"])
+def test_like_names_share_no_side_file(tmp_path, suffix):
+    stems = ("Anna B", "Anna_B", "Anna#B", "राम", "रोम", "-a", "_a")
+    written = [export_head(HEAD, tmp_path / (stem + suffix), level=0) for stem in stems]
+    for path, first_side_file, *_ in written:
+        assert first_side_file.relative_to(tmp_path).as_posix() in path.read_text("utf-8")
+    assert len({path for paths in written for path in paths}) == len(stems) * len(written[0])
+    assert written[3][1].relative_to(tmp_path).parts[0] in ("राम.mtl", "राम_textures")
+
+
+@pytest.mark.parametrize("kind", formats.FORMATS, ids=lambda kind: kind.suffixes[0])
+def test_each_function_that_the_table_names_exists(kind):
+    abilities = [name for name in (*get_args(formats.Ability), "outputs") if getattr(kind, name)]
+    assert abilities and all(callable(kind.writer(ability)) for ability in abilities)
+
+
+def write_count(frame, output):
+    output.write(b"%d" % len(frame.meshes["skin"].triangles))
+
+
+def test_a_new_format_takes_one_row(tmp_path, monkeypatch):
+    row = formats.Format((".count",), frame=f"{__name__}:write_count")
+    monkeypatch.setattr(formats, "FORMATS", (*formats.FORMATS, row))
+    (path,) = export_head(HEAD, tmp_path / "x.count", level=0)
+    assert int(path.read_text()) == np.count_nonzero(~HEAD.skin.in_mouth)
+    assert formats.suffix_choices("frame").endswith(" or .count")

@@ -15,7 +15,7 @@ import mien
 from mien.animation import rigged
 from mien.export.clip import clip_model
 from mien.export.glb import model_glb
-from mien.export.usd import USD_SUFFIXES, usd_files
+from mien.export.usd import usd_files
 from mien.files import write_files
 from mien.jobs.pose import run_export, run_pose
 
@@ -58,7 +58,7 @@ def surface_of(stage, path):
     return material.ComputeSurfaceSource()[0]
 
 
-@pytest.mark.parametrize("suffix", [*USD_SUFFIXES, ".USDZ"])
+@pytest.mark.parametrize("suffix", [".usdz", ".usda", ".usdc", ".usd", ".USDZ"])
 def test_a_head_has_its_shapes_by_name(tmp_path, suffix):
     files = mien.export_head(HEAD, tmp_path / f"a [b]@c{suffix}")
     assert sorted(files) == sorted(path for path in tmp_path.rglob("*") if path.is_file())
@@ -182,3 +182,20 @@ def test_a_missing_extra_is_named_before_the_head_is_read(tmp_path, monkeypatch)
     ):
         with pytest.raises(mien.InputError, match=r'pip install "\.\[usd\]"'):
             write()
+
+
+@pytest.mark.parametrize(
+    ("suffix", "share"), [(".usda", 0.5), (".usdc", 0.5), (".usdz", 0.1), (".usdz", 0.99)]
+)
+def test_a_full_disk_is_no_fault_of_miens(tmp_path, suffix, share):
+    """The room ends within the layer or, at 0.99, within the package."""
+    resource = pytest.importorskip("resource")
+    whole, *_ = mien.export_head(HEAD, tmp_path / f"whole{suffix}", level=0)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * whole.stat().st_size), limits[1]))
+    try:
+        with pytest.raises(mien.InputError, match=r"Cannot write .*(too large|cut off)"):
+            mien.export_head(HEAD, tmp_path / "out" / f"x{suffix}", level=0)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not (tmp_path / "out").exists()

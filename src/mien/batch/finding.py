@@ -1,7 +1,6 @@
 """Find the scans in a folder, among their textures, notes and earlier results."""
 
 import os
-import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,12 +11,15 @@ from mien.batch.layout import FITS, STATE, TOP_NAMES
 from mien.errors import InputError
 from mien.scan import images
 from mien.scan.archive import open_zip
-from mien.scan.cloud import axis_columns
-from mien.scan.formats import READERS_BY_SUFFIX, is_table, recognise
-from mien.scan.obj import read_obj
-from mien.scan.reading import TABLES
-from mien.scan.source import Source, open_source
-from mien.text import as_utf8, split_table
+from mien.scan.choosing import ranked_scans, reads_as_scan
+from mien.scan.formats import (
+    FORMAT_NAMES,
+    READERS_BY_SUFFIX,
+    SECONDARY_SUFFIXES,
+    UNREAD_SUFFIXES,
+    is_secondary,
+)
+from mien.scan.source import open_source
 
 # Never opened. Backups and unfinished downloads would pass for scans by their content.
 COMPANIONS = {
@@ -25,11 +27,7 @@ COMPANIONS = {
     *(".mtl", ".bin", ".color", ".json", ".pp", ".xml", ".md", ".pdf", ".html", ".mien"),
     *(".bak", ".orig", ".tmp", ".part", ".crdownload"),
 }
-# Scans that mien cannot read. They fail aloud, unless a readable one has the same stem.
-FOREIGN = {".fbx", ".e57", ".las", ".laz", ".off", ".vtk", ".wrl", ".usd", ".usdz", ".3ds", ".dae"}
 SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "lost+found"}
-LEAST_ROWS = 1000  # A shorter table is of landmarks or measurements: no face fits so few points.
-_ONLY_NUMBERS = re.compile(rb"(?:[-+\d\s.,;|\"e]|nan)+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ def find_scans(folder: Path) -> Found:
         found.scans.extend((directory / name).relative_to(folder).as_posix() for name in scans)
         found.others.update(_suffix(name) or "no suffix" for name in sorted({*names} - {*scans}))
     if not found.scans:
-        advice = "Name a folder with OBJ, PLY, GLB, glTF, STL, PCD, XYZ, Cyberware or zip files."
+        advice = f"Name a folder with {FORMAT_NAMES} or zip files."
         raise InputError(" ".join([f"{folder} holds no scans.", *found.warnings[:1], advice]))
     return found
 
@@ -98,10 +96,27 @@ def _among_fits(path: Path) -> bool:
 
 
 def _scans_among(directory: Path, names: list[str]) -> list[str]:
+    """Under one stem, secondary formats give way to the others, and unread ones to any."""
     scans = [name for name in names if _is_scan(directory / name)]
-    stems = {PurePath(name).stem for name in scans}
-    foreign = [n for n in names if _suffix(n) in FOREIGN and PurePath(n).stem not in stems]
+    stems = Counter(PurePath(name).stem for name in scans)
+    secondary = {n for n in scans if stems[PurePath(n).stem] > 1 and _is_secondary(directory / n)}
+    taken = {PurePath(name).stem for name in scans if name not in secondary}
+    scans = [n for n in scans if n not in secondary or PurePath(n).stem not in taken]
+    foreign = [n for n in names if _suffix(n) in UNREAD_SUFFIXES and PurePath(n).stem not in stems]
     return sorted(scans + foreign)
+
+
+def _is_secondary(path: Path) -> bool:
+    if _suffix(path.name) in READERS_BY_SUFFIX:
+        return _suffix(path.name) in SECONDARY_SUFFIXES
+    try:
+        source = open_source(path)
+        if _suffix(path.name) != ".zip":
+            return is_secondary(source)
+        with open_zip(path) as archive:
+            return any(map(is_secondary, ranked_scans(archive.sources())[:1]))
+    except InputError:
+        return False
 
 
 def _is_scan(path: Path) -> bool:
@@ -110,11 +125,11 @@ def _is_scan(path: Path) -> bool:
         return by_name
     try:
         if _suffix(path.name) != ".zip":
-            return _reads_as_scan(open_source(path))
+            return reads_as_scan(open_source(path))
         open_source(path)  # It refuses a pipe, on which the next line would wait for ever.
         with open_zip(path) as archive:
             named = [(each, _is_named_as_scan(each.name.name)) for each in archive.sources()]
-            return any(_reads_as_scan(each) if told is None else told for each, told in named)
+            return any(reads_as_scan(each) if told is None else told for each, told in named)
     except InputError:
         locked = os.access(path, os.F_OK) and not os.access(path, os.R_OK)
         return locked or _suffix(path.name) == ".zip"
@@ -125,24 +140,9 @@ def _is_named_as_scan(name: str) -> bool | None:
     suffix, inner = _suffix(name), _suffix(PurePath(name).stem)
     if suffix in READERS_BY_SUFFIX:
         return True
-    if suffix in COMPANIONS or suffix in FOREIGN or inner == LANDMARKS or name.endswith("~"):
+    if suffix in COMPANIONS | UNREAD_SUFFIXES or inner == LANDMARKS or name.endswith("~"):
         return False
     return None
-
-
-def _reads_as_scan(source: Source) -> bool:
-    reader = recognise(source)
-    if reader and reader is not read_obj:
-        return True
-    lines = as_utf8(source.head).splitlines()
-    if len(lines) * source.size < LEAST_ROWS * len(source.head):
-        return False
-    if reader:  # A line of a note can look like a vertex.
-        return 2 * sum(line.lstrip().startswith((b"v", b"f ")) for line in lines) > len(lines)
-    if _suffix(source.name.name) not in TABLES or not is_table(source):
-        return False
-    numeric = sum(bool(_ONLY_NUMBERS.fullmatch(line)) for line in lines)
-    return 3 * numeric > len(lines) or bool(axis_columns(split_table(b"\n".join(lines[:-1]))))
 
 
 def _suffix(name: str) -> str:

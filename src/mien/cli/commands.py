@@ -28,11 +28,14 @@ from mien.cli.arguments import (
     parse_weights,
 )
 from mien.cli.batch import batch
+from mien.cli.flags import flags_of
 from mien.cli.loft import loft
 from mien.cli.mask import mask
 from mien.cli.messages import reporting
 from mien.cli.photos import photos
 from mien.cli.studio import studio
+from mien.export.formats import suffix_choices
+from mien.spelling import spelling
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -53,12 +56,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
     ] = False,
 ) -> None:
     """Turn a 3D scan of a head into a textured, rigged head."""
+    context.with_resource(spelling(flags_of(context.command)))
 
 
 @app.command()
@@ -132,7 +137,7 @@ def pose(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE", help=".png, .glb, .usdz, .usda, .obj, .ply or .stl."
+            "--output", "-o", metavar="FILE", help=f"{suffix_choices('picture', 'frame')}."
         ),
     ],
     channels: Annotated[
@@ -181,9 +186,7 @@ def export(
     head: HeadPath,
     output: Annotated[
         Path,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help=".glb, .usdz, .usda, .obj, .ply or .stl."
-        ),
+        typer.Option("--output", "-o", metavar="FILE", help=f"{suffix_choices('rig', 'frame')}."),
     ],
     level: Annotated[
         int | None,

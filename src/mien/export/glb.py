@@ -22,6 +22,7 @@ from mien.export.model import (
     longer,
 )
 from mien.export.normal_map import vertex_tangents
+from mien.export.output import Output
 from mien.export.seams import CutMesh, cut_at_seams
 from mien.geometry.arrays import Floats, Pixels
 from mien.head import Frame, Head, Material
@@ -44,11 +45,19 @@ class Packing:
     def level(self, asked: int | None) -> int | None:
         """The level to write. Raises InputError if the one asked for is not light."""
         if self.light and asked:
-            raise InputError(f"--light writes level 0, not level {asked}. Leave one option out.")
+            raise InputError(f"`light` writes level 0, not level {asked}. Leave one option out.")
         return 0 if self.light else asked
 
 
 STANDARD = Packing()
+
+
+def write_rig(head: Head, output: Output) -> None:
+    output.write(head_glb(head, output.level, output.packing))
+
+
+def write_frame(frame: Frame, output: Output) -> None:
+    output.write(frame_glb(frame))
 
 
 def head_glb(head: Head, level: int | None = None, packing: Packing = STANDARD) -> bytes:

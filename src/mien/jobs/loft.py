@@ -7,9 +7,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError, NoHeadError
-from mien.export.colored_mesh import colored_mesh_bytes
-from mien.export.formats import MESH_SUFFIXES, checked_suffix
-from mien.files import check_outputs, write_files
+from mien.export.formats import format_of
+from mien.files import check_outputs, protecting_inputs, write_files
 from mien.fitting.stages import Stages
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.scan import read_scan
@@ -27,6 +26,7 @@ SCAN_EVERY = 10  # The paper's choice.
 MOST_N = 1e6  # Long before this, a span is a step.
 
 
+@protecting_inputs()
 def run_loft(
     path: Path,
     output: Path,
@@ -42,10 +42,10 @@ def run_loft(
 ) -> Outcome:
     """All of `mien loft`. An `n` of None is fitted."""
     if every is not None and every < 1:
-        raise InputError(f"--every is {every}. Choose 1 or more.")
+        raise InputError(f"`every` is {every}. Choose 1 or more.")
     if n is not None and not -1 < n <= MOST_N:
-        raise InputError(f"--n is {n:g}. Choose a number above -1 and up to {MOST_N:,.0f}.")
-    suffix = checked_suffix(output, MESH_SUFFIXES)
+        raise InputError(f"`n` is {n:g}. Choose a number above -1 and up to {MOST_N:,.0f}.")
+    kind = format_of(output, "mesh")
     check_outputs([output], force=force, inputs=[given for given in (path, texture) if given])
     with announcing_compilation(progress), threadpool_limits(1):
         stack = _read_stack(path, axis, closed, texture, progress)
@@ -56,7 +56,7 @@ def run_loft(
         if mesh.triangles is None or not len(mesh.triangles):
             raise InputError(f"{path}: its contours have no surface between them. Check the scan.")
         report = _report(loft, slopes, n)
-    content = colored_mesh_bytes(suffix, mesh.points, mesh.triangles, mesh.colors)
+    content = kind.writer("mesh")(mesh.points, mesh.triangles, mesh.colors)
     write_files({output: content}, force=force)
     return Outcome([output], {"vertices": len(mesh.points), **report})
 
@@ -67,16 +67,16 @@ def _read_stack(
     if (contours := read_contours(path)) is not None:
         with naming(path):
             if axis or texture:
-                raise InputError("it holds contours, but --axis and --texture are for scans.")
+                raise InputError("it holds contours, but `axis` and `texture` are for scans.")
             return stack_contours(contours, closed)
     scan = read_scan(path, texture)
     with naming(path):
         if closed is not None:
-            raise InputError("it is a scan, but --closed and --open are for contours.")
+            raise InputError("it is a scan, but `closed=True` and `closed=False` are for contours.")
         try:
             return cut_scan(scan, axis, Stages(progress))
         except NoHeadError as error:
-            raise NoHeadError(f"{path}: No head was found. Try --axis own.") from error
+            raise NoHeadError(f"{path}: No head was found. Try `axis='own'`.") from error
 
 
 def _report(loft: Loft, slopes: Slopes, n: float | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError, NoHeadError
 from mien.export.mask import mask_glb, mask_iges, mask_json
-from mien.files import PathLike, check_outputs, write_files
+from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.locating import locate_head
 from mien.fitting.size import METRES
 from mien.fitting.stages import Stages
@@ -29,6 +29,7 @@ GRID = (13, 16)
 GRID_SIDES = range(6, 65)  # Fewer cannot hold a nose, and more outrun the range map's samples.
 
 
+@protecting_inputs()
 def run_mask(
     path: Path,
     folder: Path,
@@ -97,19 +98,16 @@ def save_mask(mask: Mask, folder: PathLike, *, force: bool = False) -> list[Path
     """
     paths = [Path(folder, name) for name in OUTPUTS]
     check_outputs(paths, force=force)
-    writers = (mask_json, mask_iges, mask_glb, _sheet_png, _report_json)
+    writers = (mask_json, mask_iges, mask_glb, _sheet_png)
     with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
         contents = list(pool.map(lambda writer: writer(mask), writers))
+    contents.append(report_bytes(mask.report()))
     write_files(dict(zip(paths, contents, strict=True)), force=force)
     return paths
 
 
 def _sheet_png(mask: Mask) -> bytes:
     return png_bytes(draw_expressions(mask))
-
-
-def _report_json(mask: Mask) -> bytes:
-    return report_bytes(mask.report())
 
 
 def _check_options(grid: tuple[int, int], units: Units | None) -> None:

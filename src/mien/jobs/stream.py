@@ -17,13 +17,13 @@ import numpy as np
 from mien.animation.markers import Binding
 from mien.errors import InputError
 from mien.export.curves import csv_lines
-from mien.export.stills import still_path, stills_in
-from mien.files import write_files
+from mien.export.formats import FOLDER
+from mien.export.stills import replace_stills, still_path
+from mien.files import Drafts, drafting, protecting_inputs
 from mien.geometry.png import png_bytes
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (
-    FOLDER,
     Direction,
     Poses,
     Shot,
@@ -49,6 +49,7 @@ PIPE = Path("-")
 IDLE_SECONDS = 600.0  # A stream has no known length, so its idling repeats after this.
 
 
+@protecting_inputs()
 def run_stream(
     head_path: Path,
     source: io.BufferedReader,
@@ -71,14 +72,14 @@ def run_stream(
         poses = live.poses(lines)
         if (first := next(poses, None)) is None:
             raise InputError(f"Standard input ended before any frame could be made. {EXAMPLE}")
-        outcome = _write(live.head, chain([first], poses), output, shot)
+        outcome = _write(live.head, chain([first], poses), output, shot, force)
     report = {"frames": live.frames, "fps": shot.fps, "skipped_lines": live.skipped}
     return Outcome(outcome.files, outcome.report | report)
 
 
 def _check(head_path: Path, output: Path, direction: Direction, shot: Shot, force: bool) -> None:
     if direction.text is not None or direction.keep_every > 1:
-        raise InputError("--text and --keep-every need a whole file. Leave them out of a stream.")
+        raise InputError("`text` and `keep_every` need a whole file. Leave them out of a stream.")
     check_rate(direction.rate)
     check_timing(shot.start, shot.end, shot.fps)
     inputs = [head_file(head_path)]
@@ -205,22 +206,23 @@ def _until_stopped(lines: Iterator[tuple[int, str]]) -> Iterator[Iterator[tuple[
             signal.signal(number, handler)
 
 
-def _write(head: Head, poses: Poses, path: Path, shot: Shot) -> Outcome:
+def _write(head: Head, poses: Poses, path: Path, shot: Shot, force: bool) -> Outcome:
     """Rows and pictures appear one by one. Other files are of no use until they are whole."""
     if path == PIPE:
         _print_rows(poses)
         return Outcome([], {})
-    try:
-        if kind_of(path) == FOLDER:
-            return Outcome(_write_stills(head, poses, path, shot), {})
-        if kind_of(path) == ".csv":
-            write_files({path: b""}, force=True)
+    suffix = kind_of(path).suffixes[0]
+    if suffix not in (FOLDER, ".csv"):
+        return record(head, poses, path, shot, force)
+    with drafting(path, force=force) as drafts:
+        if suffix == FOLDER:
+            _write_stills(head, poses, path, shot, drafts)
+        else:
+            drafts.write(path, b"")
+            drafts.commit()
             with path.open("w", encoding="ascii", newline="\n") as file:
                 _print_curves(file, poses)
-            return Outcome([path], {})
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Try another place.") from error
-    return record(head, poses, path, shot)
+    return Outcome(drafts.paths, {})
 
 
 def _print_rows(poses: Poses) -> None:
@@ -231,19 +233,17 @@ def _print_rows(poses: Poses) -> None:
 
 
 def _print_curves(file: TextIO, poses: Poses) -> None:
-    """The table of `write_csv`, each row whole and at once, for a reader that follows along."""
+    """The table of ARKit weights, each row whole and at once, for a reader that follows along."""
     for line in csv_lines(poses):
         file.write(line)
         file.flush()
 
 
-def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot) -> list[Path]:
+def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot, drafts: Drafts) -> None:
     level = default_level(shot.shading) if shot.level is None else shot.level
-    camera, paths = still_camera(head, level, shot.view), []
-    for earlier in stills_in(folder):
-        earlier.unlink()
+    camera = still_camera(head, level, shot.view)
+    replace_stills(folder, drafts)
     for index, instant in enumerate(play(head, poses, level, physics=shot.physics, seed=shot.seed)):
         picture = render_frame(instant.frame, shot.size, camera, shot.shading)
-        paths.append(still_path(folder, index))
-        write_files({paths[-1]: png_bytes(picture)}, force=True)
-    return paths
+        drafts.write(still_path(folder, index), png_bytes(picture))
+        drafts.commit()

@@ -1,5 +1,6 @@
 """Key poses in TOML."""
 
+import math
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
@@ -8,14 +9,21 @@ from typing import Any
 
 from mien.errors import InputError
 from mien.performance.channels import canonical
+from mien.performance.json_values import is_json
 from mien.performance.patterns import take_patterns
 from mien.performance.performance import Key, Performance, check_value
 from mien.text import excerpt, naming
 
 KEY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*key[ \t]*\]\]", re.MULTILINE)
+KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 MAX_MEGABYTES = 16
 KEY_FIELDS = ("time", "ease", "pose")
 EXAMPLE = "Write each key as [[key]], then time = 1.0 and pose = { jawOpen = 0.8 }, a line each."
+
+
+def is_keys(content: bytes) -> bool:
+    """Whether UTF-8 text is meant as key poses, be it faulty or not."""
+    return not is_json(content) and bool(KEYS.search(content))
 
 
 def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:
@@ -80,6 +88,10 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _number(name: str, value: Any) -> float:
-    if type(value) not in (int, float) or not abs(value) < 1e9:
-        raise InputError(f"{name} is {excerpt(str(value))}. Give a number, without quotes.")
-    return float(value)
+    if type(value) not in (int, float) or (isinstance(value, float) and math.isnan(value)):
+        advice = "Give a number, without quotes." if isinstance(value, str) else "Give a number."
+        raise InputError(f"{name} is {excerpt(str(value))}. {advice}")
+    try:
+        return float(value)
+    except OverflowError:  # An integer of hundreds of digits. Each limit refuses infinity.
+        return math.inf if value > 0 else -math.inf

@@ -1,19 +1,27 @@
 """Mouth cues from Rhubarb Lip Sync, as TSV or JSON."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from mien.errors import InputError
+from mien.files import note_input
 from mien.performance.coarticulation import Segment, articulate
-from mien.performance.json_values import field, number
+from mien.performance.json_values import field, is_json, number
 from mien.performance.performance import MAX_HOURS, MAX_SECONDS, Performance
 from mien.text import Table, excerpt, naming
 
 VISEMES = dict(zip("ABCDEFGHX", ("PP", "I", "E", "aa", "O", "U", "FF", "nn", "sil"), strict=True))
+CUES = re.compile(rb'"\s*mouth_?cues\s*"\s*:', re.IGNORECASE)
 LAST_CUE = 0.1  # Seconds, for a last cue that says nothing of its end.
+
+
+def is_rhubarb_json(content: bytes) -> bool:
+    """Whether UTF-8 text is JSON with mouth cues."""
+    return is_json(content) and bool(CUES.search(content))
 
 
 def is_rhubarb_table(table: Table) -> bool:
@@ -49,6 +57,7 @@ def read_rhubarb_json(document: Any, folder: Path) -> Performance:
     # The name alone: a file from elsewhere must not pull any recording on this machine into a film.
     sound = folder / PureWindowsPath(str(named)).name
     if os.path.isfile(sound):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
+        note_input(sound)
         return replace(performance, sounds=(sound,))
     warning = f"it plays without sound. Put {excerpt(sound.name)} beside it to hear it."
     return replace(performance, warnings=(warning,))
