@@ -1,23 +1,19 @@
 """A process that fits one scan after another, and whose death or hanging costs only that scan."""
 
 import os
-import pickle
 import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeAlias
 
 from mien.batch.tasks import Findings, Result, Status, Task
 from mien.errors import InputError
+from mien.worker import Child, Exit
 
-Answer: TypeAlias = Result | InputError | str | int
-"""A number is the exit code."""
+Answer: TypeAlias = Result | InputError | str | Exit
 
 THREAD_VARIABLES = (
     "MIEN_THREADS",
@@ -50,8 +46,8 @@ class Worker:
                 self._progress(answer)
         if isinstance(answer, InputError):
             raise answer
-        if isinstance(answer, int):
-            return Result(Findings(Status.CRASHED, _obituary(answer)))
+        if isinstance(answer, Exit):
+            return Result(Findings(Status.CRASHED, _cause_of_death(answer.code)))
         if answer is None:
             child.kill()
             message = f"It took more than {task.timeout:g} s. Run again with a longer --timeout."
@@ -84,28 +80,22 @@ class Worker:
             return self._child
 
 
-class _Child:
+class _Child(Child):
+    """The process for one run's drafts, with a queue of its answers."""
+
     def __init__(self, drafts: Path) -> None:
-        self._drafts, self._killed = drafts, False
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "mien.batch.serving", drafts],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("MIEN_DEBUG") else subprocess.DEVNULL,
-            env=os.environ | dict.fromkeys(THREAD_VARIABLES, "1"),
-            start_new_session=True,  # Ctrl-C is for the batch to act on.
-        )
+        self._drafts = drafts
         self._answers: SimpleQueue[Answer] = SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        super().__init__(
+            "mien.batch.serving:serve",
+            self._answers.put,
+            environment=dict.fromkeys(THREAD_VARIABLES, "1"),
+            quiet=not os.environ.get("MIEN_DEBUG"),
+        )
+        self.send(drafts)
 
     def serves(self, drafts: Path) -> bool:
-        return drafts == self._drafts and not self._killed and self._process.poll() is None
-
-    def send(self, task: Task) -> None:
-        assert self._process.stdin
-        with suppress(OSError, ValueError):  # It has died, as its answer will say.
-            self._process.stdin.write(pickle.dumps(task))
-            self._process.stdin.flush()
+        return drafts == self._drafts and self.alive
 
     def receive(self, deadline: float) -> Answer | None:
         try:
@@ -113,21 +103,8 @@ class _Child:
         except Empty:
             return None
 
-    def kill(self) -> None:
-        self._killed = True
-        self._process.kill()
-        with suppress(subprocess.TimeoutExpired):  # One that waits on a lost disk cannot die yet.
-            self._process.wait(timeout=5)
 
-    def _listen(self) -> None:
-        assert self._process.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process:
-            while True:
-                self._answers.put(pickle.load(self._process.stdout))
-        self._answers.put(self._process.wait())
-
-
-def _obituary(code: int) -> str:
+def _cause_of_death(code: int) -> str:
     if code == -9:
         return "Its worker was killed, perhaps for want of memory. Run again with fewer workers."
     cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"

@@ -2,21 +2,17 @@
 
 import asyncio
 import os
-import pickle
-import struct
 import sys
-import threading
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from mien.errors import MienError, own_fault
+from mien.worker import Child, Exit, Parent
 
 Result = TypeVar("Result")
 
-LENGTH = struct.Struct("<Q")
-PIPE_BUFFER = 1 << 24
 STOPPED = "The work stopped unfinished, perhaps for lack of memory. Try a smaller file."
 
 
@@ -30,33 +26,27 @@ async def in_worker(
     Raises:
         MienError: The task failed.
     """
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", __name__),
-        stdin=asyncio.subprocess.PIPE,
-        stdout=asyncio.subprocess.PIPE,
-        env=os.environ | {"TMPDIR": str(scratch)},
-        limit=PIPE_BUFFER,
-        start_new_session=True,  # Ctrl-C is for the server, which then stops its workers.
-    )
-    assert process.stdin and process.stdout
+    loop = asyncio.get_running_loop()
+    replies: asyncio.Queue[Exit | tuple[str, Any]] = asyncio.Queue()
+
+    def receive(reply: Exit | tuple[str, Any]) -> None:
+        with suppress(RuntimeError):  # The server has stopped, and its loop is closed.
+            loop.call_soon_threadsafe(replies.put_nowait, reply)
+
+    child = Child(f"{__name__}:{work.__name__}", receive, environment={"TMPDIR": str(scratch)})
     try:
-        process.stdin.write(pickle.dumps(task))
-        while True:
-            (length,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
-            kind, content = pickle.loads(await process.stdout.readexactly(length))
+        await asyncio.to_thread(child.send, task)
+        while not isinstance(reply := await replies.get(), Exit):
+            kind, content = reply
             if kind == "failed":
                 raise content
             if kind == "done":
                 result: Result = content
                 return result
             await hear(content)
-    except asyncio.IncompleteReadError as error:
-        raise MienError(STOPPED) from error
+        raise MienError(STOPPED)
     finally:
-        with suppress(ProcessLookupError):
-            process.kill()
-        await process.stdout.read()
-        await process.wait()
+        child.kill()  # Not in a thread: all of those may be waiting to send.
 
 
 def explained(error: Exception) -> MienError:
@@ -73,29 +63,10 @@ def explained(error: Exception) -> MienError:
     )
 
 
-def _work() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a library prints must not get among the replies.
-    task, lock = pickle.load(sys.stdin.buffer), threading.Lock()
-    threading.Thread(target=_end_with_server, daemon=True).start()
-
-    def reply(kind: str, content: object) -> None:
-        data = pickle.dumps((kind, content))
-        with lock:
-            replies.writelines([LENGTH.pack(len(data)), data])
-            replies.flush()
-
+def work(parent: Parent) -> None:
+    """The program of the worker process: one task in, its notes and its end out."""
     try:
-        reply("done", task(lambda note: reply("note", note)))
+        task = parent.receive()
+        parent.send(("done", task(lambda note: parent.send(("note", note)))))
     except Exception as error:
-        reply("failed", explained(error))
-
-
-def _end_with_server() -> None:
-    """Standard input closes when the server has gone, however it went."""
-    os.read(0, 1)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    _work()
+        parent.send(("failed", explained(error)))
