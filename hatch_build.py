@@ -1,4 +1,4 @@
-"""The build hook that compiles the template and the detector's models into the package."""
+"""The build hook that puts the template, the detector's models and three.js into the package."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Compiles `mien.template`'s data from two pinned wheels. It runs at build time only.
+"""Compiles `mien.template`'s data from pinned wheels. It runs at build time only.
 
 It may import NumPy, SciPy, Pillow, `mien.template` and `mien.geometry.mesh`, and nothing else.
 """

@@ -1,4 +1,4 @@
-"""The two pinned wheels: found in a folder or downloaded, and checked against their hashes."""
+"""The pinned wheels: found in a folder or downloaded, and checked against their hashes."""
 
 import hashlib
 import os
@@ -32,6 +32,9 @@ class Wheel:
 ANNY = Wheel("anny", "0.6.2", "bad70bdc2be0dfa9880d60129c3a1339678f08f493184f637dc2825c3e27b8d2")
 MEDIAPIPE = Wheel(
     "mediapipe", "0.10.21", "05dc4a9e593655a79558d05d6227d31018c2537a4bd3362b51e230cf22aecfe3"
+)
+NICEGUI = Wheel(
+    "nicegui", "4.2.0", "1db6273da264ccd3db676549a1b4a88976c9d0e94fb65aa40d73c3d91bfdaab5"
 )
 
 

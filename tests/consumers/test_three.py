@@ -3,7 +3,6 @@ import io
 import shutil
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from importlib.util import find_spec
 from pathlib import Path
 from threading import Thread
 
@@ -13,9 +12,10 @@ from browser import chromium, faults_of
 from exported import FPS, KEYS, SHAPES, TAKE, assert_shows, head, shape_names, write
 from PIL import Image
 
+from mien.template.storage import data_file
+
 pytestmark = pytest.mark.slow
 
-THREE = Path(find_spec("nicegui").origin).parent / "elements/scene/dist/index.js"
 PAGE = """<!doctype html><link rel="icon" href="data:,">
 <script type="module" src="in_three.js"></script>"""
 
@@ -23,7 +23,7 @@ PAGE = """<!doctype html><link rel="icon" href="data:,">
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("three")
-    shutil.copy(THREE, folder / "three.js")
+    shutil.copy(data_file("three.js"), folder / "three.js")
     shutil.copy(Path(__file__).with_name("in_three.js"), folder)
     (folder / "index.html").write_text(PAGE)
     return folder

@@ -1,3 +1,5 @@
+import sys
+
 import DracoPy
 import numpy as np
 import pytest
@@ -43,7 +45,7 @@ def test_nested_nodes_place_the_mesh_and_a_mirror_keeps_it_outward(tmp_path):
     np.testing.assert_array_equal(scan.texture.corner_uv, UV[scan.triangles])
 
 
-def test_draco(tmp_path):
+def test_draco(tmp_path, monkeypatch):
     document = Gltf()
     packed = DracoPy.encode(POINTS, TRIANGLES, 24, preserve_order=True, tex_coord=UV)
     numbers = {
@@ -57,6 +59,9 @@ def test_draco(tmp_path):
     made.assert_is_textured(read(tmp_path, {"a.glb": document.glb()}))
     draco["bufferView"] = document.view(packed[:-20])
     with pytest.raises(InputError, match="Draco"):
+        read(tmp_path, {"a.glb": document.glb()})
+    monkeypatch.setitem(sys.modules, "DracoPy", None)
+    with pytest.raises(InputError, match=r"a\.glb.*pip install DracoPy"):
         read(tmp_path, {"a.glb": document.glb()})
 
 

@@ -83,7 +83,7 @@ def test_a_foreign_name_is_refused_even_if_its_origin_agrees(studio):
 
 @pytest.mark.parametrize(
     "path",
-    ["/../routes.py", "/%2e%2e/routes.py", "/view", "/docs", "/_nicegui_ws/", "/tabs/a/files/b"],
+    ["/../routes.py", "/%2e%2e/routes.py", "/view", "/docs", "/template.npz", "/tabs/a/files/b"],
 )
 def test_no_other_file_is_served(studio, path):
     assert studio.request("GET", path).status == 404

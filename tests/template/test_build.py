@@ -40,7 +40,7 @@ def test_a_missing_wheel_names_the_command_that_fetches_it(wheel, tmp_path):
 
 
 def test_only_a_stale_or_incomplete_folder_is_built_again(wheel, tmp_path):
-    for name in ("template.npz", *(Path(model).name for model in package.MODELS)):
+    for name in ("template.npz", *(name for names in package.COPIES.values() for name in names)):
         (tmp_path / name).touch()
     (tmp_path / package.STAMP).write_text(package.code_digest())
     package.build(tmp_path)

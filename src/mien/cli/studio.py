@@ -10,7 +10,7 @@ import typer
 from mien.cli.messages import reporting
 from mien.errors import InputError, missing_extra
 
-EXTRA = ("nicegui", "starlette", "uvicorn")
+EXTRA = ("starlette", "uvicorn")
 
 
 def studio(

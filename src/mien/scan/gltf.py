@@ -145,7 +145,13 @@ def _arrays(
 
 
 def _decompressed(document: Document, draco: Json) -> tuple[dict[str, NDArray[Any]], Ints | None]:
-    import DracoPy
+    try:
+        import DracoPy
+    except ImportError as error:
+        advice = "Export it uncompressed, or run: pip install DracoPy"
+        raise InputError(
+            f"it is compressed with Draco, and DracoPy is missing. {advice}"
+        ) from error
 
     packed = bytes(document.view(draco["bufferView"]))
     try:

@@ -1,7 +1,6 @@
 """Everything that the server answers. No address is ever turned into a path: each is looked up."""
 
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 
 from starlette.applications import Starlette
@@ -15,6 +14,7 @@ from mien.errors import InputError
 from mien.jobs.viewing.subjects import Subject
 from mien.studio.feed import Feed
 from mien.studio.tab import Tab
+from mien.template.storage import data_file
 
 PAGE = Path(__file__).parent / "page"
 MEDIA = {
@@ -27,21 +27,6 @@ MEDIA = {
 MOST_TABS = 16
 
 
-def three_js() -> Path:
-    """The bundle in NiceGUI's wheel. NiceGUI is not imported, so it adds no route and no storage.
-
-    Raises:
-        ModuleNotFoundError: NiceGUI is not installed, or keeps the bundle elsewhere.
-    """
-    spec = find_spec("nicegui")
-    bundle = (
-        Path(spec.origin).parent / "elements/scene/dist/index.js" if spec and spec.origin else None
-    )
-    if bundle is None or not bundle.is_file():
-        raise ModuleNotFoundError(name="nicegui")
-    return bundle
-
-
 class Routes:
     """Tabs keep their files under `root`, and each begins with the `subject` if there is one."""
 
@@ -50,7 +35,7 @@ class Routes:
         self._tabs: dict[str, Tab] = {}
         own = (path for path in PAGE.rglob("*") if path.suffix in MEDIA)
         self._assets = {path.relative_to(PAGE).as_posix(): path for path in own}
-        self._assets |= {"": PAGE / "index.html", "three.js": three_js()}
+        self._assets |= {"": PAGE / "index.html", "three.js": data_file("three.js")}
 
     def application(self) -> Starlette:
         return Starlette(

@@ -18,13 +18,13 @@ _MAPPINGS = ("shapes", "regions", "loops", "jaw_motions")
 
 def model_path(name: str) -> Path:
     """The file of a detector's model, such as `face_landmark`, with or without `.tflite`."""
-    return _data_file(name.removesuffix(".tflite") + ".tflite")
+    return data_file(name.removesuffix(".tflite") + ".tflite")
 
 
 @cache
 def load_template() -> Template:
     """The template. Every caller gets the same arrays, so copy one before changing it."""
-    with np.load(_data_file(TEMPLATE_FILE)) as file:
+    with np.load(data_file(TEMPLATE_FILE)) as file:
         arrays = {key: _widened(file[key]) for key in file.files}
 
     def group(name: str) -> dict[str, Any]:
@@ -62,7 +62,8 @@ def _widened(array: NDArray[Any]) -> NDArray[Any]:
     return array.astype(np.float64 if array.dtype.kind == "f" else np.int64)
 
 
-def _data_file(name: str) -> Path:
+def data_file(name: str) -> Path:
+    """A file that the build step wrote."""
     path = DATA / name
     if not path.is_file():
         raise FileNotFoundError(f"{path} is missing. Install mien again: its build step writes it.")
