@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 
@@ -22,6 +23,12 @@ def tune_process() -> None:
     atexit.register(gc.freeze)  # Nor need it walk them on the way out.
     if sys.platform == "linux":
         _reuse_freed_memory()
+
+
+def escape_unencodable_output() -> None:
+    """Have standard output spell out what its encoding lacks, as standard error always does."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _reuse_freed_memory() -> None:

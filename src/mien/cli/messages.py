@@ -32,7 +32,8 @@ class Messages:
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
         self._notes = Console(stderr=True, soft_wrap=True)
-        self._spinner = self._notes.status("")
+        spinner = "line" if self._notes.options.ascii_only else "dots"
+        self._spinner = self._notes.status("", spinner=spinner)
         self._bar: Progress | None = None
         self._start = time.perf_counter()
 
