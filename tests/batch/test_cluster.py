@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from types import SimpleNamespace
 
+import distributed
 import pytest
 
 from mien.batch.cluster import LEAST_TASKS, cluster_pool
@@ -35,6 +36,11 @@ def dask(folder, *arguments):
             process.kill()
 
 
+def worker(folder, address):
+    options = ("--nthreads", "1", "--no-nanny", "--local-directory", folder)
+    return dask(folder, "worker", address, *options)
+
+
 @contextmanager
 def started(folder, workers):
     file = folder / "scheduler.json"
@@ -45,8 +51,7 @@ def started(folder, workers):
             assert scheduler.poll() is None
             time.sleep(0.05)
         address = json.loads(file.read_text())["address"]
-        options = (address, "--nthreads", "1", "--no-nanny", "--local-directory", folder)
-        pids = {stack.enter_context(dask(folder, "worker", *options)).pid for _ in range(workers)}
+        pids = {stack.enter_context(worker(folder, address)).pid for _ in range(workers)}
         yield SimpleNamespace(address=address, scheduler=scheduler, workers=pids)
 
 
@@ -89,6 +94,27 @@ def test_workers_without_the_storage_or_the_release_are_named(bench, pool):
         bench.run(lambda tasks: pool(replace(t, folder=t.folder / "elsewhere") for t in tasks))
     with pytest.raises(InputError, match="Install 99 there"):
         bench.run(pool, recipe={"release": "99"})
+
+
+def test_only_the_worker_that_lacks_mien_is_named_and_it_lives(bench, tmp_path):
+    """`python -m dask` imports first from its own folder, so the scheduler lacks mien too."""
+    (bare := tmp_path / "bare").mkdir()
+    (bare / "mien.py").write_text("raise ModuleNotFoundError(\"No module named 'mien'\")")
+    bench.add_all(*["fine"] * 4)
+    with (
+        started(bare, 1) as cluster,
+        worker(tmp_path, cluster.address),
+        distributed.Client(cluster.address, set_as_default=False) as client,
+        cluster_pool(cluster.address, print) as pool,
+    ):
+        client.wait_for_workers(2, timeout=90)
+        (lacking,) = (at for at, pid in client.run(os.getpid).items() if pid in cluster.workers)
+        with pytest.raises(InputError, match=r"No module named 'mien'.*pip install") as failure:
+            bench.run(pool)
+        assert str(failure.value).startswith(f"The Dask worker at {lacking} cannot import mien")
+        assert lacking in client.run(os.getpid)
+        client.retire_workers([lacking])
+        assert bench.run(pool)["statuses"] == {"ok": 4}
 
 
 def test_ctrl_c_ends_the_work_on_the_cluster(bench, pool):

@@ -2,11 +2,15 @@
 
 import logging
 import os
+import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
 from itertools import islice
+from pkgutil import resolve_name
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -18,6 +22,7 @@ CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2.0
 TASKS_A_THREAD = 2  # One runs and one waits, which also tells an adaptive cluster to grow.
 LEAST_TASKS = 8
+MOST_NAMED = 5
 
 
 @contextmanager
@@ -47,6 +52,20 @@ def cluster_pool(address: str, progress: Callable[[str], None]) -> Iterator[Pool
         yield _Cluster(client, dask.KilledWorker, progress).run
 
 
+@dataclass(frozen=True)
+class _Call:
+    """Unpickling this runs the task.
+
+    Dask unpickles what it is sent before the task begins, and a worker that cannot import mien dies
+    there. As bytes for `pickle.loads`, the import is a part of the task, which reports its failure.
+    """
+
+    task: Task
+
+    def __reduce__(self) -> tuple[Callable[[Task], Result], tuple[Task]]:
+        return run_remotely, (self.task,)
+
+
 class _Cluster:
     def __init__(
         self, client: Any, killed: type[Exception], progress: Callable[[str], None]
@@ -74,7 +93,9 @@ class _Cluster:
         while True:
             with self._explaining():
                 for task in islice(tasks, max(window() - len(running), 0)):
-                    future = self._client.submit(run_remotely, task, pure=False)
+                    future = self._client.submit(
+                        pickle.loads, pickle.dumps(_Call(task)), pure=False
+                    )
                     running[future] = task
                     future.add_done_callback(ended.put)
             if not running:
@@ -110,6 +131,20 @@ class _Cluster:
                 advice = "Start it again and repeat this command: what is finished is kept."
                 raise InputError(f"The Dask scheduler was lost. {advice}") from error
             raise InputError(
-                f"The cluster cannot run mien ({type(error).__name__}: {error}). "
-                "Install the same mien and Dask on the scheduler and on every worker."
+                self._workers_without_mien()
+                or f"The cluster cannot run mien ({type(error).__name__}: {error}). "
+                "Install the same mien and Dask on every worker."
             ) from error
+
+    def _workers_without_mien(self) -> str | None:
+        """Which workers cannot import what they are to run, and what to do about it."""
+        name = f"{run_remotely.__module__}:{run_remotely.__name__}"
+        answers = self._client.run(resolve_name, name, on_error="return")
+        if not (lacking := sorted(at for at in answers if isinstance(answers[at], Exception))):
+            return None
+        more = f" and {len(lacking) - MOST_NAMED:,} more" if len(lacking) > MOST_NAMED else ""
+        return (
+            f"The Dask worker{'s' * (len(lacking) > 1)} at {', '.join(lacking[:MOST_NAMED])}{more} "
+            f"cannot import mien ({answers[lacking[0]]}). With the Python that runs Dask there, "
+            f'in a clone of mien {version("mien")}, run: pip install ".[cluster]"'
+        )

@@ -1,4 +1,4 @@
-"""What a worker is asked, and what it answers. A Dask scheduler imports this, so it is light."""
+"""What a worker is asked, and what it answers. A Dask worker imports this, so it is light."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, field
