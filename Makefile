@@ -9,8 +9,10 @@ BUILD_INPUTS := pyproject.toml hatch_build.py $(wildcard template_build/*.py)
 # Each release of Blender's module has wheels for one version of Python, so both are pinned.
 BPY := bpy==5.0.1
 BPY_PYTHON ?= python3.11
+# Outside the clone, as Wine links to the root of the disk from there.
+WINE_FOLDER ?= $(HOME)/.cache/mien-wine
 
-.PHONY: demo test test-slow lint bench blender
+.PHONY: demo test test-slow lint bench blender wine
 
 demo: .venv/installed
 	$(BIN)/mien demo --force
@@ -36,6 +38,10 @@ bench: .venv/installed-bench
 
 # Without this, `make test-slow` skips the tests in Blender. No other target needs it.
 blender: .venv-blender/installed
+
+# Needs wine and micromamba. On Debian: apt install wine wine64.
+wine: .venv/installed-dev
+	.ci/check-wine "$(WINE_FOLDER)"
 
 # Debian's Python has no ensurepip until python3-venv is installed, but its own pip will do.
 make_venv = $(1) -m venv $(2) || \

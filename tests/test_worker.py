@@ -18,6 +18,10 @@ def echo(parent):
         os.write(1, b"And a library as it works.")
         parent.send(message)
 
+def read_stdin(parent):
+    parent.send(os.read(0, 1))
+    parent.send(parent.receive())
+
 def fail(parent):
     raise ZeroDivisionError("by zero")
 
@@ -57,6 +61,14 @@ def test_messages_arrive_whole_and_in_order_whatever_is_printed():
     for message in [*messages, None]:
         child.send(message)
     assert [hear() for _ in range(4)] == [*messages, Exit(0)]
+
+
+def test_no_thread_waits_on_descriptor_zero():
+    """On Windows that would hang the import of NumPy. It is at its end, yet messages come."""
+    child, hear = started("read_stdin")
+    assert hear() == b""
+    child.send("later")
+    assert hear() == "later"
 
 
 def test_a_failure_is_shown_and_ends_the_child(capfd):

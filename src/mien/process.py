@@ -31,6 +31,18 @@ def escape_unencodable_output() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+def detach_stdin() -> io.BufferedReader:
+    """Standard input, for a thread to wait on. Descriptor 0 then reads from the null device.
+
+    On Windows, loading a library such as NumPy waits for any read of descriptor 0 to end. On every
+    system, Python cannot exit while a thread waits on `sys.stdin` itself.
+    """
+    source = io.BufferedReader(io.FileIO(os.dup(0)))
+    with io.FileIO(os.devnull) as null:
+        os.dup2(null.fileno(), 0)
+    return source
+
+
 def _reuse_freed_memory() -> None:
     import ctypes
 

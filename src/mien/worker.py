@@ -17,7 +17,7 @@ from pkgutil import resolve_name
 from queue import SimpleQueue
 from typing import IO, Any
 
-from mien.process import tune_process
+from mien.process import detach_stdin, tune_process
 
 LENGTH = struct.Struct("<Q")
 KILL_SECONDS = 5  # A process that waits on a lost disk cannot die yet.
@@ -97,7 +97,7 @@ class Parent:
         self._replies, self._writing = os.fdopen(os.dup(1), "wb"), threading.Lock()
         os.dup2(2, 1)  # What a library prints must not get among the messages.
         self._requests: SimpleQueue[bytes] = SimpleQueue()
-        threading.Thread(target=self._listen, args=(sys.stdin.buffer,), daemon=True).start()
+        threading.Thread(target=self._listen, args=(detach_stdin(),), daemon=True).start()
 
     def send(self, message: object) -> None:
         """Any thread may call this."""
@@ -131,7 +131,7 @@ def _pickles(pipe: IO[bytes]) -> Iterator[bytes]:
 
 
 def _run(main: str) -> None:
-    """Leaves by `os._exit`, as Python's own way out would wait on the thread that reads."""
+    """Leaves by `os._exit`, so that no thread of a library's can keep the process alive."""
     tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:

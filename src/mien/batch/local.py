@@ -11,6 +11,7 @@ from mien.batch.worker import Worker
 from mien.geometry.threads import core_count
 
 WORKER_BYTES = 1.5e9  # Room for a scan of a few million points.
+WAKE_SECONDS = 0.5  # On Windows, Ctrl-C does not interrupt a wait.
 
 
 def default_workers() -> int:
@@ -38,7 +39,7 @@ def run_locally(
             for worker in workers:
                 feed(worker)
             while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
                     task, worker = running.pop(future)
                     feed(worker)
                     yield task, future.result()

@@ -1,6 +1,5 @@
 """`mien studio`."""
 
-import io
 import threading
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 from mien.cli.messages import reporting
 from mien.errors import InputError, missing_extra
+from mien.process import detach_stdin
 
 EXTRA = ("starlette", "uvicorn")
 
@@ -49,13 +49,8 @@ def studio(
         try:
             from mien.studio.server import serve
 
-            serve(head, port, _own_stdin() if stream else None, ready, messages.warn)
+            serve(head, port, detach_stdin() if stream else None, ready, messages.warn)
         except ModuleNotFoundError as error:
             if error.name not in EXTRA:
                 raise
             raise missing_extra("The studio", "studio") from error
-
-
-def _own_stdin() -> io.BufferedReader:
-    """Python cannot exit while a thread waits on `sys.stdin` itself."""
-    return io.BufferedReader(io.FileIO(0, closefd=False))
