@@ -49,6 +49,7 @@ def test_a_fault_at_any_step_changes_nothing(tmp_path, monkeypatch, fault, raise
     assert tree(tmp_path) == before
 
 
+@pytest.mark.posix
 def test_force_never_replaces_an_input(tmp_path):
     (tmp_path / "scan.ply").write_bytes(b"ply")
     (tmp_path / "link.ply").symlink_to(tmp_path / "scan.ply")

@@ -117,6 +117,7 @@ def test_only_the_worker_that_lacks_mien_is_named_and_it_lives(bench, tmp_path):
         assert bench.run(pool)["statuses"] == {"ok": 4}
 
 
+@pytest.mark.posix
 def test_ctrl_c_ends_the_work_on_the_cluster(bench, pool):
     bench.add_all("hang")
 
@@ -133,6 +134,7 @@ def test_ctrl_c_ends_the_work_on_the_cluster(bench, pool):
     assert bench.statuses() == ["waiting"]
 
 
+@pytest.mark.posix
 def test_a_killed_dask_worker_costs_nothing(bench, cluster, pool):
     """This leaves the cluster one worker, so it comes last of those that share it."""
     bench.add_all("hang", "fine", "fine", "fine")

@@ -60,6 +60,7 @@ def test_scans_are_told_from_all_that_lies_among_them(tmp_path):
     assert found.others.total() == len(OTHERS) + 1  # And head.mien.
 
 
+@pytest.mark.posix
 def test_links_are_followed_once_and_never_round_a_loop_or_into_results(tmp_path):
     files = ("scans/z/a.obj", "far/b.obj", "beside/c.obj", "out/fits/a/fitted.ply")
     save(tmp_path, dict.fromkeys((*files, "out/.mien-batch/lock"), "v"))
@@ -69,6 +70,7 @@ def test_links_are_followed_once_and_never_round_a_loop_or_into_results(tmp_path
     assert sorted(find_scans(tmp_path / "scans").scans) == ["far/b.obj", "lost.ply", "z/a.obj"]
 
 
+@pytest.mark.posix
 def test_pipes_are_not_waited_on(bench):
     bench.add("a.xyz", 1)
     for name in ("pipe", "pipe.zip", "pipe.ply"):

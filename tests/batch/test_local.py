@@ -30,7 +30,7 @@ def test_a_killed_worker_costs_one_scan_and_each_has_one_thread(bench, monkeypat
     bench.add_all("fine", "die", "count_threads", "fine")
     report = bench.run(ONE)
     assert bench.statuses() == ["ok", "crashed", "ok", "ok"]
-    assert "killed" in report["failures"][0]["error"]
+    assert ("killed" if os.name == "posix" else "exit code") in report["failures"][0]["error"]
     assert len({pid for _, pid, _ in bench.calls()}) == 2
     bench.wait_for_the_workers_to_end()
 
@@ -65,7 +65,8 @@ def test_a_kernel_is_compiled_by_one_worker(bench):
     assert said == ["Compiling for this machine; later runs are faster"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.posix
 def test_a_batch_that_is_stopped_loses_nothing_and_leaves_nothing(bench, stop):
     bench.add_all("fine", "fine", "hang", "fine")
     arguments = [bench.scans, "-o", bench.output, "--workers", "1", "--only", "fitted.ply"]
@@ -78,10 +79,10 @@ def test_a_batch_that_is_stopped_loses_nothing_and_leaves_nothing(bench, stop):
     ) as batch:
         assert any("2 of 4" in line for line in batch.stderr)
         bench.wait_for(lambda: len(bench.calls()) == 3)
-        os.killpg(batch.pid, stop)
+        os.killpg(batch.pid, signal.Signals[stop])
         last_words = batch.stderr.read()
     bench.wait_for_the_workers_to_end()
-    if stop != signal.SIGKILL:
+    if stop != "SIGKILL":
         assert (batch.returncode, last_words.splitlines()[-1]) == (130, "Error: Interrupted.")
         assert "Traceback" not in last_words
         assert bench.statuses() == ["ok", "ok", "waiting", "waiting"]

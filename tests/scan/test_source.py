@@ -8,6 +8,7 @@ from mien.errors import InputError
     "reference",
     ["../private.png", "..\\private.png", "{}/private.png", "link.png", "up/private.png", "\0"],
 )
+@pytest.mark.posix
 def test_references_never_leave_the_folder(tmp_path, reference):
     private, folder = save(tmp_path, {"private.png": image()}), tmp_path / "scan"
     folder.mkdir()
@@ -25,6 +26,7 @@ def test_a_uri_is_not_followed(tmp_path):
         read(tmp_path / "scan", {"a.gltf": document.gltf(outside.as_uri())})
 
 
+@pytest.mark.posix
 def test_a_link_within_the_folder_is_followed(tmp_path):
     (tmp_path / "skin.png").symlink_to(save(tmp_path, {"store/1.png": image()}))
     assert read(tmp_path, textured_obj()).texture is not None

@@ -189,6 +189,7 @@ def test_cancelling_or_closing_stops_the_work(studio):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.posix
 def test_a_stream_is_followed_until_a_signal_removes_the_uploads(tmp_path, head_path, number):
     with running(tmp_path, head_path, "--stream", "--port", 0) as studio, studio.tab() as tab:
         assert tab.hear("live")["pose"] == {}
