@@ -11,6 +11,8 @@ import shutil
 import subprocess
 import sys
 import time
+import wave
+from array import array
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -61,6 +63,17 @@ def film():
         assert len(list(container.decode(video=0))) == report["frames"] > 1
 
 
+def speech():
+    """The recogniser's models lie under Python's own awkward path."""
+    sound, table = HERE / "voix 头.wav", HERE / "voix 头.csv"
+    with wave.open(str(sound), "wb") as file:
+        file.setparams((1, 2, 16000, 0, "NONE", ""))
+        file.writeframes(array("h", (100 * (at % 128) - 6400 for at in range(16000))))
+    for words in ([], ["--text", "ah"]):
+        mien("animate", HEAD, sound, *words, "-o", table, "--force")
+        assert len(table.read_bytes().splitlines()) > 20
+
+
 def batch_of_two():
     shutil.copy(SCAN, SCAN.with_name("राम 2.ply"))
     arguments = (SCAN.parent, "-o", HERE / "heads", "--workers", 2, "--texture-size", 256)
@@ -85,6 +98,6 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.system()} {platform.release()}")
     (HERE / "temp").mkdir(parents=True)
     os.environ |= {"PYTHONIOENCODING": "cp1252", "TMPDIR": str(HERE / "temp")}
-    for use in (fit, pose_and_export, film, batch_of_two, studio):
+    for use in (fit, pose_and_export, film, speech, batch_of_two, studio):
         with step(use.__name__.replace("_", " ")):
             use()

@@ -1,6 +1,8 @@
 """Which phone sounds when, by pocketsphinx."""
 
+import locale
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -72,7 +74,7 @@ class Listener:
     @cached_property
     def _recogniser(self) -> Any:
         """Phones without context: with it, the search is slower than speech."""
-        return _sphinx().Decoder(
+        return _decoder(
             lm=None,
             dict=None,
             allphone=_sphinx().get_model_path("en-us/en-us-phone.lm.bin"),
@@ -83,7 +85,7 @@ class Listener:
 
     @cached_property
     def _aligner(self) -> Any:
-        decoder = _sphinx().Decoder(lm=None, bestpath=False, loglevel="FATAL")
+        decoder = _decoder(lm=None, bestpath=False, loglevel="FATAL")
         self.guessed = [
             word for word in dict.fromkeys(self._words) if not decoder.lookup_word(word)
         ]
@@ -144,6 +146,18 @@ class Listener:
         return [
             (at.name, at.start, at.start + at.duration) for at in decoder.get_alignment().phones()
         ]
+
+
+def _decoder(**options: object) -> Any:
+    """It opens its models by paths in UTF-8, which Windows' C library must be told to expect."""
+    if sys.platform != "win32" or _sphinx().get_model_path().isascii():
+        return _sphinx().Decoder(**options)
+    earlier = locale.setlocale(locale.LC_CTYPE)
+    locale.setlocale(locale.LC_CTYPE, ".UTF8")
+    try:
+        return _sphinx().Decoder(mmap=False, **options)  # Mapping a file bypasses that library.
+    finally:
+        locale.setlocale(locale.LC_CTYPE, earlier)
 
 
 def _sphinx() -> Any:
