@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -18,14 +19,13 @@ class Stamp(NamedTuple):
     @classmethod
     def of(cls, path: Path) -> "Stamp":
         with path.open("rb") as file:
-            status = path.stat()
-            digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
-        return cls(digest, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+            stamp = cls("", path.stat().st_size).dated(path)
+            return stamp._replace(digest=hashlib.file_digest(file, "sha256").hexdigest()[:32])
 
     def dated(self, path: Path) -> "Stamp":
         """With the times of a file that is known to have this content."""
         status = path.stat()
-        return self._replace(modified=status.st_mtime_ns, changed=status.st_ctime_ns)
+        return self._replace(modified=status.st_mtime_ns, changed=_change_time(path, status))
 
     def confirmed(self, path: Path) -> "Stamp | None":
         """The file's stamp now, if its content is the same. A touched or copied file's is."""
@@ -36,6 +36,21 @@ class Stamp(NamedTuple):
         except OSError:
             return None
         return now if now.digest == self.digest else None
+
+
+def _change_time(path: Path, status: os.stat_result) -> int:
+    """On Windows, `st_ctime` is the time of creation, so the system is asked for the right one."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        basic_info = (ctypes.c_int64 * 5)()  # Created, accessed, written, changed, attributes.
+        with path.open("rb") as file:
+            handle = ctypes.c_void_p(msvcrt.get_osfhandle(file.fileno()))
+            ask = ctypes.windll.kernel32.GetFileInformationByHandleEx
+            if ask(handle, 0, basic_info, ctypes.sizeof(basic_info)):
+                return int(basic_info[3])
+    return status.st_ctime_ns
 
 
 def write_draft(path: Path, parts: Iterable[bytes]) -> Stamp:
