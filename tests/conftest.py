@@ -5,7 +5,7 @@ import pytest
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out of `make test`; `make test-slow` runs it")
-    config.addinivalue_line("markers", "posix: needs signals, named pipes or symbolic links")
+    config.addinivalue_line("markers", "posix: needs POSIX's signals, pipes, links or names")
 
 
 def pytest_runtest_setup(item):

@@ -8,7 +8,8 @@ from mien.files import check_outputs, write_files
 
 
 def tree(folder):
-    return {str(p.relative_to(folder)): p.is_file() and p.read_bytes() for p in folder.rglob("*")}
+    paths = folder.rglob("*")
+    return {p.relative_to(folder).as_posix(): p.is_file() and p.read_bytes() for p in paths}
 
 
 def test_writes_and_makes_folders(tmp_path):
@@ -59,7 +60,11 @@ def test_force_never_replaces_an_input(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("folder", "is a folder"), ("file/x", "not a folder"), ("x" * 300, "too long")],
+    [
+        ("folder", "is a folder"),
+        ("file/x", "not a folder"),
+        pytest.param("x" * 300, "too long", marks=pytest.mark.posix),
+    ],
 )
 def test_impossible_outputs(tmp_path, name, message):
     (tmp_path / "folder").mkdir()
