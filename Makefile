@@ -28,6 +28,7 @@ bench: setup
 	$(BIN)/python benchmarks/fit.py $(CASE)
 	$(BIN)/python benchmarks/subdivision.py $(HEAD)
 	$(BIN)/python benchmarks/frames.py $(HEAD)
+	$(BIN)/python benchmarks/simd.py $(HEAD)
 	$(BIN)/python benchmarks/film.py $(HEAD)
 	$(BIN)/python benchmarks/batch.py
 

@@ -1,22 +1,23 @@
 """Numba's decorators with this project's options, and with their types kept."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # The wrappers left out are for callers that these functions never have, and are slow to compile.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_CHANGED_INTERNALS = (AttributeError, ImportError, TypeError)
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. It releases the GIL, so threads can share work."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    compiled._cache = _QuickCache(function)  # As `cache=True` does.
+    compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+    with suppress(*_CHANGED_INTERNALS):
+        _load_without_compiler(compiled._cache)
     return cast(Function, compiled)
 
 
@@ -31,13 +32,20 @@ def inlined(function: Function) -> Function:
     )
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba's disk cache, without the half second in which it first sets up its whole compiler.
+def _load_without_compiler(cache: Any) -> None:
+    """Spare Numba's disk cache the half second in which it first sets up its whole compiler.
 
-    A kernel that is already compiled needs only the runtime that allocates its arrays.
+    A kernel that is already compiled needs only the runtime that allocates its arrays. This uses
+    private names. Where a release has changed those, the cache loads in its usual way.
     """
+    usual = cache.load_overload
 
-    def load_overload(self, sig: object, target_context: object) -> object:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+    def load_overload(*arguments: object) -> object:
+        with suppress(*_CHANGED_INTERNALS), cache._guard_against_spurious_io_errors():
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(arguments[-1])
+            return cache._load_overload(*arguments)
+        return usual(*arguments)
+
+    cache.load_overload = load_overload
