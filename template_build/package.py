@@ -46,7 +46,7 @@ def build(folder: Path) -> None:
     """Write the template and the copies. The stamp comes last, so a cut-off build is redone."""
     if is_current(folder):
         return
-    files = {}
+    files: dict[str, bytes] = {}
     with TemporaryDirectory() as downloads:
         for source, copies in COPIES.items():
             with open_wheel(source, Path(downloads)) as wheel:

@@ -37,7 +37,7 @@ def detach_stdin() -> io.BufferedReader:
     On Windows, loading a library such as NumPy waits for any read of descriptor 0 to end. On every
     system, Python cannot exit while a thread waits on `sys.stdin` itself.
     """
-    source = io.BufferedReader(io.FileIO(os.dup(0)))
+    source: io.BufferedReader = io.BufferedReader(io.FileIO(os.dup(0)))
     with io.FileIO(os.devnull) as null:
         os.dup2(null.fileno(), 0)
     return source
