@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import AsyncIterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,7 +21,8 @@ class _Drop:
 
     def discard(self) -> None:
         for file in self.files:
-            file.path.unlink(missing_ok=True)
+            with suppress(PermissionError):  # Windows keeps one that is still being written.
+                file.path.unlink(missing_ok=True)
         self.files, self.size = [], 0
 
 
