@@ -53,6 +53,7 @@ def test_a_fault_at_any_step_changes_nothing(tmp_path, monkeypatch, fault, raise
     assert tree(tmp_path) == before
 
 
+@pytest.mark.posix
 def test_force_never_replaces_an_input(tmp_path):
     (tmp_path / "scan.ply").write_bytes(b"ply")
     (tmp_path / "link.ply").symlink_to(tmp_path / "scan.ply")
@@ -62,7 +63,11 @@ def test_force_never_replaces_an_input(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("folder", "is a folder"), ("file/x", "not a folder"), ("x" * 300, "too long")],
+    [
+        ("folder", "is a folder"),
+        ("file/x", "not a folder"),
+        pytest.param("x" * 300, "too long", marks=pytest.mark.posix),
+    ],
 )
 def test_impossible_outputs(tmp_path, name, message):
     (tmp_path / "folder").mkdir()

@@ -83,7 +83,7 @@ def test_a_foreign_name_is_refused_even_if_its_origin_agrees(studio):
 
 @pytest.mark.parametrize(
     "path",
-    ["/../routes.py", "/%2e%2e/routes.py", "/view", "/docs", "/_nicegui_ws/", "/tabs/a/files/b"],
+    ["/../routes.py", "/%2e%2e/routes.py", "/view", "/docs", "/template.npz", "/tabs/a/files/b"],
 )
 def test_no_other_file_is_served(studio, path):
     assert studio.request("GET", path).status == 404
@@ -189,6 +189,7 @@ def test_cancelling_or_closing_stops_the_work(studio):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.posix
 def test_a_stream_is_followed_until_a_signal_removes_the_uploads(tmp_path, head_path, number):
     with running(tmp_path, head_path, "--stream", "--port", 0) as studio, studio.tab() as tab:
         assert tab.hear("live")["pose"] == {}
