@@ -18,14 +18,13 @@ from mien.spelling import spell, spelling
 
 SOURCE = Path(mien.__file__).parent
 FLAGS = flags_of(get_command(app))
-NOT_YET_CONVERTED = ("fitting/*.py", "batch/fitting.py")
 
 
 def strings_below_cli():
     """Each file and string in it, but for docstrings."""
     for path in sorted(SOURCE.rglob("*.py")):
         place = path.relative_to(SOURCE)
-        if place.parts[0] != "cli" and not any(map(place.match, NOT_YET_CONVERTED)):
+        if place.parts[0] != "cli":
             nodes = list(ast.walk(ast.parse(path.read_bytes())))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             for node in nodes:

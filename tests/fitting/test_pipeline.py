@@ -93,7 +93,7 @@ def test_a_given_unit_is_obeyed_and_doubted(fit, simulation):
     face = control_vertices("face")
     assert aligned_error_mm(giant.head.skin.vertices / 10, fit.head.skin.vertices, face) < 0.5
     assert giant.head.eye_radius == pytest.approx(10 * fit.head.eye_radius, rel=0.1)
-    assert any("--units" in warning for warning in giant.warnings)
+    assert any("`units=" in warning for warning in giant.warnings)
 
 
 @pytest.mark.slow

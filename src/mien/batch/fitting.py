@@ -19,8 +19,7 @@ def fit_products(scan: Scan, landmarks: Mapping[int, Floats] | None, recipe: Rec
     try:
         fitted = fit(scan, landmarks=landmarks, units=recipe.units, hair=recipe.hair)
     except NoHeadError as error:
-        refusal = str(error).replace("with --landmarks", "in SCAN.landmarks.csv")
-        findings = Findings(Status.NO_HEAD, refusal, scan.warnings)
+        findings = Findings(Status.NO_HEAD, str(error), scan.warnings)
         return Products(findings, {THUMBNAIL: scan_thumbnail(scan)})
     contents = fit_contents(fitted, scan, recipe.outputs)
     return Products(_findings(fitted), contents | {THUMBNAIL: fit_thumbnail(fitted)})

@@ -52,7 +52,7 @@ def read_expression(
     if state == "auto" and not any(lids.certainty for lids in eyes):
         taken = "shut" if eyes[0].shut else "open"
         unclear = f"The scan hardly shows the eyes, which were taken to be {taken}."
-        warnings.append(("eyes", f"{unclear} If they are not, say so with --eyes."))
+        warnings.append(("eyes", f"{unclear} If they are not, say so with `eyes`."))
     # One squint for both, from the wider eye: a difference between them is the person's own.
     squint = min(e.certainty * np.clip(1 - e.gap / RELAXED_GAP, 0, MOST_SQUINT) for e in eyes)
     blinks = {}

@@ -21,8 +21,8 @@ from mien.template.landmarks import landmarks_on
 DETECTIONS_TRIED = 3
 ADVICE = (
     "If there is a head, crop the scan to it, keep its texture beside it, or name three or more "
-    "points on the face with --landmarks. "
-    "In a large scene, --units narrows the search."
+    "points on the face with `landmarks`. "
+    "In a large scene, `units` narrows the search."
 )
 LANDMARK_ADVICE = (
     "Check that the landmarks are in the scan's coordinates, and that left and right are the "

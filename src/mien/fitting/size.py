@@ -36,7 +36,7 @@ def choose_size(scale: float, given: str | None) -> Size:
     if given is not None:
         size = Size(given, "it was given", METRES[given] / scale)
         times = f"{size.over_template:.3g} times an average adult's size"
-        doubt = f"With --units {given}, the head is {times}. Leave that out to have it guessed."
+        doubt = f"With `units={given!r}`, the head is {times}. Leave that out to have it guessed."
         return size if size.human else replace(size, doubt=doubt)
     unit = min(METRES, key=lambda name: abs(math.log(METRES[name] / scale / MIDDLE)))
     why = f"{unit} is the one unit that makes the head a human size"
@@ -44,9 +44,9 @@ def choose_size(scale: float, given: str | None) -> Size:
     share = f"{size.over_template:.2f} of an adult's size"
     doubt = f"The unit is in doubt: read as {unit!r}, the head is {share}."
     if size.human:
-        kept = f"{doubt} That size was kept; if it is wrong, scale the scan or give --units."
+        kept = f"{doubt} That size was kept; if it is wrong, scale the scan or give `units`."
         return size if size.over_template > SMALL else replace(size, doubt=kept)
     why = "none of mm, cm, m and in makes the head a human size, so it has the template's size"
     near = NEARLY_HUMAN[0] < size.over_template < NEARLY_HUMAN[1]
-    changed = f"{doubt} It was given an adult's size; to keep its own, give --units {unit}."
+    changed = f"{doubt} It was given an adult's size; to keep its own, give `units={unit!r}`."
     return Size(None, why, 1.0, changed if near else None)
