@@ -59,7 +59,7 @@ def test_format_1_keeps_its_surface():
 @pytest.mark.parametrize(
     ("member", "content", "message"),
     [
-        ("manifest.json", manifest_with(version=2), "format 2.*Upgrade"),
+        ("manifest.json", manifest_with(version=3), "format 3.*Upgrade"),
         ("manifest.json", manifest_with(format="other"), "not a head's"),
         ("manifest.json", manifest_with(eye_radius="big"), "eye_radius"),
         ("manifest.json", manifest_with(parts={"../x": {"shapes": []}}), "parts"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.easing import smoothstep
-from mien.head import Head, Skin
+from mien.head import Head
 
 LIDS = tuple(f"lid.{lid}.{side}" for side in ("left", "right") for lid in ("upper", "lower"))
 REGIONS = ("mouth_cavity", "socket.left", "socket.right", "lips")
@@ -23,11 +23,6 @@ def has_anatomy(head: Head) -> bool:
         and {*REGIONS} <= head.skin.regions.keys()
         and {"teeth", "tongue"} <= head.parts.keys()
     )
-
-
-def from_template(skin: Skin) -> Floats:
-    """(4, 3) the affine map that takes the template's rows nearest to this skin's."""
-    return np.linalg.lstsq(np.c_[skin.generic, np.ones(len(skin.generic))], skin.vertices)[0]
 
 
 def distances(points: Floats, others: Floats) -> Floats:

@@ -10,11 +10,19 @@ from mien.animation.posture import Posture, posture_at_rest
 from mien.animation.tears import Tears, with_tears
 from mien.animation.wrinkles import Wrinkler
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints
+from mien.geometry.arrays import Floats
 from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
 from mien.geometry.local_updates import Surface
-from mien.geometry.similarity import transform
-from mien.head import FINEST_LEVEL, Frame, Head, Mesh, Part
+from mien.head import (
+    FINEST_LEVEL,
+    Extent,
+    Frame,
+    Head,
+    JointWeights,
+    Mesh,
+    part_weights,
+    with_extent,
+)
 from mien.performance.patterns import Pattern
 
 
@@ -24,6 +32,7 @@ def pose(
     level: int | None = None,
     *,
     patterns: Mapping[str, Pattern] | None = None,
+    extent: Extent = "bust",
 ) -> Frame:
     """The head's meshes with its channels at the given weights.
 
@@ -33,11 +42,12 @@ def pose(
         level: How often the skin is subdivided, from 0 to 4. The default is the finest level
             that has detail; levels beyond it are smooth.
         patterns: Changes to the wrinkles, by the name of their channel.
+        extent: `bust` for all the head's parts, or `head` to leave out its body.
 
     Raises:
         InputError: A channel is unknown, a weight is not a number, or the level is out of range.
     """
-    poser = _poser(head, level, tuple((patterns or {}).items()))
+    poser = _poser(with_extent(head, extent), level, tuple((patterns or {}).items()))
     return poser.wetted(poser.frame(weights or {}), weights or {})
 
 
@@ -61,7 +71,8 @@ class Poser:
             name: (self._triangles[chosen], corner_uv[chosen])
             for name, chosen in (("skin", ~in_mouth), ("mouth", in_mouth))
         }
-        self._welds = {name: _first_coincident(part) for name, part in head.parts.items()}
+        self._welds = {name: part.welded for name, part in head.parts.items()}
+        self._welded_triangles = {n: self._welds[n][p.triangles] for n, p in head.parts.items()}
         self._corner_uv = {name: part.uv[part.triangles] for name, part in head.parts.items()}
 
     def frame(self, channels: Mapping[str, float], time: float = 0.0) -> Frame:
@@ -85,13 +96,17 @@ class Poser:
     def _neck(self) -> NeckRig:
         return neck_rig(self._head, len(self._levels))
 
+    @cached_property
+    def _weights(self) -> dict[str, JointWeights]:
+        return part_weights(self._head)
+
     def _turned(
         self, skin: Floats, parts: Mapping[str, Floats], rotations: Mapping[str, Floats]
     ) -> tuple[Floats, Mapping[str, Floats]]:
         if not rotations["head"][:3].any():
             return skin, parts
         motions = self._neck.motions(rotations)
-        turned = {name: transform(vertices, motions[2]) for name, vertices in parts.items()}
+        turned = {name: self._weights[name].skinned(part, motions) for name, part in parts.items()}
         return self._neck.skinned(skin, motions), turned
 
     def _frame(self, skin: Floats, parts: Mapping[str, Floats]) -> Frame:
@@ -104,7 +119,7 @@ class Poser:
 
     def _part(self, name: str, vertices: Floats) -> Mesh:
         part, weld = self._head.parts[name], self._welds[name]
-        normals = surface_normals(vertices, weld[part.triangles])[weld]
+        normals = surface_normals(vertices, self._welded_triangles[name]).take(weld, axis=0)
         material = self._head.materials[name]
         return Mesh(vertices, normals, part.triangles, self._corner_uv[name], material)
 
@@ -112,10 +127,3 @@ class Poser:
 @lru_cache(maxsize=2)
 def _poser(head: Head, level: int | None, patterns: tuple[tuple[str, Pattern], ...]) -> Poser:
     return Poser(head, level, dict(patterns))
-
-
-def _first_coincident(part: Part) -> Ints:
-    """(N,) the first vertex at each vertex's place, so that shading is smooth over UV seams."""
-    microns = np.rint(part.vertices * 1e6).astype(np.int64)
-    _, first, place = np.unique(microns, axis=0, return_index=True, return_inverse=True)
-    return first[place.ravel()]

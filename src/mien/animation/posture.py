@@ -53,7 +53,8 @@ class Physics:
         shaped, muscles = _divided(self._head, channels)
         motions, load = self._neck.motions(shaped.rotations), _load(self._head, shaped, muscles)
         turned = self._neck.skinned(shaped.control, motions)
-        return replace(shaped, control=self._motion.advance(time, load, turned, motions[2, :3, :3]))
+        skull = motions[self._neck.skeleton.skull, :3, :3]
+        return replace(shaped, control=self._motion.advance(time, load, turned, skull))
 
 
 def _divided(head: Head, channels: Mapping[str, float]) -> tuple[Posture, dict[str, float]]:

@@ -79,8 +79,10 @@ def enlarged(head: Head, factor: float) -> Head:
         shapes = {name: factor * offsets for name, offsets in mesh.shapes.items()}
         return replace(mesh, vertices=factor * mesh.vertices, shapes=shapes)
 
+    skeleton = head.skeleton and head.skeleton.scaled(factor)
     return replace(
         head,
+        skeleton=skeleton,
         skin=replace(grown(head.skin), detail=tuple(factor * d for d in head.skin.detail)),
         parts={name: grown(part) for name, part in head.parts.items()},
         eye_centres=factor * head.eye_centres,

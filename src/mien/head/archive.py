@@ -69,10 +69,10 @@ class Archive:
             raise ValueError(f"{name} holds a number that is huge or not finite")
         return values.astype(float)
 
-    def indices(self, name: str, *shape: int | None, below: int) -> Ints:
+    def indices(self, name: str, *shape: int | None, below: int, of: str = "vertex") -> Ints:
         values = self._array(name, "i", shape)
         if np.any((values < 0) | (values >= below)):
-            raise ValueError(f"{name} points to a vertex that is not there")
+            raise ValueError(f"{name} points to a {of} that is not there")
         return values.astype(np.int64)
 
     def flags(self, name: str, *shape: int | None) -> Bools:

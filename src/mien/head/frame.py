@@ -1,12 +1,12 @@
 """The Frame: a Head's meshes at one instant, as every picture and file receives them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
-from mien.head.head import Material
+from mien.head.material import Material, with_default_finish
 from mien.head.relief import Relief
 
 
@@ -36,6 +36,14 @@ class Frame:
     """Meshes in head space, by the name of their material."""
 
     meshes: Mapping[str, Mesh]
+
+    def __post_init__(self) -> None:
+        finished = {
+            name: replace(mesh, material=with_default_finish(name, mesh.material))
+            for name, mesh in self.meshes.items()
+            if mesh.material.finish is None
+        }
+        object.__setattr__(self, "meshes", {**self.meshes, **finished})
 
     @property
     def skin_triangles(self) -> Ints:

@@ -6,31 +6,16 @@ Texture coordinates have (0, 0) at an image's top left corner.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from mien.geometry.arrays import Bools, Floats, Ints, Pixels
+import numpy as np
+
+from mien.geometry.arrays import Bools, Floats, Ints
+from mien.head.material import Material as Material
+from mien.head.material import with_default_finish
+from mien.head.skeleton import JointWeights, Skeleton
 
 FINEST_LEVEL = 4  # Over two million triangles, with edges shorter than any scanner resolves.
-
-
-@dataclass(frozen=True, eq=False)
-class Material:
-    """A dielectric surface, as glTF describes one.
-
-    Attributes:
-        color: Linear red, green, blue and opacity; it multiplies the texture.
-        roughness: From 0, a mirror, to 1.
-        texture: (H, W, 3) sRGB, or (H, W, 4) with opacity.
-        double_sided: Whether the back of a triangle shows too.
-    """
-
-    color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)
-    roughness: float = 0.5
-    texture: Pixels | None = None
-    double_sided: bool = False
-
-    @property
-    def translucent(self) -> bool:
-        return self.color[3] < 1 or (self.texture is not None and self.texture.shape[2] == 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +33,7 @@ class Skin:
             on this head.
         regions: The template's (N,) weights by name.
         loops: The template's vertex chains by name.
+        weights: On the Head's skeleton. Without them, the skin blends from skull to chest.
     """
 
     vertices: Floats
@@ -59,23 +45,38 @@ class Skin:
     generic: Floats
     regions: Mapping[str, Floats]
     loops: Mapping[str, Ints]
+    weights: JointWeights | None = None
+
+    @property
+    def from_template(self) -> Floats:
+        """(4, 3) the affine map that takes the template's rows nearest to this skin's."""
+        return np.linalg.lstsq(np.c_[self.generic, np.ones(len(self.generic))], self.vertices)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A mesh that is not subdivided, such as the eyes or the teeth.
+    """A mesh that is not subdivided, such as the eyes, the teeth, the hair or the body.
 
     Attributes:
         vertices: (N, 3) in the neutral expression.
         triangles: (T, 3).
         uv: (N, 2).
         shapes: (N, 3) offsets for those of the skin's shapes that move this part.
+        weights: On the Head's skeleton. Without them, the part follows the skull.
     """
 
     vertices: Floats
     triangles: Ints
     uv: Floats
     shapes: Mapping[str, Floats]
+    weights: JointWeights | None = None
+
+    @cached_property
+    def welded(self) -> Ints:
+        """(N,) the first vertex at each one's place, so that shading is smooth over UV seams."""
+        microns = np.rint(self.vertices * 1e6).astype(np.int64)
+        _, first, place = np.unique(microns, axis=0, return_index=True, return_inverse=True)
+        return first[place.ravel()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,7 @@ class Head:
         landmark_weights: (68, 3) their barycentric weights.
         eye_centres: (2, 3) centres of the left and right eyeballs.
         eye_radius: Of each eyeball.
+        skeleton: Without one, the joints are `root`, `neck` and `head`, placed by the skin.
     """
 
     skin: Skin
@@ -99,3 +101,8 @@ class Head:
     landmark_weights: Floats
     eye_centres: Floats
     eye_radius: float
+    skeleton: Skeleton | None = None
+
+    def __post_init__(self) -> None:
+        finished = {name: with_default_finish(name, it) for name, it in self.materials.items()}
+        object.__setattr__(self, "materials", finished)

@@ -3,6 +3,7 @@
 import zipfile
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from tokenize import TokenError
 
@@ -14,14 +15,24 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.butterfly import butterfly_matrix
 from mien.geometry.mesh import unique_edges
 from mien.head.archive import Archive
-from mien.head.head import Head, Material, Part, Skin
-from mien.head.manifest import MaterialEntry, NewerFormatError, PartEntry, SkinEntry, parse_manifest
+from mien.head.head import Head, Part, Skin
+from mien.head.manifest import (
+    MaterialEntry,
+    NewerFormatError,
+    PartEntry,
+    SkeletonEntry,
+    SkinEntry,
+    parse_manifest,
+)
+from mien.head.material import Finish, Material
+from mien.head.skeleton import MOST_INFLUENCES, JointWeights, Skeleton
 
 LANDMARK_COUNT = 68
 # Each is several times what a fit makes, and together they bound the memory that a file can claim.
 MOST_CONTROL_TRIANGLES = 50_000
 MOST_PART_TRIANGLES = 500_000
 MOST_VALENCE = 100
+WEIGHT_TOLERANCE = 1e-4  # In the sum of a vertex's joint weights.
 
 # What zipfile, zlib, JSON, NumPy and Pillow raise for damaged content.
 DAMAGE = (ValueError, OSError, EOFError, RuntimeError, SyntaxError, TokenError, zlib.error)
@@ -65,7 +76,7 @@ def _head(archive: Archive) -> Head:
     if any(set(part.shapes) - set(manifest.skin.shapes) for part in manifest.parts.values()):
         raise ValueError("a part has a shape that the skin has not")
     skin = _skin(archive, manifest.skin)
-    return Head(
+    head = Head(
         skin=skin,
         parts={name: _part(archive, name, entry) for name, entry in manifest.parts.items()},
         materials={name: _material(archive, name, it) for name, it in manifest.materials.items()},
@@ -73,6 +84,35 @@ def _head(archive: Archive) -> Head:
         landmark_weights=archive.floats("landmark_weights", LANDMARK_COUNT, 3),
         eye_centres=archive.floats("eye_centres", 2, 3),
         eye_radius=manifest.eye_radius,
+    )
+    if manifest.version == 1:
+        return head
+    if manifest.skeleton is None:
+        raise ValueError("it has no skeleton")
+    return _with_skeleton(head, archive, manifest.skeleton)
+
+
+def _with_skeleton(head: Head, archive: Archive, entry: SkeletonEntry) -> Head:
+    count = len(entry.names)
+    rest = archive.floats("skeleton/rest", count, 4, 4)
+
+    def weights(folder: str, vertices: Floats) -> JointWeights:
+        joints = archive.indices(f"{folder}/joints", len(vertices), None, below=count, of="joint")
+        shares = archive.floats(f"{folder}/weights", *joints.shape)
+        if joints.shape[1] > MOST_INFLUENCES:
+            raise ValueError(f"{folder} has more than {MOST_INFLUENCES} joints to a vertex")
+        if (shares < 0).any() or (np.abs(shares.sum(axis=1) - 1) > WEIGHT_TOLERANCE).any():
+            raise ValueError(f"{folder} has joint weights that are negative or do not sum to 1")
+        return JointWeights(joints, shares)
+
+    return replace(
+        head,
+        skeleton=Skeleton(tuple(entry.names), tuple(entry.parents), rest),
+        skin=replace(head.skin, weights=weights("skin", head.skin.vertices)),
+        parts={
+            name: replace(part, weights=weights(f"parts/{name}", part.vertices))
+            for name, part in head.parts.items()
+        },
     )
 
 
@@ -102,8 +142,18 @@ def _part(archive: Archive, name: str, entry: PartEntry) -> Part:
 
 
 def _material(archive: Archive, name: str, entry: MaterialEntry) -> Material:
-    texture = archive.image(f"textures/{name}") if entry.textured else None
-    return Material(entry.color, entry.roughness, texture, entry.double_sided)
+    return Material(
+        color=entry.color,
+        roughness=entry.roughness,
+        texture=archive.image(f"textures/{name}") if entry.textured else None,
+        double_sided=entry.double_sided,
+        finish=Finish(**entry.finish.model_dump()) if entry.finish else None,
+        draw_order=entry.draw_order,
+        roughness_map=(
+            archive.image(f"roughness/{name}")[..., 0].copy() if entry.roughness_mapped else None
+        ),
+        alpha_cutoff=entry.alpha_cutoff,
+    )
 
 
 def _mesh(archive: Archive, folder: str, most_triangles: int) -> tuple[Floats, Ints]:

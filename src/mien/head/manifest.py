@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from mien.head.head import FINEST_LEVEL
+from mien.head.skeleton import MOST_JOINTS
 
 FORMAT = "mien head"
-VERSION = 1
+VERSION = 2
 MOST_NAMES = 1024
 MOST_PARTS = 64
 
@@ -30,6 +31,7 @@ Label = Annotated[str, Field(pattern=r"^\P{Cc}{1,128}$")]
 Keys = Annotated[list[Key], Field(max_length=MOST_NAMES), AfterValidator(_distinct)]
 Labels = Annotated[list[Label], Field(max_length=MOST_NAMES), AfterValidator(_distinct)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Strength = Annotated[float, Field(ge=0, le=100)]
 
 
 class SkinEntry(BaseModel):
@@ -43,20 +45,39 @@ class PartEntry(BaseModel):
     shapes: Labels
 
 
+class SkeletonEntry(BaseModel):
+    names: Keys = Field(max_length=MOST_JOINTS)
+    parents: list[int]
+
+
+class FinishEntry(BaseModel):
+    scatter: Share
+    gloss: Strength
+    enclosure: Share
+    contact: Strength
+    coated: bool
+    water: bool
+
+
 class MaterialEntry(BaseModel):
     color: tuple[Share, Share, Share, Share]
     roughness: Share
     double_sided: bool
     textured: bool
+    finish: FinishEntry | None = None
+    draw_order: int = Field(default=0, ge=-MOST_NAMES, le=MOST_NAMES)
+    roughness_mapped: bool = False
+    alpha_cutoff: Share | None = None
 
 
 class Manifest(BaseModel):
     format: Literal["mien head"]
-    version: Literal[1]
+    version: Literal[1, 2]
     skin: SkinEntry
     parts: dict[Key, PartEntry] = Field(max_length=MOST_PARTS)
     materials: dict[Key, MaterialEntry] = Field(max_length=MOST_PARTS + 2)
     eye_radius: float = Field(gt=0, lt=1)
+    skeleton: SkeletonEntry | None = None
 
 
 def parse_manifest(text: bytes) -> Manifest:

@@ -1,6 +1,7 @@
 """A Head to a head.mien file."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,8 +12,18 @@ from mien.files import PathLike, write_files
 from mien.geometry.arrays import Floats
 from mien.geometry.png import png_bytes
 from mien.head.archive import npy_bytes, pack
-from mien.head.head import Head, Material, Part, Skin
-from mien.head.manifest import Manifest, MaterialEntry, PartEntry, SkinEntry
+from mien.head.binding import part_weights, skeleton_of, skin_weights
+from mien.head.head import Head, Part, Skin
+from mien.head.manifest import (
+    FinishEntry,
+    Manifest,
+    MaterialEntry,
+    PartEntry,
+    SkeletonEntry,
+    SkinEntry,
+)
+from mien.head.material import Material, with_default_finish
+from mien.head.skeleton import Skeleton
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 
@@ -27,7 +38,11 @@ def save_head(head: Head, path: PathLike, *, force: bool = False) -> None:
 
 
 def encode_head(head: Head) -> bytes:
-    """The bytes of a head.mien file: the same for the same head."""
+    """The bytes of a head.mien file: the same for the same head.
+
+    It is in format 1 if that holds the whole head, so that older releases open it too.
+    """
+    skeleton = None if _fits_format_1(head) else skeleton_of(head)
     arrays = _within("skin", _skin_arrays(head.skin)) | {
         "landmarks": head.landmarks,
         "landmark_weights": head.landmark_weights.astype(float),
@@ -35,19 +50,34 @@ def encode_head(head: Head) -> bytes:
     }
     for name, part in head.parts.items():
         arrays |= _within(f"parts/{name}", _part_arrays(part))
-    members = {"manifest.json": _manifest(head).model_dump_json(indent=1).encode()}
+    if skeleton:
+        arrays |= _skeleton_arrays(head, skeleton)
+    manifest = _manifest(head, skeleton).model_dump_json(indent=1, exclude_defaults=True)
+    members = {"manifest.json": manifest.encode()}
     members |= {f"{name}.npy": npy_bytes(array) for name, array in arrays.items()}
     for name, material in head.materials.items():
         if material.texture is not None:
             members[f"textures/{name}.png"] = png_bytes(material.texture)
+        if material.roughness_map is not None:
+            members[f"roughness/{name}.png"] = png_bytes(material.roughness_map)
     return pack(members)
 
 
-def _manifest(head: Head) -> Manifest:
+def _fits_format_1(head: Head) -> bool:
+    def usual(name: str, material: Material) -> bool:
+        default = with_default_finish(name, Material())
+        same = (material.finish, material.draw_order) == (default.finish, default.draw_order)
+        return same and material.roughness_map is None and material.alpha_cutoff is None
+
+    bindings = [head.skeleton, head.skin.weights, *(part.weights for part in head.parts.values())]
+    return not any(bindings) and all(usual(*item) for item in head.materials.items())
+
+
+def _manifest(head: Head, skeleton: Skeleton | None) -> Manifest:
     skin = head.skin
     return Manifest(
         format="mien head",
-        version=1,
+        version=2 if skeleton else 1,
         skin=SkinEntry(
             levels=len(skin.detail),
             shapes=list(skin.shapes),
@@ -55,18 +85,37 @@ def _manifest(head: Head) -> Manifest:
             loops=list(skin.loops),
         ),
         parts={name: PartEntry(shapes=list(part.shapes)) for name, part in head.parts.items()},
-        materials={name: _material_entry(material) for name, material in head.materials.items()},
+        materials={
+            name: _material_entry(it, bool(skeleton)) for name, it in head.materials.items()
+        },
         eye_radius=head.eye_radius,
+        skeleton=_skeleton_entry(skeleton) if skeleton else None,
     )
 
 
-def _material_entry(material: Material) -> MaterialEntry:
+def _skeleton_entry(skeleton: Skeleton) -> SkeletonEntry:
+    return SkeletonEntry(names=list(skeleton.names), parents=list(skeleton.parents))
+
+
+def _material_entry(material: Material, with_finish: bool) -> MaterialEntry:
     return MaterialEntry(
         color=material.color,
         roughness=material.roughness,
         double_sided=material.double_sided,
         textured=material.texture is not None,
+        finish=FinishEntry(**asdict(material.shown_finish)) if with_finish else None,
+        draw_order=material.draw_order if with_finish else 0,
+        roughness_mapped=material.roughness_map is not None,
+        alpha_cutoff=material.alpha_cutoff,
     )
+
+
+def _skeleton_arrays(head: Head, skeleton: Skeleton) -> Arrays:
+    arrays: Arrays = {"skeleton/rest": skeleton.rest.astype(float)}
+    meshes = {f"parts/{name}": weights for name, weights in part_weights(head).items()}
+    for folder, bound in ({"skin": head.skin.weights or skin_weights(head)} | meshes).items():
+        arrays |= _within(folder, {"joints": bound.joints, "weights": bound.weights.astype(float)})
+    return arrays
 
 
 def _skin_arrays(skin: Skin) -> Arrays:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, from_template
+from mien.animation.anatomy import Anatomy
 from mien.animation.muscles.fibres import Linear, Sheet, Sphincter
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
@@ -44,7 +44,7 @@ def muscle_draws(face: Anatomy, on_jaw: Floats) -> dict[str, Floats]:
     normals = vertex_normals(template, skin.triangles)
     # The inside of a cheek goes the way of its outside.
     normals[skin.regions["mouth_cavity"] > 0] = 0
-    to_head = from_template(skin)[:3] / 1000
+    to_head = skin.from_template[:3] / 1000
     lower = smoothstep(on_jaw, 0.15, 0.75)
     lips = {"upper": 1 - lower, "lower": lower, None: 1.0}
     soft = 1 - CARTILAGE * skin.regions["nose"] * smoothstep(template[:, 1], 15, 0)

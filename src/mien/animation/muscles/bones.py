@@ -5,7 +5,7 @@ A scan shows no bone, so it is put under the head's own skin, at the usual depth
 
 import numpy as np
 
-from mien.animation.anatomy import Anatomy, from_template
+from mien.animation.anatomy import Anatomy
 from mien.geometry.arrays import Bools, Floats
 from mien.geometry.domes import dome_over, dome_through, heights_over
 from mien.geometry.easing import smoothstep
@@ -58,7 +58,7 @@ class Bones:
             height = np.linalg.norm(head.skin.vertices - centre, axis=1) - head.eye_radius
             self.owners[height < LID_HEIGHT * face.millimetre] = eye
         self.owners[~moving] = -1
-        middle = np.append(np.divide(CENTRE, 1000), 1) @ from_template(head.skin)
+        middle = np.append(np.divide(CENTRE, 1000), 1) @ head.skin.from_template
         bone = _bone(face, middle)
         self._domes = np.stack([bone, bone, *np.full((2, *bone.shape), head.eye_radius)])
         self._placements = np.tile(np.eye(4), (4, 1, 1))

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from mien.animation.anatomy import KEPT_HEADS, Anatomy, has_anatomy
-from mien.animation.neck import joint_rotations, neck_rig
+from mien.animation.neck import joint_rotations
 from mien.animation.tears.beds import grid_triangles
 from mien.animation.tears.courses import Cheeks, course
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
@@ -15,11 +15,13 @@ from mien.animation.tears.weeping import Tears
 from mien.animation.tears.welling import Well
 from mien.geometry.arrays import Floats
 from mien.geometry.hierarchy import surface_normals
-from mien.head import Frame, Head, Material, Mesh
+from mien.head import FINISHES, Frame, Head, Material, Mesh, skeleton_of
 from mien.performance.patterns import SIDES
 
 # Where nothing better than opacity is known, water is a faint darkening.
-WATER = Material(color=(0.05, 0.02, 0.015, 0.18), roughness=0.06)
+WATER = Material(
+    color=(0.05, 0.02, 0.015, 0.18), roughness=0.06, finish=FINISHES["tears"], draw_order=-1
+)
 WET_TINT = (0.84, 0.77, 0.74)  # Of skin under water.
 TRACED_LEVEL = 1  # Courses are found here, so that they are the same at every level.
 
@@ -48,7 +50,7 @@ class Waterways:
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._face, self._seed = Anatomy(head), seed
-        self._cheeks, self._neck = Cheeks.of(head, level), neck_rig(head)
+        self._cheeks, self._skeleton = Cheeks.of(head, level), skeleton_of(head)
         self.wells = {side: Well.of(self._face, self._cheeks, side) for side in SIDES}
         self._tracks: dict[tuple[str, int], Track] = {}
 
@@ -63,7 +65,7 @@ class Waterways:
         self, skin: Mesh, channels: Mapping[str, float], tears: Tears
     ) -> Iterator[tuple[Floats, Floats]]:
         """For each body of water, its (A, B, 3) top and (A,) wetness."""
-        motion = self._neck.motions(joint_rotations(channels))[2]
+        motion = self._skeleton.motions(joint_rotations(channels))[self._skeleton.skull]
         for side, fill in tears.wells.items():
             yield self.wells[side].shell(skin, motion, fill)
         for place, age in tears.ages.items():
