@@ -1,9 +1,11 @@
 """A small Head with one of everything: an egg with a neck hole, two eyes and a row of teeth."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mien.geometry.hierarchy import build_levels
-from mien.head import Head, Material, Part, Skin
+from mien.head import FINISHES, Head, JointWeights, Material, Part, Skin, default_skin_weights
 
 RADII = np.array([0.075, 0.11, 0.09])
 EYE_CENTRES = np.array([[0.03, 0.025, 0.074], [-0.03, 0.025, 0.074]])
@@ -83,3 +85,62 @@ def toy_head(rings: int = 8, columns: int = 12) -> Head:
         eye_centres=EYE_CENTRES,
         eye_radius=EYE_RADIUS,
     )
+
+
+def on_joints(skull):
+    """Weights that go from the root, through the neck, to the head as `skull` goes from 0 to 1."""
+    up = skull.clip(0, 1)
+    return JointWeights.from_dense(np.c_[(1 - up) ** 2, 2 * up * (1 - up), up**2])
+
+
+def toy_hair(skin: Skin, rings: int) -> Part:
+    """A bob with a seam at the back, whose ends stay with the chest, and a beard on the jaw."""
+    low, high = skin.vertices.min(axis=0), skin.vertices.max(axis=0)
+    ball, triangles, uv = globe(rings, 2 * rings, last_latitude=0.8 * np.pi)
+    _, up, ahead = ball[triangles].mean(axis=1).T
+    used, triangles = np.unique(triangles[(up > 0.55) | (ahead < 0.1)], return_inverse=True)
+    waves = 1 + 0.02 * np.sin(16 * np.pi * uv[used, :1]) * (1 - ball[used, 1:2] ** 2)
+    bob = (
+        (low + high) / 2 + (0, 0.01, -0.005) + ball[used] * waves * (high - low) * (0.66, 0.58, 0.6)
+    )
+    outside = skin.triangles[~skin.in_mouth]
+    drops = -skin.shapes["jawOpen"][outside, 1].max(axis=1)
+    on_chin, beard = np.unique(outside[drops > 0.8 * drops.max()], return_inverse=True)
+    vertices = np.vstack([bob, skin.vertices[on_chin] + (0, -0.003, 0.003)])
+    return Part(
+        vertices,
+        np.vstack([triangles.reshape(-1, 3), beard.reshape(-1, 3) + len(bob)]),
+        np.vstack([uv[used], 0.5 + skin.vertices[on_chin, :2]]),
+        {"jawOpen": np.vstack([0 * bob, skin.shapes["jawOpen"][on_chin]])},
+        on_joints(np.r_[(ball[used, 1] + 0.7) / 0.6, np.ones(len(on_chin))]),
+    )
+
+
+def toy_body(skin: Skin, rings: int) -> Part:
+    """Shoulders with a seam at the back, that hang from the neck's rim and share its weights."""
+    loop = skin.loops["neck"]
+    centre = skin.vertices[loop].mean(axis=0)
+    x, _, z = (skin.vertices[loop] - centre).T
+    _, triangles, uv = globe(rings, 2 * rings, last_latitude=0.5 * np.pi)
+    used, triangles = np.unique(triangles[(uv[triangles, 1] > 0).all(axis=1)], return_inverse=True)
+    angle, down = 2 * np.pi * (uv[used, 0] - 0.5), (rings * uv[used, 1:] - 1) / (rings - 1)
+    at_rim = np.c_[skin.vertices[loop], default_skin_weights(skin)[loop]]
+    at_rim = np.array([np.interp(angle, np.arctan2(x, z), c, period=2 * np.pi) for c in at_rim.T]).T
+    outline = centre + np.c_[0.2 * np.sin(angle), np.full_like(angle, -0.04), 0.11 * np.cos(angle)]
+    spread = np.sin(np.pi / 2 * down)
+    vertices = at_rim[:, :3] * (1 - spread) + spread * outline - (0, 0.1, 0) * down**4
+    weights = JointWeights.from_dense(at_rim[:, 3:])
+    return Part(vertices, triangles.reshape(-1, 3), uv[used], {}, weights)
+
+
+def dressed(head: Head, rings: int = 12) -> Head:
+    """The head with hair and a body."""
+    rows, columns = np.mgrid[:64, :64]
+    brown = np.dstack([110 + columns % 8 * 4, 70 + rows // 4, 40 + 0 * rows]).astype(np.uint8)
+    blue = np.dstack([60 + rows, 90 + columns // 2, 170 + 0 * rows]).astype(np.uint8)
+    parts = {"hair": toy_hair(head.skin, rings), "body": toy_body(head.skin, rings)}
+    materials = {
+        "hair": Material(roughness=0.8, texture=brown, double_sided=True, finish=FINISHES["hair"]),
+        "body": Material(roughness=0.9, texture=blue, double_sided=True, finish=FINISHES["cloth"]),
+    }
+    return replace(head, parts=head.parts | parts, materials=head.materials | materials)

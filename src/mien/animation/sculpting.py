@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.animation.anatomy import LIDS, Anatomy, distances
+from mien.animation.attachment import attached_shapes
 from mien.animation.recipes import SIDES
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
@@ -54,7 +55,7 @@ def part_shapes(face: Anatomy, name: str, skin: Mapping[str, Floats]) -> dict[st
         behind_tip = (vertices[:, 2].max() - vertices[:, 2]) / face.millimetre
         return {"tongueUp": np.outer(smoothstep(behind_tip, 28, 0), (0, 8, 5)) * face.millimetre}
     if name not in ON_LIDS:
-        return {}
+        return attached_shapes(face.head, name, skin)
     margins = np.concatenate([face.head.skin.loops[loop] for loop in LIDS])
     nearest = margins[distances(vertices, face.head.skin.vertices[margins]).argmin(axis=1)]
     return {shape: offsets[nearest] for shape, offsets in skin.items() if offsets[nearest].any()}

@@ -11,6 +11,7 @@ import typer
 from mien.cli.arguments import (
     AsJson,
     Dense,
+    Extent,
     Force,
     HeadPath,
     Light,
@@ -85,6 +86,7 @@ def animate(
     ] = 1,
     dense: Dense = False,
     light: Light = False,
+    extent: Extent = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -102,7 +104,9 @@ def animate(
 
         direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles)
         packing = Packing(dense, light)
-        shot = Shot(start, end, fps, sides, view, shading, level, physics, seed, packing=packing)
+        shot = Shot(
+            start, end, fps, sides, view, shading, level, physics, seed, {}, packing, extent
+        )
         if Path("-") in performances:
             from mien.jobs.stream import run_stream
 

@@ -51,6 +51,13 @@ Dense = Annotated[
     bool, typer.Option("--dense", help="A .glb for importers that fail on sparse accessors.")
 ]
 Light = Annotated[bool, typer.Option("--light", help="A small .glb for the web.")]
+Extent = Annotated[
+    Literal["head", "bust"] | None,
+    typer.Option(
+        help="The head alone, or with its shoulders.",
+        show_default="bust in pictures, head in meshes",
+    ),
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

@@ -11,6 +11,7 @@ from mien.cli.animate import animate
 from mien.cli.arguments import (
     AsJson,
     Dense,
+    Extent,
     Force,
     Hair,
     HeadPath,
@@ -142,6 +143,7 @@ def pose(
         typer.Option(metavar="N", help="Subdivisions, 0 to 4.", show_default="all the detail"),
     ] = None,
     wrinkles: Wrinkles = 0.0,
+    extent: Extent = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -160,6 +162,7 @@ def pose(
             size=sides,
             view=view,
             shading=shading,
+            extent=extent,
             force=force,
             progress=messages.progress,
         )
@@ -188,6 +191,7 @@ def export(
     ] = None,
     dense: Dense = False,
     light: Light = False,
+    extent: Extent = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -201,6 +205,7 @@ def export(
             level=level,
             dense=dense,
             light=light,
+            extent=extent or "head",
             force=force,
             progress=messages.progress,
         )

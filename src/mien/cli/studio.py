@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from mien.cli.arguments import Extent
 from mien.cli.messages import reporting
 from mien.errors import InputError, missing_extra
 
@@ -30,6 +31,7 @@ def studio(
     stream: Annotated[
         bool, typer.Option("--stream", help="Follow JSON lines on standard input.")
     ] = False,
+    extent: Extent = None,
 ) -> None:
     """Fit, pose, animate and download a head in the browser.
 
@@ -49,7 +51,7 @@ def studio(
         try:
             from mien.studio.server import serve
 
-            serve(head, port, _own_stdin() if stream else None, ready, messages.warn)
+            serve(head, port, _own_stdin() if stream else None, ready, messages.warn, extent)
         except ModuleNotFoundError as error:
             if error.name not in EXTRA:
                 raise

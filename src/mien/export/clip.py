@@ -1,4 +1,4 @@
-"""The rigged head on a neck and a head joint, with one clip."""
+"""The rigged head on its skeleton, with one clip."""
 
 from array import array
 from collections.abc import Iterable, Mapping
@@ -44,18 +44,21 @@ def clip_model(
     model = jointed_model(head, level)
     tears, wrinkles = TearClip(head, level, seed), WrinkleClip(head, level, patterns)
     shapes, numbers = list(rigged(head).skin.shapes), array("f")
+    turned = list(joint_rotations({}))
     for time, channels in chain([first], poses):
         tears.follow(time, channels)
         wrinkles.follow(time, channels)
         weights, turns = morph_weights(head, channels), joint_rotations(channels)
-        numbers.extend([time, *turns["neck"], *turns["head"]])
+        numbers.extend([time, *np.ravel([turns[joint] for joint in turned])])
         numbers.extend(weights.get(shape, 0.0) for shape in shapes)
-    keys = np.frombuffer(numbers, np.float32).reshape(-1, 9 + len(shapes))
-    curves = dict(zip(shapes, keys[:, 9:].T, strict=True))
+    first_shape = 1 + 4 * len(turned)
+    keys = np.frombuffer(numbers, np.float32).reshape(-1, first_shape + len(shapes))
+    rotations = np.split(keys[:, 1:first_shape], len(turned), axis=1)
+    curves = dict(zip(shapes, keys[:, first_shape:].T, strict=True))
     return Model(
         wrinkles.added_to(replace(model.face, curves=curves)),
-        model.neck,
-        Clip(name, keys[:, 0], keys[:, 1:9].reshape(-1, 2, 4)),
+        model.skeleton,
+        Clip(name, keys[:, 0], dict(zip(turned, rotations, strict=True))),
         tears.water(curves),
         tears.drops(),
     )

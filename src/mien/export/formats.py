@@ -12,7 +12,7 @@ from mien.export.ply import ply_bytes
 from mien.export.stl import stl_bytes
 from mien.export.usd import USD_SUFFIXES, usd_files, usd_outputs
 from mien.files import PathLike, check_outputs, write_files
-from mien.head import Frame, Head
+from mien.head import Extent, Frame, Head, with_extent
 
 MESH_SUFFIXES = (".glb", *USD_SUFFIXES, ".obj", ".ply", ".stl")
 
@@ -24,6 +24,7 @@ def export_head(
     level: int | None = None,
     dense: bool = False,
     light: bool = False,
+    extent: Extent = "head",
     force: bool = False,
 ) -> list[Path]:
     """Write the neutral head, and return the paths of the files written.
@@ -36,6 +37,7 @@ def export_head(
             in a normal map; the others default to the finest level that has detail.
         dense: Whether a .glb does without sparse accessors, on which some importers fail.
         light: Whether a .glb is made small for the web: level 0, with smaller images.
+        extent: `head`, or `bust` to have the body too, if there is one.
         force: Whether to replace existing files.
 
     Raises:
@@ -45,6 +47,7 @@ def export_head(
     path, packing = Path(path), Packing(dense, light)
     suffix = checked_suffix(path, MESH_SUFFIXES)
     check_export(path, level, packing, force=force)
+    head = with_extent(head, extent)
     if suffix == ".glb":
         contents = {path: head_glb(head, level, packing)}
     elif suffix in USD_SUFFIXES:

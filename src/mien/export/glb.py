@@ -5,33 +5,32 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mien.animation import NeckRig
-from mien.animation.tears.meshes import WATER, WET_TINT
+from mien.animation.tears.meshes import WET_TINT
 from mien.errors import InputError
 from mien.export.gltf import Document, Json
-from mien.export.images import color_image, normal_image
+from mien.export.images import color_image, normal_image, roughness_image
 from mien.export.model import (
     LEAST_TRAVEL,
     LEAST_TURN,
+    WET_EYE_ROUGHNESS,
     Body,
     Clip,
     Model,
     Morph,
     frame_model,
     head_model,
+    local_rotations,
     longer,
 )
 from mien.export.normal_map import vertex_tangents
 from mien.export.seams import CutMesh, cut_at_seams
-from mien.geometry.arrays import Floats, Pixels
-from mien.head import Frame, Head, Material
+from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.head import Frame, Head, JointWeights, Material, Skeleton
 
 Tracks: TypeAlias = dict[tuple[int, str], Floats]
 
 # A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
 LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
-# Its other meshes are dark or matt, or lie in the mouth, so their normals may stay as at rest.
-LIGHT_TURNING = ("skin", "eyes", "cornea", "tears")
 
 
 @dataclass(frozen=True)
@@ -64,12 +63,14 @@ def frame_glb(frame: Frame) -> bytes:
 def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:
     document = Document()
     meshes = _Meshes(document, packing)
-    joints = _joints(document, model.neck) if model.neck else []
-    skin = {"skin": _skin(document, joints, model.neck)} if model.neck else {}
-    roots, tracks = joints[:1], Tracks()
-    if model.clip:
-        for joint, rotations in zip(joints[1:], model.clip.rotations.swapaxes(0, 1), strict=True):
-            tracks[joint, "rotation"] = rotations
+    skeleton, tracks = model.skeleton, Tracks()
+    joints = _joints(document, skeleton) if skeleton else []
+    skin = {"skin": _skin(document, joints, skeleton)} if skeleton else {}
+    roots = joints[:1]
+    if skeleton and model.clip:
+        rotations = local_rotations(skeleton, model.clip.rotations, len(model.clip.times))
+        for joint in map(skeleton.names.index, model.clip.rotations):
+            tracks[joints[joint], "rotation"] = rotations[:, joint]
     for body in (model.face, *model.water):
         mesh = meshes.add("head" if skin and body is model.face else body.name, body)
         roots.append(document.add("nodes", {"name": body.name, "mesh": mesh} | skin))
@@ -107,7 +108,7 @@ class _Meshes:
             values["TANGENT"] = vertex_tangents(cut)
         attributes = {key: document.attribute(rows) for key, rows in values.items()}
         if body.joints:
-            attributes |= _binding(document, body.joints[name][cut.source])
+            attributes |= _binding(document, body.joints[name], cut.source)
         if name not in self._materials:
             material = self._material(name, mesh.material, normal_map)
             self._materials[name] = document.add("materials", material)
@@ -116,10 +117,12 @@ class _Meshes:
             "indices": document.triangles(cut.triangles),
             "material": self._materials[name],
         }
-        targets = [self._target(name, cut, morphs[name]) for morphs in body.morphs.values()]
+        targets = [
+            self._target(mesh.material, cut, morphs[name]) for morphs in body.morphs.values()
+        ]
         return primitive | ({"targets": targets, "extras": _names(body)} if targets else {})
 
-    def _target(self, name: str, cut: CutMesh, morph: Morph) -> Json:
+    def _target(self, material: Material, cut: CutMesh, morph: Morph) -> Json:
         zeros = self._document.zeros(len(cut.source))
         if not len(morph.rows):
             return {"POSITION": zeros, "NORMAL": zeros}
@@ -134,13 +137,13 @@ class _Meshes:
 
         travel, turn = LEAST_TRAVEL, LEAST_TURN
         if self._packing.light:
-            travel, turn = LIGHT_TRAVEL, LIGHT_TURN if name in LIGHT_TURNING else np.inf
+            travel, turn = LIGHT_TRAVEL, LIGHT_TURN if _shows_turns(material) else np.inf
         return {"POSITION": changes(morph.travel, travel), "NORMAL": changes(morph.turn, turn)}
 
     def _material(self, name: str, material: Material, normal_map: Pixels | None) -> Json:
         document, light = self._document, self._packing.light
-        if material is WATER:
-            return _water_material(document)
+        if material.shown_finish.water:
+            return _water_material(document, name, material)
         surface = _surface(material.color, material.roughness)
         entry = {
             "name": name,
@@ -148,6 +151,12 @@ class _Meshes:
             "alphaMode": "BLEND" if material.translucent else "OPAQUE",
             "doubleSided": material.double_sided,
         }
+        if material.alpha_cutoff is not None:
+            entry |= {"alphaMode": "MASK", "alphaCutoff": float(material.alpha_cutoff)}
+        if material.roughness_map is not None:
+            image = roughness_image(material.roughness_map, light=light)
+            index = document.texture(f"{name}_roughness", image)
+            surface["metallicRoughnessTexture"] = {"index": index}
         if material.texture is not None:
             image = color_image(material.texture, lossless=material.translucent, light=light)
             surface["baseColorTexture"] = {"index": document.texture(name, image)}
@@ -155,6 +164,12 @@ class _Meshes:
             image = normal_image(normal_map, light=light)
             entry["normalTexture"] = {"index": document.texture(f"{name}_normal", image)}
         return entry
+
+
+def _shows_turns(material: Material) -> bool:
+    """Whether it is wet or is open skin. What is matt or in the mouth hides its normals."""
+    finish = material.shown_finish
+    return material.roughness <= WET_EYE_ROUGHNESS or (finish.scatter > 0 and not finish.enclosure)
 
 
 def _names(body: Body) -> Json:
@@ -169,32 +184,37 @@ def _surface(color: tuple[float, ...], roughness: float) -> Json:
     }
 
 
-def _water_material(document: Document) -> Json:
+def _water_material(document: Document, name: str, material: Material) -> Json:
     """Clear, with the tint that skin takes when it is wet."""
-    surface = _surface((*WET_TINT, 1.0), WATER.roughness)
+    surface = _surface((*WET_TINT, 1.0), material.roughness)
     clear = document.use("KHR_materials_transmission", {"transmissionFactor": 1.0})
     bending = document.use("KHR_materials_ior", {"ior": 1.33})
-    return {"name": "tears", "pbrMetallicRoughness": surface, "extensions": clear | bending}
+    return {"name": name, "pbrMetallicRoughness": surface, "extensions": clear | bending}
 
 
-def _binding(document: Document, weights: Floats) -> Json:
-    """The attributes for (N, 3) weights of the root, neck and head."""
-    stored = np.column_stack([weights, np.zeros(len(weights))]).astype(np.float32)
-    joints = np.where(stored > 0, np.arange(4), 0)  # The format wants 0 where the weight is.
-    return {"JOINTS_0": document.joints(joints), "WEIGHTS_0": document.attribute(stored)}
+def _binding(document: Document, weights: JointWeights, rows: Ints) -> Json:
+    own = weights.padded(rows)
+    return {"JOINTS_0": document.joints(own.joints), "WEIGHTS_0": document.attribute(own.weights)}
 
 
-def _joints(document: Document, rig: NeckRig) -> list[int]:
-    """The nodes of the root, the neck and the head."""
-    skull = document.add("nodes", {"name": "head", "translation": (rig.head - rig.neck).tolist()})
-    node = {"name": "neck", "translation": rig.neck.tolist(), "children": [skull]}
-    neck = document.add("nodes", node)
-    return [document.add("nodes", {"name": "root", "children": [neck]}), neck, skull]
+def _joints(document: Document, skeleton: Skeleton) -> list[int]:
+    """The node of each joint. Children are added before their parents, which name them."""
+    places, rotations = skeleton.local_rest[:, :3, 3], local_rotations(skeleton, {})[0]
+    nodes = [0] * len(skeleton.names)
+    for joint in reversed(range(len(nodes))):
+        node: Json = {"name": skeleton.names[joint]}
+        if places[joint].any():
+            node["translation"] = places[joint].tolist()
+        if rotations[joint, :3].any():
+            node["rotation"] = rotations[joint].tolist()
+        if children := [nodes[k] for k, parent in enumerate(skeleton.parents) if parent == joint]:
+            node["children"] = children
+        nodes[joint] = document.add("nodes", node)
+    return nodes
 
 
-def _skin(document: Document, joints: list[int], rig: NeckRig) -> int:
-    unbinding = np.tile(np.eye(4), (3, 1, 1))  # Each matrix is stored column by column.
-    unbinding[1:, 3, :3] = -rig.neck, -rig.head
+def _skin(document: Document, joints: list[int], skeleton: Skeleton) -> int:
+    unbinding = np.linalg.inv(skeleton.rest).swapaxes(1, 2)  # They are stored column by column.
     skin = {"joints": joints, "skeleton": joints[0]}
     return document.add("skins", skin | {"inverseBindMatrices": document.numbers(unbinding)})
 

@@ -38,6 +38,11 @@ def normal_image(pixels: Pixels, *, light: bool = False) -> ImageFile:
     return _light_jpeg(pixels, "4:4:4") if light else ImageFile(png_bytes(pixels), "png")
 
 
+def roughness_image(levels: Pixels, *, light: bool = False) -> ImageFile:
+    """An (H, W) map in grey, as glTF reads roughness from green and USD from any channel."""
+    return color_image(np.dstack([levels] * 3), lossless=not light, light=light)
+
+
 def _light_jpeg(pixels: Pixels, subsampling: str) -> ImageFile:
     image = Image.fromarray(pixels)
     image.thumbnail((LIGHT_SIDE, LIGHT_SIDE), Image.Resampling.LANCZOS)

@@ -6,20 +6,28 @@ from typing import Self
 
 import numpy as np
 
-from mien.animation import NeckRig, neck_rig, rigged
+from mien.animation import rigged
 from mien.animation.posing import Poser
 from mien.export.normal_map import bake_normal_map, vertex_tangents
 from mien.export.seams import cut_at_seams
 from mien.geometry.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.threads import ahead
-from mien.head import Frame, Head, Mesh
+from mien.head import (
+    Frame,
+    Head,
+    JointWeights,
+    Mesh,
+    Skeleton,
+    part_weights,
+    skeleton_of,
+    skin_weights,
+)
 
 DEFAULT_LEVEL = 1  # Smooth in outline, yet light enough for engines that keep morphs dense.
 # A morph leaves out what no eye could see: metres of travel, and radians of turn.
 LEAST_TRAVEL = 1e-5
 LEAST_TURN = 1e-2
 WET_EYE_ROUGHNESS = 0.12  # Any smoother, and the glint of a point light falls between pixels.
-ON_THE_SKULL = (0.0, 0.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +56,7 @@ class Body:
         meshes: At rest, by the name of their material.
         morphs: By shape, and then by mesh. Every shape has every mesh.
         normal_maps: Of the meshes that have finer detail.
-        joints: By mesh, the (N, 3) weights of the root, neck and head.
+        joints: By mesh, the weights on the Model's skeleton.
         curves: In a clip, the (K,) weights of each of the `morphs`, in their order.
     """
 
@@ -56,7 +64,7 @@ class Body:
     meshes: Mapping[str, Mesh]
     morphs: Mapping[str, Mapping[str, Morph]] = field(default_factory=dict)
     normal_maps: Mapping[str, Pixels] = field(default_factory=dict)
-    joints: Mapping[str, Floats] = field(default_factory=dict)
+    joints: Mapping[str, JointWeights] = field(default_factory=dict)
     curves: Mapping[str, Floats] = field(default_factory=dict)
 
 
@@ -71,11 +79,11 @@ class Prop:
 
 @dataclass(frozen=True, eq=False)
 class Clip:
-    """(K,) times in seconds, and (K, 2, 4) quaternions x, y, z, w of the neck and the head."""
+    """(K,) times in seconds, and by joint the (K, 4) quaternions of `joint_rotations`."""
 
     name: str
     times: Floats
-    rotations: Floats
+    rotations: Mapping[str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +91,7 @@ class Model:
     """The face, and in a clip the water that lies on it and its drops, all of one shape."""
 
     face: Body
-    neck: NeckRig | None = None
+    skeleton: Skeleton | None = None
     clip: Clip | None = None
     water: Sequence[Body] = ()
     drops: Sequence[Prop] = ()
@@ -105,24 +113,28 @@ def head_model(head: Head, level: int | None = None) -> Model:
 
 
 def jointed_model(head: Head, level: int | None = None) -> Model:
-    """That head on the joints of its neck."""
+    """That head on its skeleton."""
     level = DEFAULT_LEVEL if level is None else level
-    face, neck = head_model(head, level).face, neck_rig(head, level)
-    joints = {
-        name: on_the_skull(mesh) if name in head.parts else neck.weights
-        for name, mesh in face.meshes.items()
-    }
+    face, skin, parts = head_model(head, level).face, skin_weights(head, level), part_weights(head)
+    joints = {name: parts.get(name, skin) for name in face.meshes}
     # Not named `head` like the joint, as engines find what a clip moves by its name.
-    return Model(replace(face, name="face", joints=joints), neck)
+    return Model(replace(face, name="face", joints=joints), skeleton_of(head))
 
 
 def morphs_to(meshes: Mapping[str, Mesh], frame: Frame) -> dict[str, Morph]:
     return {name: Morph.between(mesh, frame.meshes[name]) for name, mesh in meshes.items()}
 
 
-def on_the_skull(mesh: Mesh) -> Floats:
-    """(N, 3) weights with which the mesh follows the head joint alone."""
-    return np.tile(ON_THE_SKULL, (len(mesh.vertices), 1))
+def local_rotations(skeleton: Skeleton, turns: Mapping[str, Floats], count: int = 1) -> Floats:
+    """(K, J, 4) quaternions of the joints in their parents' spaces, under a Clip's rotations."""
+    from scipy.spatial.transform import Rotation  # It takes a tenth of a second to import.
+
+    rest = Rotation.from_matrix(skeleton.rest[:, :3, :3])
+    still, local = np.tile([0.0, 0.0, 0.0, 1.0], (count, 1)), []
+    for joint, (name, parent) in enumerate(zip(skeleton.names, skeleton.parents, strict=True)):
+        turned = Rotation.from_quat(turns.get(name, still)) * rest[joint]
+        local.append((turned if parent < 0 else rest[parent].inv() * turned).as_quat())
+    return np.stack(local, axis=1)
 
 
 def longer(vectors: Floats, length: float) -> Bools:
@@ -139,13 +151,13 @@ def _normal_maps(head: Head, level: int, skin: Mesh) -> dict[str, Pixels]:
 
 
 def _drawn(frame: Frame) -> dict[str, Mesh]:
-    """The meshes with triangles, and with the cornea's gloss given to the eyes beneath it.
+    """The meshes with triangles, and with a clear coat's gloss given to the mesh beneath it.
 
     Other renderers fade a clear surface's reflections with its opacity, so a cornea has no glint.
     """
     meshes = {name: mesh for name, mesh in frame.meshes.items() if len(mesh.triangles)}
-    if {"eyes", "cornea"} <= meshes.keys():
-        eyes = meshes["eyes"]
-        wet = replace(eyes.material, roughness=min(eyes.material.roughness, WET_EYE_ROUGHNESS))
-        meshes["eyes"] = replace(eyes, material=wet)
+    for name, mesh in meshes.items():
+        if mesh.material.shown_finish.coated:
+            wet = replace(mesh.material, roughness=min(mesh.material.roughness, WET_EYE_ROUGHNESS))
+            meshes[name] = replace(mesh, material=wet)
     return meshes

@@ -21,9 +21,9 @@ from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.meshes import Waterways, water_mesh, waterways
 from mien.animation.tears.running import SPACING
 from mien.animation.tears.weeping import ARRIVAL, LIFE, RELEASE
-from mien.export.model import LEAST_TRAVEL, Body, Morph, Prop, on_the_skull
+from mien.export.model import LEAST_TRAVEL, Body, Morph, Prop
 from mien.geometry.arrays import Floats
-from mien.head import Head, Mesh
+from mien.head import Head, JointWeights, Mesh, skeleton_of
 
 ROW, STAGE = 0.75, 2.5  # Millimetres between a track's rows, and between its bead's stages.
 DRYING_STAGES = 7
@@ -39,13 +39,13 @@ class _Water:
         shape: Its mesh on a skin at a stage.
         stages: (S,) rising. At the first it is dry.
         fullest: The stage at which it covers most skin.
-        joints: (N, 3) the weights of the root, neck and head.
+        joints: Its weights on the head's skeleton.
     """
 
     shape: Callable[[Mesh, float], Mesh]
     stages: Floats
     fullest: float
-    joints: Floats
+    joints: JointWeights
 
 
 class TearClip:
@@ -108,7 +108,8 @@ class TearClip:
             return water_mesh([(top + inward, wetness)])
 
         full = shape(self._poser.frame({}).meshes["skin"], 1)
-        return _Water(shape, np.array([0, 0.1, 1]), 1, on_the_skull(full))
+        joints = JointWeights.rigid(skeleton_of(self._head).skull, len(full.vertices))
+        return _Water(shape, np.array([0, 0.1, 1]), 1, joints)
 
     def _tear(self, side: str, index: int) -> _Water:
         track = self._ways.track(side, index)
@@ -128,7 +129,9 @@ class TearClip:
         stages = np.r_[running, ARRIVAL, np.linspace(RELEASE, LIFE, DRYING_STAGES)]
         joints = beneath(neck_rig(self._head, self._level).weights)[:, 0].clip(0)
         columns = len(shape(self._poser.frame({}).meshes["skin"], 0).vertices) // len(rows)
-        return _Water(shape, stages, ARRIVAL, joints.repeat(columns, axis=0))
+        return _Water(
+            shape, stages, ARRIVAL, JointWeights.from_dense(joints.repeat(columns, axis=0))
+        )
 
     def _shares(self, stages: Floats, keys: Mapping[int, float]) -> dict[str, Floats]:
         """(K,) weights of each stage after the first."""

@@ -5,8 +5,7 @@ from typing import Any
 
 from pxr import Sdf, UsdGeom, UsdShade
 
-from mien.animation.tears.meshes import WATER
-from mien.export.images import ImageFile, color_image, normal_image
+from mien.export.images import ImageFile, color_image, normal_image, roughness_image
 from mien.export.usd_names import identifiers
 from mien.geometry.arrays import Pixels
 from mien.head import Material
@@ -44,8 +43,16 @@ class Looks:
         surface = self._shader(path, "surface", "UsdPreviewSurface")
         look.CreateSurfaceOutput().ConnectToSource(surface.CreateOutput("surface", Types.Token))
         surface.CreateInput("metallic", Types.Float).Set(0.0)
-        surface.CreateInput("roughness", Types.Float).Set(float(material.roughness))
-        surface.CreateInput("ior", Types.Float).Set(1.33 if material is WATER else 1.5)
+        roughness = surface.CreateInput("roughness", Types.Float)
+        roughness.Set(float(material.roughness))
+        if material.roughness_map is not None:
+            image = roughness_image(material.roughness_map)
+            texture = self._texture(path, "roughness", f"{path.name}.roughness", image, "raw")
+            texture.CreateInput("scale", Types.Float4).Set((float(material.roughness),) * 4)
+            roughness.ConnectToSource(texture.CreateOutput("g", Types.Float))
+        if material.alpha_cutoff is not None:
+            surface.CreateInput("opacityThreshold", Types.Float).Set(float(material.alpha_cutoff))
+        surface.CreateInput("ior", Types.Float).Set(1.33 if material.shown_finish.water else 1.5)
         color = surface.CreateInput("diffuseColor", Types.Color3f)
         opacity = surface.CreateInput("opacity", Types.Float)
         tint = tuple(map(float, material.color))

@@ -10,14 +10,12 @@ from typing import Any
 import numpy as np
 from pxr import Gf, Sdf, Usd, UsdGeom, UsdShade, UsdSkel, Vt
 
-from mien.animation import NeckRig
-from mien.export.model import Body, Clip, Model, Morph, Prop
+from mien.export.model import Body, Clip, Model, Morph, Prop, local_rotations
 from mien.export.seams import distinct_uv, unit_or
 from mien.export.usd_materials import Looks
 from mien.export.usd_names import identifiers
 from mien.geometry.arrays import Floats, Ints
-
-JOINTS = ("root", "root/neck", "root/neck/head")
+from mien.head import Skeleton
 
 
 def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, bytes]]:
@@ -25,7 +23,7 @@ def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, b
     stage = Usd.Stage.CreateInMemory()
     UsdGeom.SetStageUpAxis(stage, UsdGeom.Tokens.y)
     UsdGeom.SetStageMetersPerUnit(stage, UsdGeom.LinearUnits.meters)
-    root = (UsdSkel.Root if model.neck else UsdGeom.Xform).Define(stage, "/Head")
+    root = (UsdSkel.Root if model.skeleton else UsdGeom.Xform).Define(stage, "/Head")
     stage.SetDefaultPrim(root.GetPrim())
     Usd.ModelAPI(root).SetKind("component")
     bodies = [model.face, *model.water, *(drop.body for drop in model.drops)]
@@ -33,10 +31,10 @@ def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, b
     looks = Looks(root.GetPrim(), folder, materials, model.face.normal_maps)
     prims = identifiers(body.name for body in bodies)
     meshes = {body: _mesh(root, prims[body.name], body, looks) for body in bodies}
-    if model.neck:
-        animation = _rig(root, model, model.neck, meshes)
+    if model.skeleton:
+        animation = _rig(root, model, model.skeleton, meshes)
         if model.clip:
-            _play(animation, model, model.clip, fps)
+            _play(animation, model, model.skeleton, model.clip, fps)
         else:  # Else a viewer would frame a loose box about the joints.
             root.CreateExtentAttr(meshes[model.face].GetExtentAttr().Get())
     for drop in model.drops:
@@ -93,15 +91,14 @@ def _bind_materials(mesh: Any, body: Body, looks: Looks) -> None:
     binding.SetMaterialBindSubsetsFamilyType(UsdGeom.Tokens.partition)
 
 
-def _rig(root: Any, model: Model, neck: NeckRig, meshes: Mapping[Body, Any]) -> Any:
+def _rig(root: Any, model: Model, joints: Skeleton, meshes: Mapping[Body, Any]) -> Any:
     """Bind the face and its water to a skeleton, and return its animation, which is at rest."""
     stage = root.GetPrim().GetStage()
-    places = np.array([np.zeros(3), neck.neck, neck.head])
-    steps = np.diff(places, axis=0, prepend=0)
+    paths, local = _joint_paths(joints), joints.local_rest
     skeleton = UsdSkel.Skeleton.Define(stage, root.GetPath().AppendChild("Skeleton"))
-    skeleton.CreateJointsAttr(JOINTS)
-    skeleton.CreateBindTransformsAttr(_translations(places))
-    skeleton.CreateRestTransformsAttr(_translations(steps))
+    skeleton.CreateJointsAttr(paths)
+    skeleton.CreateBindTransformsAttr(_matrices(joints.rest))
+    skeleton.CreateRestTransformsAttr(_matrices(local))
     animation = UsdSkel.Animation.Define(stage, skeleton.GetPath().AppendChild("Animation"))
     UsdSkel.BindingAPI.Apply(skeleton.GetPrim()).CreateAnimationSourceRel().AddTarget(
         animation.GetPath()
@@ -113,10 +110,10 @@ def _rig(root: Any, model: Model, neck: NeckRig, meshes: Mapping[Body, Any]) -> 
         _bind_joints(binding, body)
         _bind_shapes(binding, body, names := _channels(model, body))
         channels |= dict.fromkeys(names.values())
-    animation.CreateJointsAttr(JOINTS)
-    animation.CreateTranslationsAttr(_vectors(steps))
-    animation.CreateRotationsAttr([Gf.Quatf(1)] * len(JOINTS))
-    animation.CreateScalesAttr([Gf.Vec3h(1)] * len(JOINTS))
+    animation.CreateJointsAttr(paths)
+    animation.CreateTranslationsAttr(_vectors(local[:, :3, 3]))
+    animation.CreateRotationsAttr(_quaternions(local_rotations(joints, {})[0]))
+    animation.CreateScalesAttr([Gf.Vec3h(1)] * len(paths))
     animation.CreateBlendShapesAttr(list(channels))
     animation.CreateBlendShapeWeightsAttr([0.0] * len(channels))
     return animation
@@ -127,12 +124,19 @@ def _channels(model: Model, body: Body) -> dict[str, str]:
     return {n: n if n in model.face.morphs else f"{body.name}.{n}" for n in body.morphs}
 
 
+def _joint_paths(skeleton: Skeleton) -> list[str]:
+    paths: list[str] = []
+    for name, parent in zip(identifiers(skeleton.names).values(), skeleton.parents, strict=True):
+        paths.append(name if parent < 0 else f"{paths[parent]}/{name}")
+    return paths
+
+
 def _bind_joints(binding: Any, body: Body) -> None:
-    weights = np.vstack([body.joints[owner] for owner in _first_rows(body)[1]])
-    indices = np.tile(np.arange(len(JOINTS)), len(weights))
+    owned = [body.joints[owner].padded() for owner in _first_rows(body)[1]]
+    joints, weights = np.vstack([o.joints for o in owned]), np.vstack([o.weights for o in owned])
     binding.CreateGeomBindTransformAttr(Gf.Matrix4d(1))
-    binding.CreateJointIndicesPrimvar(False, len(JOINTS)).Set(_integers(indices))
-    binding.CreateJointWeightsPrimvar(False, len(JOINTS)).Set(_numbers(weights))
+    binding.CreateJointIndicesPrimvar(False, joints.shape[1]).Set(_integers(joints))
+    binding.CreateJointWeightsPrimvar(False, joints.shape[1]).Set(_numbers(weights))
 
 
 def _bind_shapes(binding: Any, body: Body, channels: Mapping[str, str]) -> None:
@@ -158,7 +162,7 @@ def _joined(morphs: Mapping[str, Morph], firsts: Mapping[str, int]) -> Morph:
     return Morph(rows, np.vstack([p.travel for p in parts]), np.vstack([p.turn for p in parts]))
 
 
-def _play(animation: Any, model: Model, clip: Clip, fps: float) -> None:
+def _play(animation: Any, model: Model, skeleton: Skeleton, clip: Clip, fps: float) -> None:
     stage = animation.GetPrim().GetStage()
     stage.SetTimeCodesPerSecond(fps)
     stage.SetFramesPerSecond(fps)
@@ -170,9 +174,8 @@ def _play(animation: Any, model: Model, clip: Clip, fps: float) -> None:
         for name, channel in _channels(model, body).items()
     }
     weights = np.reshape(list(curves.values()), (len(curves), len(clip.times))).T
-    for key, rotations in enumerate(clip.rotations.tolist()):
-        turns = [Gf.Quatf(w, x, y, z) for x, y, z, w in rotations]
-        animation.GetRotationsAttr().Set([Gf.Quatf(1), *turns], key)
+    for key, rotations in enumerate(local_rotations(skeleton, clip.rotations, len(clip.times))):
+        animation.GetRotationsAttr().Set(_quaternions(rotations), key)
         animation.GetBlendShapeWeightsAttr().Set(_numbers(weights[key]), key)
 
 
@@ -182,8 +185,13 @@ def _move(mesh: Any, prop: Prop) -> None:
             step.Set(tuple(value), key)
 
 
-def _translations(places: Floats) -> list[Any]:
-    return [Gf.Matrix4d(1).SetTranslate(Gf.Vec3d(*place)) for place in places.tolist()]
+def _matrices(transforms: Floats) -> list[Any]:
+    """USD multiplies row vectors."""
+    return [Gf.Matrix4d(matrix.T.tolist()) for matrix in transforms]
+
+
+def _quaternions(rotations: Floats) -> list[Any]:
+    return [Gf.Quatf(w, x, y, z) for x, y, z, w in rotations.tolist()]
 
 
 def _vectors(values: Floats) -> Any:

@@ -4,7 +4,6 @@ Format 1 files hold none, so the defaults may never change.
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from mien.geometry.arrays import Floats
 from mien.geometry.easing import smoothstep
@@ -55,7 +54,7 @@ def default_skin_weights(skin: Skin) -> Floats:
     """(N, 3) of the root, neck and head at each control vertex. The neck's rim is still."""
     generic = skin.generic
     rim = skin.loops.get("neck", generic[:, 1].argmin(axis=0, keepdims=True))
-    from_rim = cdist(generic, generic[rim]).min(axis=1)
+    from_rim = np.linalg.norm(generic[:, None] - generic[rim], axis=2).min(axis=1)
     from_skull = np.maximum(SKULL_HEIGHT + SKULL_SLOPE * generic[:, 2] - generic[:, 1], 0)
     from_skull[skin.triangles[skin.in_mouth]] = 0
     up = smoothstep(from_rim / np.maximum(from_rim + from_skull, 1e-9), 0, 1)

@@ -78,6 +78,14 @@ class Part:
         _, first, place = np.unique(microns, axis=0, return_index=True, return_inverse=True)
         return first[place.ravel()]
 
+    @cached_property
+    def moving(self) -> Bools:
+        """(N,) the vertices that some shape moves."""
+        moving = np.zeros(len(self.vertices), bool)
+        for offsets in self.shapes.values():
+            moving |= offsets.any(axis=1)
+        return moving
+
 
 @dataclass(frozen=True, eq=False)
 class Head:

@@ -71,11 +71,12 @@ class Skeleton:
                 motions[joint] = motions[parent] @ motions[joint]
         return motions
 
-    def local(self, rotations: Mapping[str, Floats]) -> Floats:
-        """(J, 4, 4) each joint's transform in its parent's space, under those rotations."""
-        posed: Floats = self.motions(rotations) @ self.rest
-        posed[1:] = np.linalg.inv(posed[list(self.parents[1:])]) @ posed[1:]
-        return posed
+    @property
+    def local_rest(self) -> Floats:
+        """(J, 4, 4) each joint at rest in its parent's space."""
+        local = self.rest.astype(float)
+        local[1:] = np.linalg.inv(local[list(self.parents[1:])]) @ local[1:]
+        return local
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from mien.export.soundtrack import Soundtrack
 from mien.export.stills import still_path, stills_in, write_stills
 from mien.export.usd import USD_SUFFIXES, usd_files
 from mien.files import Drafts, PathLike, check_outputs, drafting
-from mien.head import Head
+from mien.head import Extent, Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
@@ -26,7 +26,7 @@ from mien.performance.patterns import FOLLOW, WRINKLES
 from mien.performance.reading import read_take
 from mien.performance.track import Track
 from mien.render import Camera, Shading, View, render_frames
-from mien.render.pictures import checked_shading, checked_sides, default_level
+from mien.render.pictures import checked_shading, checked_sides, default_level, framed_points
 
 Item = TypeVar("Item")
 Poses: TypeAlias = Iterator[tuple[float, Mapping[str, float]]]
@@ -51,6 +51,7 @@ class Shot:
     seed: int = 0
     patterns: Mapping[str, Pattern] = field(default_factory=dict)
     packing: Packing = STANDARD
+    extent: Extent | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def animate(
     seed: int = 0,
     dense: bool = False,
     light: bool = False,
+    extent: Extent | None = None,
     force: bool = False,
     progress: Count | None = None,
 ) -> list[Path]:
@@ -105,6 +107,7 @@ def animate(
         seed: Chooses when tears fall, and the ways that they take.
         dense: For a .glb, as for `export_head`.
         light: Likewise.
+        extent: `head`, or `bust` for the body too. Pictures default to `bust`, and clips to `head`.
         force: Whether to replace existing files.
         progress: Called with the number of frames done and the number in all.
 
@@ -112,7 +115,18 @@ def animate(
         InputError: An argument makes no sense, or a file exists or cannot be written.
     """
     shot = Shot(
-        start, end, fps, size, view, shading, level, physics, seed, {}, Packing(dense, light)
+        start,
+        end,
+        fps,
+        size,
+        view,
+        shading,
+        level,
+        physics,
+        seed,
+        {},
+        Packing(dense, light),
+        extent,
     )
     check_shot(Path(path), shot, force, performance.sounds)
     return _write(head, performance, Path(path), shot, progress).files
@@ -226,6 +240,7 @@ def record(
 ) -> Outcome:
     """Write poses that come at the shot's rate. The output appears only when it is whole."""
     kind = kind_of(path)
+    head = with_extent(head, shot.extent or ("head" if kind in CURVES else "bust"))
     report: dict[str, Any] = {"warnings": []}
     if kind not in CURVES:
         report["size"] = width, height = checked_sides(shot.size)
@@ -276,7 +291,7 @@ def still_camera(head: Head, level: int | None, view: View | Camera) -> Camera:
     """Framed on the neutral head, as `mien pose` frames it."""
     if isinstance(view, Camera):
         return view
-    return Camera.framing(pose(head, level=level).meshes["skin"].vertices, view)
+    return Camera.framing(framed_points(pose(head, level=level)), view)
 
 
 def _counted(items: Iterable[Item], total: int, count: Count | None) -> Iterator[Item]:

@@ -14,6 +14,7 @@ from mien.export.formats import (
 from mien.export.glb import Packing
 from mien.files import write_files
 from mien.geometry.png import png_bytes
+from mien.head import Extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame
@@ -29,6 +30,7 @@ def run_pose(
     size: tuple[int, int],
     view: str,
     shading: Shading = "studio",
+    extent: Extent | None = None,
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
@@ -37,8 +39,9 @@ def run_pose(
     check_export(output, force=force, inputs=[head_file(path)])
     if level is None and suffix == ".png":
         level = default_level(shading)
+    extent = extent or ("bust" if suffix == ".png" else "head")
     with announcing_compilation(progress):
-        frame = pose(load_head(path), weights, level)
+        frame = pose(load_head(path), weights, level, extent=extent)
         if suffix != ".png":
             return export_frame(frame, output, force=force)
         write_files({output: png_bytes(render_frame(frame, size, view, shading))}, force=force)
@@ -52,6 +55,7 @@ def run_export(
     level: int | None,
     dense: bool = False,
     light: bool = False,
+    extent: Extent = "head",
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
@@ -60,4 +64,6 @@ def run_export(
     check_export(output, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
         head = load_head(path)
-        return export_head(head, output, level=level, dense=dense, light=light, force=force)
+        return export_head(
+            head, output, level=level, dense=dense, light=light, extent=extent, force=force
+        )

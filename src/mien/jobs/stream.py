@@ -20,7 +20,7 @@ from mien.export.curves import csv_lines
 from mien.export.stills import still_path, stills_in
 from mien.files import write_files
 from mien.geometry.png import png_bytes
-from mien.head import Head
+from mien.head import Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (
     FOLDER,
@@ -239,6 +239,7 @@ def _print_curves(file: TextIO, poses: Poses) -> None:
 
 def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot) -> list[Path]:
     level = default_level(shot.shading) if shot.level is None else shot.level
+    head = with_extent(head, shot.extent or "bust")
     camera, paths = still_camera(head, level, shot.view), []
     for earlier in stills_in(folder):
         earlier.unlink()

@@ -83,7 +83,7 @@ class _ShadowMap:
 
 
 def exposures(
-    vertices: Floats, normals: Floats, occluders: Ints, shown: Ints, share: Share
+    vertices: Floats, normals: Floats, occluders: Ints, facing: Facing, shown: Ints, share: Share
 ) -> Floats:
     """(N, 3) the share of each light that gets past (T, 3) triangles; 1 but for vertices shown.
 
@@ -94,14 +94,14 @@ def exposures(
 
     def expose(some: slice) -> None:
         for index, light in list(enumerate(LIGHTS))[some]:
-            seen = _shadow_map(light, vertices, occluders)
+            seen = _shadow_map(light, vertices, occluders, facing)
             _expose(seen.placed, seen.heights, seen.taps, light.axes, normals, shown, index, shares)
 
     share(expose, len(LIGHTS))
     return shares
 
 
-def _shadow_map(light: Light, vertices: Floats, occluders: Ints) -> _ShadowMap:
+def _shadow_map(light: Light, vertices: Floats, occluders: Ints, facing: Facing) -> _ShadowMap:
     along = light.axes @ vertices.T
     lowest = along.min(axis=1, keepdims=True)
     extent = float((along.max(axis=1, keepdims=True) - lowest)[:2].max())
@@ -112,7 +112,7 @@ def _shadow_map(light: Light, vertices: Floats, occluders: Ints) -> _ShadowMap:
     along -= np.floor(lowest / texel) - border
     placed = np.stack(list(along), axis=1)
     heights = np.zeros((int(extent / texel) + 2 * border + 2,) * 2, np.float32)
-    rasterize(placed, occluders, heights, Facing.FRONT)
+    rasterize(placed, occluders, heights, facing)
     taps = np.zeros((3, math.ceil(light.taps / lanes.WIDTH) * lanes.WIDTH), np.float32)
     taps[:2, : light.taps] = np.rint(_spiral(light) / texel).T
     taps[2, : light.taps] = SHADOW_GAIN / light.taps

@@ -11,8 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from mien.errors import InputError
 from mien.geometry.arrays import Floats, Pixels
+from mien.geometry.mesh import unit
+from mien.geometry.raster import Facing
 from mien.geometry.threads import Result, in_slices, thread_count
-from mien.head.frame import Frame
+from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
 from mien.render.film import backdrop, developed, lay_over
@@ -20,7 +22,7 @@ from mien.render.lights import Share, exposures
 from mien.render.polygons import draw_polygons
 from mien.render.relief import without_relief
 from mien.render.scene import Scene, gather, neck_cap
-from mien.render.shading import finish_table, shade
+from mien.render.shading import BACK_FACE, finish_table, shade
 from mien.render.surfaces import surface_at
 from mien.render.visibility import SAMPLES, Fragments, layers, mark
 from mien.render.water import is_water, lay_water
@@ -48,8 +50,7 @@ def render_frame(
         view: A name or (yaw, pitch) frames this Frame. Give a film one Camera for all its Frames.
         shading: The `studio`'s lights; Parke's `flat` or `gouraud`; or a `wireframe` over clay.
     """
-    largest = max(frame.meshes.values(), key=lambda mesh: len(mesh.vertices))
-    camera = camera_for(view, frame.meshes.get("skin", largest).vertices)
+    camera = view if isinstance(view, Camera) else Camera.framing(framed_points(frame), view)
     return _portrait(frame, camera, checked_sides(size), checked_shading(shading), in_slices)
 
 
@@ -77,6 +78,13 @@ def render_frames(
 def default_level(shading: Shading) -> int | None:
     """The control mesh where polygons are meant to show, as finer ones are about a pixel wide."""
     return None if shading == "studio" else 0
+
+
+def framed_points(frame: Frame) -> Floats:
+    """(N, 3) the vertices that a portrait must show: those of the opaque meshes, if it has any."""
+    meshes = list(frame.meshes.values())
+    solid = [mesh for mesh in meshes if not mesh.material.translucent] or meshes
+    return np.concatenate(list({id(mesh.vertices): mesh.vertices for mesh in solid}.values()))
 
 
 def camera_for(view: View | Camera, points: Floats) -> Camera:
@@ -114,8 +122,23 @@ def _portrait(
     if shading != "wireframe":
         return draw_polygons(gather(meshes, camera), camera, size, smooth=shading == "gouraud")
     solid = {name: mesh for name, mesh in meshes.items() if not mesh.material.translucent}
-    scene = gather({name: replace(mesh, material=PLASTER) for name, mesh in solid.items()}, camera)
+    scene = gather({name: _plastered(mesh) for name, mesh in solid.items()}, camera)
     return draw_edges(draw_polygons(scene, camera, size, smooth=True), scene, camera)
+
+
+def _plastered(mesh: Mesh) -> Mesh:
+    return replace(mesh, material=replace(PLASTER, double_sided=mesh.material.double_sided))
+
+
+def _seen_normals(scene: Scene) -> Floats:
+    """(N, 3) on the side that the camera sees, or hair's inside would be lit as its outside."""
+    normals = scene.normals.copy()
+    for kind in range(scene.one_sided_count, scene.opaque_count):
+        first = scene.first_vertex(kind)
+        own = slice(first, first + len(scene.meshes[kind].vertices))
+        facing = np.einsum("ij,ij->i", scene.normals[own], unit(-scene.vertices[own]))
+        normals[own] = np.where(facing[:, None] < BACK_FACE, -1, 1) * scene.normals[own]
+    return normals
 
 
 def draw(
@@ -134,10 +157,14 @@ def draw(
     bands = share(look, size[1])
     if shadows:
         chosen = np.flatnonzero(shown)
-        lit = exposures(scene.vertices, scene.normals, scene.occluders, chosen, share)
+        thin = scene.one_sided_count < scene.opaque_count
+        normals, facing = (
+            (_seen_normals(scene), Facing.BOTH) if thin else (scene.normals, Facing.FRONT)
+        )
+        lit = exposures(scene.vertices, normals, scene.occluders, facing, chosen, share)
     else:
         lit = np.tile(UNSHADOWED, (len(projected), 1))
-    finishes = finish_table(scene.names, [mesh.material.roughness for mesh in scene.meshes])
+    finishes = finish_table(mesh.material for mesh in scene.meshes)
     behind, picture = backdrop(size), np.empty((size[1], size[0], 3), np.uint8)
 
     def develop(some: slice) -> None:

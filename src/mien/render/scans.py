@@ -74,7 +74,7 @@ def scan_meshes(scan: Scan, points: Floats, triangles: Ints) -> dict[str, Mesh]:
 def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int, int]) -> Pixels:
     pixels, coverage, surface = splat(points, colors, camera, size)
     surface.exposures[:] = UNSHADOWED
-    light = shade(surface, finish_table(("plain",), [MATTE.roughness]))
+    light = shade(surface, finish_table([MATTE]))
     film = backdrop(size).copy()
     lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
     return developed(film)

@@ -8,6 +8,7 @@ import numpy as np
 from mien.geometry.arrays import Floats, Ints
 from mien.geometry.hierarchy import CHILDREN
 from mien.geometry.mesh import area_vectors, unit
+from mien.head.extent import BODY
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera
@@ -19,14 +20,13 @@ CUT = Material(color=(0.16, 0.15, 0.15, 1.0), roughness=0.8)  # The base of a sc
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """What is drawn. Opaque meshes come first, then translucent ones from far to near.
+    """What is drawn. Opaque meshes come first, then translucent ones in their draw order.
 
     Attributes:
         vertices: (N, 3) float32 in the camera's space.
         normals: (N, 3) likewise.
         triangles: (T, 3) of all meshes.
         starts: (M + 1,) each mesh's first triangle, and T.
-        names: Of each mesh.
         meshes: The M meshes, for their materials and texture coordinates.
         colors: (N, 3) linear colours that multiply the materials'.
     """
@@ -35,7 +35,6 @@ class Scene:
     normals: Floats
     triangles: Ints
     starts: Ints
-    names: tuple[str, ...]
     meshes: tuple[Mesh, ...]
     colors: Floats | None = None
 
@@ -46,6 +45,11 @@ class Scene:
     @property
     def opaque_triangles(self) -> Ints:
         return self.triangles[: self.starts[self.opaque_count]]
+
+    @property
+    def one_sided_count(self) -> int:
+        """How many opaque meshes show only their fronts. They come before the others."""
+        return sum(not mesh.material.double_sided for mesh in self.meshes[: self.opaque_count])
 
     def mesh_of(self, triangles: Ints) -> Ints:
         """(F,) the mesh that each of these triangles belongs to."""
@@ -85,16 +89,12 @@ def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = N
     """The scene of these meshes. Those that share their vertices go on sharing them."""
     back = camera.axes[2]
 
-    def order(name: str) -> tuple[bool, float]:
-        mesh = meshes[name]
-        if name == "tears":  # They lie on the eye, and beneath its lashes.
-            return True, -np.inf
+    def order(mesh: Mesh) -> tuple[bool, int, float]:
         if mesh.material.translucent:
-            return True, float((mesh.vertices @ back).max())
-        return False, -len(mesh.triangles)
+            return True, mesh.material.draw_order, float((mesh.vertices @ back).max())
+        return False, mesh.material.double_sided, -len(mesh.triangles)
 
-    names = sorted((name for name in meshes if len(meshes[name].triangles)), key=order)
-    ordered = tuple(meshes[name] for name in names)
+    ordered = tuple(sorted((mesh for mesh in meshes.values() if len(mesh.triangles)), key=order))
     owners = {id(mesh.vertices): mesh for mesh in reversed(ordered)}
     counts = [len(mesh.vertices) for mesh in owners.values()]
     first = dict(zip(owners, np.cumsum([0, *counts]).tolist(), strict=False))
@@ -107,15 +107,14 @@ def gather(meshes: Mapping[str, Mesh], camera: Camera, colors: Floats | None = N
         np.concatenate([camera.directions_to_view(mesh.normals) for mesh in owners.values()]),
         triangles,
         starts,
-        tuple(names),
         ordered,
         colors,
     )
 
 
 def neck_cap(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
-    """A fan named `cut` that closes the open neck; nothing if there is no skin or it is closed."""
-    if "skin" not in meshes:
+    """A fan named `cut` that closes the open neck; nothing if it is closed or a body hides it."""
+    if "skin" not in meshes or BODY in meshes:
         return {}
     vertices = meshes["skin"].vertices
     shell = [meshes[name].triangles for name in ("skin", "mouth") if name in meshes]

@@ -1,6 +1,7 @@
 """The light that a point of surface sends to the camera. Nothing here knows of triangles."""
 
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -10,38 +11,8 @@ from mien.geometry.arrays import Floats, Ints
 from mien.geometry.jit import inlined, kernel
 from mien.geometry.lanes import Lanes, maximum, minimum, where
 from mien.geometry.mesh import unit
+from mien.head.material import Material
 from mien.render.lights import LIGHTS
-
-
-@dataclass(frozen=True)
-class Finish:
-    """What a glTF material leaves unsaid.
-
-    Attributes:
-        scatter: From 0 to 1, how far light bleeds, reddening, past the edge of shade.
-        gloss: Strength of the highlights; 1 is that of a clean dielectric.
-        enclosure: The ambient exposure below which all light fades. Parts inside the head get
-            none from the sides, so they darken faster than the skin does.
-        contact: Deepens shadows. A lid's shadow on the eye is too thin for the shadow maps.
-    """
-
-    scatter: float = 0.0
-    gloss: float = 0.6
-    enclosure: float = 0.0
-    contact: float = 1.0
-
-
-FINISHES = {
-    "skin": Finish(scatter=1.0, gloss=0.75),
-    "mouth": Finish(scatter=0.6, gloss=0.5, enclosure=0.4),
-    "gums": Finish(scatter=0.8, gloss=0.8, enclosure=0.6),
-    "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=0.8),
-    "teeth": Finish(scatter=1.0, gloss=1.0, enclosure=0.6, contact=0.8),
-    "eyes": Finish(scatter=1.0, gloss=0.1, enclosure=0.9, contact=1.9),
-    "cornea": Finish(gloss=1.8, contact=0.75),
-    "lashes": Finish(gloss=0.0),
-    "tears": Finish(gloss=1.1, contact=0.75),
-}
 
 SKY = (0.205, 0.205, 0.21)  # Ambient light from above.
 GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the sitter's chest.
@@ -72,6 +43,7 @@ class Surface:
         exposures: (S, 3) share of each light that arrives; the first serves for ambient light too.
         colors: (S, 4) linear colour and opacity.
         kinds: (S,) index into the finishes.
+        roughness: (S,) multiplies that of the finishes, if any material has a map of it.
     """
 
     positions: Floats
@@ -79,18 +51,21 @@ class Surface:
     exposures: Floats
     colors: Floats
     kinds: Ints
+    roughness: Floats | None = None
 
 
-def finish_table(names: tuple[str, ...], roughnesses: list[float]) -> Floats:
-    """(M, 5) the finishes of the materials with these names, and then their roughness."""
-    return np.column_stack([[astuple(FINISHES.get(name, Finish())) for name in names], roughnesses])
+def finish_table(materials: Iterable[Material]) -> Floats:
+    """(M, 5) the scatter, gloss, enclosure, contact and roughness of each material."""
+    pairs = [(material.shown_finish, material.roughness) for material in materials]
+    return np.array([(f.scatter, f.gloss, f.enclosure, f.contact, r) for f, r in pairs], float)
 
 
 def shade(surface: Surface, finishes: Floats) -> Floats:
     """(S, 3) linear light, premultiplied by opacity. Clear surfaces keep their highlights."""
     light = np.empty_like(surface.positions)
     arrays = (surface.positions, surface.normals, surface.exposures, surface.colors, light)
-    _shade(surface.kinds, finishes, _LIGHTS, *(array.reshape(-1) for array in arrays))
+    mapped = np.zeros(0, np.float32) if surface.roughness is None else surface.roughness
+    _shade(surface.kinds, finishes, _LIGHTS, mapped, *(array.reshape(-1) for array in arrays))
     return light
 
 
@@ -99,6 +74,7 @@ def _shade(
     kinds: Ints,
     finishes: Floats,
     lights: Floats,
+    mapped: Floats,
     positions: Floats,
     normals: Floats,
     exposures: Floats,
@@ -114,6 +90,9 @@ def _shade(
         scatter, gloss, enclosure = finishes[kind, 0], finishes[kind, 1], finishes[kind, 2]
         contact, rough = finishes[kind, 3], finishes[kind, 4]
         run = minimum(lanes.ramp(), count - 1)
+        alpha = _squared(
+            rough * (lanes.gather(mapped, start, run) if len(mapped) else lanes.same(1))
+        )
         view = _unit(_vectors(positions, 3 * start, 3 * run), lanes.same(-1))
         normal = _unit(_vectors(normals, 3 * start, 3 * run), lanes.same(1))
         normal = _unit(normal, where(_dot(normal, view) < BACK_FACE, -1, 1))
@@ -130,7 +109,7 @@ def _shade(
             red = red + r * _diffuse(to_light, lit, scatter * WRAP[0], scatter * BLEED[0])
             green = green + g * _diffuse(to_light, lit, scatter * WRAP[1], scatter * BLEED[1])
             blue = blue + b * _diffuse(to_light, lit, scatter * WRAP[2], scatter * BLEED[2])
-            glint = _highlight(to_light, to_view, _dot(view, way), rough, lights[k, 6])
+            glint = _highlight(to_light, to_view, _dot(view, way), alpha, rough < WET, lights[k, 6])
             glint = lights[k, 7] * lit * maximum(glint, 0)
             shine = (shine[0] + r * glint, shine[1] + g * glint, shine[2] + b * glint)
         color = _vectors(colors, 4 * start, 4 * run)
@@ -186,17 +165,19 @@ def _diffuse(cosine: Lanes, lit: Lanes, wrap: float, bleed: float) -> Lanes:
 
 
 @inlined
-def _highlight(to_light: Lanes, to_view: Lanes, between: Lanes, rough: float, size: float) -> Lanes:
+def _highlight(
+    to_light: Lanes, to_view: Lanes, between: Lanes, alpha: Lanes, wet: bool, size: float
+) -> Lanes:
     """GGX reflection of a disc light, which on a wet surface becomes the disc's own image.
 
     The first three arguments are cosines: of the normal with the ways to the light and to the
-    camera, and between those two. Masking is Kelemen's.
+    camera, and between those two. `alpha` is the square of the roughness. Masking is Kelemen's.
     """
     squared = maximum((1 + between) / 2, 1e-6)
     aligned = minimum(_squared(to_light + to_view) / (4 * squared), 1)
-    width = rough * rough * rough * rough + size * size / 16
+    width = alpha * alpha + size * size / 16
     lobe = width / _squared(1 - aligned + width * aligned)
-    if rough < WET:
+    if wet:
         disc = minimum(maximum(2.5 - (1 - aligned) / (2 * width), 0), 1)
         lobe = disc / (4 * width) + HALO * lobe
     glancing = 1 - lanes.sqrt(squared)

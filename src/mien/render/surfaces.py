@@ -3,6 +3,7 @@
 import numpy as np
 
 from mien.geometry.arrays import Floats, Ints
+from mien.geometry.images import sample_image
 from mien.geometry.jit import kernel
 from mien.geometry.raster import interpolate
 from mien.render.keeping import kept
@@ -22,7 +23,9 @@ def surface_at(fragments: Fragments, scene: Scene, projected: Floats, exposures:
     blends = np.empty((3, len(kinds), 3), np.float32)
     at_vertices = (scene.vertices, scene.normals, exposures)
     _blend_vectors(at_vertices, fragments.corners, fragments.weights, blends)
-    surface = Surface(blends[0], blends[1], blends[2], colors, kinds)
+    surface = Surface(
+        blends[0], blends[1], blends[2], colors, kinds, _roughness(fragments, kinds, scene)
+    )
     for kind in range(len(scene.meshes)):
         emboss(surface, fragments, scene, kind, projected)
     return surface
@@ -48,7 +51,23 @@ def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: 
             footprints,
         )
         mipmap_of(mesh.material.texture).tint(colors, chosen, uv, footprints)
+    for kind, mesh in enumerate(scene.meshes):
+        if mesh.material.alpha_cutoff is not None:
+            colors[kinds == kind, 3] = colors[kinds == kind, 3] >= mesh.material.alpha_cutoff
     return colors
+
+
+def _roughness(fragments: Fragments, kinds: Ints, scene: Scene) -> Floats | None:
+    """(F,) what the materials' roughness maps hold under the fragments, if there are any."""
+    factors = None
+    for kind, mesh in enumerate(scene.meshes):
+        if (levels := mesh.material.roughness_map) is not None:
+            factors = np.ones(len(kinds), np.float32) if factors is None else factors
+            own = np.flatnonzero(kinds == kind)
+            corners = mesh.corner_uv[fragments.triangles[own] - scene.starts[kind]]
+            uv = np.einsum("fc,fcd->fd", fragments.weights[own], corners)
+            factors[own] = sample_image(levels[..., None], uv % 1)[:, 0] / 255
+    return factors
 
 
 @kept

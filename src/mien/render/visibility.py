@@ -42,7 +42,7 @@ class Fragments:
 def layers(
     scene: Scene, projected: Floats, size: tuple[int, int], rows: slice, every_sample: bool = False
 ) -> Iterator[Fragments]:
-    """The opaque surface in these rows, then each translucent layer before it from far to near.
+    """The opaque surface in these rows, then each translucent layer before it in its order.
 
     Args:
         scene: What is drawn.
@@ -71,9 +71,11 @@ def layers(
         seen = rasterize(projected, scene.triangles[start:stop], near, facing, (left, top + down))
         return np.where(seen < 0, seen, seen + start)
 
-    two_sided = any(mesh.material.double_sided for mesh in scene.meshes[: scene.opaque_count])
-    facing = Facing.BOTH if two_sided else Facing.FRONT
-    seen = rasterize(projected, scene.opaque_triangles, nearness, facing, (0, top))
+    split = int(scene.starts[scene.one_sided_count])
+    seen = rasterize(projected, scene.triangles[:split], nearness, Facing.FRONT, (0, top))
+    if len(two_sided := scene.opaque_triangles[split:]):
+        over = rasterize(projected, two_sided, nearness, Facing.BOTH, (0, top))
+        np.add(over, split, out=seen, where=over >= 0)
     yield fragments(seen, nearness, 0, 0)
     for mesh in range(scene.opaque_count, len(scene.meshes)):
         used = scene.triangles[scene.starts[mesh] : scene.starts[mesh + 1]]

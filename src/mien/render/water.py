@@ -1,6 +1,6 @@
 """Water on the skin. It has no colour of its own: it bends and dims what lies beneath, and shines.
 
-A `tears` mesh has u across the water and v for how wet it is.
+Its mesh has u across the water and v for how wet it is.
 """
 
 from typing import TypeAlias
@@ -39,9 +39,9 @@ Layer: TypeAlias = tuple[Fragments, Surface]
 
 
 def is_water(surface: Surface, scene: Scene) -> bool:
-    """Whether a layer is a translucent `tears` mesh."""
-    kinds = surface.kinds[:1]
-    return any(kind >= scene.opaque_count and scene.names[kind] == "tears" for kind in kinds)
+    """Whether a layer is a translucent mesh with the finish of water."""
+    materials = (scene.meshes[kind].material for kind in surface.kinds[:1])
+    return any(material.translucent and material.shown_finish.water for material in materials)
 
 
 def lay_water(film: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes: Floats) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import BaseModel, Field, FiniteFloat, TypeAdapter, ValidationError
 
 from mien.errors import InputError
+from mien.head import Extent
 from mien.jobs.fit import Hair, Units
 from mien.jobs.viewing.downloads import Name
 from mien.performance.performance import MAX_SECONDS
@@ -62,6 +63,7 @@ class Download(BaseModel):
     name: Name
     pose: Pose = {}
     view: tuple[FiniteFloat, FiniteFloat] = (0, 0)
+    extent: Extent | None = None
 
 
 class Plain(BaseModel):

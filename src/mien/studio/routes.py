@@ -12,6 +12,7 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from mien.errors import InputError
+from mien.head import Extent
 from mien.jobs.viewing.subjects import Subject
 from mien.studio.feed import Feed
 from mien.studio.tab import Tab
@@ -45,8 +46,10 @@ def three_js() -> Path:
 class Routes:
     """Tabs keep their files under `root`, and each begins with the `subject` if there is one."""
 
-    def __init__(self, root: Path, subject: Subject | None, feed: Feed | None) -> None:
-        self._root, self._subject, self._feed = root, subject, feed
+    def __init__(
+        self, root: Path, subject: Subject | None, feed: Feed | None, extent: Extent | None = None
+    ) -> None:
+        self._root, self._subject, self._feed, self._extent = root, subject, feed, extent
         self._tabs: dict[str, Tab] = {}
         own = (path for path in PAGE.rglob("*") if path.suffix in MEDIA)
         self._assets = {path.relative_to(PAGE).as_posix(): path for path in own}
@@ -96,7 +99,7 @@ class Routes:
         self._tabs[tab.token] = tab  # Before any wait, so that tabs opened together all count.
         try:
             await socket.accept()
-            await tab.greet(self._subject, self._feed)
+            await tab.greet(self._subject, self._feed, self._extent)
             while (message := await socket.receive())["type"] == "websocket.receive":
                 await tab.handle(message.get("text") or "")
         finally:

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import uvicorn
 
 from mien.errors import InputError
+from mien.head import Extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress
 from mien.jobs.viewing.subjects import Subject
@@ -30,6 +31,7 @@ def serve(
     stream: io.BufferedReader | None,
     ready: Callable[[str], None],
     warn: Progress,
+    extent: Extent | None = None,
 ) -> None:
     """Run the studio until Ctrl-C, SIGTERM or the terminal's closing. `ready` is told its URL.
 
@@ -41,7 +43,7 @@ def serve(
     with listen(port) as listener, TemporaryDirectory(prefix="mien-studio-") as root:
         port = listener.getsockname()[1]
         config = uvicorn.Config(
-            Guard(Routes(Path(root), subject, feed).application(), port),
+            Guard(Routes(Path(root), subject, feed, extent).application(), port),
             lifespan="off",
             log_level="error",
             proxy_headers=False,

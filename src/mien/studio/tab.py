@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from mien.errors import InputError, NoHeadError
 from mien.export.packet import packet
+from mien.head import Extent
 from mien.jobs.viewing.downloads import Order, write_download
 from mien.jobs.viewing.look import look
 from mien.jobs.viewing.scan_view import ScanView
@@ -67,8 +68,11 @@ class Tab:
         self._job: asyncio.Task[None] | None = None
         self._following: asyncio.Task[None] | None = None
 
-    async def greet(self, subject: Subject | None, feed: Feed | None) -> None:
-        await self._say("hello", token=self.token, expectHead=subject is not None, **MENUS)
+    async def greet(
+        self, subject: Subject | None, feed: Feed | None, extent: Extent | None = None
+    ) -> None:
+        expected = subject is not None
+        await self._say("hello", token=self.token, expectHead=expected, extent=extent, **MENUS)
         if subject:
             await self._start(partial(self._begin, subject, feed))
 
@@ -202,7 +206,7 @@ class Tab:
             await self._outline(loaded=True, warnings=takes.warnings)
 
     async def _download(self, request: requests.Download) -> None:
-        desk, order = self._seated, Order(request.name, request.pose, request.view)
+        desk, order = self._seated, Order(request.name, request.pose, request.view, request.extent)
         folder = self.shelf.new_folder()
         task = partial(write_download, desk.subject.head, desk.timeline, order, folder)
         self._downloaded = path = await self._work(task)

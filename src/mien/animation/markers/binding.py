@@ -7,6 +7,7 @@ from itertools import count, islice, product
 import numpy as np
 
 from mien.animation.anatomy import Anatomy, has_anatomy
+from mien.animation.attachment import attached_shapes
 from mien.animation.markers.contours import LipChart
 from mien.animation.markers.placing import Placement, place_by_map, place_by_position
 from mien.animation.markers.solving import FaceSolver, vowel_depths, vowel_moves
@@ -131,9 +132,13 @@ def bind(
         placement = _placement(face, chart, frames, marker_map, mirror)
     placed = _placed(frames, placement)
     patterns, shapes = _lip_shapes(face, chart, placement)
+    parts = {
+        name: replace(part, shapes={**part.shapes, **attached_shapes(head, name, shapes)})
+        for name, part in head.parts.items()
+    }
     solver = FaceSolver(face, placement.blend, placement.lips)
     return Binding(
-        replace(head, skin=replace(head.skin, shapes={**head.skin.shapes, **shapes})),
+        replace(head, skin=replace(head.skin, shapes={**head.skin.shapes, **shapes}), parts=parts),
         (*solver.names, *shapes),
         placement,
         _rigid(face, placement, placed, marker_map),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from mien.export.formats import export_head
-from mien.head import Head, save_head
+from mien.head import Extent, Head, save_head
 from mien.jobs.animate import animate
 from mien.jobs.progress import announcing_compilation
 from mien.performance import Key, Performance, idle, layered
@@ -29,11 +29,15 @@ PORTRAIT_SECONDS = 3.0  # Of a film with no timeline to play.
 
 @dataclass(frozen=True)
 class Order:
-    """The file that is wanted, and the viewer's pose and its yaw and pitch in degrees."""
+    """The file that is wanted, and the viewer's pose and its yaw and pitch in degrees.
+
+    Without an `extent`, a film shows the bust and a mesh holds the head.
+    """
 
     name: Name
     pose: Mapping[str, float]
     view: tuple[float, float]
+    extent: Extent | None = None
 
 
 def write_download(
@@ -53,10 +57,10 @@ def write_download(
             save_head(head, path)
         elif path.suffix == ".zip":
             with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                for member in export_head(head, folder / "head.obj"):
+                for member in export_head(head, folder / "head.obj", extent=order.extent or "head"):
                     archive.write(member, member.name)
         elif path.stem == "head":
-            export_head(head, path)
+            export_head(head, path, extent=order.extent or "head")
         else:
             animate(
                 head,
@@ -64,6 +68,7 @@ def write_download(
                 path,
                 size=FILM_SIZE,
                 view=order.view,
+                extent=order.extent,
                 progress=lambda done, total: tell((done, total)),
             )
     return path

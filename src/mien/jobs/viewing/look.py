@@ -42,13 +42,15 @@ def look() -> dict[str, Any]:
     }
 
 
-def material_entry(name: str, material: Material) -> dict[str, Any]:
-    finish = shading.FINISHES.get(name, shading.Finish())
+def material_entry(material: Material) -> dict[str, Any]:
     return {
         "color": [float(share) for share in material.color],
         "roughness": float(material.roughness),
         "texture": texture_entry(material.texture),
         "translucent": bool(material.translucent),
         "doubleSided": material.double_sided,
-        "finish": asdict(finish),
+        "finish": asdict(material.shown_finish),
+        "drawOrder": material.draw_order,
+        "roughnessMap": texture_entry(material.roughness_map),
+        "alphaCutoff": material.alpha_cutoff,
     }

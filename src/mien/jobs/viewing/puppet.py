@@ -1,7 +1,7 @@
 """A head as arrays for a GPU, which shows the last exact Frame and guesses the way to the next.
 
 The guess is a change of the *drive*: the weights of the rig's shapes, and then the rotation vectors
-of the neck and the head. Shapes are sent for the control mesh only, and each finer vertex follows
+of the joints. Shapes are sent for the control mesh only, and each finer vertex follows
 the three control vertices about it.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from mien.animation import joint_rotations, morph_weights, neck_rig, rigged
+from mien.animation import joint_rotations, morph_weights, rigged
 from mien.animation.anatomy import has_anatomy
 from mien.animation.posing import Poser
 from mien.animation.tears import Tears
@@ -21,13 +21,24 @@ from mien.animation.tears.meshes import WATER
 from mien.animation.wrinkles.chart import skin_chart
 from mien.export.seams import CutMesh, cut_at_seams
 from mien.geometry.arrays import Floats, Ints
-from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
-from mien.head import Frame, Head, Mesh, Part, Skin
+from mien.geometry.hierarchy import build_levels, refine_corners
+from mien.head import (
+    BODY,
+    Frame,
+    Head,
+    JointWeights,
+    Mesh,
+    part_weights,
+    skeleton_of,
+    skin_weights,
+)
 from mien.head.relief import Tile
 from mien.jobs.preview import error_colors
 from mien.jobs.viewing.look import material_entry
+from mien.jobs.viewing.shape_table import ShapeTable
 from mien.performance import Pattern
 from mien.render import Camera
+from mien.render.pictures import framed_points
 from mien.render.relief import slopes_and_depths, without_relief
 from mien.render.scene import neck_cap
 
@@ -39,6 +50,7 @@ class Puppet:
 
     def __init__(self, head: Head) -> None:
         self.head, self._rigged = head, rigged(head)
+        self._skeleton = skeleton_of(head)
         self._level = len(head.skin.detail)
         self._patterns: Mapping[str, Pattern] = {}
         self._poser = Poser(head)
@@ -50,34 +62,43 @@ class Puppet:
 
     def description(self, errors: Floats | None = None) -> dict[str, Any]:
         """All that no pose changes. `errors` are a Fit's."""
-        neck = neck_rig(self.head, self._level)
+        table = ShapeTable.of(self._rigged)
         meshes = {
             name: _geometry(cut)
-            | {"name": name, "material": material_entry(name, self.head.materials[name])}
+            | {"name": name, "material": material_entry(self.head.materials[name])}
+            | {"extent": "bust" if name == BODY else None}
             for name, cut in self._cuts.items()
         }
-        for name, links in self._links(neck.weights, errors).items():
+        for name, links in self._links(table, errors).items():
             meshes[name] |= links
-        still = [
-            _geometry(cut_at_seams(mesh)) | {"material": material_entry(name, mesh.material)}
-            for name, mesh in neck_cap(self._rest).items()
+        bodiless = {name: mesh for name, mesh in self._rest.items() if name != BODY}
+        caps = [
+            _geometry(cut := cut_at_seams(mesh))
+            | _binding(JointWeights.rigid(0, len(cut.source)))
+            | {"material": material_entry(mesh.material)}
+            | {"extent": "head" if BODY in self._rest else None}
+            for mesh in neck_cap(bodiless).values()
         ]
-        pieces: list[Skin | Part] = [self._rigged.skin, *self._rigged.parts.values()]
         return {
-            "meshes": [*meshes.values(), *still],
-            "water": material_entry("tears", WATER),
-            "shapes": _shape_table(pieces, list(self._rigged.skin.shapes)),
+            "meshes": [*meshes.values(), *caps],
+            "water": material_entry(WATER),
+            "shapes": table.rows,
+            "shapeStarts": table.starts.astype(np.float32),
             "shapeCount": len(self._rigged.skin.shapes),
-            "controlCount": sum(len(piece.vertices) for piece in pieces),
-            "pivots": [neck.neck.tolist(), neck.head.tolist()],
-            "camera": asdict(Camera.framing(self._rest["skin"].vertices)),
+            "pivots": self._skeleton.places.tolist(),
+            "jointParents": self._skeleton.parents,
+            "cameras": {
+                extent: asdict(Camera.framing(framed_points(Frame(shown))))
+                for extent, shown in (("head", bodiless), ("bust", self._rest))
+            },
         }
 
     def drive(self, channels: Mapping[str, float]) -> Floats:
-        """(S + 6,) for a pose. Muscles count as the shapes most like them."""
-        weights = morph_weights(self.head, channels)
-        turns = Rotation.from_quat(list(joint_rotations(channels).values())).as_rotvec()
-        return np.append([weights.get(name, 0.0) for name in self._rigged.skin.shapes], turns)
+        """(S + 3 J,) for a pose. Muscles count as the shapes most like them."""
+        weights, turns = morph_weights(self.head, channels), joint_rotations(channels)
+        joints = Rotation.from_quat([turns.get(n, (0, 0, 0, 1)) for n in self._skeleton.names])
+        shapes = [weights.get(name, 0.0) for name in self._rigged.skin.shapes]
+        return np.append(shapes, joints.as_rotvec())
 
     def use_patterns(self, patterns: Mapping[str, Pattern]) -> None:
         if patterns != self._patterns:
@@ -93,12 +114,13 @@ class Puppet:
             "drive": self.drive(channels),
             "meshes": [_moved(frame.meshes[name], cut.source) for name, cut in self._cuts.items()],
             "wrinkles": [self._wrinkle(*layer) for layer in relief.tiles] if relief else [],
-            "water": _water(frame) if "tears" in frame.meshes else None,
+            "water": _water(frame, self._skeleton.skull) if "tears" in frame.meshes else None,
         }
 
-    def _links(self, joints: Floats, errors: Floats | None) -> dict[str, dict[str, Any]]:
+    def _links(self, table: ShapeTable, errors: Floats | None) -> dict[str, dict[str, Any]]:
         """For each mesh, what its vertices follow. The skin also has what is drawn on it."""
         skin, links = self.head.skin, {}
+        bound = skin_weights(self.head, self._level)
         corners = refine_corners(np.tile(np.eye(3), (len(skin.triangles), 1, 1)), self._level)
         owners = np.arange(len(corners)) // 4**self._level
         for name in filter(self._cuts.__contains__, PATCHES):
@@ -106,19 +128,17 @@ class Puppet:
             parents, shares = np.empty((2, len(cut.source), 3))
             parents[cut.triangles] = skin.triangles[owners[own], None]
             shares[cut.triangles] = corners[own]
-            links[name] = {"parents": parents, "shares": shares, "joints": joints[cut.source, 1:]}
+            links[name] = {"parents": parents, "shares": shares, **_binding(bound, cut.source)}
             if name == "skin":
                 links[name] |= self._markings(cut, corners[own], errors)
-        first = len(skin.vertices)
-        for name, part in self.head.parts.items():
+        for piece, (name, bound) in enumerate(part_weights(self.head).items(), start=1):
             if name in self._cuts:
-                rows = first + self._cuts[name].source
-                links[name] = {
-                    "parents": np.outer(rows, np.ones(3)),
-                    "shares": np.tile([1.0, 0.0, 0.0], (len(rows), 1)),
-                    "joints": np.tile([0.0, 1.0], (len(rows), 1)),
+                source = self._cuts[name].source
+                links[name] = _binding(bound, source) | {
+                    "piece": np.full(len(source), float(piece)),
+                    "parents": np.outer(table.places[name][source], np.ones(3)),
+                    "shares": np.tile([1.0, 0.0, 0.0], (len(source), 1)),
                 }
-            first += len(part.vertices)
         return links
 
     def _markings(self, cut: CutMesh, corners: Floats, errors: Floats | None) -> dict[str, Any]:
@@ -139,6 +159,11 @@ def _geometry(cut: CutMesh) -> dict[str, Any]:
     return {"position": cut.vertices, "normal": cut.normals, "uv": cut.uv, "index": cut.triangles}
 
 
+def _binding(weights: JointWeights, rows: Ints | slice = slice(None)) -> dict[str, Any]:
+    own = weights.padded(rows)
+    return {"joints": own.joints.astype(np.uint8), "weights": own.weights}
+
+
 def _moved(mesh: Mesh, source: Ints) -> dict[str, Floats]:
     normals = without_relief(mesh).normals
     return {"position": mesh.vertices.take(source, 0), "normal": normals.take(source, 0)}
@@ -151,20 +176,6 @@ def _control_edges(triangles: Ints, corners: Floats) -> Ints:
     return np.unique(np.sort(edges, axis=1), axis=0)
 
 
-def _shape_table(pieces: list[Skin | Part], names: list[str]) -> Floats:
-    """(S, N, 2, 4) half floats: how each shape moves each vertex, and how it turns its normal."""
-    tables = []
-    for piece in pieces:
-        table = np.zeros((len(names), len(piece.vertices), 2, 4), np.float16)
-        rest = surface_normals(piece.vertices, piece.triangles)
-        for rows, name in zip(table, names, strict=True):
-            if (offsets := piece.shapes.get(name)) is not None:
-                rows[:, 0, :3] = offsets
-                rows[:, 1, :3] = surface_normals(piece.vertices + offsets, piece.triangles) - rest
-        tables.append(table)
-    return np.concatenate(tables, axis=1)
-
-
 def _tile_entry(tile: Tile) -> dict[str, Any]:
     return {
         "corner": [float(side) for side in tile.corner],
@@ -174,11 +185,9 @@ def _tile_entry(tile: Tile) -> dict[str, Any]:
     }
 
 
-def _water(frame: Frame) -> dict[str, Any]:
+def _water(frame: Frame, skull: int) -> dict[str, Any]:
     """The tears, with the normal of the skin beneath each vertex. A coarser level will do."""
     cut, skin = cut_at_seams(frame.meshes["tears"]), without_relief(frame.meshes["skin"])
     coarser = KDTree(skin.vertices[: len(skin.vertices) // 4], balanced_tree=False)
-    return _geometry(cut) | {
-        "beneath": skin.normals[coarser.query(cut.vertices)[1]],
-        "joints": np.tile([0.0, 1.0], (len(cut.source), 1)),
-    }
+    beneath = {"beneath": skin.normals[coarser.query(cut.vertices)[1]]}
+    return _geometry(cut) | beneath | _binding(JointWeights.rigid(skull, len(cut.source)))

@@ -64,12 +64,15 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     (stage.head && files.every((file) => PERFORMANCE.test(file.name)) ? load : open)(files);
   });
 
+  one("#with-shoulders").checked = hello.extent === "bust";
   for (const button of all("[data-download]")) {
     button.onclick = () => {
       closeMenus();
       player.pause();
       if (!progress.begin("Preparing the download", "The file could not be written")) return;
-      link.send({ type: "download", name: button.dataset.download, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
+      const name = button.dataset.download;
+      const extent = name.endsWith(".mp4") ? stage.extent : one("#with-shoulders").checked ? "bust" : "head";
+      link.send({ type: "download", name, extent, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
     };
   }
   link.on("download", ({ url, name }) => {

@@ -45,7 +45,13 @@ export class Modes {
         this.set(button.dataset.mode);
       };
     }
-    for (const button of all("#cameras button")) button.onclick = () => stage.orbit.frame(undefined, button.dataset.view.split(",").map(Number));
+    for (const button of all("#cameras [data-view]")) button.onclick = () => stage.orbit.frame(undefined, button.dataset.view.split(",").map(Number));
+    stage.extent = hello.extent ?? "bust";
+    one("#shoulders").onclick = () => {
+      stage.extent = stage.extent === "bust" ? "head" : "bust";
+      stage.orbit.frame(stage.home, stage.orbit.view);
+      this.set(this.mode);
+    };
     one("#refit").onclick = () => (player.pause(), this.set("marking"));
     one("#back").onclick = () => this.#showHead();
     one("#opacity").oninput = ({ target }) => (fillTrack(target), this.set("scan"));
@@ -62,6 +68,9 @@ export class Modes {
       Object.assign(button, { disabled, title: disabled ? NO_SCAN : "", ariaPressed: String(button.dataset.mode === mode) });
     }
     one("#subject").textContent = mode === "marking" ? this.#scanName : head.name;
+    const bodiless = !head?.meshes.some(({ extent }) => extent === "bust");
+    Object.assign(one("#shoulders"), { hidden: bodiless || mode === "marking", ariaPressed: String(this.#stage.extent === "bust") });
+    one("#with-shoulders").parentElement.hidden = bodiless;
     one("#refit").hidden = !scan || mode === "marking";
     one("#back").disabled = one("#download").disabled = !head;
   }
@@ -84,7 +93,7 @@ export class Modes {
   #showHead() {
     const { head, scan, orbit } = this.#stage;
     if (this.#paired) scan.place(head.scanToHead);
-    orbit.frame(head.camera);
+    orbit.frame(this.#stage.home);
     this.set("texture");
   }
 

@@ -1,40 +1,48 @@
 // Lead a vertex from the server's last exact frame towards the present pose.
 
 uniform highp sampler2D shapes;
-uniform int controlCount;
+uniform highp sampler2D shapeStarts; // By shape and piece, the first row in `shapes`, or -1.
 uniform int changeCount;
 uniform vec2 changes[MOST_CHANGES]; // A shape, and how far its weight has gone since that frame.
 uniform bool turning;
-uniform mat4 heldMotions[2]; // Of the neck and the head, in that frame.
-uniform mat4 motions[2];
+uniform highp sampler2D motions; // A row a joint: its matrix in that frame, and then at present.
 
+attribute float piece; // The skin is 0, and the parts follow.
 attribute vec3 parents; // Three control vertices.
 attribute vec3 shares;
-attribute vec2 joints;
+attribute vec4 joints;
+attribute vec4 weights;
 
 vec3 shapeTexel(int at) {
   return texelFetch(shapes, ivec2(at % SHAPES_WIDTH, at / SHAPES_WIDTH), 0).xyz;
 }
 
-mat4 blended(mat4 neck, mat4 head) {
-  return mat4(1.0 - joints.x - joints.y) + joints.x * neck + joints.y * head;
+mat4 blended(int column) {
+  mat4 sum = mat4(0.0);
+  for (int k = 0; k < 4; k++) {
+    if (weights[k] == 0.0) continue;
+    for (int c = 0; c < 4; c++) sum[c] += weights[k] * texelFetch(motions, ivec2(column + c, int(joints[k])), 0);
+  }
+  return sum;
 }
 
 void pose(inout vec3 point, inout vec3 facing) {
 #ifndef STILL
   if (changeCount == 0 && !turning) return;
-  mat4 held = blended(heldMotions[0], heldMotions[1]);
+  mat4 held = blended(0);
   mat3 back = inverse(mat3(held));
   point = back * (point - held[3].xyz);
   facing = back * facing;
   for (int i = 0; i < changeCount; i++) {
+    int start = int(texelFetch(shapeStarts, ivec2(int(changes[i].x), int(piece)), 0).r);
+    if (start < 0) continue;
     for (int k = 0; k < 3; k++) {
-      int at = 2 * (int(changes[i].x) * controlCount + int(parents[k]));
+      int at = 2 * (start + int(parents[k]));
       point += changes[i].y * shares[k] * shapeTexel(at);
       facing += changes[i].y * shares[k] * shapeTexel(at + 1);
     }
   }
-  mat4 now = blended(motions[0], motions[1]);
+  mat4 now = blended(4);
   point = (now * vec4(point, 1.0)).xyz;
   facing = mat3(now) * facing;
 #endif

@@ -9,6 +9,9 @@
 uniform vec4 color;
 uniform sampler2D map;
 uniform bool mapped;
+uniform sampler2D roughnessMap;
+uniform bool roughnessMapped;
+uniform float cutoff; // Of opacity; negative for none.
 uniform bool engraved; // The texture only darkens the colour, so that a clay eye keeps its gaze.
 uniform bool tinted;
 uniform float flatness; // An error map is read by its colours, so it takes less light and shade.
@@ -32,6 +35,7 @@ void main() {
   vec4 albedo = color;
   vec3 facing = normalize(vNormal);
   if (mapped) albedo *= texture(map, vUv, -0.5);
+  if (cutoff >= 0.0) albedo.a = step(cutoff, albedo.a);
   if (engraved) albedo.rgb = color.rgb * mix(0.2, 1.15, sqrt(albedo.g / color.g));
   if (tinted) albedo *= sRGBTransferEOTF(vec4(vTint, 1.0));
 #ifdef STILL
@@ -42,7 +46,8 @@ void main() {
 #ifdef POINTS
   if (length(gl_PointCoord - 0.5) > 0.5) discard;
 #endif
-  vec3 light = developed(shaded(albedo, normalize(facing)));
+  float rough = roughnessMapped ? roughness * texture(roughnessMap, vUv).g : roughness;
+  vec3 light = developed(shaded(albedo, normalize(facing), rough));
   gl_FragColor = opacity * vec4(mix(light, 0.8 * albedo.rgb, flatness), albedo.a);
 }
 #endif

@@ -7,13 +7,15 @@ uniform Light lights[3];
 uniform vec2 taps[TAP_COUNT];
 uniform highp sampler2D heights[3];
 uniform float pointSize;
+uniform bool twoSided;
 
 attribute vec3 tint;
 attribute vec3 chart;
 attribute vec3 beneath;
 
 float exposure(Light light, highp sampler2D map) {
-  vec3 facing = light.axes * vNormal;
+  bool inside = twoSided && dot(vNormal, normalize(-vPoint)) < BACK_FACE;
+  vec3 facing = light.axes * (inside ? -vNormal : vNormal);
   if (facing.z <= TURNED_AWAY) return 1.0;
   facing.z = max(facing.z, 0.3);
   vec3 placed = light.axes * (vPoint - centre) / light.texel;

@@ -3,7 +3,7 @@
 import { THREE } from "../three.js";
 import { uniformsOf } from "./shaders.js";
 
-const WIDTHS = { position: 3, normal: 3, uv: 2, tint: 3, chart: 3, beneath: 3, parents: 3, shares: 3, joints: 2 };
+const WIDTHS = { position: 3, normal: 3, uv: 2, tint: 3, chart: 3, beneath: 3, parents: 3, shares: 3, piece: 1, joints: 4, weights: 4 };
 const PLAIN = { scatter: 0, gloss: 0.6, enclosure: 0, contact: 1 };
 
 export function geometryOf(arrays) {
@@ -30,8 +30,8 @@ export function textureOf(image, wrap = THREE.ClampToEdgeWrapping) {
 
 /** The uniforms of surface.glsl that are one mesh's own. */
 export function surfaceUniforms(values) {
-  const off = { mapped: false, tinted: false, engraved: false, wrinkled: false, flatness: 0 };
-  return uniformsOf({ ...off, color: [1, 1, 1, 1], map: null, roughness: 0.6, finish: PLAIN, opacity: 1, ...values });
+  const off = { mapped: false, tinted: false, engraved: false, wrinkled: false, flatness: 0, roughnessMapped: false };
+  return uniformsOf({ ...off, color: [1, 1, 1, 1], map: null, roughness: 0.6, roughnessMap: null, cutoff: -1, twoSided: false, finish: PLAIN, opacity: 1, ...values });
 }
 
 /** An object that is always drawn, as only its shader knows where it is. */
@@ -44,6 +44,7 @@ export function discard(group) {
   group?.traverse(({ geometry, material }) => {
     geometry?.dispose();
     material?.uniforms.map?.value?.dispose();
+    material?.uniforms.roughnessMap?.value?.dispose();
     material?.dispose();
   });
 }

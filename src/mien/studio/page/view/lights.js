@@ -4,8 +4,8 @@ import { THREE } from "../three.js";
 import { constants, material, uniformsOf } from "./shaders.js";
 
 export const OCCLUDERS = 1; // The layer of all that casts a shadow.
-const MAP_SIDE = 320; // Texels: half a metre at the finest.
-const NOTHING = new THREE.Color(-0.3, 0, 0); // A height below any part of a head.
+const MAP_SIDE = 512; // Texels: three quarters of a metre at the finest, which holds a bust.
+const NOTHING = new THREE.Color(-0.6, 0, 0); // A height below any part of a bust.
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 function spiral({ taps, spread, texel }) {
@@ -41,7 +41,7 @@ export class Lights {
       panels: look.panels.map(([x, y, z, radius]) => new THREE.Vector4(x, y, z, 0).normalize().setW(1 - Math.cos(radius))),
       panelLight: look.panels.map((panel) => panel[4]),
     });
-    this.#casting = material("height", { ...posing, centre: this.uniforms.centre, ...uniformsOf({ axes: null, reach: 0 }) });
+    this.#casting = material("height", { ...posing, centre: this.uniforms.centre, ...uniformsOf({ axes: null, reach: 0 }) }, { side: THREE.DoubleSide });
   }
 
   cast(renderer, scene, camera, middle) {

@@ -11,15 +11,13 @@ const TERRACOTTA = [0.37, 0.29, 0.235];
 const CLAY_ROUGHNESS = 0.48; // Glossier than skin, as highlights bring out the form.
 const PLASTER = [0.56, 0.55, 0.53];
 const LASH_ANISOTROPY = 8; // Lashes are seen almost edge on.
-const LAYERS = { cornea: 1, eye_shade: 2, lashes: 3, wires: 4, wetness: 5, shine: 6 };
-
-const twoMotions = () => [new THREE.Matrix4(), new THREE.Matrix4()];
+const LAST = Number.MAX_SAFE_INTEGER; // In the draw order.
+const MOTION_TEXELS = 8; // Two matrices a joint.
 
 /** The uniforms of posing.glsl. */
 export function posingUniforms() {
   const changes = new Float32Array(2 * constants.MOST_CHANGES);
-  const motions = { turning: false, heldMotions: twoMotions(), motions: twoMotions() };
-  return uniformsOf({ shapes: null, controlCount: 0, changeCount: 0, changes, ...motions });
+  return uniformsOf({ shapes: null, shapeStarts: null, motions: null, turning: false, changeCount: 0, changes });
 }
 
 function shapeTexture(table) {
@@ -28,6 +26,11 @@ function shapeTexture(table) {
   const texels = new Uint16Array(4 * width * height);
   texels.set(table);
   return Object.assign(new THREE.DataTexture(texels, width, height), { type: THREE.HalfFloatType, needsUpdate: true });
+}
+
+function floatTexture(values, width, format) {
+  const height = values.length / width / (format === THREE.RedFormat ? 1 : 4);
+  return Object.assign(new THREE.DataTexture(values, width, height, format, THREE.FloatType), { needsUpdate: true });
 }
 
 function turnAbout(pivot, rotationVector) {
@@ -50,12 +53,13 @@ export class Puppet {
   constructor(head, shared) {
     [this.#head, this.#shared] = [head, shared];
     shared.shapes.value = shapeTexture(head.shapes);
-    shared.controlCount.value = head.controlCount;
+    shared.shapeStarts.value = head.shapeCount ? floatTexture(head.shapeStarts, head.shapeCount, THREE.RedFormat) : null;
+    shared.motions.value = floatTexture(new Float32Array(4 * MOTION_TEXELS * head.pivots.length), MOTION_TEXELS, THREE.RGBAFormat);
     this.meshes = head.meshes.map((entry) => this.#mesh(entry));
     this.#wires = this.#wiresOn(head.meshes.findIndex((entry) => entry.wires));
     this.#water = this.#waterPasses(head.water);
     this.group.add(...this.meshes, this.#wires, ...this.#water);
-    this.#held = new Float32Array(head.shapeCount + 6);
+    this.#held = new Float32Array(head.shapeCount + 3 * head.pivots.length);
     this.lean(this.#held);
   }
 
@@ -82,20 +86,28 @@ export class Puppet {
     shared.changes.value.set(changes.flat());
     shared.changeCount.value = changes.length;
     shared.turning.value = drive.some((value, at) => at >= count && value !== this.#held[at]);
-    shared.heldMotions.value = this.#motions(this.#held);
-    shared.motions.value = this.#motions(drive);
+    [this.#held, drive].forEach((each, column) => {
+      this.#motions(each).forEach((motion, joint) => motion.toArray(shared.motions.value.image.data, 4 * MOTION_TEXELS * joint + 16 * column));
+    });
+    shared.motions.value.needsUpdate = true;
+  }
+
+  /** Show the meshes of the "head" or the "bust". Most belong to both. */
+  setExtent(extent) {
+    this.#head.meshes.forEach((entry, index) => (this.meshes[index].visible = (entry.extent ?? extent) === extent));
   }
 
   setMode(mode) {
     this.#wires.visible = mode === "wireframe";
-    this.#head.meshes.forEach(({ name, material: own, tint }, index) => {
-      const { color, mapped, tinted, flatness, roughness, engraved } = this.meshes[index].material.uniforms;
+    this.#head.meshes.forEach(({ material: own, tint }, index) => {
+      const { color, mapped, tinted, flatness, roughness, roughnessMapped, engraved } = this.meshes[index].material.uniforms;
       const natural = mode === "texture" || own.translucent;
       tinted.value = mode === "error" && Boolean(tint);
-      engraved.value = !natural && name === "eyes";
+      engraved.value = !natural && own.finish.coated;
       mapped.value = (natural || engraved.value) && Boolean(own.texture);
       flatness.value = tinted.value ? 0.25 : 0;
       roughness.value = natural ? own.roughness : CLAY_ROUGHNESS;
+      roughnessMapped.value = natural && Boolean(own.roughnessMap);
       const plain = tinted.value ? [1, 1, 1] : mode === "wireframe" ? PLASTER : TERRACOTTA;
       color.value = natural ? own.color : [...plain, 1];
     });
@@ -104,21 +116,26 @@ export class Puppet {
   dispose() {
     discard(this.group);
     this.relief.dispose();
-    this.#shared.shapes.value.dispose();
+    for (const name of ["shapes", "shapeStarts", "motions"]) this.#shared[name].value?.dispose();
   }
 
   #motions(drive) {
-    const [neck, head] = this.#head.pivots.map((pivot, joint) => turnAbout(pivot, drive.subarray(this.#head.shapeCount + 3 * joint).subarray(0, 3)));
-    return [neck, head.premultiply(neck)];
+    const { pivots, jointParents, shapeCount } = this.#head;
+    const motions = pivots.map((pivot, joint) => turnAbout(pivot, drive.subarray(shapeCount + 3 * joint).subarray(0, 3)));
+    jointParents.forEach((parent, joint) => parent >= 0 && motions[joint].premultiply(motions[parent]));
+    return motions;
   }
 
   #mesh(entry) {
-    const { texture, finish, translucent, doubleSided } = entry.material;
+    const { texture, finish, translucent, doubleSided, drawOrder, alphaCutoff } = entry.material;
     const map = textureOf(texture);
     if (map && translucent) map.anisotropy = LASH_ANISOTROPY;
-    const uniforms = { ...this.#shared, ...surfaceUniforms({ map, finish }), ...(entry.chart && this.relief.uniforms) };
+    const roughnessMap = textureOf(entry.material.roughnessMap);
+    if (roughnessMap) roughnessMap.colorSpace = THREE.NoColorSpace;
+    const own = { map, finish, roughnessMap, cutoff: alphaCutoff ?? -1, twoSided: doubleSided && !translucent };
+    const uniforms = { ...this.#shared, ...surfaceUniforms(own), ...(entry.chart && this.relief.uniforms) };
     const options = { side: doubleSided ? THREE.DoubleSide : THREE.FrontSide, ...(translucent && OVER) };
-    const mesh = drawable(geometryOf(entry), material("surface", uniforms, options), LAYERS[entry.name]);
+    const mesh = drawable(geometryOf(entry), material("surface", uniforms, options), drawOrder);
     if (!translucent) mesh.layers.enable(OCCLUDERS);
     return Object.assign(mesh, { name: entry.name });
   }
@@ -126,14 +143,14 @@ export class Puppet {
   #wiresOn(skin) {
     const geometry = geometryOf({ index: this.#head.meshes[skin].wires });
     Object.assign(geometry.attributes, this.meshes[skin].geometry.attributes);
-    return drawable(geometry, material("wire", this.#shared, OVER), LAYERS.wires, THREE.LineSegments);
+    return drawable(geometry, material("wire", this.#shared, OVER), LAST, THREE.LineSegments);
   }
 
-  #waterPasses({ color, roughness, finish }) {
+  #waterPasses({ color, roughness, finish, drawOrder }) {
     const uniforms = { ...this.#shared, ...uniformsOf({ color, roughness, finish }) };
     const wetness = material("water", uniforms, { flags: ["WATER"], ...blends(THREE.DstColorFactor, THREE.SrcColorFactor) });
     const shine = material("water", uniforms, { flags: ["WATER", "SHINE"], ...OVER });
-    const passes = [drawable(geometryOf({}), wetness, LAYERS.wetness), drawable(geometryOf({}), shine, LAYERS.shine)];
+    const passes = [drawable(geometryOf({}), wetness, drawOrder), drawable(geometryOf({}), shine, drawOrder + 0.5)];
     return passes.map((pass) => Object.assign(pass, { visible: false }));
   }
 }

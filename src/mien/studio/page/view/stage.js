@@ -24,6 +24,8 @@ export class Stage extends EventTarget {
   head = null;
   puppet = null;
   scan = null;
+  /** Whether the view shows the "head" or the "bust". */
+  extent = "bust";
   /** Whether an exact frame is on its way. */
   waiting = false;
   #scene = new THREE.Scene();
@@ -55,6 +57,11 @@ export class Stage extends EventTarget {
     this.#scene.add(this.puppet.group);
   }
 
+  /** The camera that frames what is shown of the head. */
+  get home() {
+    return this.head.cameras[this.extent];
+  }
+
   setScan(scan) {
     this.scan?.dispose();
     this.scan = scan && new Scan(scan, this.#shared);
@@ -67,6 +74,7 @@ export class Stage extends EventTarget {
     if (this.puppet) this.puppet.group.visible = !alone;
     if (this.scan) this.scan.group.visible = alone || mode === "scan";
     this.puppet?.setMode(mode);
+    this.puppet?.setExtent(this.extent);
     this.scan?.show({ alone, opacity });
     this.redraw();
   }
@@ -98,7 +106,7 @@ export class Stage extends EventTarget {
     this.#fitCanvas();
     if (puppet?.group.visible) {
       puppet.relief.draw(renderer, orbit.camera);
-      this.#lights.cast(renderer, this.#scene, orbit.camera, new THREE.Vector3(...this.head.camera.target));
+      this.#lights.cast(renderer, this.#scene, orbit.camera, new THREE.Vector3(...this.home.target));
     }
     renderer.setRenderTarget(this.#picture);
     renderer.render(this.#scene, orbit.camera);
