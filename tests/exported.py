@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 from crying import person
+from toy_head import dressed
 
 import mien
 from mien.animation import rigged
@@ -26,7 +27,7 @@ KEYS = (0, 3, 6, 12)
 
 @cache
 def head():
-    """With detail, a skin texture that is nowhere symmetric, and a shape of the user's own."""
+    """With detail, a texture that is nowhere symmetric, hair, a body and a shape of its own."""
     plain = person()
     fine, detail = plain.skin.vertices, []
     for level in build_levels(plain.skin.triangles, 2):
@@ -37,7 +38,7 @@ def head():
     ramp = np.dstack([120 + columns, 70 + rows, np.full_like(rows, 90)]).astype(np.uint8)
     materials = {**plain.materials, "skin": replace(plain.materials["skin"], texture=ramp)}
     skin = replace(plain.skin, detail=tuple(detail), shapes=shapes)
-    return replace(plain, skin=skin, materials=materials)
+    return dressed(replace(plain, skin=skin, materials=materials))
 
 
 def shape_names():
@@ -46,7 +47,7 @@ def shape_names():
 
 def write(folder, name):
     """Words in the file's name say whether it is a clip, dense or light."""
-    options = {key: True for key in ("dense", "light") if key in name}
+    options = {key: True for key in ("dense", "light") if key in name} | {"extent": "bust"}
     if "clip" in name:
         mien.animate(head(), TAKE, folder / name, fps=FPS, **options)
     else:

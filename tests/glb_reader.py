@@ -78,6 +78,7 @@ class Glb:
     def world(self, node, key):
         local, nodes = np.eye(4), self.json["nodes"]
         local[:3, 3] = nodes[node].get("translation", 0)
+        local[:3, :3] = Rotation.from_quat(nodes[node].get("rotation", (0, 0, 0, 1))).as_matrix()
         if (turns := self.tracks().get((node, "rotation"))) is not None:
             local[:3, :3] = Rotation.from_quat(turns[key]).as_matrix()
         parents = [k for k, other in enumerate(nodes) if node in other.get("children", ())]

@@ -3,9 +3,21 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from mien.geometry.hierarchy import build_levels
-from mien.head import FINISHES, Head, JointWeights, Material, Part, Skin, default_skin_weights
+from mien.head import (
+    FINISHES,
+    Head,
+    JointWeights,
+    Material,
+    Part,
+    Skeleton,
+    Skin,
+    default_skin_weights,
+    skeleton_of,
+    skin_weights,
+)
 
 RADII = np.array([0.075, 0.11, 0.09])
 EYE_CENTRES = np.array([[0.03, 0.025, 0.074], [-0.03, 0.025, 0.074]])
@@ -136,11 +148,31 @@ def toy_body(skin: Skin, rings: int) -> Part:
 def dressed(head: Head, rings: int = 12) -> Head:
     """The head with hair and a body."""
     rows, columns = np.mgrid[:64, :64]
-    brown = np.dstack([110 + columns % 8 * 4, 70 + rows // 4, 40 + 0 * rows]).astype(np.uint8)
-    blue = np.dstack([60 + rows, 90 + columns // 2, 170 + 0 * rows]).astype(np.uint8)
+    brown = np.dstack([110 + abs(columns - 32), 70 + rows // 4, 40 + 0 * rows]).astype(np.uint8)
+    blue = np.dstack([60 + rows, 90 + abs(columns - 32), 170 + 0 * rows]).astype(np.uint8)
     parts = {"hair": toy_hair(head.skin, rings), "body": toy_body(head.skin, rings)}
     materials = {
         "hair": Material(roughness=0.8, texture=brown, double_sided=True, finish=FINISHES["hair"]),
         "body": Material(roughness=0.9, texture=blue, double_sided=True, finish=FINISHES["cloth"]),
     }
     return replace(head, parts=head.parts | parts, materials=head.materials | materials)
+
+
+def on_four_joints(head: Head) -> Head:
+    """With a `chest` between root and neck, and every joint's axes turned at rest."""
+    old = skeleton_of(head)
+    rest = np.insert(old.rest, 1, np.eye(4), axis=0)
+    rest[1, 1, 3], rest[0, 1, 3] = -0.2, -0.5
+    rest[:, :3, :3] = Rotation.random(4, rng=1).as_matrix()
+
+    def moved(weights):
+        return JointWeights(weights.joints + 1, weights.weights)
+
+    return replace(
+        head,
+        skeleton=Skeleton(("root", "chest", "neck", "head"), (-1, 0, 1, 2), rest),
+        skin=replace(head.skin, weights=moved(skin_weights(head))),
+        parts={
+            n: replace(p, weights=p.weights and moved(p.weights)) for n, p in head.parts.items()
+        },
+    )

@@ -2,13 +2,14 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
 from glb_reader import Glb
 from PIL import Image
-from toy_head import toy_head
+from toy_head import dressed, toy_head
 from typer.testing import CliRunner
 
 from mien import load_head, pose, save_head
@@ -32,6 +33,47 @@ def test_pose_writes_the_posed_skin():
     skin = pose(load_head("head.mien"), {"jawOpen": 0.5, "mouthSmileLeft": 1}).meshes["skin"]
     written = trimesh.load_mesh("x.ply", process=False).vertices
     np.testing.assert_allclose(written, skin.vertices, atol=1e-8)
+
+
+@pytest.mark.parametrize("command", [["export"], ["pose"], ["animate", "--idle", "--end", "0.1"]])
+def test_meshes_hold_the_body_only_when_asked(command):
+    save_head(dressed(toy_head()), "bust.mien")
+
+    def parts(head, *options):
+        assert mien(*command, head, "-o", "x.glb", "--force", *options).exit_code == 0
+        return Glb(Path("x.glb").read_bytes()).primitives.keys() & {"hair", "body"}
+
+    assert parts("bust.mien") == parts("bust.mien", "--extent", "head") == {"hair"}
+    assert parts("bust.mien", "--extent", "bust") == {"hair", "body"}
+    assert parts("head.mien", "--extent", "bust") == set()
+
+
+@pytest.mark.parametrize(
+    ("command", "picture"),
+    [
+        (["pose", "-o", "x.png"], "x.png"),
+        (["animate", "--idle", "--end", "0.1", "-o", "film"], "film/frame-00000.png"),
+    ],
+)
+def test_pictures_show_the_body_unless_told_not_to(command, picture):
+    save_head(dressed(toy_head()), "bust.mien")
+
+    def blue_share(*options):
+        assert mien(*command, "bust.mien", "--size", "64", "--force", *options).exit_code == 0
+        red, _, blue = np.asarray(Image.open(picture), int)[40:].T
+        return (blue > red + 40).mean()
+
+    assert blue_share() > 0.3
+    assert blue_share("--extent", "head") == 0
+
+
+def test_a_bust_s_ply_is_its_skin_and_info_names_its_parts():
+    save_head(dressed(toy_head()), "bust.mien")
+    for name in ("head", "bust"):
+        mien("pose", f"{name}.mien", "head.yaw=20", "--extent", "bust", "-o", f"{name}.ply")
+    bust, head = (trimesh.load_mesh(f"{name}.ply", process=False) for name in ("bust", "head"))
+    np.testing.assert_allclose(bust.vertices, head.vertices, atol=1e-7)
+    assert json.loads(mien("info", "bust.mien", "--json").stdout)["parts"][-2:] == ["hair", "body"]
 
 
 def test_pose_draws_a_picture():

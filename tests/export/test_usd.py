@@ -9,7 +9,7 @@ from crying import person, take
 from glb_reader import Glb
 from PIL import Image
 from pxr import Sdf, Usd, UsdGeom, UsdShade, UsdSkel, UsdValidation
-from toy_head import toy_head
+from toy_head import dressed, on_four_joints, toy_head
 
 import mien
 from mien.animation import rigged
@@ -76,6 +76,27 @@ def test_openusd_plays_what_pose_shows(tmp_path, suffix):
         for name, mesh in mien.pose(HEAD, TURN.at(key / 4), 0).meshes.items():
             shown = corners(played, f"/Head/face/{name}", key)
             np.testing.assert_allclose(shown, mesh.vertices[mesh.triangles], atol=1e-5)
+
+
+def test_openusd_plays_a_bust_on_any_skeleton(tmp_path):
+    head = on_four_joints(dressed(HEAD))
+    (path,) = mien.animate(head, TURN, tmp_path / "bust.usdz", fps=1, level=0, extent="bust")
+    played = baked(opened(path))
+    for name, mesh in mien.pose(dressed(HEAD), TURN.at(1), 0).meshes.items():
+        shown = corners(played, f"/Head/face/{name}", 1)
+        np.testing.assert_allclose(shown, mesh.vertices[mesh.triangles], atol=1e-5)
+
+
+def test_a_roughness_map_and_a_cut_out_are_kept(tmp_path):
+    levels = np.array([[0, 100], [200, 255]], np.uint8)
+    lashes = replace(HEAD.materials["lashes"], roughness_map=levels, alpha_cutoff=0.25)
+    head = replace(HEAD, materials=HEAD.materials | {"lashes": lashes})
+    stage = opened(mien.export_head(head, tmp_path / "x.usda")[0])
+    surface = surface_of(stage, "/Head/face/lashes")
+    assert surface.GetInput("opacityThreshold").Get() == 0.25
+    texture = UsdShade.Shader(surface.GetInput("roughness").GetConnectedSource()[0])
+    image = Image.open(texture.GetInput("file").Get().resolvedPath)
+    np.testing.assert_array_equal(np.asarray(image)[..., 1], levels)
 
 
 def test_a_head_with_no_shapes_or_parts_still_turns(tmp_path):

@@ -11,18 +11,26 @@ from hypothesis import strategies as st
 from mien.animation import pose
 from mien.errors import InputError
 from mien.geometry.png import png_bytes
-from mien.head import archive, load_head
+from mien.head import FINISHES, archive, load_head
 from mien.head.archive import npy_bytes, pack
 
 # Written by the first release. Never write it again: it stands for the files that users keep.
 STORED = Path(__file__).with_name("format-1.mien")
 with zipfile.ZipFile(STORED) as stored:
     MEMBERS = {name: stored.read(name) for name in stored.namelist()}
+STORED_2 = STORED.with_name("format-2.mien")  # Likewise: with hair, a body and four joints.
+with zipfile.ZipFile(STORED_2) as stored:
+    MEMBERS_2 = {name: stored.read(name) for name in stored.namelist()}
+TURN = {"jawOpen": 0.5, "head.yaw": 35, "head.pitch": 20}
 TRIANGLES = np.load(io.BytesIO(MEMBERS["skin/triangles.npy"]))
 
 
 def manifest_with(**fields):
     return json.dumps(json.loads(MEMBERS["manifest.json"]) | fields).encode()
+
+
+def checksum(mesh):
+    return np.linspace(0, 1, len(mesh.vertices)) ** 2 @ mesh.vertices
 
 
 def pickled():
@@ -54,6 +62,52 @@ def test_format_1_keeps_its_surface():
     vertices = pose(load_head(STORED), {"jawOpen": 0.5}).meshes["skin"].vertices
     order = np.linspace(0, 1, len(vertices)) ** 2
     assert order @ vertices == pytest.approx([6.1989081, 5.6693153, 0.1493005], abs=1e-6)
+
+
+def test_format_1_turns_and_looks_as_it_did():
+    """The numbers are those of the last release that had no stored weights."""
+    meshes = pose(load_head(STORED), TURN).meshes
+    assert checksum(meshes["skin"]) == pytest.approx([2.9533432, 6.5904673, -15.3684292], abs=1e-6)
+    assert checksum(meshes["teeth"]) == pytest.approx([0.8925566, -0.7419783, 0.8718944], abs=1e-6)
+    assert all(mesh.material.finish == FINISHES[name] for name, mesh in meshes.items())
+    assert meshes["lashes"].material.draw_order == 3
+
+
+def test_format_2_opens_and_turns():
+    head = load_head(STORED_2)
+    assert head.skeleton.names == ("root", "chest", "neck", "head")
+    assert head.materials["body"].finish.gloss == 0
+    assert head.materials["hair"].roughness_map.tolist() == [[0, 100], [200, 255]]
+    assert (head.materials["lashes"].alpha_cutoff, head.materials["lashes"].draw_order) == (0.5, 3)
+    meshes = pose(head, TURN).meshes
+    assert checksum(meshes["skin"]) == pytest.approx([2.9533432, 6.5904673, -15.3684292], abs=1e-5)
+    assert checksum(meshes["hair"]) == pytest.approx([0.2427135, -1.144751, -0.5124187], abs=1e-6)
+    np.testing.assert_allclose(meshes["body"].vertices, head.parts["body"].vertices, atol=1e-9)
+
+
+def skeleton_with(**fields):
+    manifest = json.loads(MEMBERS_2["manifest.json"])
+    return json.dumps(manifest | {"skeleton": manifest["skeleton"] | fields}).encode()
+
+
+@pytest.mark.parametrize(
+    ("member", "content", "message"),
+    [
+        ("manifest.json", manifest_with(version=2), "no skeleton"),
+        ("manifest.json", skeleton_with(parents=[-1, 2, 1, 2]), "parent before"),
+        ("manifest.json", skeleton_with(names=["a", "b", "c", "d"]), "neck and head"),
+        ("skeleton/rest.npy", npy_bytes(np.zeros((4, 4, 4))), "rigid"),
+        ("skin/joints.npy", npy_bytes(np.full((97, 3), 4)), "joint that is not there"),
+        ("skin/weights.npy", npy_bytes(np.ones((97, 3))), "sum to 1"),
+        ("parts/body/weights.npy", None, "no parts/body/weights"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_says_what_is_wrong_with_the_joints(tmp_path, member, content, message):
+    members = {name: data for name, data in (MEMBERS_2 | {member: content}).items() if data}
+    (tmp_path / "bad.mien").write_bytes(pack(members))
+    with pytest.raises(InputError, match=rf"bad\.mien.*{message}"):
+        load_head(tmp_path / "bad.mien")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 import dataclasses
+import json
 import zipfile
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 import pytest
-from toy_head import toy_head
+from toy_head import dressed, toy_head
 
 from mien.errors import InputError
 from mien.head import load_head, save_head
@@ -21,12 +23,24 @@ def leaves(value, place=""):
     return {k: v for key in value for k, v in leaves(value[key], f"{place}/{key}").items()}
 
 
-def test_every_field_comes_back_in_order(tmp_path):
-    save_head(toy_head(), tmp_path / "head.mien")
-    before, after = leaves(toy_head()), leaves(load_head(tmp_path / "head.mien"))
+@pytest.mark.parametrize("head", [toy_head(), load_head(Path(__file__).with_name("format-2.mien"))])
+def test_every_field_comes_back_in_order(tmp_path, head):
+    save_head(head, tmp_path / "head.mien")
+    before, after = leaves(head), leaves(load_head(tmp_path / "head.mien"))
     assert list(before) == list(after)
     for place, value in before.items():
-        assert after[place] == (None if value is None else pytest.approx(value, rel=1e-7)), place
+        exact = value is None or isinstance(value, str)
+        assert after[place] == (value if exact else pytest.approx(value, rel=1e-7)), place
+
+
+def test_format_2_is_written_only_where_format_1_would_lose_something(tmp_path):
+    plain = toy_head()
+    cut_out = dataclasses.replace(plain.materials["lashes"], alpha_cutoff=0.5)
+    masked = dataclasses.replace(plain, materials=plain.materials | {"lashes": cut_out})
+    for head, version in ((plain, 1), (dressed(plain), 2), (masked, 2)):
+        save_head(head, tmp_path / "head.mien", force=True)
+        with zipfile.ZipFile(tmp_path / "head.mien") as archive:
+            assert json.loads(archive.read("manifest.json"))["version"] == version
 
 
 def test_saving_again_changes_no_byte(tmp_path):

@@ -16,11 +16,13 @@ from fit_truth import simulated
 from PIL import Image
 from playwright.sync_api import expect
 from studio_client import PATIENCE, running
+from toy_head import dressed, on_four_joints
 
 import mien
 from mien.export.seams import cut_at_seams
 from mien.jobs.demo import cloud_ply
 from mien.render import Camera
+from mien.render.pictures import framed_points
 
 pytestmark = pytest.mark.slow
 
@@ -270,6 +272,42 @@ def test_the_picture_is_the_renderer_s(page, head_path):
     assert exact.mean() < 1.5  # Of 255.
     for effect in ("wrinkles", "tears"):
         assert np.sum(difference(pose | {effect: 0}) ** 2) > 1.05 * np.sum(exact**2)
+
+
+def test_a_bust_moves_and_looks_as_in_the_renderer(browser, head_path, tmp_path):
+    head = on_four_joints(dressed(mien.load_head(head_path), 40))
+    mien.save_head(head, tmp_path / "bust.mien")
+    with (
+        running(tmp_path, tmp_path / "bust.mien", "--extent", "head", "--port", 0) as studio,
+        visiting(browser, studio) as page,
+    ):
+        finish(page)
+        slide(page, pose := {"jawOpen": 0.3, "head.yaw": 35, "head.pitch": 20})
+        for extent in ("head", "bust"):
+            seen, frame = picture(page), mien.pose(head, pose, extent=extent)
+            camera = Camera.framing(framed_points(mien.pose(head, extent=extent)))
+            drawn = mien.render_frame(frame, seen.shape[1::-1], camera)
+            for name in {"skin", "hair", "body"} & frame.meshes.keys():
+                black = replace(frame.meshes[name].material, color=(0, 0, 0, 1))
+                meshes = frame.meshes | {name: replace(frame.meshes[name], material=black)}
+                darkened = mien.render_frame(mien.Frame(meshes), seen.shape[1::-1], camera)
+                own = (drawn != darkened).any(axis=2)[60:]
+                assert np.abs(seen - drawn)[60:][own].mean() < 3, (extent, name)  # Of 255.
+            if extent == "head":
+                page.click("#shoulders")
+        assert misses_mm(page, head, pose).max() < 0.001
+
+        for wanted in (False, True):
+            page.click("#download")
+            page.set_checked("#with-shoulders", wanted)
+            page.keyboard.press("Escape")
+            assert (b'"body"' in download(page, "head.glb", tmp_path).read_bytes()) == wanted
+            finish(page)
+
+        run(page, "studio.link.send = () => {}")
+        slide(page, more := {"jawOpen": 0.8, "head.yaw": -20})
+        misses = misses_mm(page, head, pose | more)
+        assert 0.001 < misses.max() < 2 and misses.mean() < 0.1
 
 
 def test_clay_and_wireframe_show_and_a_still_view_is_not_drawn(page):

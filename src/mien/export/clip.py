@@ -26,7 +26,8 @@ def clip_glb(
     packing: Packing = STANDARD,
 ) -> bytes:
     """`clip_model` as a GLB."""
-    return model_glb(clip_model(head, poses, name, packing.level(level), seed, patterns), packing)
+    head, level = packing.head(head), packing.level(level)
+    return model_glb(clip_model(head, poses, name, level, seed, patterns), packing)
 
 
 def clip_model(

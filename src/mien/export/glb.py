@@ -1,6 +1,6 @@
 """A Model as a GLB. A body is one mesh with a primitive for each material."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from mien.animation.tears.meshes import WET_TINT
 from mien.errors import InputError
 from mien.export.gltf import Document, Json
-from mien.export.images import color_image, normal_image, roughness_image
+from mien.export.images import material_image, normal_image, roughness_image
 from mien.export.model import (
     LEAST_TRAVEL,
     LEAST_TURN,
@@ -25,12 +25,14 @@ from mien.export.model import (
 from mien.export.normal_map import vertex_tangents
 from mien.export.seams import CutMesh, cut_at_seams
 from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.head import Frame, Head, JointWeights, Material, Skeleton
+from mien.geometry.decimation import decimated
+from mien.head import Frame, Head, JointWeights, Material, Part, Skeleton
 
 Tracks: TypeAlias = dict[tuple[int, str], Floats]
 
 # A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
 LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
+LIGHT_TRIANGLES = 12_000  # Of each part. Only hair and a body have more.
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,19 @@ class Packing:
             raise InputError(f"--light writes level 0, not level {asked}. Leave one option out.")
         return 0 if self.light else asked
 
+    def head(self, head: Head) -> Head:
+        """The head to write: for a light file, with its large parts decimated."""
+        if not self.light or all(len(p.triangles) <= LIGHT_TRIANGLES for p in head.parts.values()):
+            return head
+        return replace(head, parts={name: _lightened(part) for name, part in head.parts.items()})
+
 
 STANDARD = Packing()
 
 
 def head_glb(head: Head, level: int | None = None, packing: Packing = STANDARD) -> bytes:
     """The neutral head with its shapes as morph targets, and finer detail as a normal map."""
-    return model_glb(head_model(head, packing.level(level)), packing)
+    return model_glb(head_model(packing.head(head), packing.level(level)), packing)
 
 
 def frame_glb(frame: Frame) -> bytes:
@@ -158,12 +166,20 @@ class _Meshes:
             index = document.texture(f"{name}_roughness", image)
             surface["metallicRoughnessTexture"] = {"index": index}
         if material.texture is not None:
-            image = color_image(material.texture, lossless=material.translucent, light=light)
+            image = material_image(material, light=light)
             surface["baseColorTexture"] = {"index": document.texture(name, image)}
         if normal_map is not None:
             image = normal_image(normal_map, light=light)
             entry["normalTexture"] = {"index": document.texture(f"{name}_normal", image)}
         return entry
+
+
+def _lightened(part: Part) -> Part:
+    if len(part.triangles) <= LIGHT_TRIANGLES:
+        return part
+    return part.with_triangles(
+        decimated(part.vertices, part.triangles, part.welded, LIGHT_TRIANGLES)
+    )
 
 
 def _shows_turns(material: Material) -> bool:

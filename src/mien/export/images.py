@@ -9,8 +9,11 @@ from PIL import Image
 
 from mien.geometry.arrays import Pixels
 from mien.geometry.png import png_bytes
+from mien.head import Material
 
 JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
+# Hair and cloth are so grainy that this halves their files and hides its errors.
+MATTE_QUALITY, MATTE_GLOSS = 90, 0.2
 # A light image takes the first of these qualities that keeps it within its share of 4 MB.
 LIGHT_QUALITIES = (92, 88, 84, 80, 70, 60, 40)
 LIGHT_BYTES = 380_000
@@ -31,6 +34,15 @@ def color_image(pixels: Pixels, *, lossless: bool, light: bool = False) -> Image
     if lossless:
         return ImageFile(png_bytes(pixels), "png")
     return _light_jpeg(pixels, "4:2:0") if light else _jpeg(pixels, JPEG_QUALITY, "4:4:4")
+
+
+def material_image(material: Material, *, light: bool = False) -> ImageFile:
+    """The base colour of a material that has a texture."""
+    assert material.texture is not None
+    finish = material.shown_finish
+    if finish.gloss < MATTE_GLOSS and not (finish.coated or material.translucent or light):
+        return _jpeg(material.texture, MATTE_QUALITY, "4:2:0")
+    return color_image(material.texture, lossless=material.translucent, light=light)
 
 
 def normal_image(pixels: Pixels, *, light: bool = False) -> ImageFile:

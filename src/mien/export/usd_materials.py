@@ -5,7 +5,7 @@ from typing import Any
 
 from pxr import Sdf, UsdGeom, UsdShade
 
-from mien.export.images import ImageFile, color_image, normal_image, roughness_image
+from mien.export.images import ImageFile, material_image, normal_image, roughness_image
 from mien.export.usd_names import identifiers
 from mien.geometry.arrays import Pixels
 from mien.head import Material
@@ -59,7 +59,7 @@ class Looks:
         color.Set(tint[:3])
         opacity.Set(tint[3])
         if material.texture is not None:
-            image = color_image(material.texture, lossless=material.translucent)
+            image = material_image(material)
             texture = self._texture(path, "color", path.name, image, "sRGB")
             if tint != (1, 1, 1, 1):
                 texture.CreateInput("scale", Types.Float4).Set(tint)

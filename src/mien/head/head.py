@@ -86,6 +86,18 @@ class Part:
             moving |= offsets.any(axis=1)
         return moving
 
+    def with_triangles(self, triangles: Ints) -> "Part":
+        """The part with these (K, 3) triangles, and only the vertices that they use."""
+        used, corners = np.unique(triangles, return_inverse=True)
+        own = self.weights
+        return Part(
+            self.vertices[used],
+            corners.reshape(-1, 3),
+            self.uv[used],
+            {name: offsets[used] for name, offsets in self.shapes.items()},
+            own and JointWeights(own.joints[used], own.weights[used]),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Head:

@@ -9,7 +9,7 @@ from crying import person
 from marker_takes import OUTER, take, trc_text
 from scan_files import IMAGE, image, textured_obj, zipped
 from studio_client import unpacked
-from toy_head import toy_head
+from toy_head import dressed, toy_head
 
 import mien
 from mien.export.packet import packet
@@ -22,6 +22,7 @@ from mien.jobs.viewing.downloads import Order, write_download
 from mien.jobs.viewing.dropped import Dropped
 from mien.jobs.viewing.prompter import Prompter
 from mien.jobs.viewing.puppet import Puppet
+from mien.jobs.viewing.shape_table import ShapeTable
 from mien.jobs.viewing.subjects import open_subject
 from mien.jobs.viewing.takes import read_takes
 from mien.performance import Key
@@ -129,6 +130,15 @@ def test_tears_are_the_film_s_however_a_time_is_reached():
     for time in (2.5, 1, 2):
         water = prompter.played(time)["water"]
     np.testing.assert_allclose(water["position"], cut_at_seams(last.frame.meshes["tears"]).vertices)
+
+
+def test_the_gpu_gets_rows_only_for_what_moves():
+    bare, head = toy_head(), dressed(toy_head(), 60)
+    table, hair = ShapeTable.of(head), head.parts["hair"]
+    assert len(table.rows) - len(ShapeTable.of(bare).rows) == hair.moving.sum() + 1
+    assert (table.starts[-2:] >= 0).tolist() == [[True, False, False, False], [False] * 4]
+    moves = table.rows[table.starts[-2, 0] + table.places["hair"], 0, :3]
+    np.testing.assert_allclose(moves, hair.shapes["jawOpen"], atol=1e-5)
 
 
 def written(folder, name, keys=KEYS):
