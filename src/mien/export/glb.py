@@ -32,6 +32,7 @@ Tracks: TypeAlias = dict[tuple[int, str], Floats]
 
 # A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
 LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
+MATTE_TURN = 0.1  # Radians. With no highlight to move, a beard hides any smaller turn.
 LIGHT_TRIANGLES = 12_000  # Of each part. Only hair and a body have more.
 
 
@@ -143,7 +144,7 @@ class _Meshes:
             seen = longer(offsets, least)
             return store(zeros, rows[seen], offsets.compress(seen, axis=0))
 
-        travel, turn = LEAST_TRAVEL, LEAST_TURN
+        travel, turn = LEAST_TRAVEL, MATTE_TURN if material.matte else LEAST_TURN
         if self._packing.light:
             travel, turn = LIGHT_TRAVEL, LIGHT_TURN if _shows_turns(material) else np.inf
         return {"POSITION": changes(morph.travel, travel), "NORMAL": changes(morph.turn, turn)}

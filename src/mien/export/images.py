@@ -13,7 +13,7 @@ from mien.head import Material
 
 JPEG_QUALITY = 95  # With full-resolution colour, this errs by about one level in 255.
 # Hair and cloth are so grainy that this halves their files and hides its errors.
-MATTE_QUALITY, MATTE_GLOSS = 90, 0.2
+MATTE_QUALITY = 90
 # A light image takes the first of these qualities that keeps it within its share of 4 MB.
 LIGHT_QUALITIES = (92, 88, 84, 80, 70, 60, 40)
 LIGHT_BYTES = 380_000
@@ -39,8 +39,7 @@ def color_image(pixels: Pixels, *, lossless: bool, light: bool = False) -> Image
 def material_image(material: Material, *, light: bool = False) -> ImageFile:
     """The base colour of a material that has a texture."""
     assert material.texture is not None
-    finish = material.shown_finish
-    if finish.gloss < MATTE_GLOSS and not (finish.coated or material.translucent or light):
+    if material.matte and not light:
         return _jpeg(material.texture, MATTE_QUALITY, "4:2:0")
     return color_image(material.texture, lossless=material.translucent, light=light)
 

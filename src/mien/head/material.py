@@ -27,6 +27,7 @@ class Finish:
     water: bool = False
 
 
+MATTE_GLOSS = 0.2
 PLAIN = Finish()
 FINISHES = {
     "skin": Finish(scatter=1.0, gloss=0.75),
@@ -73,6 +74,12 @@ class Material:
     @property
     def translucent(self) -> bool:
         return self.color[3] < 1 or (self.texture is not None and self.texture.shape[2] == 4)
+
+    @property
+    def matte(self) -> bool:
+        """Whether it is opaque and all but free of highlights, as hair and cloth are."""
+        finish = self.shown_finish
+        return finish.gloss < MATTE_GLOSS and not (finish.coated or self.translucent)
 
     @property
     def shown_finish(self) -> Finish:
