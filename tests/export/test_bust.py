@@ -10,7 +10,7 @@ from glb_reader import Glb, validator_complaints
 from toy_head import dressed, on_four_joints, toy_head
 
 import mien
-from mien.export.glb import LIGHT_TRIANGLES
+from mien.export.glb import LIGHT_TRIANGLES, head_glb
 
 BUST = dressed(toy_head())
 TURN = mien.Performance.from_keys({0: {}, 1: {"jawOpen": 1, "head.yaw": 35, "head.pitch": 20}})
@@ -41,6 +41,10 @@ def test_a_part_is_opaque_two_sided_textured_morphed_and_smooth_over_seams(tmp_p
     normals[part.triangles] = glb.corners(name, "NORMAL")
     assert (part.welded != np.arange(len(normals))).sum() > 5
     np.testing.assert_array_equal(normals, normals[part.welded])
+
+
+def test_the_glb_beside_a_fit_has_the_hair_and_no_body():
+    assert Glb(head_glb(BUST)).primitives.keys() & {"hair", "body"} == {"hair"}
 
 
 def test_an_obj_has_the_parts(tmp_path):

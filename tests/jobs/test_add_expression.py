@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from fit_truth import apart_mm, control_vertices, distances_mm, quick_fit, simulated
 from glb_reader import Glb
-from toy_head import toy_head
+from toy_head import dressed, toy_head
 from typer.testing import CliRunner
 
 import mien
 from mien.cli.commands import app
+from mien.fitting.phases.phase import Phase, with_phase
 from mien.geometry.similarity import transform
 from mien.jobs.simulate import invent_person, scan_person
 
@@ -30,6 +31,14 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     mien.save_head(toy_head(), "head.mien")
     np.savetxt("ball.xyz", np.random.default_rng(0).normal(size=(500, 3)))
+
+
+def test_a_new_shape_reaches_a_beard_and_keeps_the_weights():
+    bust = dressed(toy_head())
+    phase = Phase(0.5 * bust.skin.shapes["jawOpen"], {"jawOpen": 0.5}, np.eye(4), 0, 0)
+    added = mien.pose(with_phase(bust, "gape", phase), {"gape": 1, "head.yaw": 30}).meshes
+    for name, mesh in mien.pose(bust, {"jawOpen": 0.5, "head.yaw": 30}).meshes.items():
+        np.testing.assert_allclose(added[name].vertices, mesh.vertices, atol=1e-12)
 
 
 @pytest.mark.slow

@@ -304,9 +304,11 @@ def test_a_bust_moves_and_looks_as_in_the_renderer(browser, head_path, tmp_path)
             assert (b'"body"' in download(page, "head.glb", tmp_path).read_bytes()) == wanted
             finish(page)
 
+        slide(page, {"head.pitch": 0})  # Rotation vectors add up only about one axis.
+        settle(page)
         run(page, "studio.link.send = () => {}")
         slide(page, more := {"jawOpen": 0.8, "head.yaw": -20})
-        misses = misses_mm(page, head, pose | more)
+        misses = misses_mm(page, head, more)
         assert 0.001 < misses.max() < 2 and misses.mean() < 0.1
 
 

@@ -49,7 +49,7 @@ def export_head(
     check_export(path, level, packing, force=force)
     head = with_extent(head, extent)
     if suffix == ".glb":
-        contents = {path: head_glb(head, level, packing)}
+        contents = {path: head_glb(head, level, packing, extent)}
     elif suffix in USD_SUFFIXES:
         contents = usd_files(jointed_model(head, level), path)
     else:

@@ -26,7 +26,7 @@ from mien.export.normal_map import vertex_tangents
 from mien.export.seams import CutMesh, cut_at_seams
 from mien.geometry.arrays import Floats, Ints, Pixels
 from mien.geometry.decimation import decimated
-from mien.head import Frame, Head, JointWeights, Material, Part, Skeleton
+from mien.head import Extent, Frame, Head, JointWeights, Material, Part, Skeleton, with_extent
 
 Tracks: TypeAlias = dict[tuple[int, str], Floats]
 
@@ -59,9 +59,12 @@ class Packing:
 STANDARD = Packing()
 
 
-def head_glb(head: Head, level: int | None = None, packing: Packing = STANDARD) -> bytes:
+def head_glb(
+    head: Head, level: int | None = None, packing: Packing = STANDARD, extent: Extent = "head"
+) -> bytes:
     """The neutral head with its shapes as morph targets, and finer detail as a normal map."""
-    return model_glb(head_model(packing.head(head), packing.level(level)), packing)
+    head = packing.head(with_extent(head, extent))
+    return model_glb(head_model(head, packing.level(level)), packing)
 
 
 def frame_glb(frame: Frame) -> bytes:
