@@ -17,7 +17,7 @@ from mien.files import Drafts, PathLike, check_outputs, drafting
 
 if TYPE_CHECKING:
     from mien.export.glb import Packing
-    from mien.head import Frame, Head
+    from mien.head import Extent, Frame, Head
 
 Ability: TypeAlias = Literal["frame", "rig", "clip", "film", "picture", "mesh"]
 FOLDER = ""
@@ -126,6 +126,7 @@ def export_head(
     level: int | None = None,
     dense: bool = False,
     light: bool = False,
+    extent: "Extent" = "head",
     force: bool = False,
 ) -> list[Path]:
     """Write the neutral head, and return the paths of the files written.
@@ -138,6 +139,7 @@ def export_head(
             in a normal map; the others default to the finest level that has detail.
         dense: Whether a .glb does without sparse accessors, on which some importers fail.
         light: Whether a .glb is made small for the web: level 0, with smaller images.
+        extent: `head`, or `bust` to have the body too, if there is one.
         force: Whether to replace existing files.
 
     Raises:
@@ -146,10 +148,12 @@ def export_head(
     """
     from mien.animation import pose
     from mien.export.glb import Packing
+    from mien.head import with_extent
 
     path, packing = Path(path), Packing(dense, light)
     kind = format_of(path, "rig", "frame")
     check_export(path, kind, level, packing, force=force)
+    head = with_extent(head, extent)
     with kind.drafting(path, force=force) as drafts:
         output = Output(path, drafts, packing, level)
         if kind.rig:

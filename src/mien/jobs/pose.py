@@ -7,6 +7,7 @@ from mien.animation import pose
 from mien.export.formats import check_export, export_frame, export_head, format_of
 from mien.export.glb import Packing
 from mien.files import protecting_inputs, write_files
+from mien.head import Extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame
@@ -23,6 +24,7 @@ def run_pose(
     size: tuple[int, int],
     view: str,
     shading: Shading = "studio",
+    extent: Extent | None = None,
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
@@ -31,8 +33,9 @@ def run_pose(
     check_export(output, kind, force=force, inputs=[head_file(path)])
     if level is None and kind.picture:
         level = default_level(shading)
+    extent = extent or ("bust" if kind.picture else "head")
     with announcing_compilation(progress):
-        frame = pose(load_head(path), weights, level)
+        frame = pose(load_head(path), weights, level, extent=extent)
         if not kind.picture:
             return export_frame(frame, output, force=force)
         picture = render_frame(frame, size, view, shading)
@@ -48,6 +51,7 @@ def run_export(
     level: int | None,
     dense: bool = False,
     light: bool = False,
+    extent: Extent = "head",
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
@@ -56,4 +60,6 @@ def run_export(
     check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
         head = load_head(path)
-        return export_head(head, output, level=level, dense=dense, light=light, force=force)
+        return export_head(
+            head, output, level=level, dense=dense, light=light, extent=extent, force=force
+        )

@@ -21,7 +21,7 @@ from mien.export.formats import FOLDER
 from mien.export.stills import replace_stills, still_path
 from mien.files import Drafts, drafting, protecting_inputs
 from mien.geometry.png import png_bytes
-from mien.head import Head
+from mien.head import Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (
     Direction,
@@ -241,6 +241,7 @@ def _print_curves(file: TextIO, poses: Poses) -> None:
 
 def _write_stills(head: Head, poses: Poses, folder: Path, shot: Shot, drafts: Drafts) -> None:
     level = default_level(shot.shading) if shot.level is None else shot.level
+    head = with_extent(head, shot.extent or "bust")
     camera = still_camera(head, level, shot.view)
     replace_stills(folder, drafts)
     for index, instant in enumerate(play(head, poses, level, physics=shot.physics, seed=shot.seed)):

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from mien.errors import InputError, NoHeadError
 from mien.export.packet import packet
+from mien.head import Extent
 from mien.jobs.viewing.downloads import Order, write_download
 from mien.jobs.viewing.look import look
 from mien.jobs.viewing.scan_view import ScanView
@@ -68,8 +69,11 @@ class Tab:
         self._job: asyncio.Task[None] | None = None
         self._following: asyncio.Task[None] | None = None
 
-    async def greet(self, subject: Subject | None, feed: Feed | None) -> None:
-        await self._say("hello", token=self.token, expectHead=subject is not None, **MENUS)
+    async def greet(
+        self, subject: Subject | None, feed: Feed | None, extent: Extent | None = None
+    ) -> None:
+        expected = subject is not None
+        await self._say("hello", token=self.token, expectHead=expected, extent=extent, **MENUS)
         if subject:
             await self._start(partial(self._begin, subject, feed))
 
@@ -205,7 +209,7 @@ class Tab:
             await self._outline(loaded=True, warnings=list(map(spell, takes.warnings)))
 
     async def _download(self, request: requests.Download) -> None:
-        desk, order = self._seated, Order(request.name, request.pose, request.view)
+        desk, order = self._seated, Order(request.name, request.pose, request.view, request.extent)
         folder = self.shelf.new_folder()
         task = partial(write_download, desk.subject.head, desk.timeline, order, folder)
         self._downloaded = path = await self._work(task)
