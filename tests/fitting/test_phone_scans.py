@@ -1,5 +1,6 @@
 """Whole fits of soft, lumpy, coarse and dim scans, and of faces with things in front of them."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -23,12 +24,14 @@ from phone_scans import (
     microphone,
     phone_scan,
     printed,
+    spoilt,
     tinted,
     with_full_lips,
 )
 from scipy.spatial import KDTree
 
 from mien import NoHeadError
+from mien.fitting import register
 from mien.geometry.images import sample_image
 from mien.jobs.simulate import invent_person, scan_person
 
@@ -151,3 +154,13 @@ def test_a_one_sided_smile_keeps_both_corners(colored):
 def test_a_printed_portrait_is_refused(thing):
     with pytest.raises(NoHeadError, match="looked like a face at first"):
         quick_fit(printed(person(41), thing))
+
+
+def test_thirty_scans_that_played_no_part_in_tuning():
+    errors = []
+    for simulation in map(spoilt, range(1000, 1030)):
+        with suppress(NoHeadError):
+            errors.append(landmark_error_mm(register(simulation.scan).landmarks, simulation))
+    print(f"{len(errors)} accepted; mean {np.mean(errors):.2f} mm, worst {max(errors):.2f} mm")
+    assert len(errors) >= 29
+    assert np.mean(errors) < PHONE_MM

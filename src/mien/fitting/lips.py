@@ -86,7 +86,7 @@ def read_lips(
     traced, sharpness = pin_lip_line(mould, relief, crease, smile)
     if not painted:
         return Reading(bounds, traced)
-    seam = np.column_stack(dark_line(relief, edges.mean(axis=0)).linspace(25))
+    seam = np.column_stack(dark_line(relief, edges.mean(axis=0)).linspace(25)).real
     apart = float(np.median(np.abs(crease(seam[4:-4, 0]) - seam[4:-4, 1])))
     if sharpness > 0.5 and apart > ONE_LINE[0] and not doubts:
         doubts.append(_disagreement(apart))

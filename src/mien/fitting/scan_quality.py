@@ -98,11 +98,12 @@ def measure_quality(mould: Mould, cloud: Cloud) -> ScanQuality:
     seen = np.where(np.isfinite(distances), 1, np.nan)
     spacing = found.radii / COVER if found.spacing is None else found.spacing
     blurs = {name: _crease_blur(mould, cloud, *where) for name, where in CREASES.items()}
-    *eyes, mouth = blurs.values()
-    blur = np.full(len(seen), min(np.mean(eyes), mouth))
+    right, left, mouth = blurs.values()
+    eyes = (right + left) / 2
+    blur = np.full(len(seen), min(eyes, mouth))
     for name, own in blurs.items():
         blur = np.maximum(blur, own * region(name))
-    own_asymmetry = np.interp(ramp(max(np.mean(eyes), mouth), SHARP), (0, 1), OWN_ASYMMETRY)
+    own_asymmetry = np.interp(ramp(max(eyes, mouth), SHARP), (0, 1), OWN_ASYMMETRY)
     excess = np.sqrt(max(_asymmetry(mould, cloud) ** 2 - own_asymmetry**2, 0))
     blur = np.maximum(blur, FACET_BLUR * spacing)
     lumps = float(LUMPS_PER_ASYMMETRY * excess)

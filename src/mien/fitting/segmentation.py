@@ -72,7 +72,7 @@ class Segmentation:
         """(S,) what lies in front of the face, with the slope up to it and its stain about it."""
         chosen = self.worn & (self.places @ (region("face") * (1 - around("ear", EAR_SLACK))) > 0.5)
         if not chosen.any():
-            return chosen
+            return np.asarray(chosen)
         apart = PointTree(self.samples.points[chosen]).nearest(self.samples.points, 1, 0.02)[0]
         reach = np.interp(self.places @ _dark_features(), (0, 1), BLEEDING)
         stained = (apart < reach) & (self.color_odds > 1)
@@ -108,7 +108,8 @@ def segment(mould: Mould, cloud: Cloud, lumps: float, count: int = SAMPLES) -> S
     by_shape = np.minimum(odds, FACE_ODDS * (np.maximum(heights, 0) / allowed - 1))
     colors = None if samples.colors is None else _log_colors(samples.colors)
     ties = _ties(samples, colors)
-    chance, evidence = _mean_field(by_shape, ties), np.zeros(len(samples))
+    chance = _mean_field(by_shape, ties)
+    evidence: Floats = np.zeros(len(samples))
     if colors is not None:
         bare = places @ _bare_face() * (np.abs(heights) < allowed / 2)
         for _ in range(ROUNDS):
@@ -184,7 +185,7 @@ def _allowed_heights() -> Floats:
     heights = RIM_HEIGHT + (FACE_HEIGHT - RIM_HEIGHT) * smoothstep(vertices[:, 2], 0.04, 0.07)
     for name, height in (("scalp", SCALP_HEIGHT), ("neck", NECK_HEIGHT), ("ear", EAR_HEIGHT)):
         heights += (height - heights) * region(name)
-    return heights + BROW_HEIGHT * _dark_features()
+    return np.asarray(heights + BROW_HEIGHT * _dark_features())
 
 
 @cache
