@@ -43,9 +43,9 @@ def keep_books(folder: Path, count: int) -> tuple[Cost, Cost]:
 
 
 def run_without_fitting(folder: Path) -> None:
-    from mien.batch.attempt import attempt
     from mien.batch.run import run_batch
     from mien.batch.tasks import Recipe
+    from mien.batch.workers.attempt import attempt
 
     os.fsync = lambda _: None
     recipe = Recipe(("fitted.ply",), job="__main__:no_fit")

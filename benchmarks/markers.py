@@ -13,8 +13,8 @@ import mien
 from mien.animation.anatomy import Anatomy
 from mien.animation.markers import bind
 from mien.jobs.simulate import invent_person
+from mien.performance.key_reduction import KeyFrames, rms_distance
 from mien.performance.reading import read_take
-from mien.performance.thinning import KeyFrames, rms_distance
 
 
 def eased(keys, times, ease):

@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 import mien
 from mien.animation.muscles.tissue import STEP
 from mien.animation.posture import Physics, posture_at_rest
-from mien.geometry.hierarchy import build_levels, displaced
-from mien.geometry.local_updates import Surface
+from mien.geometry.mesh.displaced_subdivision import build_levels, displaced
+from mien.geometry.mesh.local_updates import Surface
 from mien.jobs.playback import play
 from mien.jobs.simulate import invent_person
 

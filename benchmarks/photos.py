@@ -18,10 +18,10 @@ import numpy as np
 from PIL import Image, ImageEnhance
 
 import mien
-from mien.fitting.mould import region
-from mien.geometry.arrays import Floats
-from mien.geometry.mesh import vertex_areas
-from mien.geometry.similarity import fit_similarity, transform
+from mien.compute.arrays import Floats
+from mien.fitting.core.proxy import region
+from mien.geometry.mesh.operators import vertex_areas
+from mien.geometry.transforms import fit_similarity, transform
 from mien.jobs.photos import fit_photos
 from mien.jobs.simulate import invent_person, scan_person
 from mien.template import load_template

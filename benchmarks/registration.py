@@ -15,9 +15,9 @@ import numpy as np
 from measuring import report
 
 from mien import Scan, read_scan
-from mien.geometry.similarity import fit_similarity, transform
+from mien.geometry.transforms import fit_similarity, transform
 from mien.template import load_template
-from mien.template.landmarks import landmark_places, landmarks_on
+from mien.template.ibug import landmark_places, landmarks_on
 
 GIVEN = [8, 27, 30, 31, 35, 36, 39, 42, 45, 48, 54]  # The chin, nose, and eye and mouth corners.
 
@@ -25,9 +25,9 @@ GIVEN = [8, 27, 30, 31, 35, 36, 39, 42, 45, 48, 54]  # The chin, nose, and eye a
 def by_mien(points: np.ndarray, _: np.ndarray) -> tuple[np.ndarray, float]:
     from threadpoolctl import threadpool_limits
 
-    from mien.fitting.locating import locate_head
-    from mien.fitting.skin import fit_skin
-    from mien.fitting.stages import Stages
+    from mien.fitting.core.stages import Stages
+    from mien.fitting.registration.coarse_to_fine import fit_skin
+    from mien.fitting.registration.initial_alignment import locate_head
 
     with threadpool_limits(1):
         for given in (points[::5], points):

@@ -21,8 +21,8 @@ import numpy as np
 from frames import SIZE, posing
 from subdivision import some_head
 
-from mien.geometry import raster
-from mien.geometry.color import LINEAR_OF_CODE
+from mien.geometry.image import raster
+from mien.geometry.image.srgb import LINEAR_OF_CODE
 from mien.render import lights, mipmap, render_frames, shading
 
 FRAMES, ROUNDS = 6, 9

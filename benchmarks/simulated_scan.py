@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mien.fitting.mould import region
-from mien.geometry.cloud import sample_triangles
-from mien.geometry.similarity import transform
+from mien.fitting.core.proxy import region
+from mien.geometry.points.surfels import sample_triangles
+from mien.geometry.transforms import transform
 from mien.jobs.demo import cloud_ply
 from mien.jobs.simulate import invent_person, scan_person
 from mien.template import load_template

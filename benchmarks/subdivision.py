@@ -35,7 +35,7 @@ def some_head(given: Path | None) -> Iterator[Path]:
 def invent(path: Path) -> None:
     import numpy as np
 
-    from mien.geometry.hierarchy import build_levels
+    from mien.geometry.mesh.displaced_subdivision import build_levels
     from mien.head import save_head
     from mien.jobs.simulate import invent_person
 
@@ -61,7 +61,7 @@ def time_poses(subdivide: Callable[..., int], control) -> None:
 
 def with_mien(path: Path) -> None:
     from mien import load_head
-    from mien.geometry.hierarchy import build_levels, displaced
+    from mien.geometry.mesh.displaced_subdivision import build_levels, displaced
 
     skin = load_head(path).skin
     levels = build_levels(skin.triangles, LEVEL)

@@ -10,7 +10,7 @@ from PIL import Image
 
 import mien
 from mien.animation.recipes import TURNS
-from mien.jobs.sheet import Sheet
+from mien.jobs.previews.contact_sheet import Sheet
 from mien.performance.channels import ACTION_UNITS, EMOTIONS, VISEMES
 from mien.render import Camera
 

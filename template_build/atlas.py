@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Ints
+from mien.compute.arrays import Bools, Floats, Ints
 from template_build.flatten import circle, flatten, tutte
 from template_build.topology import Topology
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.mesh import vertex_areas
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.operators import vertex_areas
 from mien.template import ARKIT_NAMES, Template
 from template_build import contacts, people
 from template_build.atlas import lay_out

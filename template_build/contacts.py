@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.mesh import unit
+from mien.compute.arrays import Bools, Floats
+from mien.geometry.mesh.operators import unit
 from mien.template import Opening
 
 # How much of the margin's movement the next rings inwards and outwards share.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
 from mien.template import ARKIT_NAMES, Opening
 from template_build import contacts
 from template_build.topology import Topology

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 
 ITERATIONS = 40
 

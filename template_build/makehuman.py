@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import numpy as np
 from PIL import Image
 
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
 
 DATA = "anny/data/mpfb2"
 METRES_PER_UNIT = 0.1

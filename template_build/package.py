@@ -5,7 +5,7 @@ from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mien.geometry import mesh
+from mien.geometry.mesh import operators
 from mien.template import arkit, storage, template
 from template_build.compile import compile_template
 from template_build.makehuman import MakeHuman
@@ -31,7 +31,7 @@ STAMP = "build.sha256"
 
 def code_digest() -> str:
     """A hash of the code that decides what the folder holds."""
-    used = (Path(str(module.__file__)) for module in (arkit, mesh, storage, template))
+    used = (Path(str(module.__file__)) for module in (arkit, operators, storage, template))
     sources = [*sorted(Path(__file__).parent.glob("*.py")), *used]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
 from template_build.makehuman import MakeHuman
 
 ANCESTRIES = ("african", "asian", "caucasian")

@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.mesh import area_vectors, unit
+from mien.compute.arrays import Bools, Floats, Ints
+from mien.geometry.mesh.operators import area_vectors, unit
 
 # Costs are whole numbers, so that rounding cannot change the topology between platforms.
 VALENCE_COST = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 from template_build.makehuman import MakeHuman
 from template_build.topology import Topology
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import matrix_power
 
-from mien.geometry.arrays import Bools, Ints
-from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.compute.arrays import Bools, Ints
+from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import Opening
 from template_build.makehuman import MakeHuman
 from template_build.quads import QuadMesh, reverse, triangulate

@@ -9,7 +9,7 @@ from toy_head import dressed
 
 import mien
 from mien.animation import rigged
-from mien.geometry.hierarchy import build_levels
+from mien.geometry.mesh.displaced_subdivision import build_levels
 
 OWN_SHAPE = "2nd smirk (côté)"
 SHAPES = ("jawOpen", "eyeBlinkLeft", "eyeLookUpRight", "viseme_O", OWN_SHAPE)

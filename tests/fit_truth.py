@@ -7,12 +7,12 @@ import numpy as np
 import trimesh
 
 import mien
-from mien.fitting.locating import locate_head
-from mien.fitting.mould import region
-from mien.fitting.stages import Stages
-from mien.geometry.similarity import transform
+from mien.fitting.core.proxy import region
+from mien.fitting.core.stages import Stages
+from mien.fitting.registration.initial_alignment import locate_head
+from mien.geometry.transforms import transform
 from mien.jobs.simulate import invent_person, scan_person
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 POINTS = 80_000
 INNER = slice(27, 68)  # The nose, eyes and mouth. Brows and jaw have no sharp place on a surface.

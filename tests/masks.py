@@ -4,8 +4,8 @@ from functools import cache
 
 from fit_truth import simulated
 
-from mien.fitting.locating import locate_head
-from mien.fitting.stages import Stages
+from mien.fitting.core.stages import Stages
+from mien.fitting.registration.initial_alignment import locate_head
 from mien.surfaces.mask import build_mask
 
 

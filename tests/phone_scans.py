@@ -13,17 +13,17 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 from trimesh import creation
 
-from mien.geometry.images import sample_image
-from mien.geometry.lattice import lattice_triangles
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.mesh.grid_mesh import lattice_triangles
 from mien.geometry.noise import noise
-from mien.geometry.queries import ray_scene
-from mien.geometry.similarity import similarity, transform
+from mien.geometry.spatial.mesh_queries import ray_scene
+from mien.geometry.transforms import similarity, transform
 from mien.head import Frame
 from mien.jobs.simulate import SEEN_MESHES, Simulation, invent_person
 from mien.render import Camera, render_frame
 from mien.scan import Scan
 from mien.scan.scan import ScanTexture
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 CENTRE = np.array([0.0, -0.02, 0.0])
 TEXTURE = (700, 1100)

@@ -4,7 +4,7 @@ import numpy as np
 import trimesh
 from trimesh import creation
 
-from mien.geometry.similarity import sphere_directions
+from mien.geometry.transforms import sphere_directions
 
 
 def points_on(mesh, count=20_000, at=(0, 0, 0)):

@@ -5,8 +5,8 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.fitting import Fit
-from mien.geometry.hierarchy import build_levels
-from mien.geometry.similarity import transform
+from mien.geometry.mesh.displaced_subdivision import build_levels
+from mien.geometry.transforms import transform
 
 # The scan is in millimetres, with Z up.
 SCAN_TO_HEAD = np.array([[1, 0, 0, 40], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1000]]) / 1000

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mien.geometry.hierarchy import build_levels
+from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.head import (
     FINISHES,
     Head,

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from mien.animation import pose
     from mien.export import export_frame, export_head
     from mien.fitting import Fit
-    from mien.geometry.sweep import sweep
+    from mien.geometry.curves.sweep import sweep
     from mien.head import Frame, Head, load_head, save_head
     from mien.jobs.add_expression import add_expression
     from mien.jobs.animate import animate
@@ -63,7 +63,7 @@ else:
         "animation": ("pose",),
         "export": ("export_frame", "export_head"),
         "fitting": ("Fit",),
-        "geometry.sweep": ("sweep",),
+        "geometry.curves.sweep": ("sweep",),
         "head": ("Frame", "Head", "load_head", "save_head"),
         "jobs.add_expression": ("add_expression",),
         "jobs.animate": ("animate",),

@@ -10,9 +10,9 @@ import psutil
 import pytest
 from scan_files import POINTS, rows, save
 
-from mien.batch.attempt import attempt
 from mien.batch.run import run_batch
 from mien.batch.tasks import Recipe
+from mien.batch.workers.attempt import attempt
 
 PATIENCE = 90
 

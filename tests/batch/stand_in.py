@@ -53,7 +53,7 @@ def fault():
 def count_threads():
     from threadpoolctl import threadpool_info
 
-    from mien.geometry.threads import thread_count
+    from mien.compute.threads import thread_count
 
     counts = {thread_count(), *(pool["num_threads"] for pool in threadpool_info())}
     assert counts == {1}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from scan_files import IMAGE, image, obj, save
 
-from mien.batch.ledger import open_ledger
+from mien.batch.journal import open_ledger
 from mien.errors import InputError
 from mien.spelling import spelling
 

@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from mien.batch.study import Row
+from mien.batch.status import Row
 from mien.batch.tables import landmarks_csv, summary_csv
 from mien.batch.tasks import Findings, Status
 

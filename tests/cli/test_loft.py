@@ -23,7 +23,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def headless(monkeypatch):
-    monkeypatch.setattr("mien.fitting.finding.search.Search.sightings", lambda *_: iter(()))
+    monkeypatch.setattr("mien.fitting.landmarks.face_search.Search.sightings", lambda *_: iter(()))
 
 
 def loft(*arguments):
@@ -93,7 +93,7 @@ def test_a_cyberware_file_keeps_its_own_rows(folder):
 @pytest.mark.usefixtures("headless")
 @pytest.mark.parametrize("suffix", ["ply", "obj", "glb"])
 def test_a_squat_tilted_pot_is_cut_across_its_axis_and_keeps_its_colour(suffix, monkeypatch):
-    monkeypatch.setattr("mien.surfaces.loft.cutting.OBJECT_ROWS", 61)
+    monkeypatch.setattr("mien.surfaces.loft.slicing.OBJECT_ROWS", 61)
     points = props.vase() * (1, 1, 0.4)
     colors = np.where(points[:, 2:] > 0.05, (200, 40, 10), (10, 90, 200)).astype(np.uint8)
     trimesh.PointCloud(points @ TURN + 1, colors).export("pot.ply")
@@ -107,7 +107,7 @@ def test_a_squat_tilted_pot_is_cut_across_its_axis_and_keeps_its_colour(suffix, 
 
 
 def test_a_fork_gets_a_warning_of_its_webs(monkeypatch):
-    monkeypatch.setattr("mien.surfaces.loft.cutting.OBJECT_ROWS", 61)
+    monkeypatch.setattr("mien.surfaces.loft.slicing.OBJECT_ROWS", 61)
     prongs = [props.egg(1, 20, 1, count=6000, at=(x, 0, 0)) for x in (-5, 0, 5)]
     trimesh.PointCloud(np.vstack(prongs)).export("fork.ply")
     (warning,) = report("fork.ply", "-o", "out.stl", "--axis", "own")["warnings"]

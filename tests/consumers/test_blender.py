@@ -13,9 +13,9 @@ from crying import person, take
 from exported import FPS, KEYS, SHAPES, TAKE, assert_shows, head, ours, shape_names, write
 
 import mien
-from mien.export.clip import clip_model
-from mien.export.glb import model_glb
-from mien.export.usd import usd_files
+from mien.export.writers.clip import clip_model
+from mien.export.writers.glb import model_glb
+from mien.export.writers.usd import usd_files
 from mien.files import write_files
 
 pytestmark = pytest.mark.slow

@@ -10,7 +10,7 @@ from glb_reader import Glb, validator_complaints
 from toy_head import dressed, on_four_joints, toy_head
 
 import mien
-from mien.export.glb import LIGHT_TRIANGLES, head_glb
+from mien.export.writers.glb import LIGHT_TRIANGLES, head_glb
 
 BUST = dressed(toy_head())
 TURN = mien.Performance.from_keys({0: {}, 1: {"jawOpen": 1, "head.yaw": 35, "head.pitch": 20}})

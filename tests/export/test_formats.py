@@ -8,7 +8,7 @@ from toy_head import toy_head
 from mien.animation import pose
 from mien.errors import InputError
 from mien.export import export_frame, export_head, formats
-from mien.export.ply import ply_bytes
+from mien.export.writers.ply import ply_bytes
 
 HEAD = toy_head()
 FRAME = pose(HEAD, {"jawOpen": 0.5})

@@ -32,7 +32,7 @@ from scipy.spatial import KDTree
 
 from mien import NoHeadError
 from mien.fitting import register
-from mien.geometry.images import sample_image
+from mien.geometry.image.bilinear import sample_image
 from mien.jobs.simulate import invent_person, scan_person
 
 pytestmark = pytest.mark.slow

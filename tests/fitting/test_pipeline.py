@@ -18,8 +18,8 @@ from scipy.spatial.transform import Rotation
 
 from mien.animation import pose
 from mien.fitting import register
-from mien.geometry.images import sample_image
-from mien.geometry.similarity import scale_of, transform
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.transforms import scale_of, transform
 from mien.head.saving import encode_head
 from mien.jobs.fit import fit_contents
 

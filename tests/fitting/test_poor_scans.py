@@ -18,8 +18,8 @@ from scipy.spatial.transform import Rotation
 
 from mien import NoHeadError
 from mien.fitting import register
-from mien.geometry.mesh import unit, vertex_normals
-from mien.geometry.similarity import transform
+from mien.geometry.mesh.operators import unit, vertex_normals
+from mien.geometry.transforms import transform
 from mien.jobs.simulate import FRONT, scan_person
 from mien.scan import Scan
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mien.animation import pose
 from mien.errors import InputError
-from mien.geometry.png import png_bytes
+from mien.geometry.image.png import png_bytes
 from mien.head import FINISHES, archive, load_head
 from mien.head.archive import npy_bytes, pack
 

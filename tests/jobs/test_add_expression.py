@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 import mien
 from mien.cli.commands import app
-from mien.fitting.phases.phase import Phase, with_phase
-from mien.geometry.similarity import transform
+from mien.fitting.expressions.scanned_shape import Phase, with_phase
+from mien.geometry.transforms import transform
 from mien.jobs.simulate import invent_person, scan_person
 
 GRIN = {"mouthSmileLeft": 0.7, "mouthSmileRight": 0.7, "jawOpen": 0.3, "cheekPuff": 0.3}

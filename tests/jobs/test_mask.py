@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from mien import InputError, Scan
 from mien.cli.commands import app
-from mien.geometry.bspline import lattice
+from mien.geometry.curves.bspline import lattice
 from mien.jobs.demo import cloud_ply
 from mien.jobs.mask import OUTPUTS, fit_mask
 
@@ -65,7 +65,7 @@ def test_bad_arguments_are_refused(options):
 
 
 def test_no_head_is_exit_3(monkeypatch):
-    monkeypatch.setattr("mien.fitting.locating._starts", lambda *_: iter(()))
+    monkeypatch.setattr("mien.fitting.registration.initial_alignment._starts", lambda *_: iter(()))
     result = run("mask scan.ply -o out")
     assert (result.exit_code, "scan.ply" in result.stderr, Path("out").exists()) == (3, True, False)
 

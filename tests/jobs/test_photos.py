@@ -8,14 +8,14 @@ from typer.testing import CliRunner
 
 import mien
 from mien.cli.commands import app
-from mien.fitting.mould import region
-from mien.geometry.images import sample_image
+from mien.fitting.core.proxy import region
+from mien.geometry.image.bilinear import sample_image
 from mien.jobs.photos import fit_photos
 from mien.jobs.simulate import invent_person
 from mien.render import Camera
-from mien.scan.landmark_names import INDEX_BY_NAME
+from mien.scan.inputs.landmark_names import INDEX_BY_NAME
 from mien.template import load_template
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 SIDE = 640
 SEEDS = (1, 2, 3)

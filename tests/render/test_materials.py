@@ -9,7 +9,7 @@ from toy_head import dressed, globe, toy_head
 import mien
 from mien.head import FINISHES, Frame, Material, Mesh
 from mien.render import Camera, render_frame
-from mien.render.film import backdrop, developed
+from mien.render.framebuffer import backdrop, developed
 from mien.render.scene import neck_cap
 
 CAMERA = Camera((0, 0, 0), 0.2)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mien.geometry.color import to_linear, to_srgb
-from mien.render.film import developed
+from mien.geometry.image.srgb import to_linear, to_srgb
+from mien.render.framebuffer import developed
 from mien.render.mipmap import mipmap_of
 
 

@@ -3,11 +3,11 @@ import pytest
 import trimesh
 
 from mien.errors import InputError
-from mien.geometry.color import to_linear
+from mien.geometry.image.srgb import to_linear
 from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
 from mien.render import Camera, render_frame, render_frames, render_scan, render_surface
-from mien.render.film import backdrop
+from mien.render.framebuffer import backdrop
 from mien.scan.scan import Scan, ScanTexture
 
 CAMERA = Camera((0, 0, 0), field=0.2)

@@ -1,7 +1,7 @@
 import numpy as np
 import trimesh
 
-from mien.geometry.hierarchy import build_levels, displaced
+from mien.geometry.mesh.displaced_subdivision import build_levels, displaced
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render import Camera

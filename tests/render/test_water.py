@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mien.animation.tears.meshes import water_mesh
+from mien.animation.tears.water_mesh import water_mesh
 from mien.head import Frame, Material
 from mien.render import Camera, render_frame
 

@@ -8,11 +8,12 @@ import scan_files as made
 from scene_files import VRML, VRML_UV, WRITERS, Fbx, properties, usd_stage, usda, vrml_shape
 
 from mien import InputError
-from mien.batch.finding import find_scans
+from mien.batch.discovery import find_scans
 from mien.batch.inputs import read_inputs
 from mien.files import check_outputs, protecting_inputs
-from mien.scan import limits, read_scan
+from mien.scan import read_scan
 from mien.scan.formats import FORMATS
+from mien.scan.io import limits
 
 SKIN = {"skin.png": made.image()}
 in_this_process = pytest.mark.parametrize(

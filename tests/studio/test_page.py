@@ -19,7 +19,7 @@ from studio_client import PATIENCE, running
 from toy_head import dressed, on_four_joints
 
 import mien
-from mien.export.seams import cut_at_seams
+from mien.export.model.seams import cut_at_seams
 from mien.jobs.demo import cloud_ply
 from mien.render import Camera
 from mien.render.pictures import framed_points

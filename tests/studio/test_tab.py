@@ -9,11 +9,11 @@ from types import SimpleNamespace
 from studio_client import PATIENCE, unpacked
 from toy_head import toy_head
 
-from mien.jobs.viewing.subjects import Subject
-from mien.jobs.viewing.takes import Takes
+from mien.jobs.viewer.open_head import Subject
+from mien.jobs.viewer.open_performances import Takes
 from mien.performance import Performance
 from mien.studio import tab as tabs
-from mien.studio.desk import Desk
+from mien.studio.document import Desk
 
 
 class Page:

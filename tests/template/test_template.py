@@ -6,7 +6,7 @@ import trimesh
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from mien.geometry.folds import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import fold_cosines, hinges
 from mien.template import ARKIT_NAMES, load_template, model_path
 
 FLIP = np.array([-1, 1, 1])

@@ -1,9 +1,9 @@
 """A Head and channel values to Frames."""
 
 from mien.animation.mixing import arkit_weights
+from mien.animation.morph_targets import morph_weights, rigged
 from mien.animation.neck import NeckRig, joint_rotations, neck_rig
 from mien.animation.posing import pose
-from mien.animation.rig import morph_weights, rigged
 
 __all__ = [
     "NeckRig",

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.easing import smoothstep
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.smoothstep import smoothstep
 from mien.head import Head
 
 LIDS = tuple(f"lid.{lid}.{side}" for side in ("left", "right") for lid in ("upper", "lower"))

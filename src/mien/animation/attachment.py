@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.neighbours import PointTree
+from mien.compute.arrays import Floats
+from mien.geometry.spatial.knn import PointTree
 from mien.head import Head
 
 # These move with the eyeballs and the jaw, whatever the skin over them does.

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-from mien.animation.channels import checked
+from mien.animation.head_channels import checked
 from mien.animation.recipes import RECIPES, STAND_INS, TURNS, Recipe, spelt_out
 from mien.performance.channels import ANGLES, VISEMES, lookup
 from mien.template import ARKIT_NAMES

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.channels import checked
+from mien.animation.head_channels import checked
 from mien.animation.recipes import TURNS
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 from mien.head import Head, JointWeights, Skeleton, skeleton_of, skin_weights
 from mien.performance.channels import lookup
 

@@ -9,10 +9,10 @@ from mien.animation.neck import NeckRig, neck_rig
 from mien.animation.posture import Posture, posture_at_rest
 from mien.animation.tears import Tears, with_tears
 from mien.animation.wrinkles import Wrinkler
+from mien.compute.arrays import Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
-from mien.geometry.hierarchy import build_levels, refine_corners, surface_normals
-from mien.geometry.local_updates import Surface
+from mien.geometry.mesh.displaced_subdivision import build_levels, refine_corners, surface_normals
+from mien.geometry.mesh.local_updates import Surface
 from mien.head import (
     FINEST_LEVEL,
     Extent,

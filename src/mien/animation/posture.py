@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from mien.animation.channels import checked
+from mien.animation.head_channels import checked
+from mien.animation.morph_targets import morph_weights, rigged
 from mien.animation.muscles.activation import split_muscles
-from mien.animation.muscles.motion import Motion
+from mien.animation.muscles.dynamics import Motion
 from mien.animation.muscles.tissue import Load, has_tissue, tissue_of
 from mien.animation.neck import joint_rotations, neck_rig
-from mien.animation.rig import morph_weights, rigged
-from mien.geometry.arrays import Floats
-from mien.geometry.morphs import blend
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.morphs import blend
 from mien.head import Head
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from mien.batch.stamps import Stamp
 from mien.batch.tasks import Inputs, Lookup
+from mien.compute.arrays import Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
 from mien.scan import Scan, read_landmarks, read_scan
-from mien.scan.contents import to_scan
 from mien.scan.formats import choose_reader, is_plain_zip
-from mien.scan.limits import MOST_FILE_BYTES
-from mien.scan.source import DiskFolder, Source, open_source
+from mien.scan.io.limits import MOST_FILE_BYTES
+from mien.scan.io.raw_scan import to_scan
+from mien.scan.io.source import DiskFolder, Source, open_source
 from mien.text import naming
 
 LANDMARKS = ".landmarks"

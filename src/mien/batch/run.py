@@ -8,12 +8,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from mien.batch.finding import Found, find_scans
+from mien.batch.discovery import Found, find_scans
+from mien.batch.index_page import sheet_html
+from mien.batch.journal import Ledger, open_ledger
 from mien.batch.layout import FITS, LANDMARKS, OVERVIEWS, SHEET, STATE, SUMMARY, THUMBNAILS
-from mien.batch.ledger import Ledger, open_ledger
-from mien.batch.sheet import sheet_html
 from mien.batch.stamps import write_draft
-from mien.batch.study import SETTLED, Study
+from mien.batch.status import SETTLED, Study
 from mien.batch.tables import landmarks_csv, legible, summary_csv
 from mien.batch.tasks import Pool, Recipe, Results, Status, Task
 from mien.errors import InputError

@@ -6,9 +6,9 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from mien.batch.study import Row
+from mien.batch.status import Row
 from mien.batch.tasks import Status
-from mien.scan.landmark_names import COUNT
+from mien.scan.inputs.landmark_names import COUNT
 
 FIGURES = ("distance_mm", "shape_distance_mm", "face_coverage", "seconds")
 _FORMULA = re.compile(r"\s*[-=+@\uff0d\uff1d\uff0b\uff20]")

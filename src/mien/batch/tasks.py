@@ -36,7 +36,7 @@ class Recipe:
     units: str | None = None
     hair: str = "follow"
     texture_size: int = 2048
-    job: str = "mien.batch.fitting:fit_products"
+    job: str = "mien.batch.workers.fit_task:fit_products"
     release: str = field(default_factory=lambda: version("mien"))
     spelling: Mapping[str, str] = field(default_factory=current_spelling, compare=False)
 

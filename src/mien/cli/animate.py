@@ -100,7 +100,7 @@ def animate(
             )
         if output == Path("-") and (dense or light):
             raise InputError("A pipe cannot be dense or light. Leave that out, or write a .glb.")
-        from mien.export.glb import Packing
+        from mien.export.writers.glb import Packing
         from mien.jobs.animate import Direction, Shot, run_animate
 
         direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles)

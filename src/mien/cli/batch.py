@@ -109,8 +109,8 @@ def _outputs(only: list[str] | None) -> tuple[str, ...]:
 def _pool(
     workers: int | None, scheduler: str | None, messages: Messages
 ) -> "AbstractContextManager[Pool]":
-    from mien.batch.cluster import cluster_pool
-    from mien.batch.local import default_workers, run_locally
+    from mien.batch.workers.cluster import cluster_pool
+    from mien.batch.workers.local import default_workers, run_locally
 
     if scheduler is None:
         count = workers or default_workers()

@@ -110,7 +110,7 @@ def fit(
     """
     with reporting(as_json) as messages:
         from mien.jobs.fit import run_fit
-        from mien.jobs.summary import summary
+        from mien.jobs.previews.summary import summary
 
         outcome = run_fit(
             scan,

@@ -16,7 +16,7 @@ from mien.export.output import Output
 from mien.files import Drafts, PathLike, check_outputs, drafting
 
 if TYPE_CHECKING:
-    from mien.export.glb import Packing
+    from mien.export.writers.glb import Packing
     from mien.head import Extent, Frame, Head
 
 Ability: TypeAlias = Literal["frame", "rig", "clip", "film", "picture", "mesh"]
@@ -69,33 +69,45 @@ class Format:
 
 
 FORMATS = (
-    Format((".png",), picture="mien.geometry.png:png_bytes"),
-    Format((".mp4", ".webm"), film="mien.export.video:write_film", even_sides=True),
+    Format((".png",), picture="mien.geometry.image.png:png_bytes"),
+    Format((".mp4", ".webm"), film="mien.export.media.video:write_film", even_sides=True),
     # Browsers show a frame of under two hundredths of a second for a tenth.
-    Format((".gif",), film="mien.export.gif:write_film", most_fps=50),
+    Format((".gif",), film="mien.export.media.gif:write_film", most_fps=50),
     Format(
         (".glb",),
-        frame="mien.export.glb:write_frame",
-        rig="mien.export.glb:write_rig",
-        clip="mien.export.clip:write_glb_clip",
-        mesh="mien.export.colored_mesh:colored_glb",
+        frame="mien.export.writers.glb:write_frame",
+        rig="mien.export.writers.glb:write_rig",
+        clip="mien.export.writers.clip:write_glb_clip",
+        mesh="mien.export.writers.colored_mesh:colored_glb",
         packable=True,
     ),
     Format(
         (".usdz", ".usda", ".usdc", ".usd"),
-        frame="mien.export.usd:write_frame",
-        rig="mien.export.usd:write_rig",
-        clip="mien.export.usd:write_clip",
-        outputs="mien.export.usd:usd_outputs",
+        frame="mien.export.writers.usd:write_frame",
+        rig="mien.export.writers.usd:write_rig",
+        clip="mien.export.writers.usd:write_clip",
+        outputs="mien.export.writers.usd:usd_outputs",
     ),
-    Format((".csv",), clip="mien.export.curves:write_clip"),
+    Format((".csv",), clip="mien.export.media.arkit_csv:write_clip"),
     Format(
-        (".obj",), frame="mien.export.obj:write_frame", mesh="mien.export.colored_mesh:colored_obj"
+        (".obj",),
+        frame="mien.export.writers.obj:write_frame",
+        mesh="mien.export.writers.colored_mesh:colored_obj",
     ),
-    Format((".ply",), frame="mien.export.ply:write_frame", mesh="mien.export.ply:ply_bytes"),
-    Format((".stl",), frame="mien.export.stl:write_frame", mesh="mien.export.stl:mesh_stl"),
     Format(
-        (FOLDER,), film="mien.export.stills:write_film", outputs="mien.export.stills:still_outputs"
+        (".ply",),
+        frame="mien.export.writers.ply:write_frame",
+        mesh="mien.export.writers.ply:ply_bytes",
+    ),
+    Format(
+        (".stl",),
+        frame="mien.export.writers.stl:write_frame",
+        mesh="mien.export.writers.stl:mesh_stl",
+    ),
+    Format(
+        (FOLDER,),
+        film="mien.export.media.stills:write_film",
+        outputs="mien.export.media.stills:still_outputs",
     ),
 )
 
@@ -147,7 +159,7 @@ def export_head(
             extra is missing, or a file exists or cannot be written.
     """
     from mien.animation import pose
-    from mien.export.glb import Packing
+    from mien.export.writers.glb import Packing
     from mien.head import with_extent
 
     path, packing = Path(path), Packing(dense, light)
@@ -177,7 +189,7 @@ def export_frame(frame: "Frame", path: PathLike, *, force: bool = False) -> list
         InputError: The format is unknown, the `usd` extra is missing, or a file exists or cannot
             be written.
     """
-    from mien.export.glb import STANDARD
+    from mien.export.writers.glb import STANDARD
 
     path = Path(path)
     kind = format_of(path, "frame")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from mien.files import Drafts
 
 if TYPE_CHECKING:
-    from mien.export.glb import Packing
-    from mien.export.soundtrack import Soundtrack
+    from mien.export.media.soundtrack import Soundtrack
+    from mien.export.writers.glb import Packing
     from mien.performance import Pattern
 
 

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from mien.fitting.mould import region
+from mien.compute.arrays import Bools, Floats
+from mien.fitting.core.proxy import region
+from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin
 from mien.fitting.rig import Rig, build_rig, eye_texture
-from mien.fitting.skin import LEVELS, FittedSkin
 from mien.fitting.texture import eye_colors, paint_skin
 from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.hierarchy import build_levels
+from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.head.head import Head, Material, Part, Skin
 from mien.scan import Scan
 from mien.template import load_template
-from mien.template.landmarks import landmark_places, landmarks_on
+from mien.template.ibug import landmark_places, landmarks_on
 
 SKIN_ROUGHNESS = 0.6
 Shaped = TypeVar("Shaped", Skin, Part)

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from mien.compute.arrays import Floats
+from mien.compute.threads import ahead
 from mien.errors import InputError
 from mien.fitting.assembly import assemble_head, enlarged, paint, prepare, rig_skin
-from mien.fitting.lids import EyeState
-from mien.fitting.likeness import Likeness
-from mien.fitting.locating import locate_head
-from mien.fitting.measures import eye_points
+from mien.fitting.core.metrics import eye_points
+from mien.fitting.core.stages import Stages
+from mien.fitting.core.units import METRES, Size, choose_size
+from mien.fitting.landmarks.lid_landmarks import EyeState
+from mien.fitting.registration.coarse_to_fine import FittedSkin, fit_skin
+from mien.fitting.registration.initial_alignment import locate_head
+from mien.fitting.registration.model_fit import Likeness
+from mien.fitting.registration.quality import Survey, survey_fit
 from mien.fitting.result import Fit, Record, Registration
-from mien.fitting.size import METRES, Size, choose_size
-from mien.fitting.skin import FittedSkin, fit_skin
-from mien.fitting.stages import Stages
-from mien.fitting.survey import Survey, survey_fit
-from mien.geometry.arrays import Floats
-from mien.geometry.similarity import scale_of, similarity, transform
-from mien.geometry.threads import ahead
+from mien.geometry.transforms import scale_of, similarity, transform
 from mien.scan import Scan
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 
 def fit(

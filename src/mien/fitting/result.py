@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from mien.fitting.size import Size
-from mien.fitting.survey import Survey
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
+from mien.fitting.core.units import Size
+from mien.fitting.registration.quality import Survey
 from mien.head.head import Head
 
 

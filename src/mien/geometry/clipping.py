@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 
 
 def clip_segments(segments: Floats, planes: Floats) -> Floats:

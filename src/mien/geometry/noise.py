@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.jit import kernel
+from mien.compute.arrays import Floats
+from mien.compute.jit import kernel
 
 PERIOD = 64  # Cells after which the noise repeats; a power of two.
 KEPT_VARIANCE = (26 / 35) ** 3  # Of the lattice's, after cubic easing along three axes.

@@ -9,8 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.mesh import unit
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import unit
 
 GUESS_WEIGHT = 1e-6  # Against a ray: a guess settles only what the rays leave open.
 

@@ -11,8 +11,8 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 from PIL.PngImagePlugin import PngImageFile
 
-from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.geometry.png import QUICKEST
+from mien.compute.arrays import Bools, Floats, Ints, Pixels
+from mien.geometry.image.png import QUICKEST
 
 MOST_BYTES = 2**29  # Unpacked. A head with the largest texture takes under a third of this.
 MOST_TEXTURE_SIZE = 8192

@@ -5,9 +5,9 @@ Format 1 files hold none, so the defaults may never change.
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.hierarchy import build_levels
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.displaced_subdivision import build_levels
+from mien.geometry.smoothstep import smoothstep
 from mien.head.head import Head, Skin
 from mien.head.skeleton import JointWeights, Skeleton
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
+from mien.head.height_tiles import Relief
 from mien.head.material import Material, with_default_finish
-from mien.head.relief import Relief
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Ints
+from mien.compute.arrays import Bools, Floats, Ints
 from mien.head.material import Material as Material
 from mien.head.material import with_default_finish
 from mien.head.skeleton import JointWeights, Skeleton

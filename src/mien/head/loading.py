@@ -9,11 +9,11 @@ from tokenize import TokenError
 
 import numpy as np
 
+from mien.compute.arrays import Floats, Ints
 from mien.errors import InputError
 from mien.files import PathLike
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.butterfly import butterfly_matrix
-from mien.geometry.mesh import unique_edges
+from mien.geometry.mesh.butterfly import butterfly_matrix
+from mien.geometry.mesh.operators import unique_edges
 from mien.head.archive import Archive
 from mien.head.head import Head, Part, Skin
 from mien.head.manifest import (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from mien.geometry.arrays import Pixels
+from mien.compute.arrays import Pixels
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.compute.arrays import Floats
 from mien.files import PathLike, write_files
-from mien.geometry.arrays import Floats
-from mien.geometry.png import png_bytes
+from mien.geometry.image.png import png_bytes
 from mien.head.archive import npy_bytes, pack
 from mien.head.binding import part_weights, skeleton_of, skin_weights
 from mien.head.head import Head, Part, Skin

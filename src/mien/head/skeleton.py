@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
-from mien.geometry.similarity import quaternion_matrix, similarity
+from mien.compute.arrays import Floats, Ints
+from mien.compute.jit import kernel
+from mien.geometry.transforms import quaternion_matrix, similarity
 
 MOST_INFLUENCES = 4  # Joints to a vertex: what glTF holds in one attribute, and engines take.
 MOST_JOINTS = 64

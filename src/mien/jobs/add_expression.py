@@ -7,12 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from mien.animation import rigged
-from mien.animation.channels import channel_names
+from mien.animation.head_channels import channel_names
 from mien.errors import InputError, NoHeadError
-from mien.export.glb import head_glb
+from mien.export.writers.glb import head_glb
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
-from mien.fitting.phases import Phase, fit_phase, with_phase
-from mien.fitting.stages import Stages
+from mien.fitting.core.stages import Stages
+from mien.fitting.expressions import Phase, fit_phase, with_phase
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.head.manifest import MOST_NAMES

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from mien.animation import pose
+from mien.compute.arrays import Pixels
 from mien.errors import InputError
 from mien.export.formats import Format, check_export, format_of
-from mien.export.glb import STANDARD, Packing
+from mien.export.media.soundtrack import Soundtrack
 from mien.export.output import Output
-from mien.export.soundtrack import Soundtrack
+from mien.export.writers.glb import STANDARD, Packing
 from mien.files import PathLike, protecting_inputs
-from mien.geometry.arrays import Pixels
 from mien.head import Extent, Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.playback import check_timing, exact_rate, play, span_of

@@ -11,22 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mien import fitting
+from mien.compute.arrays import Floats
+from mien.compute.threads import ahead
 from mien.errors import InputError, NoHeadError
-from mien.export.glb import head_glb
-from mien.export.ply import ply_bytes
+from mien.export.writers.glb import head_glb
+from mien.export.writers.ply import ply_bytes
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
-from mien.fitting.lids import EyeState as Eyes
-from mien.geometry.arrays import Floats
-from mien.geometry.png import png_bytes
-from mien.geometry.threads import ahead
+from mien.fitting.landmarks.lid_landmarks import EyeState as Eyes
+from mien.geometry.image.png import png_bytes
 from mien.head.archive import MOST_TEXTURE_SIZE
 from mien.head.saving import encode_head
-from mien.jobs.preview import draw_preview
+from mien.jobs.precompile import compiling_ahead
+from mien.jobs.previews.preview import draw_preview
+from mien.jobs.previews.refusal import showing_refused
 from mien.jobs.progress import Outcome, Progress, report_bytes, silent
-from mien.jobs.refusal import showing_refused
-from mien.jobs.rehearsal import compiling_ahead
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 from mien.text import naming
 

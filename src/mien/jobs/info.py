@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mien.animation import pose
-from mien.animation.channels import channel_names
+from mien.animation.head_channels import channel_names
+from mien.compute.arrays import Floats, Pixels
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Pixels
 from mien.head import Head, load_head
 from mien.head.loading import DAMAGE, head_file
 from mien.performance import Performance
@@ -18,13 +18,13 @@ from mien.performance.channels import ANY_SHAPE, lookup
 from mien.performance.reading import is_take_table, is_take_text, read_take
 from mien.performance.track import Track
 from mien.scan import Scan, read_scan
-from mien.scan.archive import ZIP_SIGNATURES
-from mien.scan.cloud import axis_columns
-from mien.scan.contours import LABEL, read_contours
 from mien.scan.formats import READERS_BY_SUFFIX, choose_reader, recognise
-from mien.scan.images import SUFFIXES as IMAGE_SUFFIXES
-from mien.scan.photograph import read_photograph
-from mien.scan.source import Source, open_source
+from mien.scan.inputs.contour_files import LABEL, read_contours
+from mien.scan.inputs.photograph import read_photograph
+from mien.scan.io.source import Source, open_source
+from mien.scan.io.zip_source import ZIP_SIGNATURES
+from mien.scan.readers.xyz import axis_columns
+from mien.scan.textures.texture_files import SUFFIXES as IMAGE_SUFFIXES
 from mien.text import Table, as_utf8, excerpt, naming, split_table
 
 

@@ -9,15 +9,15 @@ from threadpoolctl import threadpool_limits
 from mien.errors import InputError, NoHeadError
 from mien.export.formats import format_of
 from mien.files import check_outputs, protecting_inputs, write_files
-from mien.fitting.stages import Stages
+from mien.fitting.core.stages import Stages
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.scan import read_scan
-from mien.scan.contours import read_contours
+from mien.scan.inputs.contour_files import read_contours
 from mien.surfaces.loft.comparing import compare
-from mien.surfaces.loft.cutting import cut_scan
-from mien.surfaces.loft.drawn import stack_contours
+from mien.surfaces.loft.given_contours import stack_contours
 from mien.surfaces.loft.lofting import Loft, loft_stack
 from mien.surfaces.loft.meshing import loft_mesh
+from mien.surfaces.loft.slicing import cut_scan
 from mien.surfaces.loft.spans import Slopes
 from mien.surfaces.loft.stack import Stack
 from mien.text import naming

@@ -8,14 +8,14 @@ import numpy as np
 
 from mien.animation.anatomy import Anatomy
 from mien.animation.markers import Binding, bind
+from mien.compute.arrays import Floats
 from mien.errors import InputError
 from mien.files import PathLike
-from mien.geometry.arrays import Floats
 from mien.head import Head
 from mien.performance import Performance
-from mien.performance.marker_map import parse_map
+from mien.performance.key_reduction import STORED_BYTES, KeyFrames, rms_distance
+from mien.performance.readers.marker_map import parse_map
 from mien.performance.reading import read_take, text_of
-from mien.performance.thinning import STORED_BYTES, KeyFrames, rms_distance
 from mien.performance.track import Track
 from mien.text import naming
 

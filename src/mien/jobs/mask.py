@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from mien.compute.threads import thread_count
 from mien.errors import InputError, NoHeadError
-from mien.export.mask import mask_glb, mask_iges, mask_json
+from mien.export.writers.mask_files import mask_glb, mask_iges, mask_json
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
-from mien.fitting.locating import locate_head
-from mien.fitting.size import METRES
-from mien.fitting.stages import Stages
-from mien.geometry.png import png_bytes
-from mien.geometry.threads import thread_count
+from mien.fitting.core.stages import Stages
+from mien.fitting.core.units import METRES
+from mien.fitting.registration.initial_alignment import locate_head
+from mien.geometry.image.png import png_bytes
 from mien.jobs.fit import Units, check_units, given_landmarks
-from mien.jobs.mask_preview import draw_expressions
+from mien.jobs.previews.mask_preview import draw_expressions
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, report_bytes, silent
 from mien.scan import Scan, read_scan
 from mien.surfaces.mask import Mask, build_mask

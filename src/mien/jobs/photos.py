@@ -9,19 +9,19 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
+from mien.compute.threads import thread_count
 from mien.errors import InputError
-from mien.export.glb import head_glb
+from mien.export.writers.glb import head_glb
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.photos import PhotoFit, fit_to_photographs
-from mien.geometry.png import png_bytes
-from mien.geometry.threads import thread_count
+from mien.geometry.image.png import png_bytes
 from mien.head import Head
 from mien.head.saving import encode_head
 from mien.jobs.fit import check_texture_size
-from mien.jobs.photos_preview import draw_photos_preview
+from mien.jobs.previews.photos_preview import draw_photos_preview
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, report_bytes, silent
-from mien.scan.photograph import read_photograph
-from mien.scan.point_pairs import point_pairs, read_point_pairs
+from mien.scan.inputs.photograph import read_photograph
+from mien.scan.inputs.point_pairs import point_pairs, read_point_pairs
 
 Points: TypeAlias = Mapping[str, ArrayLike] | PathLike | None
 

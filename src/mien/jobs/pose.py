@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mien.animation import pose
 from mien.export.formats import check_export, export_frame, export_head, format_of
-from mien.export.glb import Packing
+from mien.export.writers.glb import Packing
 from mien.files import protecting_inputs, write_files
 from mien.head import Extent
 from mien.head.loading import head_file, load_head

@@ -7,24 +7,24 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mien.animation import pose
+from mien.compute.arrays import Bools, Floats, Ints, Pixels
 from mien.fitting.assembly import SKIN_ROUGHNESS, assemble_head
-from mien.fitting.matches import ramp
-from mien.fitting.mould import region
+from mien.fitting.core.correspondences import ramp
+from mien.fitting.core.proxy import region
 from mien.fitting.rig import build_rig
 from mien.fitting.texture import plain_skin
-from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.geometry.cloud import sample_triangles
-from mien.geometry.hierarchy import build_levels, displaced
-from mien.geometry.images import sample_image
-from mien.geometry.mesh import unit, vertex_normals
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.mesh.displaced_subdivision import build_levels, displaced
+from mien.geometry.mesh.operators import unit, vertex_normals
 from mien.geometry.noise import noise
-from mien.geometry.queries import ray_scene
-from mien.geometry.similarity import similarity, transform
+from mien.geometry.points.surfels import sample_triangles
+from mien.geometry.spatial.mesh_queries import ray_scene
+from mien.geometry.transforms import similarity, transform
 from mien.head import Frame, Head, Mesh
 from mien.head.head import Material
 from mien.scan import Scan
 from mien.template import load_template
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 LEVELS = 2
 IDENTITY_SPREAD = 0.9  # Deviations along each of the template's modes.

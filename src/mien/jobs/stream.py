@@ -16,11 +16,11 @@ import numpy as np
 
 from mien.animation.markers import Binding
 from mien.errors import InputError
-from mien.export.curves import csv_lines
 from mien.export.formats import FOLDER
-from mien.export.stills import replace_stills, still_path
+from mien.export.media.arkit_csv import csv_lines
+from mien.export.media.stills import replace_stills, still_path
 from mien.files import Drafts, drafting, protecting_inputs
-from mien.geometry.png import png_bytes
+from mien.geometry.image.png import png_bytes
 from mien.head import Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.animate import (

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 
 HOMOTOPY = "homotopy"  # No mere weight of the next key: it also needs the keys' velocities.
 

@@ -7,21 +7,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from mien.performance.curves import is_curves, is_own_curves, is_surely_curves, read_curves
-from mien.performance.json_values import is_json, parse_json
-from mien.performance.keys import is_keys, read_keys
-from mien.performance.live_link import is_live_link, read_live_link
-from mien.performance.markers import is_marker_table, is_trc, read_marker_table, read_trc
-from mien.performance.mediapipe import read_mediapipe
-from mien.performance.openface import is_openface, read_openface
 from mien.performance.performance import Performance
-from mien.performance.rhubarb import (
+from mien.performance.readers.curves import is_curves, is_own_curves, is_surely_curves, read_curves
+from mien.performance.readers.json_values import is_json, parse_json
+from mien.performance.readers.keys import is_keys, read_keys
+from mien.performance.readers.live_link import is_live_link, read_live_link
+from mien.performance.readers.marker_files import (
+    is_marker_table,
+    is_trc,
+    read_marker_table,
+    read_trc,
+)
+from mien.performance.readers.mediapipe import read_mediapipe
+from mien.performance.readers.openface import is_openface, read_openface
+from mien.performance.readers.rhubarb import (
     is_rhubarb_json,
     is_rhubarb_table,
     read_rhubarb_json,
     read_rhubarb_table,
 )
-from mien.performance.take_file import TakeFile, TakeTable
+from mien.performance.readers.take_file import TakeFile, TakeTable
 from mien.performance.track import FEWEST_MARKERS, Track
 
 Given = TypeVar("Given", TakeFile, TakeTable)

@@ -11,8 +11,8 @@ from typing import Any
 
 from mien.errors import InputError
 from mien.performance.channels import canonical
-from mien.performance.json_values import number
 from mien.performance.performance import check_value
+from mien.performance.readers.json_values import number
 from mien.performance.track import LARGEST_COORDINATE
 from mien.text import excerpt
 

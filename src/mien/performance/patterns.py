@@ -7,8 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from mien.compute.arrays import Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
 from mien.text import excerpt, naming
 
 FOLLOW = "wrinkles"  # The channel that says how strongly all the patterns follow the face.

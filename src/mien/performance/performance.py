@@ -10,9 +10,9 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mien.compute.arrays import Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
-from mien.geometry.homotopy import Homotopy
+from mien.geometry.curves.homotopy import Homotopy
 from mien.performance.channels import ANGLES, canonical, lookup, mirrored
 from mien.performance.easing import BLENDS, EASES, HOMOTOPY, passing_velocity
 from mien.performance.patterns import Pattern

@@ -10,7 +10,7 @@ from mien.errors import InputError
 from mien.files import PathLike
 from mien.performance.formats import FILE_FORMATS, TABLE_FORMATS
 from mien.performance.performance import Performance
-from mien.performance.take_file import TakeFile, TakeTable
+from mien.performance.readers.take_file import TakeFile, TakeTable
 from mien.performance.track import Track
 from mien.text import Table, as_utf8, naming, split_table
 

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from mien.errors import InputError
-from mien.performance.keys import MAX_MEGABYTES
 from mien.performance.patterns import Pattern
 from mien.performance.performance import Key, Performance, layered
+from mien.performance.readers.keys import MAX_MEGABYTES
 
 BAKED_RATE = 120  # Keys a second where an ease bends a take: every frame at 24, 30 or 60.
 BAKED_DECIMALS = 6

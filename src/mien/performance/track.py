@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mien.compute.arrays import Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
 
 FEWEST_MARKERS = 8  # One ring round the lips.
 MOST_MARKERS = 256  # Matching by position takes time as the cube of the count.

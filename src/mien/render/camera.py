@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from mien.compute.arrays import Floats
+from mien.compute.jit import kernel
 from mien.errors import InputError
-from mien.geometry.arrays import Floats
-from mien.geometry.jit import kernel
 
 View: TypeAlias = str | tuple[float, float]
 """A name in `VIEWS`, or yaw and pitch in degrees."""

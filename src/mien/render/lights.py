@@ -11,12 +11,12 @@ from typing import Protocol
 
 import numpy as np
 
-from mien.geometry import lanes
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
-from mien.geometry.mesh import unit
-from mien.geometry.raster import Facing, rasterize
-from mien.geometry.threads import Result
+from mien.compute import simd
+from mien.compute.arrays import Floats, Ints
+from mien.compute.jit import kernel
+from mien.compute.threads import Result
+from mien.geometry.image.raster import Facing, rasterize
+from mien.geometry.mesh.operators import unit
 
 
 class Share(Protocol):
@@ -113,7 +113,7 @@ def _shadow_map(light: Light, vertices: Floats, occluders: Ints, facing: Facing)
     placed = np.stack(list(along), axis=1)
     heights = np.zeros((int(extent / texel) + 2 * border + 2,) * 2, np.float32)
     rasterize(placed, occluders, heights, facing)
-    taps = np.zeros((3, math.ceil(light.taps / lanes.WIDTH) * lanes.WIDTH), np.float32)
+    taps = np.zeros((3, math.ceil(light.taps / simd.WIDTH) * simd.WIDTH), np.float32)
     taps[:2, : light.taps] = np.rint(_spiral(light) / texel).T
     taps[2, : light.taps] = SHADOW_GAIN / light.taps
     return _ShadowMap(placed, heights, taps)
@@ -148,19 +148,19 @@ def _expose(
         if not (nz > TURNED_AWAY and 0 < x < side and 0 < y < side):
             continue
         at, across, down = int(y) * side + int(x), x - int(x), y - int(y)
-        steep, shade = lanes.maximum(lanes.same(nz), 0.3), lanes.same(0)
-        for k in range(0, count, lanes.WIDTH):
-            dx, dy = lanes.load(taps, k), lanes.load(taps, count + k)
+        steep, shade = simd.maximum(simd.same(nz), 0.3), simd.same(0)
+        for k in range(0, count, simd.WIDTH):
+            dx, dy = simd.load(taps, k), simd.load(taps, count + k)
             steps = dy * side + dx
-            a, b = lanes.gather(heights, at, steps), lanes.gather(heights, at + 1, steps)
-            c = lanes.gather(heights, at + side, steps)
-            d = lanes.gather(heights, at + side + 1, steps)
+            a, b = simd.gather(heights, at, steps), simd.gather(heights, at + 1, steps)
+            c = simd.gather(heights, at + side, steps)
+            d = simd.gather(heights, at + side + 1, steps)
             upper, lower = a + across * (b - a), c + across * (d - c)
             rise = upper + down * (lower - upper) - placed[i, 2]
-            above = lanes.maximum(nx * dx + ny * dy + steep * rise - 0.5, 0)
+            above = simd.maximum(nx * dx + ny * dy + steep * rise - 0.5, 0)
             sines = above * above / (above * above + 0.5 * (dx * dx + dy * dy) + 0.5)
-            shade = shade + lanes.load(taps, 2 * count + k) * sines
+            shade = shade + simd.load(taps, 2 * count + k) * sines
         left = 1.0
-        for k in range(lanes.WIDTH):
-            left -= lanes.lane(shade, k)
+        for k in range(simd.WIDTH):
+            left -= simd.lane(shade, k)
         shares[i, light] = left if left > 0 else 0.0

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry import lanes
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.color import LINEAR_OF_CODE
-from mien.geometry.jit import inlined, kernel
-from mien.geometry.lanes import Lanes
-from mien.render.film import developed
-from mien.render.keeping import kept
+from mien.compute import simd
+from mien.compute.array_cache import kept
+from mien.compute.arrays import Floats, Ints, Pixels
+from mien.compute.jit import inlined, kernel
+from mien.compute.simd import Lanes
+from mien.geometry.image.srgb import LINEAR_OF_CODE
+from mien.render.framebuffer import developed
 
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
 PLATEAU = 0.35  # Within this of a level, it alone is read: a third quicker, and hard to tell apart.
@@ -94,21 +94,21 @@ def _tint(
         u, v = uv[i, 0] - np.floor(uv[i, 0]), uv[i, 1] - np.floor(uv[i, 1])
         if not u + v + level[i] >= 0:  # One is not a number.
             continue
-        total, step = lanes.same(0), int(level[i])
+        total, step = simd.same(0), int(level[i])
         while step < level[i] + 1:
             at = np.uint64(step)
             start, width, height = levels[at, 0], levels[at, 1], levels[at, 2]
             x, y = _clamped(u * width - 0.5, width - 1), _clamped(v * height - 0.5, height - 1)
-            across, down = lanes.same(x - int(x)), y - int(y)
+            across, down = simd.same(x - int(x)), y - int(y)
             place = start + int(y) * width + int(x)
-            upper = _decoded(lanes.load(texels, 4 * place))
-            lower = _decoded(lanes.load(texels, 4 * (place + width * (down > 0))))
-            shares = lanes.where(lanes.ramp() < 4, 1 - across, across) * (1 - abs(level[i] - step))
+            upper = _decoded(simd.load(texels, 4 * place))
+            lower = _decoded(simd.load(texels, 4 * (place + width * (down > 0))))
+            shares = simd.where(simd.ramp() < 4, 1 - across, across) * (1 - abs(level[i] - step))
             total = total + shares * (upper + down * (lower - upper))
             step += 1
         row = np.uint64(chosen[i])
         for channel in range(4):
-            colors[row, channel] *= lanes.lane(total, channel) + lanes.lane(total, channel + 4)
+            colors[row, channel] *= simd.lane(total, channel) + simd.lane(total, channel + 4)
 
 
 @inlined
@@ -122,6 +122,6 @@ def _decoded(codes: Lanes) -> Lanes:
     """Linear light and opacity, from the codes of two texels."""
     a, b, c, d, e = QUARTIC
     curve = (((a * codes + b) * codes + c) * codes + d) * codes + e
-    light = lanes.where(codes < KNEE, codes * TOE, curve)
-    opacities = (lanes.ramp() - 3) * (lanes.ramp() - 7)
-    return lanes.where(opacities * opacities < 1, codes * (1 / 255), light)
+    light = simd.where(codes < KNEE, codes * TOE, curve)
+    opacities = (simd.ramp() - 3) * (simd.ramp() - 7)
+    return simd.where(opacities * opacities < 1, codes * (1 / 255), light)

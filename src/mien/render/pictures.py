@@ -9,21 +9,21 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from mien.compute.arrays import Floats, Pixels
+from mien.compute.threads import Result, in_slices, thread_count
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Pixels
-from mien.geometry.mesh import unit
-from mien.geometry.raster import Facing
-from mien.geometry.threads import Result, in_slices, thread_count
+from mien.geometry.image.raster import Facing
+from mien.geometry.mesh.operators import unit
 from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
+from mien.render.bump import without_relief
 from mien.render.camera import Camera, View
-from mien.render.film import backdrop, developed, lay_over
+from mien.render.framebuffer import backdrop, developed, lay_over
+from mien.render.gouraud import draw_polygons
+from mien.render.interpolation import surface_at
 from mien.render.lights import Share, exposures
-from mien.render.polygons import draw_polygons
-from mien.render.relief import without_relief
 from mien.render.scene import Scene, gather, neck_cap
 from mien.render.shading import BACK_FACE, finish_table, shade
-from mien.render.surfaces import surface_at
 from mien.render.visibility import SAMPLES, Fragments, layers, mark
 from mien.render.water import is_water, lay_water
 from mien.render.wireframe import draw_edges

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.geometry.color import to_linear
-from mien.geometry.mesh import area_vectors, sum_at_vertices, unit
-from mien.geometry.threads import in_slices
-from mien.geometry.welding import weld
-from mien.geometry.winding import reversed_triangles
+from mien.compute.arrays import Bools, Floats, Ints, Pixels
+from mien.compute.threads import in_slices
+from mien.geometry.image.srgb import to_linear
+from mien.geometry.mesh.operators import area_vectors, sum_at_vertices, unit
+from mien.geometry.mesh.welding import weld
+from mien.geometry.mesh.winding import reversed_triangles
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
-from mien.render.film import backdrop, developed, lay_over
+from mien.render.framebuffer import backdrop, developed, lay_over
 from mien.render.pictures import UNSHADOWED, camera_for, checked_sides, draw
 from mien.render.scene import gather
 from mien.render.shading import finish_table, shade

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.hierarchy import CHILDREN
-from mien.geometry.mesh import area_vectors, unit
+from mien.compute.array_cache import kept
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.displaced_subdivision import CHILDREN
+from mien.geometry.mesh.operators import area_vectors, unit
 from mien.head.extent import BODY
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera
-from mien.render.keeping import kept
 
 MOST_OCCLUDERS = 50_000
 CUT = Material(color=(0.16, 0.15, 0.15, 1.0), roughness=0.8)  # The base of a sculptor's bust.

@@ -6,11 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mien.geometry import lanes
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import inlined, kernel
-from mien.geometry.lanes import Lanes, maximum, minimum, where
-from mien.geometry.mesh import unit
+from mien.compute import simd
+from mien.compute.arrays import Floats, Ints
+from mien.compute.jit import inlined, kernel
+from mien.compute.simd import Lanes, maximum, minimum, where
+from mien.geometry.mesh.operators import unit
 from mien.head.material import Material
 from mien.render.lights import LIGHTS
 
@@ -85,16 +85,14 @@ def _shade(
     start = 0
     while start < len(kinds):
         kind, count = kinds[start], 1
-        while count < lanes.WIDTH and start + count < len(kinds) and kinds[start + count] == kind:
+        while count < simd.WIDTH and start + count < len(kinds) and kinds[start + count] == kind:
             count += 1
         scatter, gloss, enclosure = finishes[kind, 0], finishes[kind, 1], finishes[kind, 2]
         contact, rough = finishes[kind, 3], finishes[kind, 4]
-        run = minimum(lanes.ramp(), count - 1)
-        alpha = _squared(
-            rough * (lanes.gather(mapped, start, run) if len(mapped) else lanes.same(1))
-        )
-        view = _unit(_vectors(positions, 3 * start, 3 * run), lanes.same(-1))
-        normal = _unit(_vectors(normals, 3 * start, 3 * run), lanes.same(1))
+        run = minimum(simd.ramp(), count - 1)
+        alpha = _squared(rough * (simd.gather(mapped, start, run) if len(mapped) else simd.same(1)))
+        view = _unit(_vectors(positions, 3 * start, 3 * run), simd.same(-1))
+        normal = _unit(_vectors(normals, 3 * start, 3 * run), simd.same(1))
         normal = _unit(normal, where(_dot(normal, view) < BACK_FACE, -1, 1))
         to_view, exposure = _dot(normal, view), _vectors(exposures, 3 * start, 3 * run)
         ambient = DARKEST_SHADE + (1 - DARKEST_SHADE) * exposure[0]
@@ -103,7 +101,7 @@ def _shade(
         sheen = (REFLECTANCE + SHEEN * grazing) * ambient * blue
         shine = (sheen, sheen, sheen)
         for k in range(len(lights)):
-            way = (lanes.same(lights[k, 0]), lanes.same(lights[k, 1]), lanes.same(lights[k, 2]))
+            way = (simd.same(lights[k, 0]), simd.same(lights[k, 1]), simd.same(lights[k, 2]))
             r, g, b = lights[k, 3], lights[k, 4], lights[k, 5]
             to_light, lit = _dot(normal, way), maximum(1 - contact * (1 - exposure[k]), 0)
             red = red + r * _diffuse(to_light, lit, scatter * WRAP[0], scatter * BLEED[0])
@@ -113,20 +111,20 @@ def _shade(
             glint = lights[k, 7] * lit * maximum(glint, 0)
             shine = (shine[0] + r * glint, shine[1] + g * glint, shine[2] + b * glint)
         color = _vectors(colors, 4 * start, 4 * run)
-        opacity = lanes.gather(colors, 4 * start + 3, 4 * run)
+        opacity = simd.gather(colors, 4 * start + 3, 4 * run)
         hair = minimum((HAIR_GLOSS if rough > WET else 1.0) + _squared(color[0] / DARKEST_SKIN), 1)
         reach, diffuse = minimum(ambient / enclosure, 1), (red, green, blue)
         for c in range(3):
             reflected = diffuse[c] * color[c] * opacity + gloss * hair * shine[c]
             reflected = reflected * reach * (1 + BOUNCE[c] * (1 - reach))
-            lanes.scatter(light, 3 * start + c, 3 * run, reflected)
+            simd.scatter(light, 3 * start + c, 3 * run, reflected)
         start += count
 
 
 @inlined
 def _vectors(array: Floats, at: int, steps: Lanes) -> Vectors:
-    x, y = lanes.gather(array, at, steps), lanes.gather(array, at + 1, steps)
-    return x, y, lanes.gather(array, at + 2, steps)
+    x, y = simd.gather(array, at, steps), simd.gather(array, at + 1, steps)
+    return x, y, simd.gather(array, at + 2, steps)
 
 
 @inlined
@@ -141,7 +139,7 @@ def _dot(a: Vectors, b: Vectors) -> Lanes:
 
 @inlined
 def _unit(vectors: Vectors, signs: Lanes) -> Vectors:
-    scale = signs / lanes.sqrt(_dot(vectors, vectors) + 1e-30)
+    scale = signs / simd.sqrt(_dot(vectors, vectors) + 1e-30)
     return vectors[0] * scale, vectors[1] * scale, vectors[2] * scale
 
 
@@ -180,6 +178,6 @@ def _highlight(
     if wet:
         disc = minimum(maximum(2.5 - (1 - aligned) / (2 * width), 0), 1)
         lobe = disc / (4 * width) + HALO * lobe
-    glancing = 1 - lanes.sqrt(squared)
+    glancing = 1 - simd.sqrt(squared)
     fresnel = REFLECTANCE + (1 - REFLECTANCE) * _squared(_squared(glancing)) * glancing
     return lobe * fresnel * to_light / (4 * maximum(squared, 0.25))

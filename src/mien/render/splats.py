@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.jit import kernel
-from mien.geometry.scattered import spacing
-from mien.geometry.threads import in_slices
+from mien.compute.arrays import Floats, Ints
+from mien.compute.jit import kernel
+from mien.compute.threads import in_slices
+from mien.geometry.points.shepard import spacing
 from mien.render.camera import PORTRAIT_DISTANCE, Camera
 from mien.render.shading import Surface
 

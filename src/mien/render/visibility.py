@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.jit import kernel
-from mien.geometry.raster import Facing, barycentrics, rasterize
+from mien.compute.arrays import Bools, Floats, Ints
+from mien.compute.jit import kernel
+from mien.geometry.image.raster import Facing, barycentrics, rasterize
 from mien.render.camera import PORTRAIT_DISTANCE
 from mien.render.scene import Scene
 

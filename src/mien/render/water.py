@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mien.animation.tears.meshes import WET_TINT
-from mien.geometry.arrays import Floats
-from mien.geometry.mesh import unit
-from mien.render.film import lay_over
+from mien.animation.tears.water_mesh import WET_TINT
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import unit
+from mien.render.framebuffer import lay_over
 from mien.render.lights import KEY
 from mien.render.scene import Scene
 from mien.render.shading import Surface, shade

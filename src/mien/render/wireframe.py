@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Pixels
+from mien.compute.arrays import Floats, Pixels
+from mien.compute.jit import kernel
 from mien.geometry.clipping import clip_segments
-from mien.geometry.color import to_linear, to_srgb
-from mien.geometry.jit import kernel
-from mien.geometry.mesh import area_vectors, unique_edges
-from mien.geometry.raster import Facing, rasterize
+from mien.geometry.image.raster import Facing, rasterize
+from mien.geometry.image.srgb import to_linear, to_srgb
+from mien.geometry.mesh.operators import area_vectors, unique_edges
 from mien.render.camera import PORTRAIT_DISTANCE, Camera
 from mien.render.scene import Scene
 

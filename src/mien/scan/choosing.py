@@ -2,9 +2,9 @@
 
 import re
 
-from mien.scan.cloud import axis_columns
 from mien.scan.formats import READERS_BY_SUFFIX, is_secondary, is_table, recognise
-from mien.scan.source import Source
+from mien.scan.io.source import Source
+from mien.scan.readers.xyz import axis_columns
 from mien.text import as_utf8, split_table
 
 TABLES = (".csv", ".tsv", ".txt")

@@ -7,21 +7,21 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from mien.errors import InputError
-from mien.scan import cyberware, stl
-from mien.scan.archive import ZIP_SIGNATURES
-from mien.scan.cloud import read_cloud
-from mien.scan.contents import Contents
-from mien.scan.fbx import read_fbx
-from mien.scan.gltf import read_gltf
-from mien.scan.obj import read_obj
-from mien.scan.off import is_off, read_off
-from mien.scan.pcd import read_pcd
-from mien.scan.ply import read_ply
-from mien.scan.source import Source
-from mien.scan.threemf import is_3mf, read_3mf
-from mien.scan.usd import is_usdz, read_usd
-from mien.scan.vrml import read_vrml
-from mien.scan.vtk import read_vtk
+from mien.scan.io.raw_scan import Contents
+from mien.scan.io.source import Source
+from mien.scan.io.zip_source import ZIP_SIGNATURES
+from mien.scan.readers import cyberware, stl
+from mien.scan.readers.fbx import read_fbx
+from mien.scan.readers.gltf.gltf import read_gltf
+from mien.scan.readers.obj import read_obj
+from mien.scan.readers.off import is_off, read_off
+from mien.scan.readers.pcd import read_pcd
+from mien.scan.readers.ply.ply import read_ply
+from mien.scan.readers.threemf import is_3mf, read_3mf
+from mien.scan.readers.usd.usd import is_usdz, read_usd
+from mien.scan.readers.vrml.vrml import read_vrml
+from mien.scan.readers.vtk import read_vtk
+from mien.scan.readers.xyz import read_cloud
 from mien.text import as_utf8
 
 Reader: TypeAlias = Callable[[Source], Contents]

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from mien.compute.arrays import Pixels
 from mien.errors import InputError
-from mien.geometry.arrays import Pixels
-from mien.scan.archive import open_zip
 from mien.scan.choosing import ranked_scans
-from mien.scan.contents import to_scan
 from mien.scan.formats import EXPORT_ADVICE, choose_reader, is_plain_zip
-from mien.scan.images import Picture, load_pictures
+from mien.scan.io.raw_scan import to_scan
+from mien.scan.io.source import Source, open_source
+from mien.scan.io.zip_source import open_zip
 from mien.scan.scan import Scan
-from mien.scan.source import Source, open_source
+from mien.scan.textures.texture_files import Picture, load_pictures
 from mien.text import excerpt, naming
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mien.geometry.arrays import Floats, Ints, Pixels
+from mien.compute.arrays import Floats, Ints, Pixels
 
 
 @dataclass(frozen=True, eq=False)

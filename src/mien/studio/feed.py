@@ -9,7 +9,7 @@ from mien.jobs.animate import Direction, Shot
 from mien.jobs.progress import Progress
 from mien.jobs.stream import Live
 from mien.performance.live import numbered_lines
-from mien.studio.worker import explained
+from mien.studio.background import explained
 
 
 class Feed:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mien.errors import InputError
-from mien.jobs.viewing.dropped import Dropped, suffix_of
+from mien.jobs.viewer.uploads import Dropped, suffix_of
 
 MOST_BYTES = 1_000_000_000
 MOST_FILES = 200

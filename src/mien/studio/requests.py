@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, FiniteFloat, TypeAdapter, ValidationError
 from mien.errors import InputError
 from mien.head import Extent
 from mien.jobs.fit import Hair, Units
-from mien.jobs.viewing.downloads import Name
+from mien.jobs.viewer.downloads import Name
 from mien.performance.performance import MAX_SECONDS
 from mien.text import excerpt
 

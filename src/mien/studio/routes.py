@@ -12,7 +12,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from mien.errors import InputError
 from mien.head import Extent
-from mien.jobs.viewing.subjects import Subject
+from mien.jobs.viewer.open_head import Subject
 from mien.studio.feed import Feed
 from mien.studio.tab import Tab
 from mien.template.storage import data_file

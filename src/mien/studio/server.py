@@ -14,7 +14,7 @@ from mien.errors import InputError
 from mien.head import Extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress
-from mien.jobs.viewing.subjects import Subject
+from mien.jobs.viewer.open_head import Subject
 from mien.spelling import spelling
 from mien.studio.feed import Feed
 from mien.studio.guard import Guard

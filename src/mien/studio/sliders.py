@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mien.animation.mixing import GAZES
-from mien.jobs.viewing.puppet import Puppet
+from mien.jobs.viewer.gpu_head import Puppet
 from mien.performance.channels import ACTION_UNITS, CHANNELS
 
 RANGES = {name: (-below, above) for name, ((_, above), (_, below)) in GAZES.items()} | {

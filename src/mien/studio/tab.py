@@ -9,23 +9,23 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from mien.errors import InputError, NoHeadError
-from mien.export.packet import packet
 from mien.head import Extent
-from mien.jobs.viewing.downloads import Order, write_download
-from mien.jobs.viewing.look import look
-from mien.jobs.viewing.scan_view import ScanView
-from mien.jobs.viewing.subjects import Hints, Source, Subject, demo_subject, open_subject, refit
-from mien.jobs.viewing.takes import read_takes
+from mien.jobs.viewer.downloads import Order, write_download
+from mien.jobs.viewer.gpu_scan import ScanView
+from mien.jobs.viewer.open_head import Hints, Source, Subject, demo_subject, open_subject, refit
+from mien.jobs.viewer.open_performances import read_takes
+from mien.jobs.viewer.packet import packet
+from mien.jobs.viewer.shader_settings import look
 from mien.performance.channels import EMOTIONS
 from mien.performance.easing import EASES
-from mien.scan.landmark_names import INDEX_BY_NAME
+from mien.scan.inputs.landmark_names import INDEX_BY_NAME
 from mien.spelling import spell
 from mien.studio import requests
-from mien.studio.desk import EXAMPLES, Desk
+from mien.studio.background import Result, explained, in_worker
+from mien.studio.document import EXAMPLES, Desk
 from mien.studio.feed import Feed
 from mien.studio.inbox import MOST_BYTES, MOST_FILES, Inbox
-from mien.studio.shelf import Shelf
-from mien.studio.worker import Result, explained, in_worker
+from mien.studio.tab_files import Shelf
 
 Job: TypeAlias = Callable[[], Coroutine[Any, Any, None]]
 

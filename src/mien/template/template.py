@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints
+from mien.compute.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 Messages raised here give the line and the cause. Read inside `naming` to add the file.
 """
 
-from mien.text.citing import excerpt, naming
 from mien.text.decoding import as_utf8, decode
+from mien.text.dialect import SAMPLE_LINES, split_table
 from mien.text.numerals import parse_number
-from mien.text.splitting import SAMPLE_LINES, split_table
+from mien.text.quoting import excerpt, naming
 from mien.text.table import COMMENT, Row, Table, bare_name
 
 __all__ = [

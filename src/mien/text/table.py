@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
-from mien.text.citing import excerpt
 from mien.text.numerals import parse_number
+from mien.text.quoting import excerpt
 
 BLOCK_BYTES = 1 << 20  # One untidy row sends only this much of a large table down the slow path.
 # A remark or a code fence, but not a spreadsheet's error such as #DIV/0!.

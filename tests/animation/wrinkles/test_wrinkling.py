@@ -14,8 +14,8 @@ import mien
 from mien.animation import rigged
 from mien.animation.wrinkles.chart import skin_chart
 from mien.cli.commands import app
-from mien.export.clip import clip_glb
-from mien.geometry.raster import interpolate, rasterize_uv
+from mien.export.writers.clip import clip_glb
+from mien.geometry.image.raster import interpolate, rasterize_uv
 from mien.jobs.playback import play
 from mien.jobs.simulate import invent_person
 from mien.performance.channels import mirrored

@@ -3,19 +3,19 @@
 import numpy as np
 import pytest
 
-from mien.fitting.mould import Mould
-from mien.fitting.photos.adjusting import FRONT, LEFT, RIGHT, adjust, first_camera
-from mien.fitting.photos.bending import measure_points, through_points
-from mien.fitting.photos.drawing import Grid, draw, likeness_of
+from mien.fitting.core.proxy import Mould
+from mien.fitting.photos.bundle_adjustment import FRONT, LEFT, RIGHT, adjust, first_camera
+from mien.fitting.photos.gp_warp import measure_points, through_points
 from mien.fitting.photos.matte import cut_out
+from mien.fitting.photos.model_image import Grid, draw, likeness_of
+from mien.fitting.photos.observations import Sightings, at_landmarks, at_vertices
 from mien.fitting.photos.outline import profile_gaps, trace_outline
-from mien.fitting.photos.sightings import Sightings, at_landmarks, at_vertices
-from mien.fitting.photos.sorting import Shot
-from mien.fitting.shape import Shape
+from mien.fitting.photos.views import Shot
+from mien.fitting.registration.morphable_model import Shape
 from mien.geometry.pinhole import Pinhole
-from mien.scan.photograph import Photograph
+from mien.scan.inputs.photograph import Photograph
 from mien.template import load_template
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 SIDE = 600
 

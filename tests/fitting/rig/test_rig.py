@@ -8,8 +8,8 @@ import pytest
 import trimesh
 
 from mien.fitting.rig import IRIS_RADIUS, build_rig
-from mien.geometry.folds import fold_cosines, hinges
-from mien.geometry.hierarchy import build_levels
+from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.template import ARKIT_NAMES, load_template
 
 TEMPLATE = load_template()

@@ -3,11 +3,11 @@ import pytest
 from scipy.interpolate import CubicHermiteSpline
 
 from mien.surfaces.loft.comparing import compare
+from mien.surfaces.loft.holes import mended
 from mien.surfaces.loft.lofting import loft_stack
 from mien.surfaces.loft.meshing import loft_mesh
 from mien.surfaces.loft.spans import spans_at
 from mien.surfaces.loft.stack import Stack
-from mien.surfaces.loft.voids import mended
 
 HEIGHTS = np.arange(41.0)
 ANGLES = np.linspace(0, 2 * np.pi, 48, endpoint=False)

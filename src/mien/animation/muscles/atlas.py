@@ -6,9 +6,9 @@ import numpy as np
 
 from mien.animation.anatomy import Anatomy
 from mien.animation.muscles.fibres import Linear, Sheet, Sphincter
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import vertex_normals
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import vertex_normals
+from mien.geometry.smoothstep import smoothstep
 
 ATLAS: Mapping[str, Linear | Sphincter] = {
     "frontalis_inner": Sheet((15, 112, 86), (12, 47, 103), 30, 7.5, spread=(7, 0, -1)),

@@ -6,10 +6,10 @@ A scan shows no bone, so it is put under the head's own skin, at the usual depth
 import numpy as np
 
 from mien.animation.anatomy import Anatomy
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.domes import dome_over, dome_through, heights_over
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import unit
+from mien.compute.arrays import Bools, Floats
+from mien.geometry.mesh.operators import unit
+from mien.geometry.smoothstep import smoothstep
+from mien.geometry.spatial.radial_map import dome_over, dome_through, heights_over
 
 SKULL, JAW, LEFT_EYE, RIGHT_EYE = range(4)
 # All in the template's millimetres. From this point the whole face is in sight.

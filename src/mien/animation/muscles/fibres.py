@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import unit
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import unit
+from mien.geometry.smoothstep import smoothstep
 
 Point = tuple[float, float, float]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mien.animation.anatomy import Anatomy, distances
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
+from mien.compute.arrays import Floats
+from mien.geometry.smoothstep import smoothstep
 
 LIP_DEPTH = 20.0  # Millimetres from the lip line within which flesh gives way.
 POUT = 0.4  # What is pressed out of a lip's height goes forwards by this share.

@@ -14,10 +14,10 @@ from mien.animation.anatomy import KEPT_HEADS, LIDS, Anatomy, has_anatomy
 from mien.animation.muscles.atlas import muscle_draws
 from mien.animation.muscles.bones import THINNEST, Bones, flesh_depth
 from mien.animation.muscles.seal import Seal
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import vertex_areas
-from mien.geometry.springs import Projection, SpringMesh, membrane
+from mien.compute.arrays import Bools, Floats
+from mien.geometry.mesh.operators import vertex_areas
+from mien.geometry.mesh.springs import Projection, SpringMesh, membrane
+from mien.geometry.smoothstep import smoothstep
 from mien.head import Head
 
 STEP = 1 / 60  # Seconds. An implicit step this long damps a cheek about as flesh does.

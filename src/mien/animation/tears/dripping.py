@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mien.animation.tears.emission import ARRIVAL, FALLING, HANGING, RELEASE
 from mien.animation.tears.running import NOSE, SPACING, Track
-from mien.animation.tears.weeping import ARRIVAL, FALLING, HANGING, RELEASE
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 from mien.head import Mesh
 
 ALPHA, BETA = 2.3, 2.3  # The drop's sizes across and along, in millimetres of an average face.

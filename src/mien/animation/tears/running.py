@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.tears.beds import Bed, sampled
-from mien.animation.tears.courses import STEP, Cheeks, resampled
-from mien.animation.tears.weeping import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.mesh import unit
-from mien.geometry.moving_least_squares import moving_least_squares
+from mien.animation.tears.base_surfaces import Bed, sampled
+from mien.animation.tears.emission import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
+from mien.animation.tears.flow_paths import STEP, Cheeks, resampled
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import unit
+from mien.geometry.smoothstep import smoothstep
+from mien.geometry.solvers.moving_least_squares import moving_least_squares
 from mien.head import Mesh
 
 # Lengths are in millimetres of an average face. A radius is half a width.

@@ -10,10 +10,10 @@ import numpy as np
 from PIL import Image
 
 from mien.animation.anatomy import LIDS, distances
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.hierarchy import Level, displaced, refine_corners
-from mien.geometry.images import sample_image
+from mien.compute.arrays import Floats
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.mesh.displaced_subdivision import Level, displaced, refine_corners
+from mien.geometry.smoothstep import smoothstep
 from mien.head import Head, Skin
 
 AXIS, RADIUS = 30.0, 72.0  # The upright cylinder that best fits the face: its z, and its size.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
+from mien.compute.arrays import Floats
 
 # Equations 5 and 6 are singular at t = 0, so the term at fault is held until these times.
 DIMPLE_START = 0.01

@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from mien.animation.wrinkles import formulas
-from mien.geometry.arrays import Floats
-from mien.geometry.easing import smoothstep
+from mien.compute.arrays import Floats
+from mien.geometry.smoothstep import smoothstep
 from mien.performance.patterns import Pattern
 
 Pair = tuple[float, float]

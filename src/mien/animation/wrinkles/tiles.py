@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from mien.animation.wrinkles.regions import Family, Pair, Region
+from mien.compute.arrays import Bools, Floats
 from mien.errors import InputError
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.easing import smoothstep
-from mien.head.relief import Tile
+from mien.geometry.smoothstep import smoothstep
+from mien.head.height_tiles import Tile
 from mien.performance.patterns import SIDES, Pattern
 
 STEP = 0.2  # Millimetres between samples: half the width of the finest line.

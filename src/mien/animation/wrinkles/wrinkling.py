@@ -9,13 +9,13 @@ import numpy as np
 
 from mien.animation.anatomy import Anatomy, has_anatomy
 from mien.animation.wrinkles.chart import skin_chart
-from mien.animation.wrinkles.following import Follower
+from mien.animation.wrinkles.drivers import Follower
 from mien.animation.wrinkles.regions import REGIONS, Region
 from mien.animation.wrinkles.tiles import pattern_tile
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.hierarchy import build_levels, surface_normals
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.displaced_subdivision import build_levels, surface_normals
 from mien.head import Frame, Head
-from mien.head.relief import Relief, Tile
+from mien.head.height_tiles import Relief, Tile
 from mien.performance.patterns import FOLLOW, SIDES, WRINKLES, Pattern, checked_patterns
 from mien.text import naming
 

@@ -11,16 +11,16 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.spatial import KDTree
 
-from mien.fitting.mould import Mould
-from mien.fitting.photos.drawing import Grid, draw
-from mien.fitting.photos.sightings import MM, sees_profile
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.diffusion import factor
-from mien.geometry.images import sample_image
-from mien.geometry.membrane import grid_edges
-from mien.geometry.mesh import graph_laplacian
+from mien.compute.arrays import Bools, Floats
+from mien.fitting.core.proxy import Mould
+from mien.fitting.photos.model_image import Grid, draw
+from mien.fitting.photos.observations import MM, sees_profile
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.mesh.operators import graph_laplacian
 from mien.geometry.pinhole import Pinhole
-from mien.scan.photograph import Photograph
+from mien.geometry.solvers.harmonic_fill import grid_edges
+from mien.geometry.solvers.sparse_solve import factor
+from mien.scan.inputs.photograph import Photograph
 
 MIDDLE = np.array([0.0, 0.02, 0.0])
 SPAN, SPACING = 0.42, 1.5 * MM

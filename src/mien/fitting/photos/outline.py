@@ -8,18 +8,18 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from mien.fitting.mould import Mould, region
-from mien.fitting.photos.adjusting import aim
-from mien.fitting.photos.drawing import Grid, draw
+from mien.compute.arrays import Bools, Floats, Ints
+from mien.fitting.core.proxy import Mould, region
+from mien.fitting.photos.bundle_adjustment import aim
 from mien.fitting.photos.matte import MIDDLE, SPACING, Matte
-from mien.fitting.photos.sightings import MM, Sightings, at_vertices, sees_profile
+from mien.fitting.photos.model_image import Grid, draw
+from mien.fitting.photos.observations import MM, Sightings, at_vertices, sees_profile
 from mien.fitting.texture.palette import DIM, Palette
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.mesh import unit
+from mien.geometry.mesh.operators import unit
 from mien.geometry.pinhole import Pinhole
-from mien.scan.photograph import Photograph
+from mien.scan.inputs.photograph import Photograph
 from mien.template import load_template
-from mien.template.landmarks import landmarks_on
+from mien.template.ibug import landmarks_on
 
 EDGE_SEARCH = np.linspace(-2.4, 2.4, 17) * MM  # About the matte's edge, for the true one.
 UNDER_EDGE = (2.5 * MM, 6 * MM)  # Where the colour is read that tells skin from hair.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.mesh import vertex_normals
+from mien.compute.arrays import Floats
+from mien.geometry.mesh.operators import vertex_normals
 from mien.template import Template
 
 # In millimetres on the template. The fold's distance from the midline at each height, from below

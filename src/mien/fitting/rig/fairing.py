@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.folds import fold_cosines, hinges
-from mien.geometry.mesh import graph_laplacian, unique_edges
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import Opening, Template
 
 # An edge bent past 120 degrees is folded. The template has none about its lids and lips.

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.fitting.rig import lips, teeth, tongue
-from mien.fitting.rig.carry import measure
+from mien.compute.arrays import Floats
+from mien.fitting.rig.blendshape_transfer import measure
 from mien.fitting.rig.cheeks import with_full_cheeks
-from mien.fitting.rig.eyeballs import cornea, eyeball
-from mien.fitting.rig.eyes import SIDES, rig_eye
-from mien.fitting.rig.face import Face, Sitter
-from mien.fitting.rig.fidelity import back_on_scan
-from mien.fitting.rig.iris import eye_texture
-from mien.fitting.rig.lashes import lash_texture, lashes
-from mien.fitting.rig.mouth import mouth_parts, rig_mouth
-from mien.fitting.rig.shade import eye_shade, shade_texture
-from mien.fitting.rig.sheets import joined
-from mien.geometry.arrays import Floats
-from mien.geometry.morphs import blend
+from mien.fitting.rig.eyes.eye_occlusion import eye_shade, shade_texture
+from mien.fitting.rig.eyes.eye_rig import SIDES, rig_eye
+from mien.fitting.rig.eyes.eyeballs import cornea, eyeball
+from mien.fitting.rig.eyes.iris import eye_texture
+from mien.fitting.rig.eyes.lashes import lash_texture, lashes
+from mien.fitting.rig.mouth import lip_seal, teeth, tongue
+from mien.fitting.rig.mouth.mouth_rig import mouth_parts, rig_mouth
+from mien.fitting.rig.primitives import joined
+from mien.fitting.rig.residual import back_on_scan
+from mien.fitting.rig.rig_state import Face, Sitter
+from mien.geometry.mesh.morphs import blend
 from mien.head.head import Material, Part
 from mien.template import Template
 
@@ -84,7 +84,7 @@ def build_rig(
 
 def _materials(template: Template) -> dict[str, Material]:
     return {
-        "mouth": Material(roughness=0.45, texture=lips.cavity_texture(template)),
+        "mouth": Material(roughness=0.45, texture=lip_seal.cavity_texture(template)),
         "eyes": Material(roughness=0.4, texture=eye_texture()),
         "cornea": Material(color=(0.0, 0.0, 0.0, 0.08), roughness=0.05),
         "eye_shade": Material(roughness=1.0, texture=shade_texture()),

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
+from mien.compute.arrays import Floats, Pixels
 from mien.fitting.texture.canvas import MM
-from mien.geometry.arrays import Floats, Pixels
-from mien.geometry.easing import smoothstep
-from mien.geometry.images import sample_image
+from mien.geometry.image.bilinear import sample_image
+from mien.geometry.smoothstep import smoothstep
 
 BROWS = ((21, 20, 19, 18, 17), (22, 23, 24, 25, 26))  # iBUG landmarks, from the nose outwards.
 HAIRS = 760  # In each brow.

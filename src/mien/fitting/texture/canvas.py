@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from mien.geometry.arrays import Bools, Floats, Ints, Pixels
-from mien.geometry.hierarchy import Level, refine_corners, surface_normals
-from mien.geometry.jit import kernel
-from mien.geometry.mesh import vertex_areas
-from mien.geometry.neighbours import PointTree
-from mien.geometry.raster import interpolate
-from mien.geometry.texels import Texels
+from mien.compute.arrays import Bools, Floats, Ints, Pixels
+from mien.compute.jit import kernel
+from mien.geometry.image.raster import interpolate
+from mien.geometry.image.texels import Texels
+from mien.geometry.mesh.displaced_subdivision import Level, refine_corners, surface_normals
+from mien.geometry.mesh.operators import vertex_areas
+from mien.geometry.spatial.knn import PointTree
 from mien.template.template import Template
 
 MM = 0.001

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mien.compute.arrays import Bools, Floats
 from mien.fitting.texture.canvas import MM, Canvas
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.easing import smoothstep
+from mien.geometry.smoothstep import smoothstep
 
 DIM = 20.0  # Added before ratios are taken, or the noise of dark colours would pass for hue.
 LEAST_SKIN = 1500 * MM**2  # A scan that colours less of the face than this is colourless.

@@ -1,4 +1,4 @@
-// The websocket to the server: requests go as JSON, and packets come back (see export/packet.py).
+// The websocket to the server: requests go as JSON, and packets come back (see jobs/viewer/packet.py).
 
 const ARRAYS = { float32: Float32Array, float16: Uint16Array, uint32: Uint32Array, uint8: Uint8Array };
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats
-from mien.geometry.cloud import Cloud
-from mien.geometry.similarity import ROBUST_ROUNDS, principal_axes, robust_weights
+from mien.compute.arrays import Floats
+from mien.geometry.points.surfels import Cloud
+from mien.geometry.transforms import ROBUST_ROUNDS, principal_axes, robust_weights
 
 # A thing was turned on a wheel if its median normal misses one line by less than this share of
 # its size, which allows for a scanner's noise but not for a box or a hand.

@@ -6,9 +6,9 @@ from typing import Any, get_args
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from mien.geometry.arrays import Bools, Floats
-from mien.geometry.easing import smoothstep
-from mien.geometry.homotopy import sloped_scaling
+from mien.compute.arrays import Bools, Floats
+from mien.geometry.curves.homotopy import sloped_scaling
+from mien.geometry.smoothstep import smoothstep
 from mien.surfaces.loft.lofting import Loft, loft_stack
 from mien.surfaces.loft.spans import Slopes, choose_keys, run_ends, spans_at
 from mien.surfaces.loft.stack import Stack

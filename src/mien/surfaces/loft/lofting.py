@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.homotopy import Homotopy, smooth_blend
+from mien.compute.arrays import Bools, Floats, Ints
+from mien.geometry.curves.homotopy import Homotopy, smooth_blend
 from mien.surfaces.loft.spans import Slopes, Spans, choose_keys, key_slopes, spans_at
 from mien.surfaces.loft.stack import Stack
 

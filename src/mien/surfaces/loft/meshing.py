@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from mien.geometry.arrays import Floats, Ints
-from mien.geometry.lattice import lattice_triangles
-from mien.geometry.mesh import area_vectors
+from mien.compute.arrays import Floats, Ints
+from mien.geometry.mesh.grid_mesh import lattice_triangles
+from mien.geometry.mesh.operators import area_vectors
 from mien.scan import Scan
 from mien.surfaces.loft.lofting import Loft
 from mien.surfaces.loft.spans import spans_at

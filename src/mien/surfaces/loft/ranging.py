@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.cloud import Cloud
-from mien.geometry.mesh import unit
-from mien.geometry.queries import ray_scene
+from mien.compute.arrays import Floats, Ints, Pixels
+from mien.geometry.mesh.operators import unit
+from mien.geometry.points.surfels import Cloud
+from mien.geometry.spatial.mesh_queries import ray_scene
 
 COLUMNS = 512  # As a Cyberware scanner has.
 NEIGHBOURS = 12  # Averaging so many brings a cloud's noise down to what slopes can bear.

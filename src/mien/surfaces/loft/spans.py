@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Ints
+from mien.compute.arrays import Bools, Floats, Ints
 from mien.surfaces.loft.stack import Stack
 
 Slopes: TypeAlias = Literal["null", "one-sided", "averaged"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.geometry.arrays import Bools, Floats, Pixels
+from mien.compute.arrays import Bools, Floats, Pixels
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mien.fitting.shape import Shape
-from mien.geometry.arrays import Floats
-from mien.geometry.bspline import Surface, lattice
-from mien.geometry.diffusion import factor
+from mien.compute.arrays import Floats
+from mien.fitting.registration.morphable_model import Shape
+from mien.geometry.curves.bspline import Surface, lattice
+from mien.geometry.solvers.sparse_solve import factor
 from mien.template import load_template
-from mien.template.landmarks import RIGHT_TWINS, landmarks_on
+from mien.template.ibug import RIGHT_TWINS, landmarks_on
 
 SAMPLES = (80, 90)  # Two to the finest span.
 FAINT = 0.04  # A control point stays put if the skin over it has under this share of the motion.

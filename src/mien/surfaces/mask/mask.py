@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from mien.compute.arrays import Floats, Ints, Pixels
 from mien.errors import InputError
-from mien.geometry.arrays import Floats, Ints, Pixels
-from mien.geometry.bspline import Surface
-from mien.geometry.similarity import scale_of, transform
+from mien.geometry.curves.bspline import Surface
+from mien.geometry.transforms import scale_of, transform
 from mien.head import Material, Mesh
 from mien.surfaces.mask.trimming import Opening, triangulate
 

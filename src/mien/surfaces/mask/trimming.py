@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
-from mien.fitting.mould import SIDES
-from mien.fitting.shape import Shape
-from mien.geometry.arrays import Bools, Floats, Ints
-from mien.geometry.bspline import Curve, Surface, greville, lattice
-from mien.surfaces.mask.cutting import Face
-from mien.surfaces.mask.layout import HEIGHT
-from mien.surfaces.mask.solving import feet
+from mien.compute.arrays import Bools, Floats, Ints
+from mien.fitting.core.proxy import SIDES
+from mien.fitting.registration.morphable_model import Shape
+from mien.geometry.curves.bspline import Curve, Surface, greville, lattice
+from mien.surfaces.mask.control_points import feet
+from mien.surfaces.mask.face_range import Face
+from mien.surfaces.mask.knot_layout import HEIGHT
 from mien.template import load_template
 
 CONTROL_POINTS = 6  # Of each lid or lip: enough for a cupid's bow.

@@ -1,4 +1,4 @@
-// Lay the linear picture over the backdrop of render/film.py, and encode it for the screen.
+// Lay the linear picture over the backdrop of render/framebuffer.py, and encode it for the screen.
 
 varying vec2 vUv;
 

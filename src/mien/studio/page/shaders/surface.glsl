@@ -21,7 +21,7 @@ uniform bool wrinkled;
 uniform sampler2D relief;
 uniform vec4 reliefBox; // The corner and the size of that texture on the chart.
 
-// As in render/relief.py: slopes tilt the normal, and furrows darken the colour.
+// As in render/bump.py: slopes tilt the normal, and furrows darken the colour.
 void emboss(inout vec3 facing, inout vec4 albedo) {
   vec3 sums = vPlace.z * texture(relief, (vPlace.xy - reliefBox.xy) / reliefBox.zw, -0.3).xyz;
   vec2 a = dFdx(vPlace.xy), b = dFdy(vPlace.xy);

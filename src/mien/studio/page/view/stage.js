@@ -5,7 +5,7 @@ import { THREE } from "../three.js";
 import { drawable } from "./drawables.js";
 import { Lights } from "./lights.js";
 import { Orbit } from "./orbit.js";
-import { Puppet, posingUniforms } from "./puppet.js";
+import { Puppet, posingUniforms } from "./gpu_head.js";
 import { Scan } from "./scan.js";
 import { constants, material, uniformsOf } from "./shaders.js";
 

@@ -1,0 +1,1 @@
+"""Array types, Numba kernels, SIMD, threads and caching. It knows no geometry."""

@@ -1,0 +1,1 @@
+"""Writers of films, stills, sound and curves."""

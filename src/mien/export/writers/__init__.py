@@ -1,0 +1,1 @@
+"""One writer for each 3D format. `export/formats.py` lists them."""

@@ -1,0 +1,104 @@
+"""Have a head act a scan's expression with its own shapes, and align the two where it is still."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import lsq_linear
+
+from mien.compute.arrays import Floats
+from mien.fitting.core.bounds import Bounds
+from mien.fitting.core.correspondences import both_ways, choose_probes, mesh_to_scan
+from mien.fitting.core.proxy import Mould, region
+from mien.fitting.landmarks.constraints import Pins
+from mien.fitting.registration.morphable_model import motion_modes, motion_of
+from mien.geometry.points.surfels import Cloud
+from mien.geometry.solvers.point_to_plane import Matches
+from mien.geometry.transforms import robust_weights
+
+TOLERANCES = (0.008, 0.005, 0.003, 0.002, 0.002, 0.001, 0.001)
+SCAN_POINTS, PROBES = 100_000, 4_000
+SHAPE_COST = 0.008**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
+STILL = 0.0007  # Skin that the expression moves this far counts a quarter in the alignment.
+ON_SCALP = 0.2  # Hair may lie otherwise in a second scan.
+ALIGNING_STEPS = 2
+# The scale is held near the first guess, as if by this many square metres of lever. A skull
+# outweighs that a hundred times; a forehead alone, which hardly shows its scale, does not.
+SCALE_COST = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Act:
+    """A head at some weights of its shapes, and a scan's place beside it.
+
+    Attributes:
+        neutral: (N, 3).
+        shapes: (N, 3) offsets by name.
+        weights: One for each of those.
+        motion: The similarity that takes the scan's cloud to the head.
+    """
+
+    neutral: Floats
+    shapes: Mapping[str, Floats]
+    weights: Floats
+    motion: Floats
+
+    @cached_property
+    def mould(self) -> Mould:
+        return Mould(self.neutral + np.tensordot(self.weights, list(self.shapes.values()), 1))
+
+    @property
+    def stillness(self) -> Floats:
+        """(N,) from 0 to 1, how surely each vertex is where it was in the first scan."""
+        moved = np.linalg.norm(self.mould.control - self.neutral, axis=1)
+        return bony() * robust_weights(moved, STILL)
+
+
+def bony() -> Floats:
+    """(N,) the skin over the skull. The jaw, the lids and the neck move without it."""
+    loose = region("mouth", "lips", "eyelids", "socket", "mouth_cavity", "neck")
+    return (1 - loose) * (1 - (1 - ON_SCALP) * region("scalp"))
+
+
+def acted(act: Act, cloud: Cloud, pins: Sequence[Pins], bounds: Bounds) -> Act:
+    """Improve the weights and the motion in turn. Only bounded shapes may pass 0 or 1."""
+    cloud, exposure, start = cloud.thinned(SCAN_POINTS), act.mould.exposure, act.motion
+    probes = choose_probes(act.mould, cloud.moved(start), PROBES).moved(np.linalg.inv(start))
+    for tolerance in TOLERANCES:
+        mould, motion = act.mould, act.motion
+        placed = cloud.moved(motion)
+        surface = both_ways(mould, placed, probes.moved(motion), exposure, tolerance)
+        surface = surface.weighted(surface.places @ region("face"))
+        pulls = Matches.joined([surface, *(pin.matches(mould, motion) for pin in pins)])
+        act = replace(act, weights=_weights(act, pulls, bounds))
+        act = replace(act, motion=_aligned(act, placed, exposure, tolerance, start) @ motion)
+    return act
+
+
+def _weights(act: Act, matches: Matches, bounds: Bounds) -> Floats:
+    matrix, right = matches.in_basis(np.array(list(act.shapes.values())))
+    upper = cholesky(matrix + SHAPE_COST * np.eye(len(right)))
+    target = solve_triangular(upper, right + matrix @ act.weights - SHAPE_COST, trans="T")
+    low, high = np.array([bounds.get(name, (0, 1)) for name in act.shapes], float).T
+    size = np.abs(upper).max()
+    weights: Floats = lsq_linear(upper / size, target / size, (low - 1e-9, high), "bvls").x
+    return weights.clip(0, 1)
+
+
+def _aligned(act: Act, cloud: Cloud, exposure: Floats, tolerance: float, start: Floats) -> Floats:
+    """The similarity that takes the cloud, as it now lies, to the head's still parts."""
+    move, stillness = np.eye(4), act.stillness
+    for _ in range(ALIGNING_STEPS):
+        mould = Mould(act.mould.control @ move[:3, :3].T + move[:3, 3])
+        matches = mesh_to_scan(mould, cloud, exposure, tolerance)
+        matrix, right = matches.weighted(matches.places @ stillness).in_basis(
+            motion_modes(mould.control)
+        )
+        grown = np.log(np.linalg.det(move @ start) / np.linalg.det(act.motion)) / 3
+        matrix += np.diag([*[1e-9] * 6, SCALE_COST])
+        right[6] -= SCALE_COST * grown
+        move = motion_of(np.linalg.solve(matrix, right)) @ move
+    inverse: Floats = np.linalg.inv(move)
+    return inverse

@@ -1,0 +1,148 @@
+"""Fit the template's pose, identity and expression to the scan by bounded least squares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import lsq_linear
+from scipy.spatial.transform import Rotation
+
+from mien.compute.arrays import Floats
+from mien.fitting.core.bounds import Bounds
+from mien.fitting.core.correspondences import both_ways, choose_probes
+from mien.fitting.core.proxy import Mould, region
+from mien.fitting.landmarks.constraints import Pins
+from mien.geometry.points.surfels import Cloud
+from mien.geometry.solvers.point_to_plane import Matches
+from mien.geometry.transforms import similarity
+from mien.template import load_template
+
+# What people do in front of a scanner. The other shapes would only stand in for identity.
+EXPRESSIONS = (
+    *("eyeBlinkLeft", "eyeBlinkRight", "mouthSmileLeft", "mouthSmileRight", "jawOpen"),
+    *("mouthUpperUpLeft", "mouthUpperUpRight", "mouthLowerDownLeft", "mouthLowerDownRight"),
+)
+SCAN_POINTS = 50_000
+PROBES = 4_000
+IDENTITY_COST = 0.002**2  # Of one standard deviation, as a squared distance at one vertex.
+EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
+BEYOND_FACE = 0.3  # The weight of neck and scalp, which may be hair or cloth.
+ON_EAR = 0.1  # Its many vertices, far from their places as yet, would press an ear flat.
+OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never in it.
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A head in the template's shape space, and the scan's place beside it.
+
+    Attributes:
+        motion: The similarity that takes the scan's cloud to this head.
+        identity: (K,) in standard deviations.
+        weights: One for each of EXPRESSIONS.
+    """
+
+    motion: Floats
+    identity: Floats
+    weights: Floats
+
+    @classmethod
+    def average(cls) -> Self:
+        return cls(np.eye(4), np.zeros(len(load_template().modes)), np.zeros(len(EXPRESSIONS)))
+
+    @property
+    def expression(self) -> dict[str, float]:
+        return {n: float(w) for n, w in zip(EXPRESSIONS, self.weights, strict=True) if w > 1e-3}
+
+    @cached_property
+    def mould(self) -> Mould:
+        amounts = np.append(self.identity, self.weights).astype(np.float32)
+        offsets = np.dot(_modes().reshape(-1, len(amounts)), amounts).reshape(-1, 3)
+        return Mould(load_template().vertices + offsets)
+
+
+def fit_shape(
+    shape: Shape,
+    cloud: Cloud,
+    pins: Sequence[Pins],
+    tolerances: Sequence[float],
+    bounds: Bounds,
+    belief: Floats | None = None,
+) -> Shape:
+    """Improve a shape: one step for each tolerance, keeping the weights within bounds.
+
+    `belief` is (N,): the weight of the scan's surface about each vertex, if that is not one.
+    """
+    cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure
+    probes = choose_probes(shape.mould, cloud.moved(shape.motion), PROBES)
+    probes = probes.moved(np.linalg.inv(shape.motion))
+    for tolerance in tolerances:
+        mould, motion = shape.mould, shape.motion
+        surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
+        if belief is not None:
+            surface = surface.weighted(surface.places @ belief)
+        pulls = [_trusted(surface), *(pin.matches(mould, motion) for pin in pins)]
+        shape = step_shape(shape, Matches.joined(pulls), bounds)
+    return shape
+
+
+def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
+    """One Gauss–Newton step towards fixed matches."""
+    control, count = shape.mould.control, len(shape.identity)
+    modes = np.concatenate([motion_modes(control).transpose(1, 2, 0), _modes()], 2, dtype="f4")
+    matrix, right = matches.in_basis(modes.transpose(2, 0, 1))
+    matrix += np.diag(
+        np.repeat([1e-9, IDENTITY_COST, EXPRESSION_COST], [7, count, len(EXPRESSIONS)])
+    )
+    right[7:] -= np.append(IDENTITY_COST * shape.identity, EXPRESSION_COST * (shape.weights + 1))
+    low, high = np.array([bounds.get(name, (0, 0)) for name in EXPRESSIONS]).T - shape.weights
+    step = _solve_with_bounded_tail(matrix, right, low - 1e-9, high)
+    return replace(
+        shape,
+        motion=np.linalg.inv(motion_of(step[:7])) @ shape.motion,
+        identity=shape.identity + step[7 : 7 + count],
+        weights=np.clip(shape.weights + step[7 + count :], 0, 1),
+    )
+
+
+def motion_modes(control: Floats) -> Floats:
+    """(7, N, 3) the three shifts, the three small turns and a small growth of (N, 3) vertices."""
+    shifts = [np.broadcast_to(axis, control.shape) for axis in np.eye(3)]
+    return np.array([*shifts, *(np.cross(axis, control) for axis in np.eye(3)), control])
+
+
+def motion_of(step: Floats) -> Floats:
+    """The similarity that a (7,) step along the `motion_modes` stands for."""
+    move = similarity(Rotation.from_rotvec(step[3:6]).as_matrix(), np.exp(step[6]))
+    move[:3, 3] = step[:3]
+    return move
+
+
+def _trusted(matches: Matches) -> Matches:
+    face, scalp = matches.places @ region("face"), matches.places @ region("scalp")
+    hair = np.where(matches.heights > 0, 1 - (1 - OVER_SKULL) * scalp, 1)
+    ear = 1 - (1 - ON_EAR) * (matches.places @ region("ear"))
+    return matches.weighted((face + BEYOND_FACE * (1 - face)) * hair * ear)
+
+
+def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: Floats) -> Floats:
+    """Minimise a convex quadratic whose last unknowns are bounded.
+
+    The Cholesky factor's last block is the problem in those alone, the others eliminated.
+    """
+    upper, free = cholesky(matrix), len(right) - len(low)
+    target = solve_triangular(upper, right, trans="T")
+    size = np.abs(upper[free:, free:]).max()
+    tail = lsq_linear(upper[free:, free:] / size, target[free:] / size, (low, high), "bvls").x
+    head = solve_triangular(upper[:free, :free], target[:free] - upper[:free, free:] @ tail)
+    return np.append(head, tail)
+
+
+@cache
+def _modes() -> Floats:
+    """(N, 3, K) identity and then expression, laid out as `Matches.in_basis` works on them."""
+    template = load_template()
+    modes = np.concatenate([template.modes, [template.shapes[n] for n in EXPRESSIONS]])
+    return np.ascontiguousarray(modes.transpose(1, 2, 0), np.float32)

@@ -1,0 +1,213 @@
+"""Label a scan's samples as skin or not, by a conditional random field with mean-field inference.
+
+A sample's own evidence is its height over the fitted model, against what the model may miss by
+there, and its colour. As in GrabCut (Rother et al. 2004), the two colour models are learnt from the
+labels in turn, and neighbours agree unless their colours or normals differ.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.special import expit
+
+from mien.compute.arrays import Bools, Floats, Pixels
+from mien.fitting.core.proxy import Mould, region
+from mien.fitting.registration.local_affine import around
+from mien.geometry.points.surfels import Cloud
+from mien.geometry.smoothstep import smoothstep
+from mien.geometry.spatial.knn import PointTree
+from mien.template import load_template
+from mien.template.ibug import landmarks_on
+
+SAMPLES = 40_000
+NEIGHBOURS = 8
+ROUNDS, SWEEPS = 2, 8  # Of learning colours, and of mean-field updates in each.
+AGREEMENT = 3.0  # The log odds that like neighbours add, if all have one label.
+COLOR_EDGE, NORMAL_EDGE = 0.25, 0.5  # Differences at which neighbours count for a third.
+
+# The heights at which shape alone gives even odds: how far skin may lie outside the model.
+FACE_HEIGHT, RIM_HEIGHT, SCALP_HEIGHT, EAR_HEIGHT, NECK_HEIGHT = 0.004, 0.006, 0.009, 0.012, 0.012
+BROW_HEIGHT, BROW_REACH = 0.0025, (0.014, 0.008)
+LUMP_HEIGHTS = 1.2  # So many times the lumps' deviation is added.
+MOST_MIRRORED = 0.012  # Of a beard's, a nose's or a jowl's height, that its twin excuses.
+# The log odds of skin that lies on the model: where hair does not grow, and on the scalp.
+FACE_ODDS, SCALP_ODDS = 4.0, 1.5
+MOST_COLOR_ODDS = 3.0
+
+DIM = 12.0  # Added before logarithms are taken, or the noise of dark colours would pass for hue.
+BINS, BIN_SIZES = 24, np.array([0.16, 0.05, 0.05])  # Of log brightness, and of two log hues.
+UNFORESEEN = 0.3  # The share of each label's colours that its histogram has not seen.
+SKIN_SPREAD = np.array([2.5, 1.4, 1.4])  # In bins: how the unseen skin differs from the cheeks.
+LEAST_AREA = 1.5e-4  # A smaller patch is a mole, a spike or the lobe of an ear.
+SLOPE = (0.0015, 0.014)  # Scan this high, and this near an occluder, is the slope up to it.
+EAR_SLACK = 0.02  # The model's ears are not yet in place, so the scan's may lie this far off.
+DEEPEST = 0.03  # Skin is not covered by what lies further off.
+BLEEDING = (0.012, 0.006)  # Its colour may reach this far onto plain skin, and onto a brow.
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """An even sample of S points of a scan.
+
+    Attributes:
+        samples: In head space.
+        places: (S, N) the blend of control vertices that is nearest to each.
+        heights: (S,) their distances from there, negative inside the head.
+        color_odds: (S,) the log odds against skin that their colours give.
+        worn: (S,) which are not skin.
+    """
+
+    samples: Cloud
+    places: sparse.csr_array
+    heights: Floats
+    color_odds: Floats
+    worn: Bools
+
+    @cached_property
+    def occluders(self) -> Bools:
+        """(S,) what lies in front of the face, with the slope up to it and its stain about it."""
+        chosen = self.worn & (self.places @ (region("face") * (1 - around("ear", EAR_SLACK))) > 0.5)
+        if not chosen.any():
+            return np.asarray(chosen)
+        apart = PointTree(self.samples.points[chosen]).nearest(self.samples.points, 1, 0.02)[0]
+        reach = np.interp(self.places @ _dark_features(), (0, 1), BLEEDING)
+        stained = (apart < reach) & (self.color_odds > 1)
+        return np.asarray(chosen | stained | (apart < SLOPE[1]) & (self.heights > SLOPE[0]))
+
+    def clearance(self, chosen: Bools, points: Floats) -> Floats:
+        """(M,) how much further each point is from the (S,) chosen samples than from any."""
+        if not chosen.any():
+            return np.full(len(points), np.inf)
+        apart = PointTree(self.samples.points[chosen]).nearest(points, 1, DEEPEST)[0]
+        near = np.isfinite(apart)
+        apart[near] -= self.samples.nearest(points[near])[0]
+        return apart
+
+    def without(self, chosen: Bools, cloud: Cloud) -> Cloud:
+        """The whole cloud, less the part that the (S,) chosen samples stand for."""
+        return cloud[~chosen[self.samples.nearest(cloud.points)[1]]] if chosen.any() else cloud
+
+    def moved(self, motion: Floats) -> Self:
+        return replace(self, samples=self.samples.moved(motion))
+
+
+def segment(mould: Mould, cloud: Cloud, lumps: float, count: int = SAMPLES) -> Segmentation:
+    """Label a cloud that a mould has been fitted to. `lumps` is the deviation of its errors."""
+    samples = cloud.thinned(count)
+    owners, blend = mould.nearest(samples.points)
+    gaps, places = samples.points - blend @ mould.vertices, blend @ mould.spread
+    side = np.sign(np.einsum("sd,sd->s", gaps, blend @ mould.normals + mould.face_normals[owners]))
+    heights = side * np.linalg.norm(gaps, axis=1)
+    allowed = places @ (_allowed_heights() + _mirrored(places, heights)) + LUMP_HEIGHTS * lumps
+    on_model = FACE_ODDS + (SCALP_ODDS - FACE_ODDS) * (places @ _under_hair())
+    odds = np.minimum(FACE_ODDS * np.maximum(heights, 0) / allowed - on_model, 4 * FACE_ODDS)
+    by_shape = np.minimum(odds, FACE_ODDS * (np.maximum(heights, 0) / allowed - 1))
+    colors = None if samples.colors is None else _log_colors(samples.colors)
+    ties = _ties(samples, colors)
+    chance = _mean_field(by_shape, ties)
+    evidence: Floats = np.zeros(len(samples))
+    if colors is not None:
+        bare = places @ _bare_face() * (np.abs(heights) < allowed / 2)
+        for _ in range(ROUNDS):
+            evidence = _color_odds(colors, bare * (1 - chance), chance)
+            chance = _mean_field(np.where(evidence > 0, odds, by_shape) + evidence, ties)
+    worn = _large_patches(chance > 0.5, samples, ties)
+    return Segmentation(samples, places, heights, evidence, worn)
+
+
+def _large_patches(chosen: Bools, samples: Cloud, ties: sparse.csr_array) -> Bools:
+    patches = connected_components(ties[chosen][:, chosen], directed=False)[1]
+    large = chosen.copy()
+    large[chosen] = np.bincount(patches, samples.areas[chosen])[patches] > LEAST_AREA
+    return large
+
+
+def _mean_field(odds: Floats, ties: sparse.csr_array) -> Floats:
+    """(S,) probabilities under (S,) log odds and a Potts model of (S, S) weights."""
+    worn: Floats = expit(odds)
+    for _ in range(SWEEPS):
+        worn = expit(odds + ties @ (2 * worn - 1))
+    return worn
+
+
+def _ties(samples: Cloud, colors: Floats | None) -> sparse.csr_array:
+    near = samples.nearest(samples.points, min(NEIGHBOURS + 1, len(samples)))[1][:, 1:]
+    unlike = ((samples.normals[near] - samples.normals[:, None]) ** 2).sum(axis=2) / NORMAL_EDGE**2
+    if colors is not None:
+        unlike += ((colors[near] - colors[:, None]) ** 2).sum(axis=2) / COLOR_EDGE**2
+    starts = np.arange(0, near.size + 1, near.shape[1])
+    weights = AGREEMENT / NEIGHBOURS * np.exp(-unlike).ravel()
+    return sparse.csr_array((weights, near.ravel(), starts), (len(near), len(near)))
+
+
+def _log_colors(colors: Pixels) -> Floats:
+    """(S, 3) log brightness and two log hues, each less its median."""
+    red, green, blue = np.log(colors + DIM).T
+    opponent = np.column_stack([(red + green + blue) / 3, red - green, green - blue])
+    return np.asarray(opponent - np.median(opponent, axis=0))
+
+
+def _color_odds(colors: Floats, skin: Floats, worn: Floats) -> Floats:
+    """(S,) log odds against skin, from histograms of the colours under two sets of (S,) weights."""
+    bins = (colors / BIN_SIZES + BINS / 2).clip(0, BINS - 1).astype(int)
+    cells = np.ravel_multi_index(tuple(bins.T), (BINS,) * 3)
+
+    def density(weights: Floats, spread: Floats | float) -> Floats:
+        counts = np.bincount(cells, weights, BINS**3).reshape((BINS,) * 3) / (weights.sum() + 50)
+        return np.asarray(ndimage.gaussian_filter(counts, spread).ravel()[cells])
+
+    of_skin = (1 - UNFORESEEN) * density(skin, 0.8) + UNFORESEEN * density(skin, SKIN_SPREAD)
+    of_worn = (1 - UNFORESEEN) * density(worn, 0.8) + UNFORESEEN / BINS**3
+    odds = np.log(of_worn / (of_skin + 1e-7))
+    return np.asarray(odds.clip(-MOST_COLOR_ODDS, MOST_COLOR_ODDS))
+
+
+def _mirrored(places: sparse.csr_array, heights: Floats) -> Floats:
+    """(N,) the scan's height at each vertex's twin, on the nose and where a beard may grow.
+
+    Those are the same on both sides, and a hand or a microphone is not.
+    """
+    template = load_template()
+    near = (heights < 2 * MOST_MIRRORED) * 1.0
+    means = (places.T @ (near * heights)) / (places.T @ near + 1e-9)
+    _, y, z = template.vertices.T
+    zone = np.maximum(smoothstep(y, 0.0, -0.015) * smoothstep(z, 0.02, 0.04), region("nostrils"))
+    return np.asarray(zone * means[template.mirror].clip(0, MOST_MIRRORED))
+
+
+@cache
+def _allowed_heights() -> Floats:
+    vertices = load_template().vertices
+    heights = RIM_HEIGHT + (FACE_HEIGHT - RIM_HEIGHT) * smoothstep(vertices[:, 2], 0.04, 0.07)
+    for name, height in (("scalp", SCALP_HEIGHT), ("neck", NECK_HEIGHT), ("ear", EAR_HEIGHT)):
+        heights += (height - heights) * region(name)
+    return np.asarray(heights + BROW_HEIGHT * _dark_features())
+
+
+@cache
+def _dark_features() -> Floats:
+    """(N,) the brows, eyes and lips, which are neither flat nor the colour of skin."""
+    vertices = load_template().vertices
+    from_brow = PointTree(landmarks_on(vertices)[17:27]).nearest(vertices)[0]
+    return np.maximum(smoothstep(from_brow, *BROW_REACH), region("eyelids", "lips"))
+
+
+@cache
+def _under_hair() -> Floats:
+    """(N,) where hair may lie flat on the skin: the scalp, and the forehead above the brows."""
+    vertices = load_template().vertices
+    above = vertices[:, 1] - landmarks_on(vertices)[17:27, 1].max()
+    return np.maximum(region("scalp"), smoothstep(above, 0.0, 0.008))
+
+
+@cache
+def _bare_face() -> Floats:
+    """(N,) where a scan's colour is most surely that of skin: the face below the eyes."""
+    template = load_template()
+    below = smoothstep(template.vertices[:, 1] - template.eye_centres[0, 1], -0.005, -0.015)
+    chin = smoothstep(template.vertices[:, 1], -0.045, -0.025)
+    return region("face") * below * (0.1 + 0.9 * chin) * (template.vertices[:, 2] > 0.03)

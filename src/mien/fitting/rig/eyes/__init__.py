@@ -1,0 +1,1 @@
+"""The rig of the eyes: eyeballs, lid contact, lashes and eye occlusion."""

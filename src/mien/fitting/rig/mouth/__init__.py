@@ -1,0 +1,1 @@
+"""The rig of the mouth: lip seal, teeth, gums and tongue."""

@@ -1,0 +1,131 @@
+"""The skin's texture, step by step."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mien.compute.arrays import Bools, Floats, Pixels
+from mien.fitting.texture.canvas import Canvas, Spots, lay, mix
+from mien.fitting.texture.color_confidence import clear_of_hair, trust
+from mien.fitting.texture.color_transfer import Source, color_source, masked
+from mien.fitting.texture.hair_paint import grow_hair, is_covered
+from mien.fitting.texture.inpainting import filling
+from mien.fitting.texture.lid_paint import lid_tints
+from mien.fitting.texture.palette import Palette, read_palette
+from mien.fitting.texture.procedural_skin import BLUSH, TONE, complexion
+from mien.geometry.mesh.displaced_subdivision import Level, build_levels, displaced
+from mien.scan.scan import Scan
+from mien.template.template import Template
+
+PLAIN_HAIR = (54, 42, 35)
+PLAIN_LEVELS = 2  # Fine enough for the lash lines, which are painted by the vertex.
+
+
+def paint_skin(
+    scan: Scan,
+    scan_to_head: Floats,
+    template: Template,
+    control: Floats,
+    surface: Floats,
+    levels: Sequence[Level],
+    landmarks: Floats,
+    expression: Mapping[str, float],
+    size: int = 2048,
+    bald: bool = False,
+    occluded: Bools | None = None,
+    lumps: float = 0.0,
+) -> Pixels:
+    """The (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
+
+    Args:
+        scan: As it was read.
+        scan_to_head: (4, 4) similarity.
+        template: Whose texture coordinates are painted.
+        control: (N, 3) in head space and the scan's expression.
+        surface: (V, 3) the last of the levels, likewise.
+        levels: From `control` to `surface`.
+        landmarks: (68, 3) likewise.
+        expression: The scan's ARKit weights.
+        size: Texels along a side.
+        bald: Whether to paint skin where the scan has hair.
+        occluded: (V,) where the scan's colour is that of something in front of the skin.
+        lumps: The deviation of the scan's errors that the surface does not follow.
+    """
+    canvas = Canvas(template, control, levels, surface)
+    if source := color_source(scan, scan_to_head, canvas, lumps):
+        source = source if occluded is None else masked(source, occluded)
+        return paint_from(source, canvas, landmarks, expression, size, bald)
+    return plain_skin(template, control, landmarks, size)
+
+
+def paint_from(
+    source: Source,
+    canvas: Canvas,
+    landmarks: Floats,
+    expression: Mapping[str, float],
+    size: int,
+    bald: bool = False,
+) -> Pixels:
+    """As `paint_skin`, from any source of colour."""
+    colors, found = source(canvas.vertex_spots)
+    palette = read_palette(canvas, colors, found > 0)
+    if palette is None:
+        return plain_skin(canvas.template, canvas.control, landmarks, size)
+    trusted = trust(canvas, colors, found > 0, palette, expression)
+    if bald:
+        trusted *= clear_of_hair(canvas, colors, palette)
+        palette = replace(palette, hair=None)
+    return _bake(canvas, source, palette, landmarks, colors, trusted, size)
+
+
+def plain_skin(
+    template: Template,
+    control: Floats,
+    landmarks: Floats,
+    size: int = 2048,
+    tone: tuple[int, int, int] = TONE,
+) -> Pixels:
+    """A (size, size, 3) skin of an sRGB tone for (N, 3) control vertices and (68, 3) landmarks."""
+    levels = build_levels(template.triangles, PLAIN_LEVELS)
+    canvas = Canvas(template, control, levels, displaced(control.astype(float), levels, ()))
+    skin = complexion(canvas, landmarks, np.array(tone, float))
+    haired = (canvas.region("scalp") > 0.5) & is_covered(canvas)
+    hair, lids = grow_hair(canvas, np.array(PLAIN_HAIR), haired), lid_tints(canvas)
+    return canvas.paint(lambda spots: hair.over(skin(spots) * spots.read(lids), spots), size)
+
+
+def _bake(
+    canvas: Canvas,
+    source: Source,
+    palette: Palette,
+    landmarks: Floats,
+    colors: Floats,
+    trusted: Floats,
+    size: int,
+) -> Pixels:
+    """Three coats: paint, the other side's colour where this side has none, and the scan's own."""
+    mirror = canvas.mirror
+    borrowed = trusted[mirror] * (1 - trusted)
+    known = trusted + borrowed
+    both_sides = mix(colors, colors[mirror], borrowed / np.maximum(known, 1e-9))
+    tone = palette.skin / np.sqrt(BLUSH)  # It was read on the cheeks.
+    skin = complexion(canvas, landmarks, tone)
+    paint = filling(canvas, skin, palette, both_sides, known)
+    opacities, lids = trusted.astype(np.float32), lid_tints(canvas)
+
+    def coat(spots: Spots, places: Spots, beneath: Callable[[Spots], Floats]) -> Floats:
+        """Colours at the spots: the scan's from the places, over what shows through it."""
+        opacity, colors = places.read(opacities), np.zeros((len(spots), 3), np.float32)
+        shown = np.flatnonzero(opacity > 0.004)
+        scanned, found = source(places[shown])
+        lay(colors, shown, scanned, np.ones(len(shown), np.float32))
+        opacity[shown] *= found
+        thin = np.flatnonzero(opacity < 0.996)
+        lay(colors, thin, beneath(spots[thin]), 1 - opacity[thin])
+        return colors
+
+    def undercoats(spots: Spots) -> Floats:
+        return coat(spots, Spots(mirror.take(spots.corners), spots.weights), paint)
+
+    return canvas.paint(lambda spots: coat(spots, spots, undercoats) * spots.read(lids), size)

@@ -1,0 +1,1 @@
+"""Curves, and the surfaces made from them: B-splines, homotopies and sweeps."""

@@ -1,0 +1,1 @@
+"""Images: rasterisation, splatting, sampling, colour spaces and PNG."""

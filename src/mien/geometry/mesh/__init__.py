@@ -1,0 +1,1 @@
+"""Triangle meshes: operators, blendshapes, subdivision and mass-spring simulation."""

@@ -1,0 +1,1 @@
+"""Point clouds: surfels, projection, interpolation and range maps."""

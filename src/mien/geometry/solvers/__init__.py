@@ -1,0 +1,1 @@
+"""Linear and least-squares solvers, and a global optimiser."""

@@ -1,0 +1,1 @@
+"""Spatial indices and queries: nearest neighbours, closest points, rays, collisions."""

@@ -1,0 +1,183 @@
+"""From dropped files to a head: a head.mien, two photographs, or a scan with its textures."""
+
+import warnings
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import TypeAlias
+
+import numpy as np
+
+from mien.compute.arrays import Floats
+from mien.errors import InputError, NoHeadError
+from mien.fitting.registration.initial_alignment import ADVICE, LANDMARK_ADVICE
+from mien.geometry.transforms import transform
+from mien.head import Head, load_head
+from mien.jobs.demo import HAIR, SEED, cloud_ply
+from mien.jobs.fit import Hair, Units, fit
+from mien.jobs.photos import fit_photos
+from mien.jobs.progress import announcing_compilation
+from mien.jobs.simulate import invent_person, scan_person
+from mien.jobs.viewer.gpu_scan import ScanView, view_of
+from mien.jobs.viewer.uploads import Dropped, by_name, renamed, suffix_of
+from mien.scan import Scan, read_scan
+from mien.scan.formats import READERS_BY_SUFFIX
+from mien.scan.textures.texture_files import SUFFIXES
+
+IMAGES = (*SUFFIXES, ".gif", ".ppm", ".heic", ".heif")
+COMPANIONS = (*IMAGES, ".mtl", ".bin", ".color", ".sgi", ".rgb")
+STUDIO_ADVICE = {
+    ADVICE: "If there is a face, mark three or more points on it and fit again.",
+    LANDMARK_ADVICE: "Check the points, and that left and right are the subject's own.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A scan that can be fitted again. `to_scan` is that of its ScanView."""
+
+    file: Dropped
+    texture: Dropped | None
+    to_scan: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A head, and how it lies on its scan if it has one.
+
+    Attributes:
+        name: Of the file that it came from.
+        head: As `fit` or `load_head` gave it.
+        fitted: Whether it was made here, and so is in no file yet.
+        warnings: What is doubtful, in sentences.
+        errors: As in a Fit.
+        expression: Likewise.
+        view_to_head: A 4×4 similarity from the ScanView's coordinates.
+    """
+
+    name: str
+    head: Head
+    fitted: bool = False
+    warnings: tuple[str, ...] = ()
+    errors: Floats | None = None
+    expression: Mapping[str, float] = field(default_factory=dict)
+    view_to_head: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The options of `fit`, with `landmarks` in the ScanView's coordinates."""
+
+    landmarks: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    units: Units | None = None
+    hair: Hair = "follow"
+
+
+Tell: TypeAlias = Callable[[str | tuple[Source, ScanView]], None]
+"""Told each stage's name, and the scan as soon as it is read, as its fit may be refused."""
+
+
+def open_subject(files: Sequence[Dropped], folder: Path, tell: Tell) -> Subject:
+    """The head in some files, or of them. `folder` is for what must be written on the way.
+
+    Raises:
+        InputError: A file has a fault, or they are no one subject.
+        NoHeadError: They show no head.
+    """
+    images = [file for file in files if suffix_of(file.name) in IMAGES]
+    with announcing_compilation(tell), by_name(files):
+        if heads := [file for file in files if _is_head(file)]:
+            tell("Reading the head")
+            return Subject(heads[0].name, load_head(heads[0].path))
+        if len(images) == len(files):
+            return _from_photographs(images, tell)
+        tell("Reading the scan")
+        file = _bundled(files, folder)
+        with by_name([file]):
+            scan, texture = _read(file, images)
+        return _shown_and_fitted(scan, file, texture, tell)
+
+
+def demo_subject(folder: Path, tell: Tell) -> Subject:
+    """The made-up person of `mien demo`."""
+    file = Dropped("Demo", folder / "simulated-scan.ply")
+    with announcing_compilation(tell):
+        tell("Simulating a scan of a made-up person")
+        file.path.write_bytes(cloud_ply(scan_person(invent_person(SEED, hair=HAIR), SEED).scan))
+        return _shown_and_fitted(read_scan(file.path), file, None, tell)
+
+
+def refit(source: Source, hints: Hints, tell: Tell) -> Subject:
+    with announcing_compilation(tell):
+        tell("Reading the scan")
+        scan = read_scan(source.file.path, source.texture.path if source.texture else None)
+        return _fitted(scan, source, hints, tell)
+
+
+def _is_head(file: Dropped) -> bool:
+    with suppress(zipfile.BadZipFile, OSError, ValueError), zipfile.ZipFile(file.path) as archive:
+        names = archive.namelist()
+        if "manifest.json" in names and any(name.endswith(".npy") for name in names):
+            return True
+    return suffix_of(file.name) == ".mien"
+
+
+def _from_photographs(images: Sequence[Dropped], tell: Tell) -> Subject:
+    if len(images) != 2:
+        raise InputError(
+            f"A head takes two photographs, not {len(images)}: one from the front and one from "
+            "the side. If these are textures, drop them together with their scan."
+        )
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", UserWarning)
+        head = fit_photos(images[0].path, images[1].path, progress=tell)
+    notes = (renamed(str(each.message), images) for each in doubts if each.category is UserWarning)
+    return Subject(f"{images[0].name} and {images[1].name}", head, True, tuple(notes))
+
+
+def _bundled(files: Sequence[Dropped], folder: Path) -> Dropped:
+    """One file for `read_scan`. Files that name each other meet in a zip, never unpacked."""
+    scans = [file for file in files if suffix_of(file.name) not in COMPANIONS] or list(files)
+    main = next((file for file in scans if suffix_of(file.name) in READERS_BY_SUFFIX), scans[0])
+    if len(files) == 1 or suffix_of(main.name) == ".zip":
+        return main
+    bundle = Dropped(main.name, folder / "dropped-together.zip")
+    with zipfile.ZipFile(bundle.path, "w") as archive:
+        for name, file in {PureWindowsPath(file.name).name: file for file in files}.items():
+            archive.write(file.path, name or file.path.name)
+    return bundle
+
+
+def _read(file: Dropped, images: Sequence[Dropped]) -> tuple[Scan, Dropped | None]:
+    """A lone image that the scan does not name is its texture, if it can take one."""
+    scan = read_scan(file.path)
+    if len(images) == 1 and scan.texture is None and scan.colors is None:
+        with suppress(InputError):
+            return read_scan(file.path, images[0].path), images[0]
+    return scan, None
+
+
+def _shown_and_fitted(scan: Scan, file: Dropped, texture: Dropped | None, tell: Tell) -> Subject:
+    view = view_of(scan)
+    source = Source(file, texture, view.to_scan)
+    tell((source, view))
+    return _fitted(scan, source, Hints(), tell)
+
+
+def _fitted(scan: Scan, source: Source, hints: Hints, tell: Tell) -> Subject:
+    marks = {n: transform(np.array([p]), source.to_scan)[0] for n, p in hints.landmarks.items()}
+    try:
+        fitted = fit(
+            scan, landmarks=marks or None, units=hints.units, hair=hints.hair, progress=tell
+        )
+    except NoHeadError as error:
+        cause = str(error)
+        for advice, instead in STUDIO_ADVICE.items():
+            cause = cause.replace(advice, instead)
+        raise NoHeadError(f"{source.file.name}: {cause}") from error
+    notes = tuple(renamed(note, [source.file]) for note in fitted.warnings)
+    placed = fitted.scan_to_head @ source.to_scan
+    name = source.file.name
+    return Subject(name, fitted.head, True, notes, fitted.errors, fitted.expression, placed)

@@ -1,0 +1,1 @@
+"""One reader for each format of key poses, captures, mouth cues or markers."""

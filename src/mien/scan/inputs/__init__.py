@@ -1,0 +1,1 @@
+"""Readers of the other inputs: landmarks, point pairs, contours and photographs."""

@@ -1,0 +1,1 @@
+"""What the scan readers share: files, limits, numbers, colours and scene graphs."""

@@ -1,0 +1,1 @@
+"""One reader for each scan format. `scan/formats.py` lists them."""

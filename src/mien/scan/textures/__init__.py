@@ -1,0 +1,1 @@
+"""Decode the images that a scan names, and put them on its triangles."""

@@ -1,0 +1,148 @@
+"""MediaPipe's face detector and landmark networks, on square RGB pictures from 0 to 1.
+
+Places in a picture run from -1 to 1, with +Y up.
+"""
+
+import os
+import re
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from mien.compute.arrays import Floats
+from mien.template import model_path
+
+DETECTOR_SIZE = 128
+LANDMARK_SIZE = 192
+EYE_SIZE = 64
+
+# It is written in three pieces, between which other threads' messages may fall.
+ANNOUNCEMENT = re.compile(
+    rb"INFO: ((?:(?!INFO: ).)*?)Created TensorFlow Lite XNNPACK delegate for CPU\.(.*?)\n",
+    re.DOTALL,
+)
+RELAY_SECONDS = 2.0  # A process that was started meanwhile keeps the pipe open, and is not awaited.
+_REDIRECTING = threading.Lock()  # A second thread would take the pipe for the original.
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """A face's box: its log odds, its (2,) centre, its width, and its roll in radians.
+
+    The (6, 2) keypoints are right and left eye, nose, mouth, and right and left ear.
+    """
+
+    score: float
+    centre: Floats
+    width: float
+    roll: float
+    keypoints: Floats = field(default_factory=lambda: np.zeros((6, 2)))
+
+
+def detect_face(picture: Floats) -> Detection:
+    """The likeliest face in a picture of DETECTOR_SIZE, however unlikely it is."""
+    boxes, scores = _network("face_detection_short_range.tflite").run(2 * picture - 1)
+    best = int(scores.argmax())
+    box = boxes.reshape(-1, 8, 2)[best] * (2 / DETECTOR_SIZE)
+    centre, (across, down) = _anchors()[best] + box[0], box[3] - box[2]
+    roll = float(np.arctan2(-down, across))
+    width, keypoints = float(box[1].mean()), (_anchors()[best] + box[2:]) * (1, -1)
+    return Detection(float(scores.flat[best]), centre * (1, -1), width, roll, keypoints)
+
+
+def detect_landmarks(picture: Floats) -> tuple[Floats, float]:
+    """(468, 3) marks on an upright face that fills a picture of LANDMARK_SIZE, and its log odds.
+
+    Their Z is the network's guess, up to a constant.
+    """
+    marks, presence = _network("face_landmark.tflite").run(picture)
+    places = marks.reshape(-1, 3).astype(float) * (2 / LANDMARK_SIZE) - (1, 1, 0)
+    return places * (1, -1, -1), float(presence.item())
+
+
+def detect_lids(picture: Floats) -> tuple[Floats, Floats]:
+    """(9, 2) the upper and the lower lid of a right eye in a picture of EYE_SIZE.
+
+    Each runs from the inner corner to the outer. Mirror the picture of a left eye.
+    """
+    marks = _network("iris_landmark.tflite").run(picture)[0].reshape(-1, 3)[:, :2]
+    places = (marks.astype(float) * (2 / EYE_SIZE) - 1) * (1, -1)
+    return places[[8, *range(15, 8, -1), 0]], places[8::-1]
+
+
+@cache
+def _anchors() -> Floats:
+    """(896, 2) centres of the detector's boxes: two a cell at stride 8, six at stride 16."""
+    layers = []
+    for cells, repeats in ((16, 2), (8, 6)):
+        rows, columns = (np.indices((cells, cells)).reshape(2, -1) + 0.5) * 2 / cells - 1
+        layers.append(np.repeat(np.column_stack([columns, rows]), repeats, axis=0))
+    return np.vstack(layers)
+
+
+class _Network:
+    """One model. An interpreter holds its inputs, so threads take turns."""
+
+    def __init__(self, name: str) -> None:
+        from ai_edge_litert.interpreter import Interpreter, OpResolverType
+
+        # Python cannot write to a Windows console whose descriptor is redirected. So there the
+        # networks do without the delegate, which takes about 3 ms more a picture.
+        plain = sys.platform == "win32"
+        kernels = OpResolverType["BUILTIN_WITHOUT_DEFAULT_DELEGATES" if plain else "AUTO"]
+        content = model_path(name).read_bytes()
+        with nullcontext() if plain else _announcement_filtered():
+            self._model = Interpreter(
+                model_content=content, num_threads=1, experimental_op_resolver_type=kernels
+            )
+            self._model.allocate_tensors()
+        self._input = self._model.get_input_details()[0]["index"]
+        self._outputs = [output["index"] for output in self._model.get_output_details()]
+        self._turn = threading.Lock()
+
+    def run(self, picture: Floats) -> list[Floats]:
+        with self._turn:
+            self._model.set_tensor(self._input, picture[None].astype(np.float32))
+            self._model.invoke()
+            return [self._model.get_tensor(output) for output in self._outputs]
+
+
+_network = cache(_Network)
+
+
+@contextmanager
+def _announcement_filtered() -> Iterator[None]:
+    """LiteRT announces its CPU delegate on descriptor 2, and has no setting against that.
+
+    Meanwhile the descriptor is a pipe, from which all that other threads write is passed on.
+    """
+    with _REDIRECTING:
+        original, (outlet, inlet) = os.dup(2), os.pipe()
+        relay = threading.Thread(target=_relay, args=(outlet, os.dup(2)), daemon=True)
+        relay.start()
+        try:
+            os.dup2(inlet, 2)
+            yield
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+            os.close(inlet)
+            relay.join(RELAY_SECONDS)
+
+
+def _relay(outlet: int, target: int) -> None:
+    """Copy all but the announcement, until the pipe's last writer has closed it."""
+    with os.fdopen(outlet, "rb") as pipe, os.fdopen(target, "wb") as errors:
+        held = b""
+        while piece := pipe.read1(1 << 20):
+            held = ANNOUNCEMENT.sub(rb"\1\2", held + piece)
+            if b"INFO: " not in held:
+                errors.write(held)
+                errors.flush()
+                held = b""
+        errors.write(held)
