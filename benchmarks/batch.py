@@ -4,7 +4,7 @@
 
 Each figure is of a whole process, after one run that fills the caches. Memory is the peak of the
 largest process. The crowd's scans are tiny and are not fitted, which leaves the batch's own work:
-finding, stamping, moving, the ledger, the tables and the page. It does not wait for the disk.
+finding, stamping, moving, the journal, the tables and the page. It does not wait for the disk.
 """
 
 import argparse

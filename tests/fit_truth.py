@@ -72,6 +72,6 @@ def folded_share(fit):
 
 def located(scan):
     """The shape fit's landmarks in the scan's coordinates, and what found the head."""
-    likeness, found_by = locate_head(scan, {}, None, Stages())
-    landmarks = landmarks_on(likeness.shape.mould.control)
-    return transform(landmarks, np.linalg.inv(likeness.scan_to_head)), found_by
+    model_fit, found_by = locate_head(scan, {}, None, Stages())
+    landmarks = landmarks_on(model_fit.shape.proxy.control)
+    return transform(landmarks, np.linalg.inv(model_fit.scan_to_head)), found_by

@@ -10,10 +10,10 @@ from mien.surfaces.mask import build_mask
 
 
 @cache
-def likeness():
+def model_fit():
     return locate_head(simulated().scan, {}, None, Stages())[0]
 
 
 @cache
 def simulated_mask(*, refine=False):
-    return build_mask(simulated().scan, likeness(), (13, 16), refine=refine, units=None)
+    return build_mask(simulated().scan, model_fit(), (13, 16), refine=refine, units=None)

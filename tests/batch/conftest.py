@@ -24,8 +24,12 @@ def in_this_process(tasks):
 class Bench:
     """A folder of tiny scans, batches of the stand-in job on it, and what they did."""
 
-    def __init__(self, folder, desk):
-        self.scans, self.output, self.desk = folder / "scans", folder / "out", desk
+    def __init__(self, folder, shared_folder):
+        self.scans, self.output, self.shared_folder = (
+            folder / "scans",
+            folder / "out",
+            shared_folder,
+        )
 
     def add(self, name, number, act="fine"):
         code = [each.__name__ for each in resolve_name("stand_in:ACTS")].index(act)
@@ -37,13 +41,13 @@ class Bench:
             self.add(f"{number}.xyz", number, act)
 
     def run(self, pool=in_this_process, outputs=("fitted.ply",), recipe=None, **options):
-        (self.desk / "calls").unlink(missing_ok=True)
+        (self.shared_folder / "calls").unlink(missing_ok=True)
         recipe = Recipe(outputs, job="stand_in:job", **(recipe or {}))
         return run_batch(self.scans, self.output, recipe, pool, **options).report
 
     def calls(self):
         """Of each job begun since the last run began: its number, its process and the parent."""
-        path = self.desk / "calls"
+        path = self.shared_folder / "calls"
         lines = path.read_text().splitlines() if path.exists() else []
         return [tuple(map(int, line.split())) for line in lines]
 
@@ -53,7 +57,7 @@ class Bench:
         return sorted(number for number, _, _ in self.calls())
 
     def behave(self):
-        (self.desk / "behave").touch()
+        (self.shared_folder / "behave").touch()
 
     def table(self, name="summary.csv"):
         with (self.output / name).open(encoding="utf-8-sig", newline="") as file:
@@ -84,21 +88,21 @@ def alive(pid):
 
 
 @pytest.fixture(scope="module")
-def desk(tmp_path_factory):
+def shared_folder(tmp_path_factory):
     """A folder that the stand-in writes in, and that workers import from."""
-    desk, here = tmp_path_factory.mktemp("desk"), Path(__file__).parent
+    shared_folder, here = tmp_path_factory.mktemp("desk"), Path(__file__).parent
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("STAND_IN_DESK", str(desk))
-        patch.setenv("PYTHONPATH", f"{here}{os.pathsep}{desk}", prepend=os.pathsep)
+        patch.setenv("STAND_IN_DESK", str(shared_folder))
+        patch.setenv("PYTHONPATH", f"{here}{os.pathsep}{shared_folder}", prepend=os.pathsep)
         patch.syspath_prepend(here)
-        yield desk
+        yield shared_folder
 
 
 @pytest.fixture
-def bench(tmp_path, desk):
-    shutil.rmtree(desk)
-    desk.mkdir()
-    return Bench(tmp_path, desk)
+def bench(tmp_path, shared_folder):
+    shutil.rmtree(shared_folder)
+    shared_folder.mkdir()
+    return Bench(tmp_path, shared_folder)
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ from mien.spelling import spell
 
 def job(scan, landmarks, recipe):
     number, act, _ = map(int, scan.points[0])
-    desk = Path(os.environ["STAND_IN_DESK"])
-    with (desk / "calls").open("a") as calls:
+    shared_folder = Path(os.environ["STAND_IN_DESK"])
+    with (shared_folder / "calls").open("a") as calls:
         calls.write(f"{number} {os.getpid()} {os.getppid()}\n")
-    if not (desk / "behave").exists():
+    if not (shared_folder / "behave").exists():
         ACTS[act]()
     if ACTS[act] is no_head:
         findings = Findings(Status.NO_HEAD, "No head was found.", ("Try `units`.",))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from scan_files import IMAGE, image, obj, save
 
-from mien.batch.journal import open_ledger
+from mien.batch.journal import open_journal
 from mien.errors import InputError
 from mien.spelling import spelling
 
@@ -159,7 +159,7 @@ def test_the_output_may_lie_among_the_scans_but_not_be_them(bench):
 
 def test_an_output_folder_serves_one_batch_and_one_study(bench, tmp_path):
     bench.add_all("fine")
-    with open_ledger(bench.output), pytest.raises(InputError, match="Another batch"):
+    with open_journal(bench.output), pytest.raises(InputError, match="Another batch"):
         bench.run()
     bench.run()
     bench.scans = bench.scans.rename(tmp_path / "moved")
@@ -186,8 +186,8 @@ def test_a_stop_between_any_two_moves_blocks_nothing(bench, monkeypatch, moves):
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
         patch.setattr(Path, "replace", dying)
         bench.run(outputs=outputs)
-    with (bench.output / ".mien-batch/ledger.jsonl").open("a") as ledger:
-        ledger.write('["scan","a.xyz",{"fol')
+    with (bench.output / ".mien-batch/ledger.jsonl").open("a") as journal:
+        journal.write('["scan","a.xyz",{"fol')
     assert bench.run(outputs=outputs)["statuses"] == {"ok": 1}
     assert {path.read_text()[0] for path in bench.output.glob("fits/*/*")} == {"2"}
     assert bench.fitted(outputs=outputs) == []

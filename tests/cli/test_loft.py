@@ -23,7 +23,9 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def headless(monkeypatch):
-    monkeypatch.setattr("mien.fitting.landmarks.face_search.Search.sightings", lambda *_: iter(()))
+    monkeypatch.setattr(
+        "mien.fitting.landmarks.face_search.FaceSearch.face_poses", lambda *_: iter(())
+    )
 
 
 def loft(*arguments):

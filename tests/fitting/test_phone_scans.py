@@ -45,7 +45,7 @@ SCANS = {
     "blurred": lambda: phone_scan(person(41), 1, blur_mm=8),
     "lumpy": lambda: phone_scan(person(42), 2, blur_mm=6, lumps_mm=2),
     "coarse": lambda: phone_scan(person(43), 3, triangles=2000),
-    "dim": lambda: phone_scan(person(41), 4, blur_mm=4, lumps_mm=1, exposure=(0.25, 0.3, 0.4)),
+    "dim": lambda: phone_scan(person(41), 4, blur_mm=4, lumps_mm=1, visibility=(0.25, 0.3, 0.4)),
     "dark, full lips": lambda: phone_scan(
         with_full_lips(tinted(person(44), DARK_SKIN)), 5, blur_mm=5, lumps_mm=1
     ),

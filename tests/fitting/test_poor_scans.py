@@ -42,19 +42,19 @@ def mesh_of(simulation):
 
 @pytest.fixture(scope="module")
 def dirty(simulation):
-    """The fit of a scan with 1% spikes and 3% strays."""
+    """The fit of a scan with 1% spikes and 3% outliers."""
     generator, points = np.random.default_rng(0), simulation.scan.points.copy()
     points[:800] += unit(points[:800] - points.mean(axis=0)) * generator.uniform(2, 15, (800, 1))
-    strays = generator.uniform(points.min(axis=0) - 100, points.max(axis=0) + 100, (2400, 3))
-    return quick_fit(Scan(np.vstack([points, strays])))
+    outliers = generator.uniform(points.min(axis=0) - 100, points.max(axis=0) + 100, (2400, 3))
+    return quick_fit(Scan(np.vstack([points, outliers])))
 
 
-def test_strays_and_spikes_leave_the_surface_alone(dirty, simulation):
+def test_outliers_leave_the_surface_alone(dirty, simulation):
     assert surface_error_mm(dirty, simulation) < 0.2
     assert folded_share(dirty) < 0.0005
 
 
-def test_landmarks_among_strays(dirty, simulation):
+def test_landmarks_among_outliers(dirty, simulation):
     assert landmark_error_mm(dirty.landmarks, simulation) < TWO_PEOPLE_MM
 
 

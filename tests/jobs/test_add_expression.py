@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import mien
 from mien.cli.commands import app
-from mien.fitting.expressions.scanned_shape import Phase, with_phase
+from mien.fitting.expressions.scanned_shape import ScannedShape, with_scanned_shape
 from mien.geometry.transforms import transform
 from mien.jobs.simulate import invent_person, scan_person
 
@@ -35,8 +35,8 @@ def toy(tmp_path, monkeypatch):
 
 def test_a_new_shape_reaches_a_beard_and_keeps_the_weights():
     bust = dressed(toy_head())
-    phase = Phase(0.5 * bust.skin.shapes["jawOpen"], {"jawOpen": 0.5}, np.eye(4), 0, 0)
-    added = mien.pose(with_phase(bust, "gape", phase), {"gape": 1, "head.yaw": 30}).meshes
+    scanned = ScannedShape(0.5 * bust.skin.shapes["jawOpen"], {"jawOpen": 0.5}, np.eye(4), 0, 0)
+    added = mien.pose(with_scanned_shape(bust, "gape", scanned), {"gape": 1, "head.yaw": 30}).meshes
     for name, mesh in mien.pose(bust, {"jawOpen": 0.5, "head.yaw": 30}).meshes.items():
         np.testing.assert_allclose(added[name].vertices, mesh.vertices, atol=1e-12)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from fit_truth import simulated
-from masks import likeness, simulated_mask
+from masks import model_fit, simulated_mask
 from PIL import Image
 from scipy.interpolate import NdBSpline
 from typer.testing import CliRunner
@@ -30,7 +30,7 @@ def run(line):
 
 @pytest.mark.slow
 def test_writes_five_files_and_replaces_none_unasked(monkeypatch):
-    monkeypatch.setattr("mien.jobs.mask.locate_head", lambda *_: (likeness(), "detector"))
+    monkeypatch.setattr("mien.jobs.mask.locate_head", lambda *_: (model_fit(), "detector"))
     result = run("mask scan.ply --grid 10x12 --json")
     assert {path.name for path in Path("scan-mask").iterdir()} == set(OUTPUTS)
     report = json.loads(Path("scan-mask/report.json").read_text())

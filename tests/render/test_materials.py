@@ -9,7 +9,7 @@ from toy_head import dressed, globe, toy_head
 import mien
 from mien.head import FINISHES, Frame, Material, Mesh
 from mien.render import Camera, render_frame
-from mien.render.framebuffer import backdrop, developed
+from mien.render.framebuffer import backdrop, encode_srgb
 from mien.render.scene import neck_cap
 
 CAMERA = Camera((0, 0, 0), 0.2)
@@ -78,7 +78,7 @@ def test_the_back_of_a_two_sided_sheet_casts_a_shadow():
 @pytest.mark.parametrize("view", ["front", "three-quarter", "left", "back"])
 def test_no_hair_or_shoulder_is_cut_off(view, extent):
     frame = mien.pose(dressed(toy_head()), extent=extent)
-    drawn = (render_frame(frame, 96, view) != developed(backdrop((96, 96)).copy())).any(axis=2)
+    drawn = (render_frame(frame, 96, view) != encode_srgb(backdrop((96, 96)).copy())).any(axis=2)
     assert drawn.mean() > 0.25
     assert not drawn[[0, -1]].any() and not drawn[:, [0, -1]].any()
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mien.geometry.image.srgb import to_linear, to_srgb
-from mien.render.framebuffer import developed
+from mien.render.framebuffer import encode_srgb
 from mien.render.mipmap import mipmap_of
 
 
@@ -16,7 +16,7 @@ def read(image, uv, footprint):
 def test_every_code_comes_back_from_its_texel():
     image = np.arange(256, dtype=np.uint8).repeat(4).reshape(1, 256, 4)
     colors = read(image, [((k + 0.5) / 256, 0.5) for k in range(256)], 0)
-    np.testing.assert_array_equal(developed(colors[:, :3]), image[0, :, :3])
+    np.testing.assert_array_equal(encode_srgb(colors[:, :3]), image[0, :, :3])
     np.testing.assert_allclose(colors[:, 3], image[0, :, 3] / 255, atol=1e-6)
 
 
@@ -43,4 +43,4 @@ def test_coordinates_that_are_not_numbers_leave_the_colour():
 
 def test_developing_is_to_srgb():
     light = np.linspace(-0.5, 1.5, 50_001, dtype=np.float32)
-    np.testing.assert_array_equal(developed(light), to_srgb(light))
+    np.testing.assert_array_equal(encode_srgb(light), to_srgb(light))

@@ -16,7 +16,7 @@ async () => {
   const fragmentShader = "flat varying vec3 posed; void main() { gl_FragColor = vec4(posed, 1.0); }";
   const defines = { MOST_CHANGES: constants.MOST_CHANGES, SHAPES_WIDTH: constants.SHAPES_WIDTH };
   const found = {};
-  for (const { name, geometry, material } of stage.puppet.meshes.filter((mesh) => mesh.name)) {
+  for (const { name, geometry, material } of stage.gpuHead.meshes.filter((mesh) => mesh.name)) {
     const { count } = geometry.attributes.position;
     const side = Math.ceil(Math.sqrt(count));
     const uniforms = { ...material.uniforms, side: { value: side } };

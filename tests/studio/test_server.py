@@ -136,8 +136,8 @@ def test_keys_play_move_and_are_undone(tab):
     tab.ask("key", "timeline", time=0, pose={})
     tab.ask("key", "timeline", time=2, pose={"jawOpen": 1}, ease="linear")
     assert tab.ask("played", "frame", time=0.5)["pose"] == {"jawOpen": 0.25}
-    second = tab.ask("drives", "drives", second=1)
-    jaw = second["drives"].reshape(second["fps"] + 1, -1)[:, 0]
+    second = tab.ask("poseVectors", "poseVectors", second=1)
+    jaw = second["poseVectors"].reshape(second["fps"] + 1, -1)[:, 0]
     np.testing.assert_allclose(jaw, np.linspace(0.5, 1, len(jaw)), atol=1e-6)
     assert tab.ask("move", "timeline", time=2, to=1)["duration"] == 1
     assert len(tab.ask("move", "timeline", time=0)["keys"]) == 1

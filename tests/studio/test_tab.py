@@ -13,7 +13,7 @@ from mien.jobs.viewer.open_head import Subject
 from mien.jobs.viewer.open_performances import Takes
 from mien.performance import Performance
 from mien.studio import tab as tabs
-from mien.studio.document import Desk
+from mien.studio.document import Document
 
 
 class Page:
@@ -44,7 +44,7 @@ def working(result):
 def test_a_key_that_is_set_as_a_new_head_arrives_is_kept(tmp_path, monkeypatch):
     subject, copied, asked = Subject("toy", toy_head()), threading.Event(), threading.Event()
 
-    def held_up(desk):
+    def held_up(document):
         copied.set()
         asked.wait(PATIENCE)
         return {}
@@ -54,7 +54,7 @@ def test_a_key_that_is_set_as_a_new_head_arrives_is_kept(tmp_path, monkeypatch):
         await page.tab.greet(subject, None)
         await page.hear("finished")
         monkeypatch.setattr(tabs, "in_worker", working(subject))
-        monkeypatch.setattr(Desk, "description", held_up)
+        monkeypatch.setattr(Document, "description", held_up)
         await page.ask("demo")
         await asyncio.to_thread(copied.wait, PATIENCE)
         asyncio.get_running_loop().call_soon(asked.set)

@@ -6,7 +6,7 @@ import trimesh
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.template import ARKIT_NAMES, load_template, model_path
 
 FLIP = np.array([-1, 1, 1])
@@ -28,7 +28,7 @@ def test_the_skin_is_a_disc_that_ends_at_the_neck():
 
 
 def test_no_edge_is_folded():
-    assert fold_cosines(TEMPLATE.vertices, hinges(TEMPLATE.triangles)).min() > -0.6
+    assert fold_cosines(TEMPLATE.vertices, edge_flaps(TEMPLATE.triangles)).min() > -0.6
 
 
 def test_it_is_the_size_of_an_adult():

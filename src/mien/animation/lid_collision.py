@@ -9,7 +9,7 @@ from mien.animation.extra_shapes import LID_CLEARANCE
 from mien.animation.recipes import SIDES
 from mien.compute.arrays import Floats
 from mien.geometry.mesh.displaced_subdivision import build_levels
-from mien.geometry.mesh.morphs import Probe
+from mien.geometry.mesh.morphs import VertexSubset
 from mien.geometry.smoothstep import smoothstep
 
 # Past this much of a blink the eye's other shapes fade, so that every blink ends cleanly shut.
@@ -32,7 +32,8 @@ class Lids:
         self._centre, self._radius = head.eye_centres[SIDES.index(side)], head.eye_radius
         upper, lower = face.lid("upper", side), face.lid("lower", side)
         self._upper, self._lower = (
-            Probe.of(head.skin.vertices, shapes, lid[CORNER:-CORNER]) for lid in (upper, lower)
+            VertexSubset.of(head.skin.vertices, shapes, lid[CORNER:-CORNER])
+            for lid in (upper, lower)
         )
         near = self._heights(head.skin.vertices) < WATCHED
         near &= head.skin.regions[f"socket.{side.lower()}"] == 0
@@ -42,7 +43,7 @@ class Lids:
         watched = np.flatnonzero(level.spread(near * 1.0) == 1)
         rows = level.refine[watched]
         moving = {name: rows @ shape for name, shape in shapes.items() if shape[near].any()}
-        self._skin = Probe(rows @ head.skin.vertices, moving)
+        self._skin = VertexSubset(rows @ head.skin.vertices, moving)
         dents = np.maximum(-head.skin.detail[0][watched], 0) if head.skin.detail else 0
         needed = THINNEST + dents / face.millimetre
         self._thinnest = np.minimum(self._heights(self._skin.neutral), needed)

@@ -8,7 +8,7 @@ from mien.animation.anatomy import Anatomy, distances
 from mien.animation.extra_shapes import AXIS_DEPTH, OUTWARDS
 from mien.animation.recipes import SIDES
 from mien.compute.arrays import Floats
-from mien.geometry.mesh.morphs import Probe
+from mien.geometry.mesh.morphs import VertexSubset
 from mien.geometry.mesh.operators import unit, vertex_normals
 
 # Shapes that drive one lip at the other, and give way together once the two meet.
@@ -38,15 +38,15 @@ class Lips:
         self._axis = (right + left) / 2 - (0, 0, AXIS_DEPTH * face.millimetre)
         central = np.abs(skin.vertices[:, 0] - self._axis[0]) < MIDDLE * (left - right)[0] / 2
         self._upper, self._lower = (
-            Probe.of(skin.vertices, shapes, loop[central[loop]])
+            VertexSubset.of(skin.vertices, shapes, loop[central[loop]])
             for loop in (skin.loops["lip.upper"], skin.loops["lip.lower"])
         )
         near = distances(face.points, face.lip_line).min(axis=1) < WATCHED
         outside = np.flatnonzero(near & (skin.regions["mouth_cavity"] == 0))
-        self._skin = Probe.of(skin.vertices, shapes, outside)
+        self._skin = VertexSubset.of(skin.vertices, shapes, outside)
         normals = vertex_normals(teeth.vertices, teeth.triangles)
         facing = np.einsum("ij,ij->i", normals, self._outwards(teeth.vertices)) > 0.6
-        self._teeth = Probe.of(teeth.vertices, teeth.shapes, np.flatnonzero(facing))
+        self._teeth = VertexSubset.of(teeth.vertices, teeth.shapes, np.flatnonzero(facing))
 
     def kept_apart(self, weights: Mapping[str, float]) -> dict[str, float]:
         """The weights, changed only where something would cross."""

@@ -22,7 +22,7 @@ from mien.errors import InputError
 from mien.files import check_outputs
 from mien.replacing import replace_file
 
-LEDGER = "ledger.jsonl"
+JOURNAL = "ledger.jsonl"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class Record:
     outputs: Mapping[str, str]
 
 
-class Ledger:
+class Journal:
     """The only writer of an output folder. Places are POSIX paths from that folder.
 
     Attributes:
@@ -51,7 +51,7 @@ class Ledger:
         self.records: dict[str, Record] = {}
         self.source: list[str] = []
         self._written: dict[str, list[Stamp]] = {}
-        with (output / STATE / LEDGER).open("rb") as lines:
+        with (output / STATE / JOURNAL).open("rb") as lines:
             for line in lines:
                 with suppress(ValueError, TypeError, KeyError):
                     self._read(*json.loads(line))
@@ -116,7 +116,7 @@ class Ledger:
 
 
 @contextmanager
-def open_ledger(output: Path) -> Iterator[Ledger]:
+def open_journal(output: Path) -> Iterator[Journal]:
     """Lock an output folder, and clear away the drafts of any run that was killed.
 
     Raises:
@@ -133,9 +133,9 @@ def open_ledger(output: Path) -> Iterator[Ledger]:
                 shutil.rmtree(litter, ignore_errors=True)
             (drafts := state.absolute() / f"drafts-{secrets.token_hex(8)}").mkdir()
             stack.callback(shutil.rmtree, drafts, ignore_errors=True)
-            _compact(state / LEDGER, drafts / LEDGER)
-            file = stack.enter_context((state / LEDGER).open("a", encoding="ascii"))
-            yield Ledger(output, drafts, file)
+            _compact(state / JOURNAL, drafts / JOURNAL)
+            file = stack.enter_context((state / JOURNAL).open("a", encoding="ascii"))
+            yield Journal(output, drafts, file)
     except BrokenPipeError:
         raise
     except OSError as error:

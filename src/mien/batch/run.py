@@ -10,10 +10,10 @@ from typing import Any
 
 from mien.batch.discovery import Found, find_scans
 from mien.batch.index_page import sheet_html
-from mien.batch.journal import Ledger, open_ledger
+from mien.batch.journal import Journal, open_journal
 from mien.batch.layout import FITS, LANDMARKS, OVERVIEWS, SHEET, STATE, SUMMARY, THUMBNAILS
 from mien.batch.stamps import write_draft
-from mien.batch.status import SETTLED, Study
+from mien.batch.status import SETTLED, BatchStatus
 from mien.batch.tables import landmarks_csv, legible, summary_csv
 from mien.batch.tasks import Pool, Recipe, Results, Status, Task
 from mien.errors import InputError
@@ -43,27 +43,27 @@ def run_batch(
     found = find_scans(folder)
     _check_output(folder, output, force)
     progress(_in_words(found))
-    with open_ledger(output) as ledger:
-        _check_source(folder, ledger, force)
-        study = Study(folder, found.scans, recipe, ledger, force)
-        statuses = {scan: row.findings.status for scan, row in study.rows.items()}
+    with open_journal(output) as journal:
+        _check_source(folder, journal, force)
+        batch_status = BatchStatus(folder, found.scans, recipe, journal, force)
+        statuses = {scan: row.findings.status for scan, row in batch_status.rows.items()}
         waiting = [scan for scan, status in statuses.items() if status == Status.WAITING]
         skipped = sum(status in SETTLED for status in statuses.values())
         progress(f"{len(waiting):,} to fit, {skipped:,} finished earlier")
         root = folder.absolute()
-        results = pool(Task(root, scan, recipe, ledger.drafts, timeout) for scan in waiting)
+        results = pool(Task(root, scan, recipe, journal.drafts, timeout) for scan in waiting)
 
         def overviews() -> None:
-            _write_overviews(study, ledger, force)
+            _write_overviews(batch_status, journal, force)
 
         try:
-            _collect(results, len(waiting), study, overviews, progress)
+            _collect(results, len(waiting), batch_status, overviews, progress)
         except (KeyboardInterrupt, InputError):
             with suppress(InputError, OSError):
                 overviews()
             raise
         overviews()
-    return Outcome([output / name for name in OVERVIEWS], _report(study, found, skipped))
+    return Outcome([output / name for name in OVERVIEWS], _report(batch_status, found, skipped))
 
 
 def _check_output(folder: Path, output: Path, force: bool) -> None:
@@ -77,28 +77,34 @@ def _check_output(folder: Path, output: Path, force: bool) -> None:
     check_outputs([output / name for name in OVERVIEWS], force=force or used)
 
 
-def _check_source(folder: Path, ledger: Ledger, force: bool) -> None:
+def _check_source(folder: Path, journal: Journal, force: bool) -> None:
     """Refuse to write over another study. A folder that was moved, or copied along, is the same."""
-    scans, results = folder.resolve(), ledger.output.resolve()
-    earlier = [(results / path).resolve() for path in ledger.source]
-    if ledger.records and scans not in earlier and any(map(os.path.isdir, earlier)) and not force:
+    scans, results = folder.resolve(), journal.output.resolve()
+    earlier = [(results / path).resolve() for path in journal.source]
+    if journal.records and scans not in earlier and any(map(os.path.isdir, earlier)) and not force:
         raise InputError(
-            f"{ledger.output} holds the results of {earlier[0]}. Write somewhere else, or add "
+            f"{journal.output} holds the results of {earlier[0]}. Write somewhere else, or add "
             "`force=True` to replace those of scans with the same names."
         )
     for name in OVERVIEWS:
-        ledger.check(name, force=force)
+        journal.check(name, force=force)
     related = scans.anchor == results.anchor
-    ledger.remember_source([str(scans), os.path.relpath(scans, results) if related else str(scans)])
+    journal.remember_source(
+        [str(scans), os.path.relpath(scans, results) if related else str(scans)]
+    )
 
 
 def _collect(
-    results: Results, total: int, study: Study, overviews: Callable[[], None], progress: Progress
+    results: Results,
+    total: int,
+    batch_status: BatchStatus,
+    overviews: Callable[[], None],
+    progress: Progress,
 ) -> None:
     due = time.monotonic() + REFRESH_SECONDS
     with closing(results):
         for done, (task, result) in enumerate(results, 1):
-            found = study.accept(task.scan, result).findings
+            found = batch_status.accept(task.scan, result).findings
             end = f"{found.status}: {found.error}" if found.error else found.status
             progress(legible(f"{done:,} of {total:,}  {task.scan}  {end}"))
             if (start := time.monotonic()) > due:
@@ -107,12 +113,12 @@ def _collect(
                 due = start + max(REFRESH_SECONDS, (time.monotonic() - start) / REFRESH_SHARE)
 
 
-def _write_overviews(study: Study, ledger: Ledger, force: bool) -> None:
-    rows = [study.rows[scan] for scan in sorted(study.rows)]
+def _write_overviews(batch_status: BatchStatus, journal: Journal, force: bool) -> None:
+    rows = [batch_status.rows[scan] for scan in sorted(batch_status.rows)]
     files = {}
     for name, lines in ((SUMMARY, summary_csv), (LANDMARKS, landmarks_csv), (SHEET, sheet_html)):
-        files[name] = ledger.drafts / name, write_draft(ledger.drafts / name, lines(rows))
-    ledger.move_in(files, force=force)
+        files[name] = journal.drafts / name, write_draft(journal.drafts / name, lines(rows))
+    journal.move_in(files, force=force)
 
 
 def _in_words(found: Found) -> str:
@@ -122,15 +128,15 @@ def _in_words(found: Found) -> str:
     return f"{words}. Not taken for scans: {', '.join(kinds)}{more}" if kinds else words
 
 
-def _report(study: Study, found: Found, skipped: int) -> dict[str, Any]:
-    statuses = Counter(row.findings.status.value for row in study.rows.values())
+def _report(batch_status: BatchStatus, found: Found, skipped: int) -> dict[str, Any]:
+    statuses = Counter(row.findings.status.value for row in batch_status.rows.values())
     failures = [
         {"scan": scan, "status": row.findings.status.value, "error": row.findings.error}
-        for scan, row in sorted(study.rows.items())
+        for scan, row in sorted(batch_status.rows.items())
         if row.findings.status != Status.OK
     ]
     return {
-        "scans": len(study.rows),
+        "scans": len(batch_status.rows),
         "skipped": skipped,
         "statuses": dict(statuses.most_common()),
         "failures": failures,

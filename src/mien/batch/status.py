@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mien.batch.inputs import confirmed
-from mien.batch.journal import Ledger, Record
+from mien.batch.journal import Journal, Record
 from mien.batch.layout import fit_folders, place_of
 from mien.batch.tasks import OF_THE_HEAD, THUMBNAIL, Findings, Recipe, Result, Status
 from mien.errors import InputError
@@ -24,31 +24,31 @@ class Row:
     outputs: tuple[str, ...] = ()
 
 
-class Study:
+class BatchStatus:
     """The scans of a folder, and a row for each."""
 
     def __init__(
-        self, folder: Path, scans: list[str], recipe: Recipe, ledger: Ledger, force: bool
+        self, folder: Path, scans: list[str], recipe: Recipe, journal: Journal, force: bool
     ) -> None:
-        self._folder, self._recipe, self._ledger, self._force = folder, recipe, ledger, force
-        earlier = {scan: record.folder for scan, record in ledger.records.items()}
+        self._folder, self._recipe, self._journal, self._force = folder, recipe, journal, force
+        earlier = {scan: record.folder for scan, record in journal.records.items()}
         self._folders = fit_folders(scans, earlier)
         self.rows = {scan: self._row_at_start(scan) for scan in scans}
 
     def accept(self, scan: str, result: Result) -> Row:
         """Move a result's files into place, and remember it."""
-        row, draft = self._row(scan, result.findings), self._ledger.drafts / result.draft
+        row, draft = self._row(scan, result.findings), self._journal.drafts / result.draft
         if result.findings.status in SETTLED:
             files = {
                 self._place(name, scan): (draft / name, stamp)
                 for name, stamp in result.files.items()
             }
             try:
-                self._ledger.move_in(files, force=self._force)
+                self._journal.move_in(files, force=self._force)
             except InputError as error:
                 row = self._row(scan, Findings(Status.BLOCKED, str(error)))
             else:
-                self._ledger.remember(scan, record := self._record(scan, result))
+                self._journal.remember(scan, record := self._record(scan, result))
                 row = self._row(scan, record.findings, tuple(record.outputs))
             shutil.rmtree(draft, ignore_errors=True)
         self.rows[scan] = row
@@ -60,25 +60,25 @@ class Study:
             return self._row(scan, record.findings, tuple(record.outputs))
         try:
             for name in (*self._recipe.outputs, THUMBNAIL):
-                self._ledger.check(self._place(name, scan), force=self._force)
+                self._journal.check(self._place(name, scan), force=self._force)
         except InputError as error:
             return self._row(scan, Findings(Status.BLOCKED, str(error)))
         return Row(scan, self._folders[scan], Findings(Status.WAITING))
 
     def _standing(self, scan: str) -> Record | None:
         """The scan's record if its inputs and settings hold, with the outputs still in place."""
-        record = self._ledger.records.get(scan)
+        record = self._journal.records.get(scan)
         if record is None or record.settings != self._recipe.settings:
             return None
-        inputs = confirmed(record.inputs, self._folder / scan, self._ledger.drafts)
+        inputs = confirmed(record.inputs, self._folder / scan, self._journal.drafts)
         if inputs is None:
             return None
         if inputs != record.inputs:
-            self._ledger.remember(scan, record := replace(record, inputs=inputs))
+            self._journal.remember(scan, record := replace(record, inputs=inputs))
         kept = {
             name: digest
             for name, digest in record.outputs.items()
-            if self._ledger.digest(self._place(name, scan)) == digest
+            if self._journal.digest(self._place(name, scan)) == digest
         }
         return replace(record, outputs=kept)
 
@@ -104,7 +104,7 @@ class Study:
     def _row(self, scan: str, findings: Findings, outputs: tuple[str, ...] = ()) -> Row:
         """Nothing is ever deleted, so files of an earlier fit are pointed out."""
         folder = self._folders[scan]
-        stale = [name for name in self._ledger.names_in(folder) if name not in outputs]
+        stale = [name for name in self._journal.names_in(folder) if name not in outputs]
         if stale and findings.status != Status.BLOCKED:
             warning = f"Left from an earlier fit, and perhaps out of date: {', '.join(stale)}."
             findings = replace(findings, warnings=(*findings.warnings, warning))

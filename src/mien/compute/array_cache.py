@@ -11,7 +11,7 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
-def kept(function: Function) -> Function:
+def cached_by_identity(function: Function) -> Function:
     """Remember each result for as long as the very arrays that it was made from live.
 
     The result must not refer to them, or they would live for ever.

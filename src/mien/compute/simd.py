@@ -1,6 +1,6 @@
 """Eight float32 numbers at a time, for kernels whose loops the compiler cannot vectorise itself.
 
-In a kernel, `Lanes` is one of LLVM's vectors, which it maps to whatever the processor has. Lanes
+In a kernel, `Float8` is one of LLVM's vectors, which it maps to whatever the processor has. Lanes
 have `+ - * / < >`, with each other and with plain numbers, and masks have `&`. Each function here
 is written in NumPy, which says what it means, under the instructions that a kernel gets for it.
 
@@ -20,17 +20,17 @@ from numba.extending import lower_builtin, lower_cast, models, register_model
 from mien.compute.arrays import Bools, Floats
 
 WIDTH = 8
-Lanes: TypeAlias = Floats
+Float8: TypeAlias = Floats
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 class _Vector(types.Type):
     def __init__(self, element: ir.Type) -> None:
-        super().__init__(f"Lanes({element})")
+        super().__init__(f"Float8({element})")
         self.element = element
 
 
-_LANES, _MASK = _Vector(ir.FloatType()), _Vector(ir.IntType(1))
+_FLOAT8, _MASK = _Vector(ir.FloatType()), _Vector(ir.IntType(1))
 _FLOATS, _INTS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
 
 
@@ -41,7 +41,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 @lower_cast(types.Number, _Vector)  # type: ignore[untyped-decorator]
-def _number_to_lanes(context: Any, code: Any, kind: object, _: object, number: Any) -> Any:
+def _number_to_float8(context: Any, code: Any, kind: object, _: object, number: Any) -> Any:
     return _repeated(code, context.cast(code, number, kind, types.float32))
 
 
@@ -58,7 +58,7 @@ def _compiled(
             key = function
 
             def generic(self, given: tuple[object, ...], _: object) -> object:
-                if function.__module__ != __name__ and {_LANES, _MASK}.isdisjoint(given):
+                if function.__module__ != __name__ and {_FLOAT8, _MASK}.isdisjoint(given):
                     return None  # An operator, on something else.
                 pairs = zip(given, parameters, strict=True)
                 return signature(result, *(g if p is types.Array else p for g, p in pairs))
@@ -134,60 +134,60 @@ def _less(code: Any, a: Any, b: Any) -> Any:
     return code.fcmp_ordered("<", a, b)
 
 
-_compiled(ir.IRBuilder.fadd, _LANES, _LANES, _LANES)(operator.add)
-_compiled(ir.IRBuilder.fsub, _LANES, _LANES, _LANES)(operator.sub)
-_compiled(ir.IRBuilder.fmul, _LANES, _LANES, _LANES)(operator.mul)
-_compiled(ir.IRBuilder.fdiv, _LANES, _LANES, _LANES)(operator.truediv)
+_compiled(ir.IRBuilder.fadd, _FLOAT8, _FLOAT8, _FLOAT8)(operator.add)
+_compiled(ir.IRBuilder.fsub, _FLOAT8, _FLOAT8, _FLOAT8)(operator.sub)
+_compiled(ir.IRBuilder.fmul, _FLOAT8, _FLOAT8, _FLOAT8)(operator.mul)
+_compiled(ir.IRBuilder.fdiv, _FLOAT8, _FLOAT8, _FLOAT8)(operator.truediv)
 _compiled(ir.IRBuilder.and_, _MASK, _MASK, _MASK)(operator.and_)
-_compiled(_less, _MASK, _LANES, _LANES)(operator.lt)
-_compiled(lambda code, a, b: _less(code, b, a), _MASK, _LANES, _LANES)(operator.gt)
+_compiled(_less, _MASK, _FLOAT8, _FLOAT8)(operator.lt)
+_compiled(lambda code, a, b: _less(code, b, a), _MASK, _FLOAT8, _FLOAT8)(operator.gt)
 
 
-@_compiled(lambda _: _FLOATS([float(index) for index in range(WIDTH)]), _LANES)
-def ramp() -> Lanes:
+@_compiled(lambda _: _FLOATS([float(index) for index in range(WIDTH)]), _FLOAT8)
+def ramp() -> Float8:
     return np.arange(WIDTH, dtype=np.float32)
 
 
-@_compiled(lambda _, values: values, _LANES, _LANES)
-def same(number: float) -> Lanes:
+@_compiled(lambda _, values: values, _FLOAT8, _FLOAT8)
+def same(number: float) -> Float8:
     return np.full(WIDTH, number, np.float32)
 
 
-@_compiled(ir.IRBuilder.extract_element, types.float32, _LANES, types.intp)
-def lane(values: Lanes, index: int) -> float:
+@_compiled(ir.IRBuilder.extract_element, types.float32, _FLOAT8, types.intp)
+def lane(values: Float8, index: int) -> float:
     return float(values[index])
 
 
-@_compiled(ir.IRBuilder.select, _LANES, _MASK, _LANES, _LANES)
-def where(mask: Bools, a: Lanes | float, b: Lanes | float) -> Lanes:
+@_compiled(ir.IRBuilder.select, _FLOAT8, _MASK, _FLOAT8, _FLOAT8)
+def where(mask: Bools, a: Float8 | float, b: Float8 | float) -> Float8:
     return np.where(mask, a, b).astype(np.float32)
 
 
-@_compiled(lambda code, a, b: code.select(_less(code, a, b), a, b), _LANES, _LANES, _LANES)
-def minimum(a: Lanes, b: Lanes | float) -> Lanes:
+@_compiled(lambda code, a, b: code.select(_less(code, a, b), a, b), _FLOAT8, _FLOAT8, _FLOAT8)
+def minimum(a: Float8, b: Float8 | float) -> Float8:
     """It is `b` where either is not a number."""
     return where(a < b, a, b)
 
 
-@_compiled(lambda code, a, b: code.select(_less(code, b, a), a, b), _LANES, _LANES, _LANES)
-def maximum(a: Lanes, b: Lanes | float) -> Lanes:
+@_compiled(lambda code, a, b: code.select(_less(code, b, a), a, b), _FLOAT8, _FLOAT8, _FLOAT8)
+def maximum(a: Float8, b: Float8 | float) -> Float8:
     """It is `b` where either is not a number."""
     return where(a > b, a, b)
 
 
-@_compiled(_sqrt, _LANES, _LANES)
-def sqrt(values: Lanes) -> Lanes:
+@_compiled(_sqrt, _FLOAT8, _FLOAT8)
+def sqrt(values: Float8) -> Float8:
     return np.sqrt(values)
 
 
-@_compiled(_load, _LANES, types.Array, types.intp)
-def load(array: np.ndarray, at: int) -> Lanes:
+@_compiled(_load, _FLOAT8, types.Array, types.intp)
+def load(array: np.ndarray, at: int) -> Float8:
     """From an array of float32, or of unsigned integers."""
     return array.reshape(-1)[at : at + WIDTH].astype(np.float32)
 
 
-@_compiled(_store, types.none, types.Array, types.intp, _MASK, _LANES)
-def store(array: Floats, at: int, mask: Bools, values: Lanes) -> None:
+@_compiled(_store, types.none, types.Array, types.intp, _MASK, _FLOAT8)
+def store(array: Floats, at: int, mask: Bools, values: Float8) -> None:
     """All eight places are rewritten, so no other thread may be at work on them."""
     np.copyto(array.reshape(-1)[at : at + WIDTH], values, where=mask)
 
@@ -198,11 +198,11 @@ def fill(array: np.ndarray, at: int, mask: Bools, number: int) -> None:
     np.copyto(array.reshape(-1)[at : at + WIDTH], number, where=mask)
 
 
-@_compiled(_gather, _LANES, types.Array, types.intp, _LANES)
-def gather(array: Floats, at: int, steps: Lanes) -> Lanes:
+@_compiled(_gather, _FLOAT8, types.Array, types.intp, _FLOAT8)
+def gather(array: Floats, at: int, steps: Float8) -> Float8:
     return np.asarray(array.take(at + steps.astype(int)))
 
 
-@_compiled(_scatter, types.none, types.Array, types.intp, _LANES, _LANES)
-def scatter(array: Floats, at: int, steps: Lanes, values: Lanes) -> None:
+@_compiled(_scatter, types.none, types.Array, types.intp, _FLOAT8, _FLOAT8)
+def scatter(array: Floats, at: int, steps: Float8, values: Float8) -> None:
     array.reshape(-1)[at + steps.astype(int)] = values

@@ -16,8 +16,8 @@ from mien.fitting.core.units import METRES, Size, choose_size
 from mien.fitting.landmarks.lid_landmarks import EyeState
 from mien.fitting.registration.coarse_to_fine import FittedSkin, fit_skin
 from mien.fitting.registration.initial_alignment import locate_head
-from mien.fitting.registration.model_fit import Likeness
-from mien.fitting.registration.quality import Survey, survey_fit
+from mien.fitting.registration.model_fit import ModelFit
+from mien.fitting.registration.quality import FitQuality, measure_fit_quality
 from mien.fitting.result import Fit, Record, Registration
 from mien.geometry.transforms import scale_of, similarity, transform
 from mien.scan import Scan
@@ -41,14 +41,16 @@ def fit(
         ahead(lambda: prepare(texture_size))
         found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         rigging = stage.beside("rig", lambda: rig_skin(scan, found.skin, found.eye_points()))
-        surveying = ahead(found.survey)
+        measuring_fit = ahead(found.fit_quality)
         with stage("texture"):
             skin_material = paint(scan, found.skin, texture_size, bald=hair == "ignore")
         rig = rigging()
         with stage("verdict"):
-            survey = surveying()
+            fit_quality = measuring_fit()
     head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})
-    return Fit(**vars(_registration(scan, found, survey, stage)), head=enlarged(head, found.growth))
+    return Fit(
+        **vars(_registration(scan, found, fit_quality, stage)), head=enlarged(head, found.growth)
+    )
 
 
 def register(
@@ -65,8 +67,8 @@ def register(
     with threadpool_limits(1):
         found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         with stage("verdict"):
-            survey = found.survey()
-    return _registration(scan, found, survey, stage)
+            fit_quality = found.fit_quality()
+    return _registration(scan, found, fit_quality, stage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class _Found:
     """A fitted skin, the model fit that it started from, and what placed it there."""
 
     skin: FittedSkin
-    likeness: Likeness
+    model_fit: ModelFit
     size: Size
     found_by: str
 
@@ -84,12 +86,12 @@ class _Found:
         return self.size.over_template / self.size.working
 
     def eye_points(self) -> Floats:
-        if self.likeness.quality.evenness < 0.5:
+        if self.model_fit.quality.evenness < 0.5:
             return np.empty((0, 3))
-        return self.size.working * eye_points(self.skin.moulds["global"], self.likeness.unoccluded)
+        return self.size.working * eye_points(self.skin.moulds["global"], self.model_fit.unoccluded)
 
-    def survey(self) -> Survey:
-        return survey_fit(self.skin, self.likeness, self.size)
+    def fit_quality(self) -> FitQuality:
+        return measure_fit_quality(self.skin, self.model_fit, self.size)
 
 
 def _find_skin(
@@ -101,10 +103,10 @@ def _find_skin(
     stage: Stages,
 ) -> _Found:
     _check_arguments(scan, units, hair)
-    likeness, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
-    size = choose_size(scale_of(likeness.scan_to_head), units)
-    skin = fit_skin(likeness, size.working, hair == "follow", stage)
-    return _Found(skin, likeness, size, found_by)
+    model_fit, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
+    size = choose_size(scale_of(model_fit.scan_to_head), units)
+    skin = fit_skin(model_fit, size.working, hair == "follow", stage)
+    return _Found(skin, model_fit, size, found_by)
 
 
 def _check_arguments(scan: Scan, units: str | None, hair: str) -> None:
@@ -117,16 +119,18 @@ def _check_arguments(scan: Scan, units: str | None, hair: str) -> None:
         raise InputError(f"`hair` is {hair!r}. It must be 'follow' or 'ignore'.")
 
 
-def _registration(scan: Scan, found: _Found, survey: Survey, stage: Stages) -> Registration:
+def _registration(
+    scan: Scan, found: _Found, fit_quality: FitQuality, stage: Stages
+) -> Registration:
     skin = found.skin
     surface = transform(skin.surface, np.linalg.inv(skin.scan_to_head))
     return Registration(
         surface,
         skin.levels[-1].triangles,
-        survey.errors,
+        fit_quality.errors,
         similarity(np.eye(3), found.growth) @ skin.scan_to_head,
         landmarks_on(surface),
         skin.expression,
-        (*scan.warnings, *survey.warnings),
-        Record(found.size, found.found_by, survey, stage.seconds),
+        (*scan.warnings, *fit_quality.warnings),
+        Record(found.size, found.found_by, fit_quality, stage.seconds),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.units import Size
-from mien.fitting.registration.quality import Survey
+from mien.fitting.registration.quality import FitQuality
 from mien.head.head import Head
 
 
@@ -35,25 +35,25 @@ class Registration:
 
     def report(self) -> dict[str, Any]:
         """The content of report.json."""
-        record, survey = self._record, self._record.survey
+        record, fit_quality = self._record, self._record.fit_quality
         return {
             "scan_to_head": self.scan_to_head.tolist(),
             "landmarks": self.landmarks.tolist(),
             "scan_expression": {name: round(w, 3) for name, w in self.expression.items()},
             "unit": {"name": record.size.unit, "why": record.size.why},
             "found_by": record.found_by,
-            "distances_mm": {name: round(1000 * d, 4) for name, d in survey.distances.items()},
-            "coverage": {name: round(share, 3) for name, share in survey.coverage.items()},
+            "distances_mm": {name: round(1000 * d, 4) for name, d in fit_quality.distances.items()},
+            "coverage": {name: round(share, 3) for name, share in fit_quality.coverage.items()},
             "scan_quality": {
-                "grade": survey.grade,
+                "grade": fit_quality.grade,
                 "regions": {
                     name: {f"{figure}_mm": round(1000 * v, 2) for figure, v in figures.items()}
-                    for name, figures in survey.regions.items()
+                    for name, figures in fit_quality.regions.items()
                 },
             },
-            "face_mm": {side: round(1000 * length) for side, length in survey.sides.items()},
-            "verdict": "check" if survey.faults else "good",
-            "check": list(survey.faults),
+            "face_mm": {side: round(1000 * length) for side, length in fit_quality.sides.items()},
+            "verdict": "check" if fit_quality.faults else "good",
+            "check": list(fit_quality.faults),
             "warnings": list(self.warnings),
             "seconds": {name: round(taken, 3) for name, taken in record.seconds.items()},
         }
@@ -78,5 +78,5 @@ class Record:
 
     size: Size
     found_by: str
-    survey: Survey
+    fit_quality: FitQuality
     seconds: Mapping[str, float]

@@ -12,7 +12,7 @@ from mien.errors import InputError, NoHeadError
 from mien.export.writers.glb import head_glb
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.core.stages import Stages
-from mien.fitting.expressions import Phase, fit_phase, with_phase
+from mien.fitting.expressions import ScannedShape, fit_scanned_shape, with_scanned_shape
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.head.manifest import MOST_NAMES
@@ -50,12 +50,12 @@ def run_add_expression(
         head = load_head(head_path)
         _check_name(name, head)
         with naming(scan_path, NoHeadError):
-            phase = _phase(head, read_scan(scan_path, texture), landmarks, units, progress)
-        head = with_phase(head, name, phase)
+            scanned = _scanned(head, read_scan(scan_path, texture), landmarks, units, progress)
+        head = with_scanned_shape(head, name, scanned)
         progress("Writing the files")
         writers = zip(outputs, (encode_head, head_glb), strict=False)
         write_files({path: encode(head) for path, encode in writers}, force=force)
-    return Outcome(outputs, _report(name, phase))
+    return Outcome(outputs, _report(name, scanned))
 
 
 def add_expression(
@@ -80,18 +80,18 @@ def add_expression(
         InputError: The name is taken or unusable.
     """
     _check_name(name, head)
-    return with_phase(head, name, _phase(head, scan, landmarks, units, progress))
+    return with_scanned_shape(head, name, _scanned(head, scan, landmarks, units, progress))
 
 
-def _phase(
+def _scanned(
     head: Head,
     scan: Scan,
     landmarks: Mapping[str, ArrayLike] | PathLike | None,
     units: Units | None,
     progress: Progress | None,
-) -> Phase:
+) -> ScannedShape:
     check_units(units)
-    return fit_phase(head, scan, given_landmarks(landmarks) or {}, units, Stages(progress))
+    return fit_scanned_shape(head, scan, given_landmarks(landmarks) or {}, units, Stages(progress))
 
 
 def _outputs(output: Path) -> list[Path]:
@@ -119,16 +119,16 @@ def _check_name(name: str, head: Head) -> None:
     raise InputError(f"The name {excerpt(name)} is taken, by {taken}. Choose another.")
 
 
-def _report(name: str, phase: Phase) -> dict[str, Any]:
+def _report(name: str, scanned: ScannedShape) -> dict[str, Any]:
     stranger = (
-        f"The parts of the face that do not move lie {1000 * phase.skull_error:.1f} mm from the "
+        f"The parts of the face that do not move lie {1000 * scanned.skull_error:.1f} mm from the "
         "scan. It may be of another person, and then the new shape is no expression."
     )
-    errors = {"face": phase.face_error, "still": phase.skull_error}
+    errors = {"face": scanned.face_error, "still": scanned.skull_error}
     return {
         "name": name,
-        "scan_to_head": phase.scan_to_head.tolist(),
-        "nearest_shapes": {shape: round(weight, 3) for shape, weight in phase.weights.items()},
+        "scan_to_head": scanned.scan_to_head.tolist(),
+        "nearest_shapes": {shape: round(weight, 3) for shape, weight in scanned.weights.items()},
         "distances_mm": {part: round(1000 * error, 4) for part, error in errors.items()},
-        "warnings": [stranger] if phase.skull_error > SAME_PERSON else [],
+        "warnings": [stranger] if scanned.skull_error > SAME_PERSON else [],
     }

@@ -85,9 +85,9 @@ def fit_mask(
     _check_options(grid, units)
     points = given_landmarks(landmarks) or {}
     with threadpool_limits(1):
-        likeness, _ = locate_head(scan, points, METRES.get(units or ""), Stages(progress))
+        model_fit, _ = locate_head(scan, points, METRES.get(units or ""), Stages(progress))
         (progress or silent)("Fitting the mask")
-        return build_mask(scan, likeness, grid, refine=refine, units=units)
+        return build_mask(scan, model_fit, grid, refine=refine, units=units)
 
 
 def save_mask(mask: Mask, folder: PathLike, *, force: bool = False) -> list[Path]:

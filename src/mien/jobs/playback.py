@@ -9,7 +9,7 @@ from functools import cached_property
 from mien.animation.muscles.tissue import has_tissue
 from mien.animation.posing import Poser
 from mien.animation.posture import Physics, Posture
-from mien.animation.tears import Tears, Weeping
+from mien.animation.tears import TearEmitter, Tears
 from mien.errors import InputError
 from mien.head import Frame, Head
 from mien.performance import Pattern, Performance
@@ -58,7 +58,7 @@ def play(
 
     With `physics` the flesh has weight: it starts at rest, lags behind the poses, and settles.
     """
-    poser, weeping = Poser(head, level, patterns), Weeping(seed)
+    poser, emitter = Poser(head, level, patterns), TearEmitter(seed)
     flesh = Physics(head) if physics and has_tissue(head) else None
     latest = -math.inf
 
@@ -66,7 +66,7 @@ def play(
         nonlocal latest
         latest = max(latest, time)  # Tears cannot run backwards.
         posture = flesh.posture(time, channels) if flesh else None
-        return Instant(time, channels, poser, posture, weeping.at(latest, channels))
+        return Instant(time, channels, poser, posture, emitter.at(latest, channels))
 
     return (instant(time, channels) for time, channels in poses)
 

@@ -18,26 +18,26 @@ from mien.template import load_template
 from mien.template.ibug import landmarks_on
 
 SIZE = 64
-COMMAND = ("-P", "-c", f"import {__name__} as module; module.rehearse()")
+COMMAND = ("-P", "-c", f"import {__name__} as module; module.precompile()")
 
 
 @contextmanager
 def compiling_ahead(progress: Progress) -> Iterator[None]:
-    """As `announcing_compilation`, and with a core to spare, `rehearse` meanwhile."""
+    """As `announcing_compilation`, and with a core to spare, `precompile` meanwhile."""
     with ExitStack() as cleanup:
 
         def announce(message: str) -> None:
             progress(message)
             if thread_count() > 1:
                 with suppress(OSError):  # The fit then compiles everything itself.
-                    cleanup.enter_context(_rehearsing())
+                    cleanup.enter_context(_precompiling())
 
         with announcing_compilation(announce):
             yield
 
 
 @contextmanager
-def _rehearsing() -> Iterator[None]:
+def _precompiling() -> Iterator[None]:
     silent = subprocess.DEVNULL
     command = [sys.executable, *COMMAND]
     with subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as process:
@@ -47,7 +47,7 @@ def _rehearsing() -> Iterator[None]:
             process.kill()  # Numba moves a cache file into place only once it is whole.
 
 
-def rehearse() -> None:
+def precompile() -> None:
     """Paint and draw a tiny head, for the kernels that this compiles."""
     template = load_template()
     vertices, triangles = template.vertices, template.triangles

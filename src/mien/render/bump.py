@@ -23,11 +23,11 @@ DARKENING = (1.25, 1.85, 2.0)
 
 
 def without_relief(mesh: Mesh) -> Mesh:
-    """The mesh with the normals that `emboss` starts from, so that no slope counts twice."""
+    """The mesh with the normals that `apply_bump` starts from, so that no slope counts twice."""
     return mesh if mesh.relief is None else replace(mesh, normals=mesh.relief.normals)
 
 
-def emboss(
+def apply_bump(
     surface: Surface, fragments: Fragments, scene: Scene, kind: int, projected: Floats
 ) -> None:
     """Change the surface where it lies on the scene's mesh `kind`, if that has a relief."""

@@ -8,7 +8,7 @@ from mien.compute.arrays import Floats, Ints, Pixels
 from mien.compute.jit import inlined, kernel
 from mien.geometry.image.srgb import to_srgb
 
-GLOW = (0.070, 0.080, 0.098)  # A slate sweep, lit behind the sitter: dark hair and pale skin show.
+GLOW = (0.070, 0.080, 0.098)  # A slate sweep, lit behind the subject: dark hair and pale skin show.
 EDGE = (0.018, 0.021, 0.028)
 SHOULDER = 0.75  # Brighter light than this is compressed, as on film, instead of clipped.
 STEPS = 2**14 - 1  # Of light, in the table of codes. The darkest codes lie five apart.
@@ -27,12 +27,16 @@ def backdrop(size: tuple[int, int]) -> Floats:
     return light
 
 
-def lay_over(film: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats) -> None:
-    """Put fragments of premultiplied (F, 3) light on a (P, 3) film; each pixel's are adjacent."""
-    _lay_over(film, pixels, coverage, light, np.ascontiguousarray(opacity))
+def composite(
+    framebuffer: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats
+) -> None:
+    """Put fragments of premultiplied (F, 3) light on a (P, 3) framebuffer; each pixel's are
+    adjacent.
+    """
+    _lay_over(framebuffer, pixels, coverage, light, np.ascontiguousarray(opacity))
 
 
-def developed(light: Floats) -> Pixels:
+def encode_srgb(light: Floats) -> Pixels:
     """What `to_srgb` makes of float32 light, compiled for work that is done every frame."""
     codes = np.empty(light.shape, np.uint8)
     _encode(light.ravel(), _CODES, codes.reshape(-1))
@@ -40,7 +44,9 @@ def developed(light: Floats) -> Pixels:
 
 
 @kernel
-def _lay_over(film: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats) -> None:
+def _lay_over(
+    framebuffer: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats
+) -> None:
     red = green = blue = hidden = 0.0
     for i in range(len(pixels)):
         # Compressing each sample before they are averaged keeps highlights' edges smooth.
@@ -50,9 +56,9 @@ def _lay_over(film: Floats, pixels: Ints, coverage: Floats, light: Floats, opaci
         hidden += coverage[i] * opacity[i]
         if i + 1 == len(pixels) or pixels[i + 1] != pixels[i]:
             at = np.uint32(pixels[i])
-            film[at, 0] = film[at, 0] * (1 - hidden) + red
-            film[at, 1] = film[at, 1] * (1 - hidden) + green
-            film[at, 2] = film[at, 2] * (1 - hidden) + blue
+            framebuffer[at, 0] = framebuffer[at, 0] * (1 - hidden) + red
+            framebuffer[at, 1] = framebuffer[at, 1] * (1 - hidden) + green
+            framebuffer[at, 2] = framebuffer[at, 2] * (1 - hidden) + blue
             red = green = blue = hidden = 0.0
 
 

@@ -6,7 +6,7 @@ from scipy import sparse
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.geometry.mesh.operators import area_vectors, unit
 from mien.render.camera import Camera
-from mien.render.framebuffer import backdrop, developed, lay_over
+from mien.render.framebuffer import backdrop, composite, encode_srgb
 from mien.render.interpolation import material_colors
 from mien.render.lights import FILL, KEY
 from mien.render.scene import Scene
@@ -30,13 +30,13 @@ def draw_polygons(scene: Scene, camera: Camera, size: tuple[int, int], smooth: b
     picture = np.empty((size[1], size[0], 3), np.uint8)
     for top in range(0, size[1], BAND):
         rows = slice(top, min(top + BAND, size[1]))
-        film = backdrop(size)[rows].copy()
+        framebuffer = backdrop(size)[rows].copy()
         for seen in layers(scene, projected, size, rows, every_sample=True):
             colors = material_colors(seen, scene.mesh_of(seen.triangles), scene, projected)
             shade = np.einsum("ij,ij->i", seen.weights, shades[seen.triangles])
             light = colors[:, :3] * (shade * colors[:, 3])[:, None]
-            lay_over(film.reshape(-1, 3), seen.pixels, seen.coverage, light, colors[:, 3])
-        picture[rows] = developed(film)
+            composite(framebuffer.reshape(-1, 3), seen.pixels, seen.coverage, light, colors[:, 3])
+        picture[rows] = encode_srgb(framebuffer)
     return picture
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mien.compute.array_cache import kept
+from mien.compute.array_cache import cached_by_identity
 from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import kernel
 from mien.geometry.image.bilinear import sample_image
 from mien.geometry.image.raster import interpolate
-from mien.render.bump import emboss
+from mien.render.bump import apply_bump
 from mien.render.mipmap import mipmap_of
 from mien.render.scene import Scene
 from mien.render.shading import Surface
@@ -27,7 +27,7 @@ def surface_at(fragments: Fragments, scene: Scene, projected: Floats, exposures:
         blends[0], blends[1], blends[2], colors, kinds, _roughness(fragments, kinds, scene)
     )
     for kind in range(len(scene.meshes)):
-        emboss(surface, fragments, scene, kind, projected)
+        apply_bump(surface, fragments, scene, kind, projected)
     return surface
 
 
@@ -70,7 +70,7 @@ def _roughness(fragments: Fragments, kinds: Ints, scene: Scene) -> Floats | None
     return factors
 
 
-@kept
+@cached_by_identity
 def _compact(corner_uv: Floats) -> Floats:
     """Fetching the coordinates takes longer than all that is done with them."""
     return np.array(corner_uv, np.float32, order="C")

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.compute import simd
-from mien.compute.array_cache import kept
+from mien.compute.array_cache import cached_by_identity
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.compute.jit import inlined, kernel
-from mien.compute.simd import Lanes
+from mien.compute.simd import Float8
 from mien.geometry.image.srgb import LINEAR_OF_CODE
-from mien.render.framebuffer import developed
+from mien.render.framebuffer import encode_srgb
 
 SHARPENING = 0.6  # Levels finer than a pixel's footprint: trilinear filtering alone looks soft.
 PLATEAU = 0.35  # Within this of a level, it alone is read: a third quicker, and hard to tell apart.
@@ -54,7 +54,7 @@ def mip_levels(ideal: Floats, count: int) -> Floats:
     return level.clip(0, count - 1)
 
 
-@kept
+@cached_by_identity
 def mipmap_of(image: Pixels) -> Mipmap:
     """The mipmap of an (H, W, 3 or 4) image."""
     halvings = np.arange(max(image.shape[:2]).bit_length())
@@ -81,7 +81,7 @@ def _fill_level(mipmap: Mipmap, level: int) -> None:
         means = np.ones((min(rows, height - top) * width, 4), np.float32)
         _tint(mipmap.texels, mipmap.levels, uv.reshape(-1, 2)[: len(means)], finer, chosen, means)
         texels = mipmap.texels[start + top * width :][: len(means)]
-        texels[:] = developed(means)
+        texels[:] = encode_srgb(means)
         texels[:, 3] = np.rint(255 * means[:, 3])
 
 
@@ -118,7 +118,7 @@ def _clamped(place: float, last: float) -> float:
 
 
 @inlined
-def _decoded(codes: Lanes) -> Lanes:
+def _decoded(codes: Float8) -> Float8:
     """Linear light and opacity, from the codes of two texels."""
     a, b, c, d, e = QUARTIC
     curve = (((a * codes + b) * codes + c) * codes + d) * codes + e

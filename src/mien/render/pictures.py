@@ -18,7 +18,7 @@ from mien.head.frame import Frame, Mesh
 from mien.head.head import Material
 from mien.render.bump import without_relief
 from mien.render.camera import Camera, View
-from mien.render.framebuffer import backdrop, developed, lay_over
+from mien.render.framebuffer import backdrop, composite, encode_srgb
 from mien.render.gouraud import draw_polygons
 from mien.render.interpolation import surface_at
 from mien.render.lights import Share, exposures
@@ -169,15 +169,17 @@ def draw(
 
     def develop(some: slice) -> None:
         for rows, seen in bands[some]:
-            film = behind[rows].copy()
+            framebuffer = behind[rows].copy()
             drawn = [(layer, surface_at(layer, scene, projected, lit)) for layer in seen]
             for layer, surface in drawn:
                 if is_water(surface, scene):
-                    lay_water(film.reshape(-1, 3), (layer, surface), drawn[0], scene, finishes)
+                    lay_water(
+                        framebuffer.reshape(-1, 3), (layer, surface), drawn[0], scene, finishes
+                    )
                     continue
                 light, opacity = shade(surface, finishes), surface.colors[:, 3]
-                lay_over(film.reshape(-1, 3), layer.pixels, layer.coverage, light, opacity)
-            picture[rows] = developed(film)
+                composite(framebuffer.reshape(-1, 3), layer.pixels, layer.coverage, light, opacity)
+            picture[rows] = encode_srgb(framebuffer)
 
     share(develop, len(bands))
     return picture

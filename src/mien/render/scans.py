@@ -15,7 +15,7 @@ from mien.geometry.mesh.winding import reversed_triangles
 from mien.head.frame import Mesh
 from mien.head.head import Material
 from mien.render.camera import Camera, View
-from mien.render.framebuffer import backdrop, developed, lay_over
+from mien.render.framebuffer import backdrop, composite, encode_srgb
 from mien.render.pictures import UNSHADOWED, camera_for, checked_sides, draw
 from mien.render.scene import gather
 from mien.render.shading import finish_table, shade
@@ -105,6 +105,6 @@ def _draw_cloud(points: Floats, colors: Floats, camera: Camera, size: tuple[int,
     pixels, coverage, surface = splat(points, colors, camera, size)
     surface.exposures[:] = UNSHADOWED
     light = shade(surface, finish_table([MATTE]))
-    film = backdrop(size).copy()
-    lay_over(film.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
-    return developed(film)
+    framebuffer = backdrop(size).copy()
+    composite(framebuffer.reshape(-1, 3), pixels, coverage, light, surface.colors[:, 3])
+    return encode_srgb(framebuffer)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.compute.array_cache import kept
+from mien.compute.array_cache import cached_by_identity
 from mien.compute.arrays import Floats, Ints
 from mien.geometry.mesh.displaced_subdivision import CHILDREN
 from mien.geometry.mesh.operators import area_vectors, unit
@@ -69,7 +69,7 @@ class Scene:
         return int(self.triangles[self.starts[mesh], 0] - self.meshes[mesh].triangles[0, 0])
 
 
-@kept
+@cached_by_identity
 def _occluders(triangles: Ints) -> Ints:
     return _coarsened(triangles).astype(np.int32, order="C")
 
@@ -128,7 +128,7 @@ def neck_cap(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
     return {"cut": Mesh(corners, normals, fan, np.zeros((len(fan), 3, 2)), CUT)}
 
 
-@kept
+@cached_by_identity
 def _rim_edges(*patches: Ints) -> Ints:
     """(E, 2) boundary edges of a manifold made of (T, 3) patches, found without a sort.
 

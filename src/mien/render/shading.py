@@ -9,13 +9,13 @@ import numpy as np
 from mien.compute import simd
 from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import inlined, kernel
-from mien.compute.simd import Lanes, maximum, minimum, where
+from mien.compute.simd import Float8, maximum, minimum, where
 from mien.geometry.mesh.operators import unit
 from mien.head.material import Material
 from mien.render.lights import LIGHTS
 
 SKY = (0.205, 0.205, 0.21)  # Ambient light from above.
-GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the sitter's chest.
+GROUND = (0.12, 0.105, 0.095)  # And from below, warmed as if by the subject's chest.
 WRAP = (0.42, 0.24, 0.18)  # Red travels furthest under the skin.
 BLEED = (0.45, 0.1, 0.0)  # And so glows at the edge of a shadow.
 BOUNCE = (0.9, 0.3, 0.15)  # Light that comes off flesh into a crease or the mouth is red too.
@@ -28,7 +28,7 @@ WET = 0.2  # Smoother surfaces mirror the lights.
 DARKEST_SKIN = 0.09  # In linear red. Anything darker is hair, which would shine like a helmet.
 REFLECTANCE = 0.04  # Of a dielectric seen head on.
 
-Vectors: TypeAlias = tuple[Lanes, Lanes, Lanes]
+Vectors: TypeAlias = tuple[Float8, Float8, Float8]
 
 _LIGHTS = np.array([(*unit(np.array(x.direction)), *x.color, x.radius, x.glint) for x in LIGHTS])
 
@@ -122,29 +122,29 @@ def _shade(
 
 
 @inlined
-def _vectors(array: Floats, at: int, steps: Lanes) -> Vectors:
+def _vectors(array: Floats, at: int, steps: Float8) -> Vectors:
     x, y = simd.gather(array, at, steps), simd.gather(array, at + 1, steps)
     return x, y, simd.gather(array, at + 2, steps)
 
 
 @inlined
-def _squared(values: Lanes) -> Lanes:
+def _squared(values: Float8) -> Float8:
     return values * values
 
 
 @inlined
-def _dot(a: Vectors, b: Vectors) -> Lanes:
+def _dot(a: Vectors, b: Vectors) -> Float8:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inlined
-def _unit(vectors: Vectors, signs: Lanes) -> Vectors:
+def _unit(vectors: Vectors, signs: Float8) -> Vectors:
     scale = signs / simd.sqrt(_dot(vectors, vectors) + 1e-30)
     return vectors[0] * scale, vectors[1] * scale, vectors[2] * scale
 
 
 @inlined
-def _room(upward: Lanes, exposure: Lanes, scatter: float) -> Vectors:
+def _room(upward: Float8, exposure: Float8, scatter: float) -> Vectors:
     """Light from the room, and that which the shading surface itself throws back."""
     sky, bounced = (1 + upward) / 2, scatter * exposure * (1 - exposure)
     return (
@@ -155,7 +155,7 @@ def _room(upward: Lanes, exposure: Lanes, scatter: float) -> Vectors:
 
 
 @inlined
-def _diffuse(cosine: Lanes, lit: Lanes, wrap: float, bleed: float) -> Lanes:
+def _diffuse(cosine: Float8, lit: Float8, wrap: float, bleed: float) -> Float8:
     """Lambert's cosine, with its corner at the terminator rounded over a width `wrap`."""
     rounded = _squared(cosine + wrap) / (4 * wrap)
     lambert = where(_squared(cosine) < wrap * wrap, rounded, maximum(cosine, 0))
@@ -164,8 +164,8 @@ def _diffuse(cosine: Lanes, lit: Lanes, wrap: float, bleed: float) -> Lanes:
 
 @inlined
 def _highlight(
-    to_light: Lanes, to_view: Lanes, between: Lanes, alpha: Lanes, wet: bool, size: float
-) -> Lanes:
+    to_light: Float8, to_view: Float8, between: Float8, alpha: Float8, wet: bool, size: float
+) -> Float8:
     """GGX reflection of a disc light, which on a wet surface becomes the disc's own image.
 
     The first three arguments are cosines: of the normal with the ways to the light and to the

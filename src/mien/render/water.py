@@ -10,7 +10,7 @@ import numpy as np
 from mien.animation.tears.water_mesh import WET_TINT
 from mien.compute.arrays import Floats
 from mien.geometry.mesh.operators import unit
-from mien.render.framebuffer import lay_over
+from mien.render.framebuffer import composite
 from mien.render.lights import KEY
 from mien.render.scene import Scene
 from mien.render.shading import Surface, shade
@@ -44,8 +44,12 @@ def is_water(surface: Surface, scene: Scene) -> bool:
     return any(material.translucent and material.shown_finish.water for material in materials)
 
 
-def lay_water(film: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes: Floats) -> None:
-    """Dim and focus the light of the `opaque` layer on a (P, 3) film, and add the highlights."""
+def lay_water(
+    framebuffer: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes: Floats
+) -> None:
+    """Dim and focus the light of the `opaque` layer on a (P, 3) framebuffer, and add the
+    highlights.
+    """
     water, surface = layer
     kind = surface.kinds[0]
     corner_uv = scene.meshes[kind].corner_uv.take(water.triangles - scene.starts[kind], axis=0)
@@ -58,11 +62,11 @@ def lay_water(film: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes:
     lens *= 1 - RIM * steepness
     changes = (SOAKED * lens[:, None] - 1) * (cover * water.coverage)[:, None]
     starts = np.flatnonzero(np.diff(water.pixels, prepend=-1))
-    film[water.pixels[starts]] *= 1 + np.add.reduceat(changes, starts)
+    framebuffer[water.pixels[starts]] *= 1 + np.add.reduceat(changes, starts)
     gloss = np.sqrt(wetness.clip(0)) * np.minimum(FLAT_GLOSS + steepness / CURVED**2, 1)
     shine = shade(surface, finishes) + _room(surface, normals)[:, None]
     shine *= gloss[:, None]
-    lay_over(film, water.pixels, water.coverage, shine, np.zeros(len(shine), np.float32))
+    composite(framebuffer, water.pixels, water.coverage, shine, np.zeros(len(shine), np.float32))
 
 
 def _room(surface: Surface, normals: Floats) -> Floats:

@@ -10,9 +10,9 @@ import numpy as np
 from mien.animation.head_channels import checked
 from mien.errors import InputError
 from mien.jobs.demo import PERFORMANCE
-from mien.jobs.viewer.gpu_head import Puppet
+from mien.jobs.viewer.gpu_head import GpuHead
 from mien.jobs.viewer.open_head import Subject
-from mien.jobs.viewer.player import FPS, Prompter
+from mien.jobs.viewer.player import FPS, Player
 from mien.performance import Key, read_performance
 from mien.performance.channels import lookup
 from mien.performance.timeline import Timeline
@@ -24,22 +24,22 @@ EXAMPLES = {path.stem: path for path in sorted(PERFORMANCE.parent.glob("*.toml")
 MOST_UNDONE = 100
 
 
-class Desk:
-    """The timeline of an `earlier` Desk carries over, if this head has all its channels."""
+class Document:
+    """The timeline of an `earlier` Document carries over, if this head has all its channels."""
 
-    def __init__(self, subject: Subject, earlier: "Desk | None" = None) -> None:
-        self.subject, self._puppet = subject, Puppet(subject.head)
+    def __init__(self, subject: Subject, earlier: "Document | None" = None) -> None:
+        self.subject, self._gpu_head = subject, GpuHead(subject.head)
         self._history: deque[Timeline] = deque(maxlen=MOST_UNDONE)
         shapes, kept = tuple(subject.head.skin.shapes), earlier.timeline if earlier else Timeline()
         self.warnings: list[str] = []
         if lost := [name for name in kept.whole.channels if not (name in shapes or lookup(name))]:
             kept = Timeline()
             self.warnings.append(f"The timeline was cleared, as this head has no {lost[0]}.")
-        self._prompter = Prompter(self._puppet, replace(kept, shapes=shapes))
+        self._player = Player(self._gpu_head, replace(kept, shapes=shapes))
 
     @property
     def timeline(self) -> Timeline:
-        return self._prompter.timeline
+        return self._player.timeline
 
     @property
     def sounds(self) -> set[Path]:
@@ -49,11 +49,11 @@ class Desk:
     def description(self) -> dict[str, Any]:
         subject = self.subject
         seen = np.zeros(0) if subject.errors is None else subject.errors[~np.isnan(subject.errors)]
-        return self._puppet.description(subject.errors) | {
+        return self._gpu_head.description(subject.errors) | {
             "name": subject.name,
             "fitted": subject.fitted,
             "warnings": list(map(spell, subject.warnings)),
-            "groups": sliders(self._puppet),
+            "groups": sliders(self._gpu_head),
             "scanToHead": subject.view_to_head,
             "medianError": 1000 * float(np.median(seen)) if len(seen) else None,
         }
@@ -71,15 +71,15 @@ class Desk:
     def frame(self, request: Show) -> dict[str, Any]:
         match request.type:
             case "played":
-                return self._prompter.played(request.time)
+                return self._player.played(request.time)
             case "posed":
-                return self._prompter.posed(request.time, request.pose)
+                return self._player.posed(request.time, request.pose)
             case "live":
-                return self._prompter.live(request.pose)
-        return self._puppet.frame(self.subject.expression)
+                return self._player.live(request.pose)
+        return self._gpu_head.frame(self.subject.expression)
 
-    def drives(self, second: int) -> dict[str, Any]:
-        return {"second": second, "fps": FPS, "drives": self._prompter.drives(second)}
+    def pose_vectors(self, second: int) -> dict[str, Any]:
+        return {"second": second, "fps": FPS, "poseVectors": self._player.pose_vectors(second)}
 
     def edit(self, request: Edit) -> None:
         timeline = self.timeline
@@ -95,13 +95,13 @@ class Desk:
             case Load():
                 raise InputError(f"There is no such example. Choose from {', '.join(EXAMPLES)}.")
             case Plain(type="undo") if self._history:
-                self._prompter = Prompter(self._puppet, self._history[-1])
+                self._player = Player(self._gpu_head, self._history[-1])
                 self._history.pop()
             case Plain(type="clear"):
                 self.change(Timeline(shapes=timeline.shapes))
 
     def change(self, timeline: Timeline) -> None:
         """At no moment is the earlier one out of reach of `sounds`, which another thread reads."""
-        prompter = Prompter(self._puppet, timeline)
+        player = Player(self._gpu_head, timeline)
         self._history.append(self.timeline)
-        self._prompter = prompter
+        self._player = player

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mien.errors import InputError
-from mien.jobs.viewer.uploads import Dropped, suffix_of
+from mien.jobs.viewer.uploads import Upload, suffix_of
 
 MOST_BYTES = 1_000_000_000
 MOST_FILES = 200
@@ -16,7 +16,7 @@ LONGEST_NAME = 255
 
 @dataclass
 class _Drop:
-    files: list[Dropped] = field(default_factory=list)
+    files: list[Upload] = field(default_factory=list)
     size: int = 0
 
     def discard(self) -> None:
@@ -42,7 +42,7 @@ class Inbox:
             InputError: The drop is past a limit, or the disk is full.
         """
         name = "".join(filter(str.isprintable, name))[-LONGEST_NAME:] or "unnamed"
-        file = Dropped(name, self._folder / (secrets.token_hex(8) + suffix_of(name)))
+        file = Upload(name, self._folder / (secrets.token_hex(8) + suffix_of(name)))
         drop = self._drop
         drop.files.append(file)
         try:
@@ -61,7 +61,7 @@ class Inbox:
                 ) from error
             raise
 
-    def take(self, folder: Path) -> list[Dropped]:
+    def take(self, folder: Path) -> list[Upload]:
         """Move the files into a folder.
 
         Raises:
@@ -70,7 +70,7 @@ class Inbox:
         files, self._drop = self._drop.files, _Drop()
         if not files:
             raise InputError("No file arrived. Drop the files again.")
-        return [Dropped(file.name, file.path.replace(folder / file.path.name)) for file in files]
+        return [Upload(file.name, file.path.replace(folder / file.path.name)) for file in files]
 
     def clear(self) -> None:
         self._drop.discard()

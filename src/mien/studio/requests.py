@@ -23,8 +23,8 @@ class Show(BaseModel):
     pose: Pose = {}
 
 
-class Drives(BaseModel):
-    type: Literal["drives"]
+class PoseVectors(BaseModel):
+    type: Literal["poseVectors"]
     second: Annotated[int, Field(ge=0, le=MAX_SECONDS)]
 
 
@@ -75,7 +75,7 @@ class _Typed(BaseModel):
 
 
 Edit: TypeAlias = SetKey | MoveKey | Load | Plain
-Request: TypeAlias = Show | Drives | SetKey | MoveKey | Load | Refit | Download | Plain
+Request: TypeAlias = Show | PoseVectors | SetKey | MoveKey | Load | Refit | Download | Plain
 REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
 
 

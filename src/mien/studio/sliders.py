@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mien.animation.mixing import GAZES
-from mien.jobs.viewer.gpu_head import Puppet
+from mien.jobs.viewer.gpu_head import GpuHead
 from mien.performance.channels import ACTION_UNITS, CHANNELS
 
 RANGES = {name: (-below, above) for name, ((_, above), (_, below)) in GAZES.items()} | {
@@ -28,22 +28,24 @@ GROUPS = {
 }
 
 
-def sliders(puppet: Puppet) -> list[dict[str, Any]]:
+def sliders(gpu_head: GpuHead) -> list[dict[str, Any]]:
     built_in = {name for names in GROUPS.values() for name in names}
-    own = [name for name in puppet.head.skin.shapes if name not in built_in]
+    own = [name for name in gpu_head.head.skin.shapes if name not in built_in]
     groups = {title: [(n, _label(n)) for n in names] for title, names in GROUPS.items()}
     groups["This head's own"] = [(name, name) for name in own]
     return [
-        {"title": title, "sliders": [_slider(puppet, *entry) for entry in entries]}
+        {"title": title, "sliders": [_slider(gpu_head, *entry) for entry in entries]}
         for title, entries in groups.items()
         if entries
     ]
 
 
-def _slider(puppet: Puppet, name: str, label: str) -> dict[str, Any]:
-    """`slopes` are the drive's entries that a unit of the channel changes, below 0 and above."""
+def _slider(gpu_head: GpuHead, name: str, label: str) -> dict[str, Any]:
+    """`slopes` are the pose vector's entries that a unit of the channel changes, below 0 and
+    above.
+    """
     ends = RANGES.get(name, (0, 1))
-    rates = [puppet.drive({name: end}) / end if end else np.zeros(0) for end in ends]
+    rates = [gpu_head.pose_vector({name: end}) / end if end else np.zeros(0) for end in ends]
     slopes = [[(int(at), float(rate[at])) for at in np.flatnonzero(rate)] for rate in rates]
     angle = name in CHANNELS["angles"]
     return {"name": name, "label": label, "range": ends, "angle": angle, "slopes": slopes}

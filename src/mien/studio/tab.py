@@ -15,17 +15,17 @@ from mien.jobs.viewer.gpu_scan import ScanView
 from mien.jobs.viewer.open_head import Hints, Source, Subject, demo_subject, open_subject, refit
 from mien.jobs.viewer.open_performances import read_takes
 from mien.jobs.viewer.packet import packet
-from mien.jobs.viewer.shader_settings import look
+from mien.jobs.viewer.shader_settings import shader_settings
 from mien.performance.channels import EMOTIONS
 from mien.performance.easing import EASES
 from mien.scan.inputs.landmark_names import INDEX_BY_NAME
 from mien.spelling import spell
 from mien.studio import requests
 from mien.studio.background import Result, explained, in_worker
-from mien.studio.document import EXAMPLES, Desk
+from mien.studio.document import EXAMPLES, Document
 from mien.studio.feed import Feed
 from mien.studio.inbox import MOST_BYTES, MOST_FILES, Inbox
-from mien.studio.tab_files import Shelf
+from mien.studio.tab_files import TabFiles
 
 Job: TypeAlias = Callable[[], Coroutine[Any, Any, None]]
 
@@ -38,7 +38,7 @@ EASIEST_MARKS = (
     "chin",
 )
 MENUS = {
-    "look": look(),
+    "look": shader_settings(),
     "presets": EMOTIONS,
     "eases": EASES,
     "examples": list(EXAMPLES),
@@ -55,14 +55,14 @@ class Tab:
     Attributes:
         token: The secret in the address of everything that is this tab's.
         inbox: Where its uploads arrive.
-        shelf: Where its work is done, with the only files that it serves.
+        tab_files: Where its work is done, with the only files that it serves.
     """
 
     def __init__(self, root: Path, send: Callable[[bytes], Awaitable[None]]) -> None:
         self.token, self._send = secrets.token_urlsafe(24), send
-        self.shelf = Shelf(root)
-        self.inbox = Inbox(self.shelf.folder)
-        self._desk: Desk | None = None
+        self.tab_files = TabFiles(root)
+        self.inbox = Inbox(self.tab_files.folder)
+        self._document: Document | None = None
         self._editing = asyncio.Lock()  # Or a key that is set while a new head is seated is lost.
         self._source: Source | None = None
         self._downloaded: Path | None = None
@@ -91,20 +91,20 @@ class Tab:
             await _stop(self._job)
             await _stop(self._following)
         finally:
-            self.shelf.remove()
+            self.tab_files.remove()
 
     @property
-    def _seated(self) -> Desk:
-        if self._desk is None:
+    def _seated(self) -> Document:
+        if self._document is None:
             raise InputError("There is no head yet. Open a scan, or start from the demo.")
-        return self._desk
+        return self._document
 
     async def _act(self, request: requests.Request) -> None:
         match request:
             case requests.Show():
-                await self._answer("frame", lambda desk: desk.frame(request))
-            case requests.Drives(second=second):
-                await self._answer("drives", lambda desk: desk.drives(second))
+                await self._answer("frame", lambda document: document.frame(request))
+            case requests.PoseVectors(second=second):
+                await self._answer("poseVectors", lambda document: document.pose_vectors(second))
             case requests.Plain(type="open"):
                 await self._start(self._open)
             case requests.Plain(type="demo"):
@@ -124,11 +124,11 @@ class Tab:
                     await asyncio.to_thread(self._seated.edit, request)
                     await self._outline(loaded=isinstance(request, requests.Load))
 
-    async def _answer(self, kind: str, work: Callable[[Desk], dict[str, Any]]) -> None:
+    async def _answer(self, kind: str, work: Callable[[Document], dict[str, Any]]) -> None:
         """An answer about a head that has been replaced meanwhile is sent empty."""
-        desk = self._seated
-        content = await asyncio.to_thread(work, desk)
-        await self._say(kind, **(content if desk is self._desk else {}))
+        document = self._seated
+        content = await asyncio.to_thread(work, document)
+        await self._say(kind, **(content if document is self._document else {}))
 
     async def _start(self, job: Job) -> None:
         """Begin slow work, in the place of any that is going on."""
@@ -159,7 +159,7 @@ class Tab:
                 await self._send(shown)
 
     async def _work(self, task: Callable[..., Result]) -> Result:
-        return await in_worker(task, self._hear, self.shelf.new_folder())
+        return await in_worker(task, self._hear, self.tab_files.new_folder())
 
     async def _begin(self, subject: Subject, feed: Feed | None) -> None:
         await self._seat(subject)
@@ -167,11 +167,11 @@ class Tab:
             self._following = asyncio.create_task(self._follow(feed))
 
     async def _open(self) -> None:
-        folder = self.shelf.new_folder()
+        folder = self.tab_files.new_folder()
         await self._make(partial(open_subject, self.inbox.take(folder), folder))
 
     async def _demo(self) -> None:
-        await self._make(partial(demo_subject, self.shelf.new_folder()))
+        await self._make(partial(demo_subject, self.tab_files.new_folder()))
 
     async def _refit(self, request: requests.Refit) -> None:
         if self._source is None:
@@ -189,29 +189,34 @@ class Tab:
     async def _seat(self, subject: Subject, *, same: bool = False) -> None:
         """Show a head. The `same` one with more shapes leaves the page's view as it is."""
         async with self._editing:
-            desk = await asyncio.to_thread(Desk, subject, self._desk)
-            shown = await _packed("head", same=same, **await asyncio.to_thread(desk.description))
-            self._desk = desk
+            document = await asyncio.to_thread(Document, subject, self._document)
+            shown = await _packed(
+                "head", same=same, **await asyncio.to_thread(document.description)
+            )
+            self._document = document
             await self._send(shown)
-            await self._outline(warnings=desk.warnings)
+            await self._outline(warnings=document.warnings)
 
     async def _load(self, words: str | None) -> None:
-        subject, folder = self._seated.subject, self.shelf.new_folder()
+        subject, folder = self._seated.subject, self.tab_files.new_folder()
         files = self.inbox.take(folder)
         takes = await self._work(partial(read_takes, subject.head, files, words or None, folder))
         if takes.head:
             await self._seat(replace(subject, head=takes.head), same=True)
         async with self._editing:
-            desk = self._seated
-            timeline = await asyncio.to_thread(desk.timeline.with_loaded, takes.performances)
+            document = self._seated
+            timeline = await asyncio.to_thread(document.timeline.with_loaded, takes.performances)
             await asyncio.to_thread(lambda: timeline.whole)  # Slow for a long file of keys.
-            desk.change(timeline)
+            document.change(timeline)
             await self._outline(loaded=True, warnings=list(map(spell, takes.warnings)))
 
     async def _download(self, request: requests.Download) -> None:
-        desk, order = self._seated, Order(request.name, request.pose, request.view, request.extent)
-        folder = self.shelf.new_folder()
-        task = partial(write_download, desk.subject.head, desk.timeline, order, folder)
+        document, order = (
+            self._seated,
+            Order(request.name, request.pose, request.view, request.extent),
+        )
+        folder = self.tab_files.new_folder()
+        task = partial(write_download, document.subject.head, document.timeline, order, folder)
         self._downloaded = path = await self._work(task)
         await self._say("download", name=path.name, url=self._address(path))
 
@@ -235,12 +240,14 @@ class Tab:
         await self._say("timeline", sound=sound, **self._seated.outline(), **more)
 
     def _address(self, path: Path) -> str:
-        return f"/tabs/{self.token}/files/{self.shelf.offer(path)}"
+        return f"/tabs/{self.token}/files/{self.tab_files.offer(path)}"
 
     def _tidy(self) -> None:
         """Keep the scan in hand, the last download and the timeline's sounds."""
         needed = [self._source.file.path if self._source else None, self._downloaded]
-        self.shelf.keep_only([*filter(None, needed), *(self._desk.sounds if self._desk else ())])
+        self.tab_files.keep_only(
+            [*filter(None, needed), *(self._document.sounds if self._document else ())]
+        )
 
     async def _say(self, kind: str, **content: object) -> None:
         await self._send(packet({"type": kind, **content}))

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 
-class Shelf:
+class TabFiles:
     """A private `folder` under `root`. The files `offered` go by a secret each."""
 
     def __init__(self, root: Path) -> None:

@@ -17,12 +17,12 @@ CERTAIN = 1.7  # Above this, the picture is not tried any other way up,
 CLEARER = 0.2  # and below it a later hit must be better by this.
 MOST_LEAN = np.radians(35)
 DETECTOR_ROOM = 1.15  # Half of a window's side, in widths of the face's box.
-MARK_ROOM = 0.75  # The landmark network was trained with a quarter of the face to each side.
+LANDMARK_ROOM = 0.75  # The landmark network was trained with a quarter of the face to each side.
 EYE_ROOM = 1.2  # And the iris network on crops 2.3 times the eye's width.
-GLANCES = ((1.0, 0.0), (0.93, 0.06), (1.07, -0.06), (0.96, -0.03), (1.04, 0.03))  # Zoom and roll.
+JITTERS = ((1.0, 0.0), (0.93, 0.06), (1.07, -0.06), (0.96, -0.03), (1.04, 0.03))  # Zoom and roll.
 MIRRORED_KEYPOINTS = [1, 0, 2, 3, 5, 4]
 EARS_OVER_NOSE = 1.3  # The distance between the ears, over that from between them to the nose.
-EYE_CORNERS = ((263, 362), (33, 133))  # Among the marks: the left eye's, and the right's.
+EYE_CORNERS = ((263, 362), (33, 133))  # Among the landmarks: the left eye's, and the right's.
 
 
 class Image(Protocol):
@@ -56,9 +56,9 @@ class Window:
         grid = np.stack(np.meshgrid(steps, -steps), axis=-1)
         return photograph.colors(self.places(grid), 2 * self.half / size) / 255
 
-    def glances(self) -> list["Window"]:
+    def jittered(self) -> list["Window"]:
         """Nearly the same window several times. The networks' jitter averages out over them."""
-        return [replace(self, half=self.half * z, roll=self.roll + r) for z, r in GLANCES]
+        return [replace(self, half=self.half * z, roll=self.roll + r) for z, r in JITTERS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def find_face(photograph: Image) -> Face | None:
         for hit in sorted(hits, key=lambda face: -face.score)[:CANDIDATES]:
             if hit.score < UNLIKELY:
                 break
-            face = _steadied(photograph, _upright(_detect(photograph, hit.window)))
+            face = _averaged(photograph, _upright(_detect(photograph, hit.window)))
             if face.score > (LIKELY if best is None else best.score + CLEARER):
                 best = face
         if best is not None and best.score > CERTAIN:
@@ -94,44 +94,46 @@ def find_face(photograph: Image) -> Face | None:
     return best
 
 
-def mark_face(photograph: Image, face: Face) -> tuple[Floats, float]:
-    """(468, 2) marks on a face seen from the front, and the log odds that it is one."""
+def locate_landmarks(photograph: Image, face: Face) -> tuple[Floats, float]:
+    """(468, 2) landmarks on a face seen from the front, and the log odds that it is one."""
     across = face.keypoints[1] - face.keypoints[0]
-    half = face.window.half * MARK_ROOM / DETECTOR_ROOM
+    half = face.window.half * LANDMARK_ROOM / DETECTOR_ROOM
     window = Window(face.window.centre, half, float(np.arctan2(across[1], across[0])))
     for _ in range(2):
-        window = window_on_marks(marks_in(photograph, [window])[0])
-    return marks_in(photograph, window.glances())
+        window = window_on_landmarks(landmarks_in(photograph, [window])[0])
+    return landmarks_in(photograph, window.jittered())
 
 
-def window_on_marks(marks: Floats) -> Window:
-    across = marks[EYE_CORNERS[0][0]] - marks[EYE_CORNERS[1][0]]
+def window_on_landmarks(dense_landmarks: Floats) -> Window:
+    across = dense_landmarks[EYE_CORNERS[0][0]] - dense_landmarks[EYE_CORNERS[1][0]]
     right = across / np.linalg.norm(across)
     axes = np.array([right, (-right[1], right[0])])
-    low, high = (marks @ axes.T).min(axis=0), (marks @ axes.T).max(axis=0)
+    low, high = (dense_landmarks @ axes.T).min(axis=0), (dense_landmarks @ axes.T).max(axis=0)
     roll = float(np.arctan2(right[1], right[0]))
-    return Window((low + high) / 2 @ axes, MARK_ROOM * float((high - low).max()), roll)
+    return Window((low + high) / 2 @ axes, LANDMARK_ROOM * float((high - low).max()), roll)
 
 
-def marks_in(photograph: Image, windows: list[Window]) -> tuple[Floats, float]:
-    """The mean marks and log odds that the landmark network gives in these windows."""
+def landmarks_in(photograph: Image, windows: list[Window]) -> tuple[Floats, float]:
+    """The mean landmarks and log odds that the landmark network gives in these windows."""
     looks = [
         networks.detect_landmarks(w.picture(photograph, networks.LANDMARK_SIZE)) for w in windows
     ]
-    marks = [window.places(look[0]) for window, look in zip(windows, looks, strict=True)]
-    return np.mean(marks, axis=0), float(np.mean([look[1] for look in looks]))
+    dense_landmarks = [window.places(look[0]) for window, look in zip(windows, looks, strict=True)]
+    return np.mean(dense_landmarks, axis=0), float(np.mean([look[1] for look in looks]))
 
 
-def trace_lids(photograph: Image, marks: Floats) -> Floats:
+def trace_lids(photograph: Image, dense_landmarks: Floats) -> Floats:
     """(2, 2, 9, 2) the left and right eye's upper and lower lid, from the inner corner out."""
-    roll, eyes = window_on_marks(marks).roll, []
-    for corners, mirrored in zip(marks[np.array(EYE_CORNERS)], (True, False), strict=True):
+    roll, eyes = window_on_landmarks(dense_landmarks).roll, []
+    for corners, mirrored in zip(
+        dense_landmarks[np.array(EYE_CORNERS)], (True, False), strict=True
+    ):
         half = EYE_ROOM * float(np.linalg.norm(corners[0] - corners[1]))
         looks = [
             window.places(
                 np.array(networks.detect_lids(window.picture(photograph, networks.EYE_SIZE)))
             )
-            for window in Window(corners.mean(axis=0), half, roll, mirrored).glances()
+            for window in Window(corners.mean(axis=0), half, roll, mirrored).jittered()
         ]
         eyes.append(np.mean(looks, axis=0))
     return np.array(eyes)
@@ -163,10 +165,10 @@ def _upright(face: Face) -> Window:
     return replace(face.window, roll=roll) if leaning else face.window
 
 
-def _steadied(photograph: Image, window: Window) -> Face:
+def _averaged(photograph: Image, window: Window) -> Face:
     looks = [
-        _detect(photograph, replace(glance, mirrored=mirrored))
-        for glance, mirrored in product(window.glances()[:3], (False, True))
+        _detect(photograph, replace(jittered, mirrored=mirrored))
+        for jittered, mirrored in product(window.jittered()[:3], (False, True))
     ]
     keypoints = np.median([look.keypoints for look in looks], axis=0)
     return Face(float(np.mean([look.score for look in looks])), window, keypoints)

@@ -56,12 +56,13 @@ def detect_face(picture: Floats) -> Detection:
 
 
 def detect_landmarks(picture: Floats) -> tuple[Floats, float]:
-    """(468, 3) marks on an upright face that fills a picture of LANDMARK_SIZE, and its log odds.
+    """(468, 3) landmarks on an upright face that fills a picture of LANDMARK_SIZE, and its log
+    odds.
 
     Their Z is the network's guess, up to a constant.
     """
-    marks, presence = _network("face_landmark.tflite").run(picture)
-    places = marks.reshape(-1, 3).astype(float) * (2 / LANDMARK_SIZE) - (1, 1, 0)
+    dense_landmarks, presence = _network("face_landmark.tflite").run(picture)
+    places = dense_landmarks.reshape(-1, 3).astype(float) * (2 / LANDMARK_SIZE) - (1, 1, 0)
     return places * (1, -1, -1), float(presence.item())
 
 
@@ -70,8 +71,8 @@ def detect_lids(picture: Floats) -> tuple[Floats, Floats]:
 
     Each runs from the inner corner to the outer. Mirror the picture of a left eye.
     """
-    marks = _network("iris_landmark.tflite").run(picture)[0].reshape(-1, 3)[:, :2]
-    places = (marks.astype(float) * (2 / EYE_SIZE) - 1) * (1, -1)
+    dense_landmarks = _network("iris_landmark.tflite").run(picture)[0].reshape(-1, 3)[:, :2]
+    places = (dense_landmarks.astype(float) * (2 / EYE_SIZE) - 1) * (1, -1)
     return places[[8, *range(15, 8, -1), 0]], places[8::-1]
 
 

@@ -3,15 +3,15 @@ import pickle
 import numpy as np
 import pytest
 
-from mien.animation.tears import Tears, Weeping
+from mien.animation.tears import TearEmitter, Tears
 from mien.animation.tears.emission import LIFE
 
 
 def film(value, seconds, fps=30, seed=0):
     """Dry at first, and then at `value(time)`."""
-    weeping = Weeping(seed)
+    emitter = TearEmitter(seed)
     times = np.arange(seconds * fps + 1) / fps
-    return [weeping.at(time, {"tears": value(time) if time else 0}) for time in times]
+    return [emitter.at(time, {"tears": value(time) if time else 0}) for time in times]
 
 
 def test_nothing_asked_is_dry():
@@ -56,12 +56,12 @@ def test_the_frame_rate_does_not_change_when_the_first_tears_fall():
 
 
 def test_a_film_that_begins_in_tears_begins_as_the_still():
-    assert Weeping().at(0, {"tears": 0.7}) == Tears.mid_run({"tears": 0.7})
+    assert TearEmitter().at(0, {"tears": 0.7}) == Tears.mid_run({"tears": 0.7})
 
 
 def test_what_is_remembered_does_not_grow():
-    weeping, sizes = Weeping(), []
+    emitter, sizes = TearEmitter(), []
     for second in range(2000):
-        weeping.at(float(second), {"tears": 1})
-        sizes.append(len(pickle.dumps(weeping)))
+        emitter.at(float(second), {"tears": 1})
+        sizes.append(len(pickle.dumps(emitter)))
     assert max(sizes) < 1.05 * max(sizes[:20])

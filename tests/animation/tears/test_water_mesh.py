@@ -8,11 +8,11 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.animation.anatomy import Anatomy
-from mien.animation.tears import Tears, Weeping, with_tears
+from mien.animation.tears import TearEmitter, Tears, with_tears
 from mien.animation.tears.base_surfaces import grid_triangles
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import ARRIVAL, LIFE, RELEASE, TRACKS
-from mien.animation.tears.water_mesh import waterways
+from mien.animation.tears.water_mesh import water_surfaces
 from mien.performance.patterns import SIDES
 
 
@@ -27,9 +27,9 @@ def area(mesh):
 
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_running_tears_stay_on_a_face_that_talks_and_turns(level):
-    weeping, heights = Weeping(), []
+    emitter, heights = TearEmitter(), []
     for time, channels in take(fps=2):
-        tears = weeping.at(time, channels)
+        tears = emitter.at(time, channels)
         if running := {place: age for place, age in tears.ages.items() if not drips(age)}:
             mesh = water(replace(tears, wells={}, ages=running), channels, level)
             points = np.vstack([mesh.vertices, mesh.vertices[mesh.triangles].mean(axis=1)])
@@ -44,8 +44,8 @@ def test_every_track_goes_down_from_the_lid_past_the_lips_to_the_jaw(side, seed)
     face, skin = Anatomy(person()), person().skin
     lid, lips = face.points[face.lid("lower", side)], face.lip_line
     for index in range(TRACKS):
-        bed = waterways(person(), 0, seed).track(side, index).bed
-        line = bed.of(skin.vertices)[:, bed.shape[1] // 2] / face.millimetre
+        base = water_surfaces(person(), 0, seed).track(side, index).base
+        line = base.of(skin.vertices)[:, base.shape[1] // 2] / face.millimetre
         assert np.linalg.norm(lid - line[0], axis=1).min() < 2.5
         assert (np.diff(line[6:, 1]) < 0.05).all()
         assert np.linalg.norm(lips[:, None] - line, axis=2).min() > 3
@@ -58,7 +58,10 @@ def test_a_tear_lengthens_and_then_its_trail_dries():
 
 
 def test_the_trail_is_a_flat_film_behind_a_bead():
-    skin, track = pose(person(), {}, 1).meshes["skin"], waterways(person(), 1, 0).track("left", 0)
+    skin, track = (
+        pose(person(), {}, 1).meshes["skin"],
+        water_surfaces(person(), 1, 0).track("left", 0),
+    )
     rows = track.wet_rows(3)
     top, _ = track.shell(skin, 3, rows)
     heights = heights_mm(top[:, top.shape[1] // 2].copy(), skin)
@@ -85,7 +88,7 @@ def test_a_drop_is_closed_stretches_as_it_hangs_and_falls_freely():
     assert drop.is_watertight
     assert drop.volume > 0
     skin = pose(person(), {"head.roll": 20}, 1).meshes["skin"]
-    track = waterways(person(), 1, 0).track("left", 0)
+    track = water_surfaces(person(), 1, 0).track("left", 0)
     ages = (ARRIVAL + 0.2, RELEASE, RELEASE + 0.2)
     (_, young), (hung, long), (fallen, free) = (drop_placement(track, skin, age) for age in ages)
     assert young[1] / young[0] < long[1] / long[0] > free[1] / free[0]

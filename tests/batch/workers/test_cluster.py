@@ -56,7 +56,7 @@ def started(folder, workers):
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory, desk):
+def cluster(tmp_path_factory, shared_folder):
     with started(tmp_path_factory.mktemp("dask"), 2) as cluster:
         yield cluster
 

@@ -56,12 +56,12 @@ def test_tasks_are_taken_only_as_workers_come_free(bench):
 
 
 def test_a_kernel_is_compiled_by_one_worker(bench):
-    (bench.desk / "fresh_kernel.py").write_text(KERNEL)
+    (bench.shared_folder / "fresh_kernel.py").write_text(KERNEL)
     bench.add_all("use_kernel", "use_kernel")
     said = []
     bench.run(partial(TWO, progress=said.append))
     assert len({pid for _, pid, _ in bench.calls()}) == 2
-    assert sorted((bench.desk / "compiled").read_text().split()) == ["0", "1"]
+    assert sorted((bench.shared_folder / "compiled").read_text().split()) == ["0", "1"]
     assert said == ["Compiling for this machine; later runs are faster"]
 
 

@@ -6,7 +6,7 @@ from crying import heights_mm, person, take
 from glb_reader import Glb, validator_complaints
 
 from mien.animation import pose
-from mien.animation.tears import Weeping, with_tears
+from mien.animation.tears import TearEmitter, with_tears
 from mien.animation.tears.emission import RELEASE
 from mien.export.writers.clip import clip_glb
 from mien.export.writers.glb import frame_glb
@@ -24,8 +24,8 @@ def node_named(glb, name):
 
 
 def tears_at(key):
-    weeping = Weeping()
-    return [weeping.at(*instant) for instant in POSES][key]
+    emitter = TearEmitter()
+    return [emitter.at(*instant) for instant in POSES][key]
 
 
 def test_khronos_finds_no_fault_in_a_clip_or_a_still():

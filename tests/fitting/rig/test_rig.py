@@ -8,7 +8,7 @@ import pytest
 import trimesh
 
 from mien.fitting.rig import IRIS_RADIUS, build_rig
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.template import ARKIT_NAMES, load_template
 
@@ -188,9 +188,9 @@ def test_looking_in_turns_each_eye_towards_the_nose():
 @everyone
 def test_the_lids_shade_faces_forward_and_stays_off_the_ball(person):
     rig = rig_of(person)
-    veil = rig.parts["eye_shade"]
+    occlusion = rig.parts["eye_shade"]
     for weights in ({}, both(eyeWide=1), both(eyeLookDown=1), both(eyeSquint=1)):
-        mesh = trimesh.Trimesh(posed(veil, weights), veil.triangles, process=False)
+        mesh = trimesh.Trimesh(posed(occlusion, weights), occlusion.triangles, process=False)
         distances = np.linalg.norm(mesh.triangles_center[:, None] - rig.eye_centres, axis=2)
         assert distances.min() > rig.eye_radius
         assert 100e-6 < mesh.area_faces @ mesh.face_normals[:, 2] < 600e-6
@@ -218,7 +218,7 @@ def test_every_shape_moves_the_skin_and_the_parts_are_light():
 
 def test_the_template_is_rigged_without_a_fold():
     rig = build_rig(TEMPLATE, TEMPLATE.vertices, {})
-    assert fold_cosines(rig.neutral, hinges(TEMPLATE.triangles)).min() > -0.6
+    assert fold_cosines(rig.neutral, edge_flaps(TEMPLATE.triangles)).min() > -0.6
 
 
 def test_a_moved_head_gets_the_same_rig():
@@ -248,7 +248,7 @@ def test_a_mouth_that_turns_down_keeps_its_whole_smile():
     assert smile[LIPS[0], 1] > 0.9 * TEMPLATE.shapes["mouthSmileRight"][LIPS[0], 1]
 
 
-def test_points_on_the_eye_draw_the_ball_and_strays_do_not():
+def test_points_on_the_eye_draw_the_ball_and_outliers_do_not():
     rig, (scanned, _) = rig_of("adult"), scan_of("adult")
     spokes = np.random.default_rng(0).normal((0, 0, 4), (1, 0.4, 0), (200, 3))
     surface = rig.eye_centres[0] + rig.eye_radius * trimesh.unitize(spokes)

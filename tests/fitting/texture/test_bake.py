@@ -63,13 +63,13 @@ def textured_scan():
 
 
 def cloud_scan():
-    """Noisy in depth, among green strays."""
+    """Noisy in depth, among green outliers."""
     random = np.random.default_rng(0)
     cloud, _, _ = sample_triangles(SURFACE, TRIANGLES, 150_000)
     points = cloud.points + cloud.normals * random.normal(0, 0.0004, (len(cloud), 1))
-    strays = random.uniform(-0.2, 0.2, (1500, 3))
-    colors = np.vstack([patterned(cloud.points).round(), np.tile((0, 255, 0), (len(strays), 1))])
-    return Scan(np.vstack([points, strays]), colors=colors.astype(np.uint8))
+    outliers = random.uniform(-0.2, 0.2, (1500, 3))
+    colors = np.vstack([patterned(cloud.points).round(), np.tile((0, 255, 0), (len(outliers), 1))])
+    return Scan(np.vstack([points, outliers]), colors=colors.astype(np.uint8))
 
 
 def at_centres(texture):

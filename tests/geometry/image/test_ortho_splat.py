@@ -2,12 +2,12 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from mien.geometry.image.ortho_splat import splat, unhidden
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import similarity, sphere_directions
 
 POINTS = sphere_directions(20_000)
 COLORS = (255 * (POINTS > 0)).astype(np.uint8)
-BALL = Cloud(POINTS, POINTS, np.full(len(POINTS), 0.035), np.zeros(len(POINTS)), COLORS)
+BALL = Surfels(POINTS, POINTS, np.full(len(POINTS), 0.035), np.zeros(len(POINTS)), COLORS)
 VIEW = similarity(np.eye(3), 0.8)
 
 
@@ -27,7 +27,7 @@ def test_right_is_x_the_top_is_y_and_the_near_side_hides_the_far():
 
 
 def test_the_sign_of_the_normals_does_not_matter():
-    inverted = Cloud(POINTS, -POINTS, BALL.radii, BALL.noise)
+    inverted = Surfels(POINTS, -POINTS, BALL.radii, BALL.noise)
     assert_allclose(splat(inverted, VIEW, 32).normals, splat(BALL, VIEW, 32).normals)
 
 

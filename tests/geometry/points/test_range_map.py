@@ -1,7 +1,7 @@
 import numpy as np
 
 from mien.geometry.points.range_map import Cylinder
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import sphere_directions
 
 CYLINDER = Cylinder(depth=0.5, radius=1.0)
@@ -11,7 +11,7 @@ PLACES = np.column_stack([np.linspace(-2, 2, 40), np.linspace(-0.6, 0.6, 40)])
 def balls(*radii):
     normals = np.tile(sphere_directions(20_000), (len(radii), 1))
     points = normals * np.repeat(radii, 20_000)[:, None] + (0, 0, 0.5)
-    return Cloud(points, normals, np.full(len(points), 0.035), np.zeros(len(points)))
+    return Surfels(points, normals, np.full(len(points), 0.035), np.zeros(len(points)))
 
 
 def test_ranges_are_those_of_the_outer_of_two_balls():

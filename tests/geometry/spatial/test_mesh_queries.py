@@ -3,7 +3,7 @@ import numpy as np
 import trimesh
 from numpy.testing import assert_allclose
 
-from mien.geometry.spatial.mesh_queries import blend_operator, closest_points, exposure
+from mien.geometry.spatial.mesh_queries import ambient_visibility, blend_operator, closest_points
 
 CUBE = trimesh.creation.box((2, 2, 2))
 VERTICES, TRIANGLES = np.array(CUBE.vertices), np.array(CUBE.faces)
@@ -17,11 +17,11 @@ def test_the_nearest_point_of_a_cube_is_the_clipped_point():
     assert_allclose(feet, np.clip(points, -1, 1), atol=1e-9)
 
 
-def test_exposure_outside_inside_and_before_a_cube():
+def test_ambient_visibility_outside_inside_and_before_a_cube():
     points = np.array([[0.0, 0, 1], [0, 0, 1], [0, 0, 2]])
     normals = np.array([[0.0, 0, 1], [0, 0, -1], [0, 0, -1]])
     form_factor = 4 / np.pi * np.sqrt(0.5) * np.arctan(np.sqrt(0.5))  # Of a facing square.
-    found = exposure(points, normals, VERTICES, TRIANGLES, 2000)
+    found = ambient_visibility(points, normals, VERTICES, TRIANGLES, 2000)
     assert_allclose(found, [1, 0, 1 - form_factor], atol=0.01)
 
 

@@ -18,13 +18,13 @@ from mien.jobs.playback import play
 from mien.jobs.progress import silent
 from mien.jobs.viewer import downloads, gpu_scan
 from mien.jobs.viewer.downloads import Order, write_download
-from mien.jobs.viewer.gpu_head import Puppet
+from mien.jobs.viewer.gpu_head import GpuHead
 from mien.jobs.viewer.open_head import open_subject
 from mien.jobs.viewer.open_performances import read_takes
 from mien.jobs.viewer.packet import packet
-from mien.jobs.viewer.player import Prompter
+from mien.jobs.viewer.player import Player
 from mien.jobs.viewer.shape_table import ShapeTable
-from mien.jobs.viewer.uploads import Dropped
+from mien.jobs.viewer.uploads import Upload
 from mien.performance import Key
 from mien.performance.timeline import Timeline
 from mien.scan.scan import ScanTexture
@@ -37,7 +37,7 @@ class ShownError(Exception):
 
 
 def dropped(folder, files):
-    kept = [Dropped(name, folder / f"kept-{number}") for number, name in enumerate(files)]
+    kept = [Upload(name, folder / f"kept-{number}") for number, name in enumerate(files)]
     for file, content in zip(kept, files.values(), strict=True):
         file.path.write_bytes(content.encode() if isinstance(content, str) else content)
     return kept
@@ -126,9 +126,9 @@ def test_markers_bring_their_own_head(tmp_path):
 def test_tears_are_the_film_s_however_a_time_is_reached():
     timeline = Timeline((Key(0), Key(0.5, {"tears": 1}), Key(3, {"tears": 1, "head.yaw": 20})))
     *_, last = play(person(), ((n / 30, timeline.whole.at(n / 30)) for n in range(61)))
-    prompter = Prompter(Puppet(person()), timeline)
+    player = Player(GpuHead(person()), timeline)
     for time in (2.5, 1, 2):
-        water = prompter.played(time)["water"]
+        water = player.played(time)["water"]
     np.testing.assert_allclose(water["position"], cut_at_seams(last.frame.meshes["tears"]).vertices)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from fit_truth import control_vertices, distances_mm, in_head_space, simulated
-from masks import likeness, simulated_mask
+from masks import model_fit, simulated_mask
 from scipy.spatial import KDTree
 
 from mien import InputError, Scan
@@ -17,7 +17,9 @@ from mien.surfaces.mask.control_points import fit_surface
 from mien.surfaces.mask.face_range import cut_face
 
 UV = lattice(60, 70)
-INNER_BROW, OUTER_BROW, NOSE_TIP, MOUTH_CORNER = (knot_layout.PINS[i] for i in (22, 26, 30, 54))
+INNER_BROW, OUTER_BROW, NOSE_TIP, MOUTH_CORNER = (
+    knot_layout.FEATURE_PARAMETERS[i] for i in (22, 26, 30, 54)
+)
 
 
 def rms(values):
@@ -32,9 +34,9 @@ def from_truth_mm(points):
 
 def fitted_to(cloud):
     """(N, 3) the surface's points, in the scan's coordinates."""
-    mould, knots = likeness().shape.mould, knot_layout.knots((13, 16), refine=False)
-    surface = fit_surface(cut_face(cloud, mould), knots, knot_layout.pinned(mould))
-    return trimesh.transform_points(surface(UV), np.linalg.inv(likeness().scan_to_head))
+    proxy, knots = model_fit().shape.proxy, knot_layout.knots((13, 16), refine=False)
+    surface = fit_surface(cut_face(cloud, proxy), knots, knot_layout.feature_points(proxy))
+    return trimesh.transform_points(surface(UV), np.linalg.inv(model_fit().scan_to_head))
 
 
 def move_mm(action, uv):
@@ -70,8 +72,10 @@ def test_the_surface_faces_out_and_has_no_fold(refine, expression):
     assert np.median(solid.face_normals[:, 2]) > 0.5 < np.median(mesh.normals[:, 2])
 
 
-def test_true_features_have_their_pinned_parameters():
-    found = simulated_mask().surface(np.array([knot_layout.PINS[i] for i in (30, 42, 45, 51, 54)]))
+def test_true_features_have_their_fixed_parameters():
+    found = simulated_mask().surface(
+        np.array([knot_layout.FEATURE_PARAMETERS[i] for i in (30, 42, 45, 51, 54)])
+    )
     assert np.linalg.norm(found - simulated().landmarks[[30, 42, 45, 51, 54]], axis=1).max() < 4
 
 
@@ -111,9 +115,9 @@ def test_the_texture_is_the_scans():
 
 
 def test_a_void_over_a_cheek_is_filled_and_reported_and_no_colour_is_needed():
-    cloud = likeness().cloud
+    cloud = model_fit().cloud
     kept = np.linalg.norm(cloud.points - (0.045, -0.015, 0.08), axis=1) > 0.035
-    scan, located = Scan(simulated().scan.points), replace(likeness(), cloud=cloud[kept])
+    scan, located = Scan(simulated().scan.points), replace(model_fit(), cloud=cloud[kept])
     mask = build_mask(scan, located, (13, 16), refine=False, units=None)
     assert rms(from_truth_mm(mask.surface(UV))) < 0.8
     assert "is taken from the scan" in mask.warnings[0]
@@ -123,7 +127,7 @@ def test_a_void_over_a_cheek_is_filled_and_reported_and_no_colour_is_needed():
 
 
 def test_a_sideburn_leaves_no_bump():
-    cloud = likeness().cloud
+    cloud = model_fit().cloud
     tuft = np.linalg.norm(cloud.points - (0.062, 0.038, 0.062), axis=1) < 0.009
     points = fitted_to(replace(cloud, points=cloud.points + 0.008 * tuft[:, None] * cloud.normals))
     assert tuft.sum() > 50
@@ -131,7 +135,7 @@ def test_a_sideburn_leaves_no_bump():
 
 
 def test_points_behind_the_skin_leave_no_dent():
-    cloud = likeness().cloud
+    cloud = model_fit().cloud
     inside = np.linalg.norm(cloud.points - (0.04, -0.03, 0.085), axis=1) < 0.015
     inside[::3] = inside[1::3] = False
     points = fitted_to(replace(cloud, points=cloud.points - 0.01 * inside[:, None] * cloud.normals))

@@ -90,12 +90,12 @@ def _round_the_mouth(stations: Floats, angles: Floats) -> Floats:
     pass through the stations, and a little slack so that two at one angle do not fight.
     """
 
-    def likeness(others: Floats) -> Floats:
+    def affinity(others: Floats) -> Floats:
         near: Floats = np.exp((np.cos(others[:, None] - stations) - 1) / SPREAD**2)
         return near + 1
 
     slack = SLACK * np.eye(len(stations))
-    shares: Floats = likeness(angles) @ np.linalg.inv(likeness(stations) + slack)
+    shares: Floats = affinity(angles) @ np.linalg.inv(affinity(stations) + slack)
     return shares
 
 

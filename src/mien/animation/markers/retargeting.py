@@ -10,12 +10,12 @@ from mien.animation.anatomy import Anatomy, has_anatomy
 from mien.animation.attachment import attached_shapes
 from mien.animation.markers.lip_contours import LipChart
 from mien.animation.markers.marker_alignment import Placement, place_by_map, place_by_position
-from mien.animation.markers.stabilisation import can_steady, rigid_markers, steadied
+from mien.animation.markers.stabilisation import can_stabilise, rigid_markers, stabilised
 from mien.animation.markers.weight_solver import FaceSolver, vowel_depths, vowel_moves
 from mien.animation.morph_targets import morph_weights, rigged
 from mien.compute.arrays import Floats, Ints
 from mien.errors import InputError
-from mien.geometry.mesh.morphs import Probe
+from mien.geometry.mesh.morphs import VertexSubset
 from mien.geometry.transforms import transform
 from mien.head import Head
 from mien.performance.readers.marker_map import MarkerMap
@@ -58,7 +58,7 @@ class Binding:
         """(K, S, D) millimetres from rest of the placed markers, without gaps or head motion."""
         lost = np.isnan(points.sum(axis=2))
         placed = _placed(bridged(times, points), self.placement)
-        steady = steadied(placed, self.rest, self.rigid, np.where(lost, GUESSED, 1.0))
+        steady = stabilised(placed, self.rest, self.rigid, np.where(lost, GUESSED, 1.0))
         # Bridged again, so that a lost marker turns with the head.
         steady = bridged(times, np.where(lost[..., None], np.nan, steady))
         return (steady - self.rest)[:, self.placement.markers]
@@ -94,16 +94,16 @@ class Binding:
         strokes = np.clip(self._patterns.T @ (wanted - posed), -MOST_STROKE, MOST_STROKE)
         values = np.r_[weights, strokes.ravel() / STROKE]
         rig = morph_weights(self.head, dict(zip(self.channels, values.tolist(), strict=True)))
-        probe, blend = self._lips
-        moved = blend @ (probe.at(rig) - probe.neutral) / Anatomy(self.head).millimetre
+        subset, blend = self._lips
+        moved = blend @ (subset.at(rig) - subset.neutral) / Anatomy(self.head).millimetre
         return values, float(np.abs(moved - posed - self._patterns @ strokes).max())
 
     @cached_property
-    def _lips(self) -> tuple[Probe, Floats]:
+    def _lips(self) -> tuple[VertexSubset, Floats]:
         """The vertices about the lip markers, and the (L, V) blend from those to the markers."""
         skin, blend = rigged(self.head).skin, self.placement.blend[: self.placement.lips]
         about = np.unique(blend.indices)
-        return Probe.of(skin.vertices, skin.shapes, about), blend[:, about].toarray()
+        return VertexSubset.of(skin.vertices, skin.shapes, about), blend[:, about].toarray()
 
 
 def bind(
@@ -186,7 +186,7 @@ def _rigid(
 ) -> Ints:
     if marker_map:
         named = np.array(marker_map.rigid, int)
-        if len(named) and not can_steady(frames[0, named]):
+        if len(named) and not can_stabilise(frames[0, named]):
             raise InputError(
                 "the map's rigid markers cannot show how the head turns. "
                 "Name three that are not in a line, or none."

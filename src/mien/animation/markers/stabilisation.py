@@ -12,7 +12,7 @@ SAMPLE = 200  # Frames by which markers are chosen.
 THINNEST = 3.0  # Millimetres. Markers nearer than this to one line cannot show a turn about it.
 
 
-def steadied(frames: Floats, rest: Floats, rigid: Ints, weights: Floats | None = None) -> Floats:
+def stabilised(frames: Floats, rest: Floats, rigid: Ints, weights: Floats | None = None) -> Floats:
     """(K, M, D) frames, each moved so that its `rigid` markers lie on those of the (M, D) rest.
 
     `weights` (K, M) say how far each position is trusted. With no rigid marker, nothing moves.
@@ -34,8 +34,8 @@ def steadied(frames: Floats, rest: Floats, rigid: Ints, weights: Floats | None =
 def rigid_markers(frames: Floats, candidates: Ints) -> Ints:
     """The candidates that keep their places among each other in (K, M, D) millimetres, if any."""
     sample, chosen = frames[:: max(len(frames) // SAMPLE, 1)], candidates
-    while can_steady(sample[0, chosen]):
-        misses = (steadied(sample, sample[0], chosen) - sample[0])[:, chosen]
+    while can_stabilise(sample[0, chosen]):
+        misses = (stabilised(sample, sample[0], chosen) - sample[0])[:, chosen]
         wander = np.sqrt((misses**2).sum(axis=2).mean(axis=0))
         if wander.max() < (STILL if len(chosen) > ENOUGH else LOOSEST):
             return chosen
@@ -43,7 +43,7 @@ def rigid_markers(frames: Floats, candidates: Ints) -> Ints:
     return candidates[:0]
 
 
-def can_steady(points: Floats) -> bool:
+def can_stabilise(points: Floats) -> bool:
     """Whether markers at (R, D) millimetres fix a rigid motion."""
     count, dimensions = points.shape
     if count < dimensions:

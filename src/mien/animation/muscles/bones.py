@@ -9,7 +9,7 @@ from mien.animation.anatomy import Anatomy
 from mien.compute.arrays import Bools, Floats
 from mien.geometry.mesh.operators import unit
 from mien.geometry.smoothstep import smoothstep
-from mien.geometry.spatial.radial_map import dome_over, dome_through, heights_over
+from mien.geometry.spatial.radial_map import heights_over, radial_map_over, radial_map_through
 
 SKULL, JAW, LEFT_EYE, RIGHT_EYE = range(4)
 # All in the template's millimetres. From this point the whole face is in sight.
@@ -21,7 +21,7 @@ PADS = (
     (8.0, (0, -42, 106), (44, 34, 40)),
     (5.0, (0, -72, 98), (36, 24, 30)),
 )
-BLUR = 2.5  # Cells of a dome: bone shows none of the skin's folds.
+BLUR = 2.5  # Cells of a radial map: bone shows none of the skin's folds.
 TOOTH_SLOPE = 2.0  # Millimetres a cell, gentle enough for a lip to ride up.
 LID_HEIGHT = 6.0  # Skin nearer than this to an eyeball lies on it.
 
@@ -60,7 +60,7 @@ class Bones:
         self.owners[~moving] = -1
         middle = np.append(np.divide(CENTRE, 1000), 1) @ head.skin.from_template
         bone = _bone(face, middle)
-        self._domes = np.stack([bone, bone, *np.full((2, *bone.shape), head.eye_radius)])
+        self._radial_maps = np.stack([bone, bone, *np.full((2, *bone.shape), head.eye_radius)])
         self._placements = np.tile(np.eye(4), (4, 1, 1))
         self._placements[:, :3, 3] = middle, middle, *head.eye_centres
 
@@ -72,20 +72,20 @@ class Bones:
         """(N,) heights of the control vertices over what they lie on, and (N, 3) ways up."""
         placements = self._placements.copy()
         placements[JAW] = jaw @ placements[JAW]
-        return heights_over(vertices, self.owners, self._domes, placements)
+        return heights_over(vertices, self.owners, self._radial_maps, placements)
 
 
 def _bone(face: Anatomy, middle: Floats) -> Floats:
-    """The dome of the skull and the shut jaw. The nose and ears have no bone to speak of."""
+    """The radial map of the skull and the shut jaw. The nose and ears have no bone to speak of."""
     skin = face.head.skin
     hollow = ("mouth_cavity", "socket.left", "socket.right", "ear.left", "ear.right", "nose")
     over_bone = np.sum([skin.regions[name] for name in hollow], axis=0) < 0.5
     over_bone &= skin.generic[:, 2] > 0
     spokes = skin.vertices[over_bone] - middle
     depths = face.millimetre * flesh_depth(1000 * skin.generic[over_bone])
-    bone = dome_through(spokes - depths[:, None] * unit(spokes), BLUR)
+    bone = radial_map_through(spokes - depths[:, None] * unit(spokes), BLUR)
     teeth = face.head.parts["teeth"].vertices - middle
-    return dome_over(bone, teeth, TOOTH_SLOPE * face.millimetre)
+    return radial_map_over(bone, teeth, TOOTH_SLOPE * face.millimetre)
 
 
 def _homogeneous(points: Floats) -> Floats:

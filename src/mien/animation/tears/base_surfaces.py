@@ -13,7 +13,7 @@ NEAR = 0.012  # Metres from a strip beyond which no triangle can be the nearest.
 
 
 @dataclass(frozen=True, eq=False)
-class Bed:
+class BaseSurface:
     """A grid whose points each keep their place within one triangle of the skin.
 
     Attributes:
@@ -25,7 +25,7 @@ class Bed:
     shape: tuple[int, int]
 
     @classmethod
-    def under(cls, grid: Floats, cheeks: Cheeks) -> "Bed":
+    def under(cls, grid: Floats, cheeks: Cheeks) -> "BaseSurface":
         """The places on the skin nearest to (R, C, 3) points."""
         points, first = grid.reshape(-1, 3), cheeks.vertices[cheeks.triangles[:, 0]]
         near = (first > points.min(axis=0) - NEAR) & (first < points.max(axis=0) + NEAR)

@@ -35,8 +35,8 @@ def drop_placement(track: Track, skin: Mesh, age: float) -> tuple[Floats, Floats
     t = 1 + (LONGEST - 1) * grown**3 * np.exp(-free / ROUNDING)
     across = ALPHA / np.sqrt(t)  # With the root, which the paper lacks, it keeps its volume.
     scale = track.millimetre * np.sqrt(grown) * np.array([across, BETA * t, across])
-    end = (-round(NOSE / SPACING), track.bed.shape[1] // 2)
+    end = (-round(NOSE / SPACING), track.base.shape[1] // 2)
     # Its belly just clears the skin, which may be steep here.
-    normal = track.bed.of(skin.normals)[end]
+    normal = track.base.of(skin.normals)[end]
     clear = normal * scale[0] * 0.5 * (1 + min(normal[1], 0))
-    return track.bed.of(skin.vertices)[end] + clear - (0, GRAVITY * free**2 / 2, 0), scale
+    return track.base.of(skin.vertices)[end] + clear - (0, GRAVITY * free**2 / 2, 0), scale

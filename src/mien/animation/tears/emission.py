@@ -33,7 +33,7 @@ class Tears:
     Attributes:
         wells: How full each side's lower lid is, from 0 to 1, if it is not dry.
         ages: Seconds since each tear began, by its side and track.
-        seed: Chooses the tracks' courses.
+        seed: Chooses the tracks' flow paths.
     """
 
     wells: Mapping[str, float]
@@ -57,7 +57,7 @@ class Tears:
         return cls(wells, ages, seed)
 
 
-class Weeping:
+class TearEmitter:
     """Follows the channels through a film. It begins as a still of the first instant."""
 
     def __init__(self, seed: int = 0) -> None:

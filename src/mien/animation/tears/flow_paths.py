@@ -61,7 +61,7 @@ def resampled(line: Floats, shares: Floats) -> Floats:
     return np.column_stack([np.interp(shares * along[-1], along, axis) for axis in line.T])
 
 
-def course(face: Anatomy, cheeks: Cheeks, side: str, track: int, seed: int) -> Floats:
+def flow_path(face: Anatomy, cheeks: Cheeks, side: str, track: int, seed: int) -> Floats:
     """(P, 3) points in metres, about a STEP apart, down the steepest way over an upright face."""
     random = np.random.default_rng([abs(seed), SIDES.index(side), track])
     outward = 1 if side == "left" else -1

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mien.animation.tears.base_surfaces import Bed, sampled
+from mien.animation.tears.base_surfaces import BaseSurface, sampled
 from mien.animation.tears.emission import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
 from mien.animation.tears.flow_paths import STEP, Cheeks, resampled
 from mien.compute.arrays import Floats
@@ -14,8 +14,8 @@ from mien.geometry.solvers.moving_least_squares import moving_least_squares
 from mien.head import Mesh
 
 # Lengths are in millimetres of an average face. A radius is half a width.
-SPACING = 0.5  # Of the bed's points, both ways.
-BED_RADIUS = 2.5
+SPACING = 0.5  # Of the base surface's points, both ways.
+BASE_RADIUS = 2.5
 LIFT = 0.07  # Of the water's edge, so that no triangle of it cuts a ridge of the skin.
 RIM_LIFT = 0.15  # And more over the lid, where the ridges are sharpest.
 FILM_RADIUS, FILM_HEIGHT = 1.3, 0.07
@@ -33,14 +33,14 @@ class Track:
     """One way down a cheek, with R rows SPACING apart.
 
     Attributes:
-        bed: The skin beneath.
+        base: The skin beneath.
         radii: (R,) of the fresh film.
         heaps: (R, C) heights added to the film, none negative.
         reached: (R,) the age at which a tear's front comes to each row.
         millimetre: In metres.
     """
 
-    bed: Bed
+    base: BaseSurface
     radii: Floats
     heaps: Floats
     reached: Floats
@@ -52,17 +52,19 @@ class Track:
     ) -> "Track":
         count = round((len(course) - 1) * STEP / SPACING) + 1
         along = SPACING * np.arange(count)
-        across = np.arange(-BED_RADIUS, BED_RADIUS + SPACING / 2, SPACING)
-        line = Bed.under(course[:, None], cheeks).of(cheeks.vertices)[:, 0]
+        across = np.arange(-BASE_RADIUS, BASE_RADIUS + SPACING / 2, SPACING)
+        line = BaseSurface.under(course[:, None], cheeks).of(cheeks.vertices)[:, 0]
         middle = resampled(line, along / along[-1])
-        normals = Bed.under(middle[:, None], cheeks).of(cheeks.normals)[:, 0]
+        normals = BaseSurface.under(middle[:, None], cheeks).of(cheeks.normals)[:, 0]
         # From beneath a ridge, such as the lid's rim, the nearest point would jump across it.
         middle += millimetre * SPACING * unit(_smoothed(normals))
         right = unit(_smoothed(np.cross(normals, np.gradient(middle, axis=0))))
-        bed = Bed.under(middle[:, None] + millimetre * across[:, None] * right[:, None], cheeks)
+        base = BaseSurface.under(
+            middle[:, None] + millimetre * across[:, None] * right[:, None], cheeks
+        )
         radii = FILM_RADIUS * np.exp(0.25 * _wavering(along, 5, random).clip(-2, 1.5))
-        radii = np.minimum(radii + POOL * smoothstep(along, POOL_LENGTH, 0), BED_RADIUS)
-        return cls(bed, radii, _heaps(along, across, random), _reached(along, random), millimetre)
+        radii = np.minimum(radii + POOL * smoothstep(along, POOL_LENGTH, 0), BASE_RADIUS)
+        return cls(base, radii, _heaps(along, across, random), _reached(along, random), millimetre)
 
     @property
     def along(self) -> Floats:
@@ -92,8 +94,8 @@ class Track:
         radii = np.maximum(
             film_radii, (film_radii**3 + (BEAD_RADIUS * size * bead) ** 3) ** (1 / 3)
         )
-        columns = (BED_RADIUS + np.minimum(radii, BED_RADIUS)[:, None] * ACROSS) / SPACING
-        ground = np.dstack([self.bed.of(skin.vertices), self.bed.of(skin.normals), self.heaps])
+        columns = (BASE_RADIUS + np.minimum(radii, BASE_RADIUS)[:, None] * ACROSS) / SPACING
+        ground = np.dstack([self.base.of(skin.vertices), self.base.of(skin.normals), self.heaps])
         ground = sampled(ground, rows / SPACING, columns)
         film = (FILM_HEIGHT + ground[..., 6]) * (wetness * (1 - size * bead))[:, None]
         arch = 1 - ACROSS**2
@@ -122,7 +124,7 @@ class Track:
 
 
 def _smoothed(vectors: Floats) -> Floats:
-    """(R, 3) each summed with its neighbours, so that the rows of a bed do not cross."""
+    """(R, 3) each summed with its neighbours, so that the rows of a base surface do not cross."""
     window = np.hanning(15)
     return np.column_stack([np.convolve(axis, window, "same") for axis in vectors.T])
 

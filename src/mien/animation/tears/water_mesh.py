@@ -10,8 +10,8 @@ from mien.animation.neck import joint_rotations
 from mien.animation.tears.base_surfaces import grid_triangles
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import Tears
-from mien.animation.tears.flow_paths import Cheeks, course
-from mien.animation.tears.meniscus import Well
+from mien.animation.tears.flow_paths import Cheeks, flow_path
+from mien.animation.tears.meniscus import Meniscus
 from mien.animation.tears.running import Track
 from mien.compute.arrays import Floats
 from mien.geometry.mesh.displaced_subdivision import surface_normals
@@ -23,7 +23,7 @@ WATER = Material(
     color=(0.05, 0.02, 0.015, 0.18), roughness=0.06, finish=FINISHES["tears"], draw_order=-1
 )
 WET_TINT = (0.84, 0.77, 0.74)  # Of skin under water.
-TRACED_LEVEL = 1  # Courses are found here, so that they are the same at every level.
+TRACED_LEVEL = 1  # Flow paths are found here, so that they are the same at every level.
 
 
 def with_tears(
@@ -36,27 +36,27 @@ def with_tears(
         head: From `fit` or `load_head`.
         level: See `frame`.
         channels: See `frame`.
-        tears: From `Weeping`. Without them the channels give a still's.
+        tears: From `TearEmitter`. Without them the channels give a still's.
     """
     tears = Tears.mid_run(channels) if tears is None else tears
     if not tears or not has_anatomy(head):
         return frame
-    shells = waterways(head, level, tears.seed).shells(frame.meshes["skin"], channels, tears)
+    shells = water_surfaces(head, level, tears.seed).shells(frame.meshes["skin"], channels, tears)
     return Frame({**frame.meshes, "tears": water_mesh(list(shells))})
 
 
-class Waterways:
+class WaterSurfaces:
     """Where water can lie on one head. Each place is found when it is first wet."""
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._face, self._seed = Anatomy(head), seed
         self._cheeks, self._skeleton = Cheeks.of(head, level), skeleton_of(head)
-        self.wells = {side: Well.of(self._face, self._cheeks, side) for side in SIDES}
+        self.wells = {side: Meniscus.of(self._face, self._cheeks, side) for side in SIDES}
         self._tracks: dict[tuple[str, int], Track] = {}
 
     def track(self, side: str, index: int) -> Track:
         if (side, index) not in self._tracks:
-            way = course(self._face, self._traced, side, index, self._seed)
+            way = flow_path(self._face, self._traced, side, index, self._seed)
             random = np.random.default_rng([abs(self._seed), index, SIDES.index(side), 1])
             self._tracks[side, index] = Track.down(way, self._cheeks, self._face.millimetre, random)
         return self._tracks[side, index]
@@ -82,8 +82,8 @@ class Waterways:
 
 
 @lru_cache(maxsize=KEPT_HEADS)
-def waterways(head: Head, level: int, seed: int) -> Waterways:
-    return Waterways(head, level, seed)
+def water_surfaces(head: Head, level: int, seed: int) -> WaterSurfaces:
+    return WaterSurfaces(head, level, seed)
 
 
 def water_mesh(shells: Sequence[tuple[Floats, Floats]]) -> Mesh:

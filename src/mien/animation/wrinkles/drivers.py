@@ -16,7 +16,7 @@ PATCH = 5.0  # The radius, in millimetres, of the skin whose movement is average
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Driver:
     """A place on the template's left side, and the travel that creases the skin by it.
 
     Attributes:
@@ -34,34 +34,34 @@ class Gauge:
     full: float
 
 
-# A pattern with two gauges follows the higher.
-GAUGES = (
-    Gauge("wrinkles.forehead", (20, 52, 103), (0, 1, 0), 1.4, 6.5),
-    Gauge("wrinkles.forehead", (47, 52, 89), (0, 1, 0), 0.8, 5.0),
-    Gauge("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 0.5, 4.5),
-    Gauge("wrinkles.cheek", (31, -24, 94), (0.5, 0.87, 0), 1.5, 9.5),
-    Gauge("wrinkles.cheek", (19, -14, 99), (0, 1, 0), 1.0, 7.0),
-    Gauge("wrinkles.frown", (14, 48, 103), (-1, 0, 0), 0.4, 5.0),
-    Gauge("dimples", (28, -41, 94), (0.8, 0.3, -0.5), 5.5, 15.0),
-    Gauge("eye_pouch", (32, 18, 90), (0, 1, 0), 0.8, 3.5),
+# A pattern with two drivers follows the higher.
+DRIVERS = (
+    Driver("wrinkles.forehead", (20, 52, 103), (0, 1, 0), 1.4, 6.5),
+    Driver("wrinkles.forehead", (47, 52, 89), (0, 1, 0), 0.8, 5.0),
+    Driver("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 0.5, 4.5),
+    Driver("wrinkles.cheek", (31, -24, 94), (0.5, 0.87, 0), 1.5, 9.5),
+    Driver("wrinkles.cheek", (19, -14, 99), (0, 1, 0), 1.0, 7.0),
+    Driver("wrinkles.frown", (14, 48, 103), (-1, 0, 0), 0.4, 5.0),
+    Driver("dimples", (28, -41, 94), (0.8, 0.3, -0.5), 5.5, 15.0),
+    Driver("eye_pouch", (32, 18, 90), (0, 1, 0), 0.8, 3.5),
 )
 
 
-class Follower:
-    """Reads the gauges of one head."""
+class DriverReader:
+    """Reads the drivers of one head."""
 
     def __init__(self, head: Head) -> None:
         self._rest = head.skin.vertices
-        self._names = [(gauge.pattern, side) for gauge in GAUGES for side in SIDES]
-        gauges = [gauge for gauge in GAUGES for _ in SIDES]
+        self._names = [(driver.pattern, side) for driver in DRIVERS for side in SIDES]
+        drivers = [driver for driver in DRIVERS for _ in SIDES]
         mirror = np.array([(1 if side == "left" else -1, 1, 1) for _, side in self._names])
-        places = mirror * [gauge.place for gauge in gauges]
+        places = mirror * [driver.place for driver in drivers]
         away = np.linalg.norm(1000 * head.skin.generic - places[:, None], axis=2)
         outside = head.skin.regions["mouth_cavity"] == 0
         patches = np.exp(-((away / PATCH) ** 2)) * outside
         self._patches = patches / patches.sum(axis=1, keepdims=True)
-        self._ways = mirror * [gauge.way for gauge in gauges] / Anatomy(head).millimetre
-        self._slack, self._full = np.array([(gauge.slack, gauge.full) for gauge in gauges]).T
+        self._ways = mirror * [driver.way for driver in drivers] / Anatomy(head).millimetre
+        self._slack, self._full = np.array([(driver.slack, driver.full) for driver in drivers]).T
 
     def weights(self, control: Floats) -> dict[tuple[str, str], float]:
         """From 0 to 1 for each pattern and side, given the (N, 3) skin before the head turns."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from mien.animation.anatomy import Anatomy, has_anatomy
 from mien.animation.wrinkles.chart import skin_chart
-from mien.animation.wrinkles.drivers import Follower
+from mien.animation.wrinkles.drivers import DriverReader
 from mien.animation.wrinkles.regions import REGIONS, Region
 from mien.animation.wrinkles.tiles import pattern_tile
 from mien.compute.arrays import Floats, Ints
@@ -74,7 +74,7 @@ class Wrinkler:
         """The layers that show, for checked channels and their (N, 3) control vertices."""
         if not (asked := self.asked(channels)):
             return {}
-        followed = self._follower.weights(control) if FOLLOW in asked else {}
+        followed = self._drivers.weights(control) if FOLLOW in asked else {}
         weights = {}
         for name, region in self._regions.items():
             for side in SIDES:
@@ -107,8 +107,8 @@ class Wrinkler:
         return replace(frame, meshes={**frame.meshes, **moved})
 
     @cached_property
-    def _follower(self) -> Follower:
-        return Follower(self._head)
+    def _drivers(self) -> DriverReader:
+        return DriverReader(self._head)
 
     @cached_property
     def _chart(self) -> Floats:

@@ -15,12 +15,12 @@ import numpy as np
 from mien.animation import neck_rig, rigged
 from mien.animation.anatomy import has_anatomy
 from mien.animation.posing import Poser
-from mien.animation.tears import Weeping
+from mien.animation.tears import TearEmitter
 from mien.animation.tears.base_surfaces import sampled
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import ARRIVAL, LIFE, RELEASE
 from mien.animation.tears.running import SPACING
-from mien.animation.tears.water_mesh import Waterways, water_mesh, waterways
+from mien.animation.tears.water_mesh import WaterSurfaces, water_mesh, water_surfaces
 from mien.compute.arrays import Floats
 from mien.export.model.model import LEAST_TRAVEL, Body, Morph, Prop
 from mien.head import Head, JointWeights, Mesh, skeleton_of
@@ -53,7 +53,7 @@ class TearClip:
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._head, self._level, self._seed = head, level, seed
-        self._weeping, self._count = Weeping(seed), 0
+        self._emitter, self._count = TearEmitter(seed), 0
         # By place, and then by key.
         self._fills: dict[str, dict[int, float]] = defaultdict(dict)
         self._ages: dict[tuple[str, int], dict[int, float]] = defaultdict(dict)
@@ -61,7 +61,7 @@ class TearClip:
 
     def follow(self, time: float, channels: Mapping[str, float]) -> None:
         """Take the next key."""
-        tears, key = self._weeping.at(time, channels), self._count
+        tears, key = self._emitter.at(time, channels), self._count
         self._count += 1
         if not tears or not has_anatomy(self._head):
             return
@@ -96,8 +96,8 @@ class TearClip:
         return Poser(rigged(self._head), self._level)
 
     @cached_property
-    def _ways(self) -> Waterways:
-        return waterways(self._head, self._level, self._seed)
+    def _ways(self) -> WaterSurfaces:
+        return water_surfaces(self._head, self._level, self._seed)
 
     def _well(self, side: str) -> _Water:
         well = self._ways.wells[side]
@@ -114,10 +114,10 @@ class TearClip:
     def _tear(self, side: str, index: int) -> _Water:
         track = self._ways.track(side, index)
         rows = np.arange(0, track.along[-1], ROW)
-        middle = np.full((len(rows), 1), track.bed.shape[1] // 2)
+        middle = np.full((len(rows), 1), track.base.shape[1] // 2)
 
         def beneath(values: Floats) -> Floats:
-            return sampled(track.bed.of(values), rows / SPACING, middle)
+            return sampled(track.base.of(values), rows / SPACING, middle)
 
         def shape(skin: Mesh, age: float) -> Mesh:
             top, wetness = track.shell(skin, age, rows)

@@ -5,8 +5,8 @@ from typing import TypeAlias
 import numpy as np
 
 from mien.compute.arrays import Floats, Ints
-from mien.fitting.core.proxy import SIDES, Mould, region
-from mien.geometry.points.surfels import Cloud
+from mien.fitting.core.proxy import SIDES, ProxyMesh, region
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.spatial.mesh_queries import closest_points
 
 REGIONS = {
@@ -19,14 +19,14 @@ REGIONS = {
     "neck": "neck",
 }
 REACH = 0.006  # A vertex further than this from the scan is not covered by it.
-EXPOSED = 0.35  # No scanner sees the vertices with less exposure, so they are not missed.
+EXPOSED = 0.35  # No scanner sees the vertices with less ambient visibility, so they are not missed.
 FACE_SAMPLES = 3_000
 
 Doubt: TypeAlias = tuple[str, str]
 """What the user should check, if anything, and a warning that says why."""
 
 
-def errors_at(vertices: Floats, cloud: Cloud) -> Floats:
+def errors_at(vertices: Floats, cloud: Surfels) -> Floats:
     """(N,) distances to the scan's surface, NaN where it has a hole or is out of reach."""
     distances, nearest = cloud.nearest(vertices, reach=REACH)
     found = cloud[np.minimum(nearest, len(cloud) - 1)]
@@ -35,11 +35,11 @@ def errors_at(vertices: Floats, cloud: Cloud) -> Floats:
     return np.where(over, heights, np.nan)
 
 
-def region_errors(mould: Mould, cloud: Cloud) -> dict[str, tuple[float, float]]:
+def region_errors(proxy: ProxyMesh, cloud: Surfels) -> dict[str, tuple[float, float]]:
     """For each of REGIONS, the share of its area that the scan covers, and the mean error there."""
-    count = len(mould.control)
-    errors = errors_at(mould.control, cloud)
-    areas = mould.areas[:count] * (mould.exposure[:count] > EXPOSED)
+    count = len(proxy.control)
+    errors = errors_at(proxy.control, cloud)
+    areas = proxy.areas[:count] * (proxy.visibility[:count] > EXPOSED)
     figures = {}
     for title, name in REGIONS.items():
         weights = areas * (region(name) > 0.5)
@@ -49,20 +49,20 @@ def region_errors(mould: Mould, cloud: Cloud) -> dict[str, tuple[float, float]]:
     return figures
 
 
-def face_points(mould: Mould, cloud: Cloud) -> Floats:
+def face_points(proxy: ProxyMesh, cloud: Surfels) -> Floats:
     """(M, 3) an even sample of the scan's points that lie on the fitted face, eyeballs aside."""
     points = cloud[cloud.points[:, 2] > 0].thinned(3 * FACE_SAMPLES).points
-    owners, blend = mould.nearest(points)
-    near = np.linalg.norm(blend @ mould.vertices - points, axis=1) < REACH
-    on_face = ~mould.on_eye[owners] & (blend @ (mould.spread @ region("face")) > 0.9)
+    owners, blend = proxy.nearest(points)
+    near = np.linalg.norm(blend @ proxy.vertices - points, axis=1) < REACH
+    on_face = ~proxy.on_eye[owners] & (blend @ (proxy.spread @ region("face")) > 0.9)
     return points.compress(near & on_face, axis=0)
 
 
-def eye_points(mould: Mould, cloud: Cloud) -> Floats:
+def eye_points(proxy: ProxyMesh, cloud: Surfels) -> Floats:
     """(M, 3) the scan's points that lie between the fitted lids."""
-    caps = mould.vertices[len(mould.control) :]
+    caps = proxy.vertices[len(proxy.control) :]
     points = cloud.points[np.unique(cloud.nearest(caps, 8)[1])]
-    return points[mould.on_eye[mould.nearest(points)[0]]]
+    return points[proxy.on_eye[proxy.nearest(points)[0]]]
 
 
 def mean_distance(points: Floats, vertices: Floats, triangles: Ints) -> float:

@@ -13,10 +13,10 @@ from scipy import sparse
 from mien.compute.arrays import Bools, Floats, Ints, Pixels
 from mien.geometry.mesh.grid_mesh import lattice_triangles
 from mien.geometry.mesh.operators import area_vectors, unit, vertex_areas, vertex_normals
-from mien.geometry.points.surfels import Cloud, sample_triangles
+from mien.geometry.points.surfels import Surfels, sample_triangles
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.spatial.knn import PointTree
-from mien.geometry.spatial.mesh_queries import blend_operator, closest_points, exposure
+from mien.geometry.spatial.mesh_queries import ambient_visibility, blend_operator, closest_points
 from mien.template import load_template
 from mien.template.ibug import landmarks_on
 
@@ -32,7 +32,7 @@ BROW_ENDS = [18, 19, 20, 21, 23, 24, 25, 26]  # The iBUG landmark at the end of 
 
 @dataclass(frozen=True, eq=False)
 class _Layout:
-    """What every Mould shares.
+    """What every ProxyMesh shares.
 
     Attributes:
         spread: (V, N) from the control vertices to themselves and then the flat caps' vertices.
@@ -48,7 +48,7 @@ class _Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class Mould:
+class ProxyMesh:
     """The visible surface of (N, 3) control vertices."""
 
     control: Floats
@@ -63,7 +63,7 @@ class Mould:
 
     @property
     def spread(self) -> sparse.csr_array:
-        """(V, N) how the mould's vertices move with the control vertices."""
+        """(V, N) how the proxy's vertices move with the control vertices."""
         return _layout().spread
 
     @cached_property
@@ -87,30 +87,32 @@ class Mould:
         return vertex_areas(self.vertices, self.triangles)
 
     @cached_property
-    def exposure(self) -> Floats:
+    def visibility(self) -> Floats:
         """(V,) how much of the sky each vertex sees, and so how likely a scanner saw it."""
-        return exposure(self.vertices, self.normals, self.vertices, self.triangles)
+        return ambient_visibility(self.vertices, self.normals, self.vertices, self.triangles)
 
     def nearest(self, points: Floats) -> tuple[Ints, sparse.csr_array]:
         """The triangle nearest each of (M, 3) points, and the (M, V) blend that gives the place."""
         owners, weights = closest_points(points, self.vertices, self.triangles)
         return owners, blend_operator(self.triangles[owners], weights, len(self.vertices))
 
-    def cloud(self, count: int, *, colored: bool = False) -> Cloud:
+    def cloud(self, count: int, *, colored: bool = False) -> Surfels:
         """Smoothly shaded samples of the front half, to be drawn as a scan is."""
         front = np.flatnonzero((self.vertices[self.triangles, 2] > 0).any(axis=1))
         flat, owners, weights = sample_triangles(self.vertices, self.triangles[front], count)
         blend = blend_operator(self.triangles[front[owners]], weights, len(self.vertices))
         colors = self._plain_colors(blend, self.on_eye[front[owners]]) if colored else None
         normals = unit(blend @ self.normals + 0.3 * flat.normals)
-        return Cloud(flat.points, normals, flat.radii, flat.noise, colors)
+        return Surfels(flat.points, normals, flat.radii, flat.noise, colors)
 
     def _plain_colors(self, blend: sparse.csr_array, on_eye: Bools) -> Pixels:
         """(S, 3) skin with lips, brows and eyes, at (S, V) blends of the vertices."""
-        points, marks = blend @ self.vertices, landmarks_on(self.control)
-        brows = np.linspace(marks[[17, 18, 19, 20, 22, 23, 24, 25]], marks[BROW_ENDS], 6)
+        points, dense_landmarks = blend @ self.vertices, landmarks_on(self.control)
+        brows = np.linspace(
+            dense_landmarks[[17, 18, 19, 20, 22, 23, 24, 25]], dense_landmarks[BROW_ENDS], 6
+        )
         from_brow = PointTree(brows.reshape(-1, 3)).nearest(points, reach=0.01)[0]
-        pupils = marks[36:48].reshape(2, 6, 3).mean(axis=1)
+        pupils = dense_landmarks[36:48].reshape(2, 6, 3).mean(axis=1)
         from_pupil = np.linalg.norm(points[:, None, :2] - pupils[:, :2], axis=2).min(axis=1)
         lines = region("nostrils")
         for name in ("lid.upper.left", "lid.upper.right", "lip.upper", "lip.lower"):

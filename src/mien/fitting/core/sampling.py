@@ -1,4 +1,4 @@
-"""Any part of any Scan as a Cloud, so that later stages need not know what the file held."""
+"""Any part of any Scan as Surfels, so that later stages need not know what the file held."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,9 +13,9 @@ from mien.geometry.mesh.operators import area_vectors
 from mien.geometry.mesh.pn_triangles import curved_points
 from mien.geometry.points.surfels import (
     NEIGHBOURS,
-    Cloud,
+    Surfels,
     choose,
-    cloud_from_points,
+    estimate_surfels,
     sample_triangles,
 )
 from mien.scan import Scan
@@ -36,7 +36,7 @@ class Ball:
         return np.asarray(squared < self.radius**2)
 
 
-def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Cloud:
+def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Surfels:
     """At most about `count` samples of the scan, or of its part within a ball. May be empty."""
     inside = np.ones(len(scan.points), bool) if ball is None else ball.holds(scan.points)
     if scan.triangles is None or len(scan.triangles) == 0:
@@ -46,7 +46,7 @@ def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Cloud:
     return cloud if ball is None else cloud[ball.holds(cloud.points)]
 
 
-def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Cloud]:
+def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Surfels]:
     """`sample_scan` for a ball that is yet to be found.
 
     Most clouds are nearly all head, so their normals can be estimated during the search.
@@ -55,7 +55,7 @@ def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Cloud]:
         return partial(sample_scan, scan, count)
     everything = ahead(partial(sample_scan, scan, count))
 
-    def within(ball: Ball) -> Cloud:
+    def within(ball: Ball) -> Surfels:
         if ball.holds(scan.points).mean() < NEARLY_ALL:
             return sample_scan(scan, count, ball)
         return everything()[ball.holds(everything().points)]
@@ -63,11 +63,11 @@ def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Cloud]:
     return within
 
 
-def _nothing() -> Cloud:
-    return Cloud(np.empty((0, 3)), np.empty((0, 3)), np.empty(0), np.empty(0))
+def _nothing() -> Surfels:
+    return Surfels(np.empty((0, 3)), np.empty((0, 3)), np.empty(0), np.empty(0))
 
 
-def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
+def _sample_points(scan: Scan, chosen: Ints, count: int) -> Surfels:
     chosen = chosen[choose(len(chosen), count)]
     points = scan.points.take(chosen, axis=0).astype(float)
     # Repeated points, as from a mesh saved corner by corner, would pass for a neighbourhood.
@@ -77,10 +77,10 @@ def _sample_points(scan: Scan, chosen: Ints, count: int) -> Cloud:
     if len(distinct) <= NEIGHBOURS:
         return _nothing()
     colors = None if scan.colors is None else scan.colors[chosen[distinct]]
-    return cloud_from_points(points.take(distinct, axis=0), colors)
+    return estimate_surfels(points.take(distinct, axis=0), colors)
 
 
-def _sample_mesh(scan: Scan, triangles: Ints, chosen: Ints, count: int) -> Cloud:
+def _sample_mesh(scan: Scan, triangles: Ints, chosen: Ints, count: int) -> Surfels:
     corners = scan.points[triangles[chosen]].astype(float)
     edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
     lengths = edges.max(axis=1)

@@ -13,21 +13,21 @@ from mien.errors import InputError
 from mien.fitting.core.bounds import Bounds
 from mien.fitting.core.correspondences import cleanness, ramp
 from mien.fitting.core.metrics import errors_at
-from mien.fitting.core.proxy import SIDES, Mould, region
+from mien.fitting.core.proxy import SIDES, ProxyMesh, region
 from mien.fitting.core.stages import Stages
 from mien.fitting.core.units import METRES
-from mien.fitting.expressions.blendshape_fit import Act, acted, bony
+from mien.fitting.expressions.blendshape_fit import BlendshapeFit, bony, fit_blendshapes
 from mien.fitting.registration.displacement import smoothed
-from mien.fitting.registration.fold_removal import untangled
+from mien.fitting.registration.fold_removal import remove_folds
 from mien.fitting.registration.initial_alignment import locate_head
 from mien.fitting.registration.local_affine import around
-from mien.fitting.registration.model_fit import Likeness
-from mien.fitting.registration.nonrigid_icp import warp
-from mien.fitting.registration.vertex_weights import Trust, share_of_detail, trust_for_warp
+from mien.fitting.registration.model_fit import ModelFit
+from mien.fitting.registration.nonrigid_icp import nonrigid_icp
+from mien.fitting.registration.vertex_weights import VertexWeights, icp_weights, share_of_detail
 from mien.geometry.mesh.displaced_subdivision import build_levels, displaced, surface_normals
 from mien.geometry.mesh.morphs import blend
-from mien.geometry.points.mls_projection import heights_above
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.mls_projection import project_along_normals
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.transforms import fit_similarity, robust_weights, scale_of, transform
 from mien.head.head import Head
@@ -39,13 +39,13 @@ UNREAD = ("eyeLook", "tongueOut", "mouthClose")
 SAME_UNIT = 0.04  # A scale this near to a unit's is that unit's, until the skull says otherwise.
 REACH, FADE = 0.002, 0.025  # Skin that some shape moves this far is free; and that far about it.
 LID_FREEDOM = (0, 0.3, 0.7)  # From the margin out. The rig keeps the lids on the eye.
-FIRMNESS = 4.0  # Against a first fit's. The head's own shapes have done most of the work.
+STIFFNESS = 4.0  # Against a first fit's. The head's own shapes have done most of the work.
 SETTLING = (0.002, 0.001)  # Tolerances.
 FINE = (0.0024, 0.0012)  # Radii of a scan's discs that show a crease not at all, and fully.
 
 
 @dataclass(frozen=True, eq=False)
-class Phase:
+class ScannedShape:
     """What a second scan shows of a head.
 
     Attributes:
@@ -63,9 +63,9 @@ class Phase:
     skull_error: float
 
 
-def fit_phase(
+def fit_scanned_shape(
     head: Head, scan: Scan, landmarks: Mapping[int, Floats], units: str | None, stage: Stages
-) -> Phase:
+) -> ScannedShape:
     """Fit at the template's size, as the head itself was.
 
     Raises:
@@ -78,36 +78,53 @@ def fit_phase(
     to_work = fit_similarity(head.skin.vertices, template.vertices, region("face"))
     detail = [scale_of(to_work) * offsets for offsets in head.skin.detail]
     with threadpool_limits(1):
-        likeness, _ = locate_head(scan, landmarks, METRES.get(units or ""), stage)
+        model_fit, _ = locate_head(scan, landmarks, METRES.get(units or ""), stage)
         with stage("phase"):
-            start = _first_act(head, to_work, likeness, units)
-            act = acted(start, likeness.cloud, likeness.pins, _bounds(likeness))
-            cloud, pins = likeness.cloud.moved(act.motion), likeness.pins
-            trust = trust_for_warp({}, 1 - freedom(), likeness.quality.reliability)
-            firm = replace(trust, firmness=FIRMNESS * trust.firmness)
-            warped = warp(act.mould, cloud, firm, [pin.moved(act.motion) for pin in pins])
-            rough = act.mould.control + _allowed(warped.control - act.mould.control, act)
-            control = _settled(rough, detail, cloud, trust, likeness.shape.expression)
-    control = control + _skull()[:, None] * (act.neutral - control)
+            start = _first_blendshape_fit(head, to_work, model_fit, units)
+            blendshape_fit = fit_blendshapes(
+                start, model_fit.cloud, model_fit.constraints, _bounds(model_fit)
+            )
+            cloud, constraints = model_fit.cloud.moved(blendshape_fit.motion), model_fit.constraints
+            vertex_weights = icp_weights({}, 1 - freedom(), model_fit.quality.reliability)
+            stiff = replace(vertex_weights, stiffness=STIFFNESS * vertex_weights.stiffness)
+            warped = nonrigid_icp(
+                blendshape_fit.proxy,
+                cloud,
+                stiff,
+                [constraint.moved(blendshape_fit.motion) for constraint in constraints],
+            )
+            rough = blendshape_fit.proxy.control + _allowed(
+                warped.control - blendshape_fit.proxy.control, blendshape_fit
+            )
+            control = _settled(rough, detail, cloud, vertex_weights, model_fit.shape.expression)
+    control = control + _skull()[:, None] * (blendshape_fit.neutral - control)
     posed = _on_surface(control, detail)
-    return Phase(
+    return ScannedShape(
         transform(control, np.linalg.inv(to_work)) - head.skin.vertices,
-        {name: float(w) for name, w in zip(act.shapes, act.weights, strict=True) if w > 1e-3},
-        np.linalg.inv(to_work) @ act.motion @ likeness.scan_to_head,
+        {
+            name: float(w)
+            for name, w in zip(blendshape_fit.shapes, blendshape_fit.weights, strict=True)
+            if w > 1e-3
+        },
+        np.linalg.inv(to_work) @ blendshape_fit.motion @ model_fit.scan_to_head,
         _mean_error(posed, cloud, region("face")) / scale_of(to_work),
-        _mean_error(_on_surface(act.mould.control, detail), cloud, act.stillness * region("face"))
+        _mean_error(
+            _on_surface(blendshape_fit.proxy.control, detail),
+            cloud,
+            blendshape_fit.stillness * region("face"),
+        )
         / scale_of(to_work),
     )
 
 
-def with_phase(head: Head, name: str, phase: Phase) -> Head:
+def with_scanned_shape(head: Head, name: str, scanned_shape: ScannedShape) -> Head:
     """The head with one more shape."""
     parts = dict(head.parts)
     for key, part in head.parts.items():
-        if phase.weights.keys() & part.shapes.keys():
-            offsets = blend(np.zeros_like(part.vertices), part.shapes, phase.weights)
+        if scanned_shape.weights.keys() & part.shapes.keys():
+            offsets = blend(np.zeros_like(part.vertices), part.shapes, scanned_shape.weights)
             parts[key] = replace(part, shapes={**part.shapes, name: offsets})
-    skin = replace(head.skin, shapes={**head.skin.shapes, name: phase.offsets})
+    skin = replace(head.skin, shapes={**head.skin.shapes, name: scanned_shape.offsets})
     return replace(head, skin=skin, parts=parts)
 
 
@@ -129,63 +146,67 @@ def _skull() -> Floats:
     return np.maximum(around("ear", FADE / 2), ramp(region("scalp"), (0, 0.6)))
 
 
-def _first_act(head: Head, to_work: Floats, likeness: Likeness, units: str | None) -> Act:
+def _first_blendshape_fit(
+    head: Head, to_work: Floats, model_fit: ModelFit, units: str | None
+) -> BlendshapeFit:
     neutral = transform(head.skin.vertices, to_work)
     shapes = {
         name: head.skin.shapes[name] @ to_work[:3, :3].T
         for name in ARKIT_NAMES
         if name in head.skin.shapes and not name.startswith(UNREAD)
     }
-    weights = np.array([likeness.shape.expression.get(name, 0) for name in shapes])
-    act = Act(neutral, shapes, weights, np.eye(4))
-    seen, sure = likeness.shape.mould.control, bony() * region("face")
-    motion = fit_similarity(seen, act.mould.control, sure)
-    metres = scale_of(motion @ likeness.scan_to_head) / scale_of(to_work)
+    weights = np.array([model_fit.shape.expression.get(name, 0) for name in shapes])
+    blendshape_fit = BlendshapeFit(neutral, shapes, weights, np.eye(4))
+    seen, sure = model_fit.shape.proxy.control, bony() * region("face")
+    motion = fit_similarity(seen, blendshape_fit.proxy.control, sure)
+    metres = scale_of(motion @ model_fit.scan_to_head) / scale_of(to_work)
     for unit in [METRES[units]] if units else METRES.values():
         if abs(unit / metres - 1) < SAME_UNIT:
             motion[:3, :3] *= unit / metres
-            motion[:3, 3] = np.average(act.mould.control - seen @ motion[:3, :3].T, 0, sure)
-    return replace(act, motion=motion)
+            motion[:3, 3] = np.average(
+                blendshape_fit.proxy.control - seen @ motion[:3, :3].T, 0, sure
+            )
+    return replace(blendshape_fit, motion=motion)
 
 
-def _bounds(likeness: Likeness) -> Bounds:
+def _bounds(model_fit: ModelFit) -> Bounds:
     """A shut eye is a whole blink and nothing else, so that its lids meet."""
     bounds = {}
     for side in map(str.title, SIDES):
-        if likeness.shape.expression.get(f"eyeBlink{side}", 0) > 0.5:
+        if model_fit.shape.expression.get(f"eyeBlink{side}", 0) > 0.5:
             bounds[f"eyeBlink{side}"] = (1.0, 1.0)
             bounds |= dict.fromkeys([f"eyeWide{side}", f"eyeSquint{side}"], (0.0, 0.0))
     return bounds
 
 
-def _allowed(moves: Floats, act: Act) -> Floats:
+def _allowed(moves: Floats, blendshape_fit: BlendshapeFit) -> Floats:
     """A surface does not show skin that slides along it, so still skin only rises or sinks."""
-    normals = act.mould.normals[: len(moves)]
+    normals = blendshape_fit.proxy.normals[: len(moves)]
     sliding = moves - normals * np.einsum("nd,nd->n", moves, normals)[:, None]
-    allowed: Floats = freedom()[:, None] * (moves - act.stillness[:, None] * sliding)
+    allowed: Floats = freedom()[:, None] * (moves - blendshape_fit.stillness[:, None] * sliding)
     return allowed
 
 
 def _settled(
     control: Floats,
     detail: list[Floats],
-    cloud: Cloud,
-    trust: Trust,
+    cloud: Surfels,
+    vertex_weights: VertexWeights,
     expression: Mapping[str, float],
 ) -> Floats:
     """The control mesh moved so that its surface, with the head's detail, lies on the scan."""
     triangles, count = load_template().triangles, len(control)
     levels = build_levels(triangles, max(len(detail), 1))
-    share = share_of_detail(Mould(control), cloud, trust.belief, expression)
+    share = share_of_detail(ProxyMesh(control), cloud, vertex_weights.data_weight, expression)
     share *= ramp(float(np.median(cloud.radii)), FINE)
     for tolerance in SETTLING:
         surface = displaced(control, levels, detail)
         normals = surface_normals(surface, levels[-1].triangles)[:count]
-        heights = heights_above(cloud, surface[:count], normals, 32, 0.008)
+        heights = project_along_normals(cloud, surface[:count], normals, 32, 0.008)
         confidence = cleanness(cloud) * heights.support * robust_weights(heights.offsets, tolerance)
         offsets = smoothed(heights.offsets, confidence * share, control, levels[0].edges)
         control = control + (share * offsets)[:, None] * normals
-    return control + freedom()[:, None] * (untangled(control) - control)
+    return control + freedom()[:, None] * (remove_folds(control) - control)
 
 
 def _on_surface(control: Floats, detail: list[Floats]) -> Floats:
@@ -193,8 +214,10 @@ def _on_surface(control: Floats, detail: list[Floats]) -> Floats:
     return displaced(control, levels, detail)[: len(control)]
 
 
-def _mean_error(vertices: Floats, cloud: Cloud, weights: Floats) -> float:
+def _mean_error(vertices: Floats, cloud: Surfels, weights: Floats) -> float:
     """Over the area that the scan covers. The insides of the eyes and mouth have no area."""
     errors = errors_at(vertices, cloud)
-    areas = Mould(vertices).areas[: len(vertices)] * ramp(weights, (0.3, 0.9)) * np.isfinite(errors)
+    areas = (
+        ProxyMesh(vertices).areas[: len(vertices)] * ramp(weights, (0.3, 0.9)) * np.isfinite(errors)
+    )
     return float(areas @ np.nan_to_num(errors) / max(areas.sum(), 1e-12))

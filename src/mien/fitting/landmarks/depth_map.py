@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from mien.compute.arrays import Floats
 from mien.geometry.image.ortho_splat import splat
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import similarity
 
 PIXEL = 0.0003
@@ -22,7 +22,7 @@ DARKEST = 0.2  # Of the mean brightness: added before logarithms are taken.
 
 
 @dataclass(frozen=True, eq=False)
-class Relief:
+class DepthMap:
     """Square maps about a (3,) centre in head space.
 
     Attributes:
@@ -39,7 +39,7 @@ class Relief:
     colors: Floats
 
     @classmethod
-    def of(cls, cloud: Cloud, centre: Floats, half_field: float) -> Self:
+    def of(cls, cloud: Surfels, centre: Floats, half_field: float) -> Self:
         view = similarity(np.eye(3), 1 / half_field, centre)
         near = cloud[cloud.points[:, 2] > centre[2] - DEEPEST]
         picture = splat(near, view, round(2 * half_field / PIXEL))

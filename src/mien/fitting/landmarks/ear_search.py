@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.correspondences import ramp
-from mien.fitting.core.proxy import SIDES, Mould, region
-from mien.geometry.points.surfels import Cloud
+from mien.fitting.core.proxy import SIDES, ProxyMesh, region
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.solvers.cross_entropy import posterior_mean
 from mien.geometry.transforms import robust_weights
 
@@ -35,23 +35,23 @@ class EarSearch:
     """
 
     name: str
-    near: Cloud
+    near: Surfels
     tree: KDTree
     seekers: Ints
 
     @classmethod
-    def about(cls, name: str, mould: Mould, cloud: Cloud) -> Self:
-        count = len(mould.control)
-        telling = (mould.exposure[:count] > 0.3) & (np.abs(mould.normals[:count, 0]) < 0.8)
+    def about(cls, name: str, proxy: ProxyMesh, cloud: Surfels) -> Self:
+        count = len(proxy.control)
+        telling = (proxy.visibility[:count] > 0.3) & (np.abs(proxy.normals[:count, 0]) < 0.8)
         seekers = np.flatnonzero((region(name) > 0.5) & telling)
         seekers = seekers[np.linspace(0, len(seekers) - 1, SEEKERS).astype(int)]
-        distances = np.linalg.norm(cloud.points - mould.control[seekers].mean(axis=0), axis=1)
+        distances = np.linalg.norm(cloud.points - proxy.control[seekers].mean(axis=0), axis=1)
         near = cloud[distances < REACH].thinned(SAMPLES)
         return cls(name, near, KDTree(np.hstack([near.points, TOLERANCE * near.normals])), seekers)
 
-    def best_offsets(self, mould: Mould) -> Floats:
+    def best_offsets(self, proxy: ProxyMesh) -> Floats:
         """(N, 3) the affine move that best puts the ear on the scan. A descent would stall."""
-        points, normals = mould.control[self.seekers], mould.normals[self.seekers]
+        points, normals = proxy.control[self.seekers], proxy.normals[self.seekers]
         centre = points.mean(axis=0)
 
         def score(tried: Floats) -> Floats:
@@ -61,23 +61,23 @@ class EarSearch:
 
         best = posterior_mean(score, len(SPREAD), TRIALS, TEMPERATURES, CAUTION)
         shifts, _, maps = _moves(best[None])
-        offsets: Floats = shifts[0] + (mould.control - centre) @ (maps[0] - np.eye(3))
+        offsets: Floats = shifts[0] + (proxy.control - centre) @ (maps[0] - np.eye(3))
         return offsets
 
-    def finds(self, mould: Mould) -> float:
-        """From 0 to 1: whether the scan has anything like an ear where the mould's now is."""
-        return float(ramp(self._match(mould), FOUND_SCORE))
+    def finds(self, proxy: ProxyMesh) -> float:
+        """From 0 to 1: whether the scan has anything like an ear where the proxy's now is."""
+        return float(ramp(self._match(proxy), FOUND_SCORE))
 
-    def clarity(self, mould: Mould) -> float:
+    def clarity(self, proxy: ProxyMesh) -> float:
         """From 0 to 1: the scan either matches the ear where it now is, or shows its back."""
-        ear = mould.control[region(self.name) > 0.5]
+        ear = proxy.control[region(self.name) > 0.5]
         close = KDTree(ear).query(self.near.points)[0] < 2 * TOLERANCE
         inwards = self.near.normals[:, 0] * np.sign(ear[0, 0]) < -0.2
         back = float(self.near.areas[close & inwards].sum())
-        return float(max(ramp(self._match(mould), CLEAR_SCORE), ramp(back, CLEAR_BACK)))
+        return float(max(ramp(self._match(proxy), CLEAR_SCORE), ramp(back, CLEAR_BACK)))
 
-    def _match(self, mould: Mould) -> float:
-        return float(self._score(mould.control[self.seekers], mould.normals[self.seekers]))
+    def _match(self, proxy: ProxyMesh) -> float:
+        return float(self._score(proxy.control[self.seekers], proxy.normals[self.seekers]))
 
     def _score(self, places: Floats, normals: Floats) -> Floats:
         queries = np.concatenate([places, TOLERANCE * normals], axis=-1)

@@ -19,7 +19,7 @@ GRAIN_BLUR = 0.7  # so the picture is blurred by this share of the excess.
 HOLE_WIDTH = 0.03  # Of the picture's width. Scanners miss dark eyes and brows about this wide.
 
 
-def portrait(picture: Picture, *, colored: bool) -> Floats:
+def face_image(picture: Picture, *, colored: bool) -> Floats:
     """(size, size, 3) from 0 to 1: the scan's own colours, or clay with darkened hollows."""
     drawn = np.isfinite(picture.depth)
     size = len(drawn)

@@ -12,12 +12,12 @@ from scipy.spatial.transform import Rotation
 from mien.compute.arrays import Floats
 from mien.compute.threads import lazily
 from mien.fitting.core.sampling import Ball, sample_scan
-from mien.fitting.landmarks.backprojection import Sighting, sight
-from mien.fitting.landmarks.face_image import BACKDROP, portrait
-from mien.fitting.landmarks.head_proposals import round_places, whole
+from mien.fitting.landmarks.backprojection import FacePose, estimate_pose
+from mien.fitting.landmarks.face_image import BACKDROP, face_image
+from mien.fitting.landmarks.head_proposals import bounding_ball, propose_heads
 from mien.fitting.landmarks.silhouette import align_silhouettes
 from mien.geometry.image.ortho_splat import splat
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import facing, principal_axes, similarity, sphere_directions
 from mien.scan import Scan
 from mien.vision.networks import DETECTOR_SIZE, Detection, detect_face
@@ -36,27 +36,27 @@ CROP = 1.5  # The landmark network's picture over the detector's box.
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class FaceSearch:
     """The search of one scan. `metres` is the length of its unit, if that is known."""
 
     scan: Scan
     metres: float | None = None
 
-    def sightings(self, windows: int | None = None) -> Iterator[Sighting]:
+    def face_poses(self, windows: int | None = None) -> Iterator[FacePose]:
         """Faces that the networks are sure of, as they are found; then the likeliest other.
 
         `windows` limits the parts that are searched, of which the whole scan is the first.
         """
-        doubtful: list[Sighting] = []
-        given: list[Sighting] = []
+        doubtful: list[FacePose] = []
+        given: list[FacePose] = []
         for ball in islice(self._windows(), windows):
             cloud = sample_scan(self.scan, WINDOW_SAMPLES, ball)
-            for sighting in _sightings(cloud) if len(cloud) >= FEWEST_SAMPLES else ():
-                if not sighting.sure:
-                    doubtful.append(sighting)
-                elif not any(sighting.same_as(other) for other in given):
-                    given.append(sighting)
-                    yield sighting
+            for face_pose in _face_poses(cloud) if len(cloud) >= FEWEST_SAMPLES else ():
+                if not face_pose.sure:
+                    doubtful.append(face_pose)
+                elif not any(face_pose.same_as(other) for other in given):
+                    given.append(face_pose)
+                    yield face_pose
         yield from sorted((s for s in doubtful if s.presence > 0), key=lambda s: s.misfit)[:1]
 
     def silhouettes(self) -> Iterator[Floats]:
@@ -75,13 +75,13 @@ class Search:
     @cached_property
     def _skulls(self) -> list[Ball]:
         cloud = sample_scan(self.scan, SCENE_SAMPLES)
-        return round_places(cloud, WINDOWS, self.metres) if len(cloud) >= FEWEST_SAMPLES else []
+        return propose_heads(cloud, WINDOWS, self.metres) if len(cloud) >= FEWEST_SAMPLES else []
 
 
-def _sightings(cloud: Cloud) -> Iterator[Sighting]:
+def _face_poses(cloud: Surfels) -> Iterator[FacePose]:
     # Colour usually helps, but can be a heat map, or a texture meant for another mesh.
     for colored in (False,) if cloud.colors is None else (True, False):
-        follow_up, later = partial(sight, cloud, colored=colored), []
+        follow_up, later = partial(estimate_pose, cloud, colored=colored), []
         left = FOLLOW_UPS
         for score, view in _face_views(cloud, colored):
             if score > PROMISING and left:
@@ -93,15 +93,15 @@ def _sightings(cloud: Cloud) -> Iterator[Sighting]:
         yield from filter(None, lazily(follow_up, (view for _, view in later[:left])))
 
 
-def _face_views(cloud: Cloud, colored: bool) -> Iterator[tuple[float, Floats]]:
+def _face_views(cloud: Surfels, colored: bool) -> Iterator[tuple[float, Floats]]:
     """From each side, the detector's best score, and the view that frames what gave it."""
     sparse = cloud.thinned(SWEEP_SAMPLES)
 
     def detect(view: Floats) -> tuple[float, Floats]:
-        score, framed = _best_roll(portrait(splat(sparse, view, DETECTOR_SIZE), colored=colored))
+        score, framed = _best_roll(face_image(splat(sparse, view, DETECTOR_SIZE), colored=colored))
         return score, framed @ view
 
-    return lazily(detect, _views_around(whole(cloud), principal_axes(cloud.points)))
+    return lazily(detect, _views_around(bounding_ball(cloud), principal_axes(cloud.points)))
 
 
 def _views_around(ball: Ball, axes: Floats) -> Iterator[Floats]:

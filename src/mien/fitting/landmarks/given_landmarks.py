@@ -6,9 +6,9 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.fitting.core.metrics import Doubt
-from mien.fitting.core.proxy import Mould
-from mien.fitting.landmarks.constraints import Pins, pin_landmarks
-from mien.geometry.points.surfels import Cloud
+from mien.fitting.core.proxy import ProxyMesh
+from mien.fitting.landmarks.constraints import Constraints, constrain_landmarks
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import fit_similarity, scale_of, transform
 from mien.scan.inputs.landmark_names import INDEX_BY_NAME
 from mien.template import load_template
@@ -20,21 +20,30 @@ MISPLACED, MISPLACED_ON_OUTLINE = 0.01, 0.02  # The jaw and the brows have no sh
 OUTLINE = 27  # The iBUG landmarks before this are theirs.
 
 
-def pin_given(given: Mapping[int, Floats], scan_to_head: Floats) -> list[Pins]:
+def constrain_given(given: Mapping[int, Floats], scan_to_head: Floats) -> list[Constraints]:
     if not given:
         return []
     targets = transform(np.array(list(given.values())), scan_to_head)
-    return [pin_landmarks(Mould(load_template().vertices), list(given), targets, WEIGHT, (1, 1, 1))]
+    return [
+        constrain_landmarks(
+            ProxyMesh(load_template().vertices), list(given), targets, WEIGHT, (1, 1, 1)
+        )
+    ]
 
 
 def check_given(
-    given: Mapping[int, Floats], scan_to_head: Floats, mould: Mould, cloud: Cloud, *, seen: bool
+    given: Mapping[int, Floats],
+    scan_to_head: Floats,
+    proxy: ProxyMesh,
+    cloud: Surfels,
+    *,
+    seen: bool,
 ) -> tuple[dict[int, Floats], list[Doubt]]:
-    """The landmarks that agree with a mould fitted to the cloud, and a warning for each other.
+    """The landmarks that agree with a proxy fitted to the cloud, and a warning for each other.
 
     Unless the network has `seen` the face, nothing but the landmarks placed it, so all are kept.
     """
-    kept, doubts, modelled = dict(given), [], landmarks_on(mould.control)
+    kept, doubts, modelled = dict(given), [], landmarks_on(proxy.control)
     for index, point in given.items():
         place = transform(point[None], scan_to_head)
         off, apart = cloud.nearest(place)[0].item(), np.linalg.norm(place - modelled[index])

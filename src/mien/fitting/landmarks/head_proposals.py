@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from mien.fitting.core.sampling import Ball
 from mien.fitting.core.units import METRES
-from mien.geometry.points.surfels import Cloud, choose
+from mien.geometry.points.surfels import Surfels, choose
 
 SIZE_STEP = 1.45  # The vote below finds a head that is up to a fifth larger or smaller than tried.
 SIZES = 12  # From a bare skull down to an eightieth of the scene: a head in a hall.
@@ -15,16 +15,16 @@ VOTE_REACH = 0.45  # Of the radius: a head is far from a sphere.
 SKULL_RADII = np.array([0.105, 0.085, 0.065])  # Metres: with hair, an adult's, and a child's.
 
 
-def whole(cloud: Cloud) -> Ball:
+def bounding_ball(cloud: Surfels) -> Ball:
     """The ball that holds nearly all of a cloud."""
     centre = np.average(cloud.points, axis=0, weights=cloud.areas)
     return Ball(centre, float(np.quantile(np.linalg.norm(cloud.points - centre, axis=1), 0.995)))
 
 
-def round_places(cloud: Cloud, count: int, metres: float | None) -> list[Ball]:
+def propose_heads(cloud: Surfels, count: int, metres: float | None) -> list[Ball]:
     """The most skull-like balls, best first. `metres` is the unit's length, if that is known."""
     radii = (
-        whole(cloud).radius / 1.4 / SIZE_STEP ** np.arange(SIZES)
+        bounding_ball(cloud).radius / 1.4 / SIZE_STEP ** np.arange(SIZES)
         if metres is None
         else SKULL_RADII / metres
     )
@@ -49,7 +49,7 @@ def _alike(ball: Ball, other: Ball) -> bool:
     return bool(near and abs(np.log(ball.radius / other.radius)) < 1.5 * np.log(SIZE_STEP))
 
 
-def _round_places(cloud: Cloud, radius: float, count: int) -> list[tuple[float, Ball]]:
+def _round_places(cloud: Surfels, radius: float, count: int) -> list[tuple[float, Ball]]:
     """Each point votes for centres a radius along its normal, on both sides.
 
     A centre scores the least eigenvalue of its voters' normals, weighted by area. That is zero

@@ -13,11 +13,11 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.compute.threads import each
 from mien.fitting.core.correspondences import ramp
-from mien.fitting.landmarks.depth_map import Relief
-from mien.fitting.landmarks.face_image import portrait
+from mien.fitting.landmarks.depth_map import DepthMap
+from mien.fitting.landmarks.face_image import face_image
 from mien.geometry.image.ortho_splat import splat
-from mien.geometry.points.surfels import Cloud
-from mien.geometry.solvers.cross_entropy import climb
+from mien.geometry.points.surfels import Surfels
+from mien.geometry.solvers.cross_entropy import maximise
 from mien.geometry.transforms import similarity
 from mien.vision.networks import EYE_SIZE, detect_lids
 
@@ -29,7 +29,7 @@ PAINTED_WINK = 1.0  # Unless their openness in colour differs by this, eyes are 
 LEAST_CONTRAST = 0.03  # Deviation over mean of an eye's brightness, below which it shows nothing.
 FEWEST_COLORS = 150
 
-RELIEF_HALF_FIELD = 0.024
+DEPTH_MAP_HALF_FIELD = 0.024
 OVERLAP = 0.001  # A shut upper lid overhangs, so the crease lies this far below where they meet.
 STATIONS = np.linspace(0, 1, 25)
 # An outline in millimetres: the inner and the outer corner's X and Y from the eye's centre, with
@@ -74,7 +74,7 @@ class Lids:
 
 
 def find_lids(
-    cloud: Cloud, centres: Floats, seen_gap: float, resolved: float, state: EyeState
+    cloud: Surfels, centres: Floats, seen_gap: float, resolved: float, state: EyeState
 ) -> list[Lids]:
     """The outlines of the eyes near (2, 3) centres.
 
@@ -117,7 +117,7 @@ def _together(openness: Floats, wink: float) -> Floats:
     return openness
 
 
-def _from_color(cloud: Cloud, centre: Floats) -> tuple[Lids, float] | None:
+def _from_color(cloud: Surfels, centre: Floats) -> tuple[Lids, float] | None:
     """The outline that the iris network sees, and its openness: under one for a shut eye."""
     if cloud.colors is None:
         return None
@@ -127,13 +127,13 @@ def _from_color(cloud: Cloud, centre: Floats) -> tuple[Lids, float] | None:
     outwards = np.array([np.sign(centre[0]), 1])
     for _ in range(2):  # The second look is centred on what the first one found.
         view = similarity(np.eye(3), 1 / PHOTO_HALF_FIELD, centre)
-        large = portrait(splat(cloud, view, 2 * EYE_SIZE), colored=True)
+        large = face_image(splat(cloud, view, 2 * EYE_SIZE), colored=True)
         image = large.reshape(EYE_SIZE, 2, EYE_SIZE, 2, 3).mean(axis=(1, 3))
         found = detect_lids(image[:, :: -int(outwards[0])])
         upper, lower = (centre[:2] + lid * outwards * (-1, 1) * PHOTO_HALF_FIELD for lid in found)
         centre = np.append((upper[0] + upper[-1]) / 2, centre[2])
     lids = Lids(upper, lower, 1.0)
-    contrast = Relief.of(cloud, centre, RELIEF_HALF_FIELD).contrast(upper, lower)
+    contrast = DepthMap.of(cloud, centre, DEPTH_MAP_HALF_FIELD).contrast(upper, lower)
     return lids, min(lids.gap / SHUT_GAP, max(lids.gap / NARROW_GAP, contrast / SKIN_CONTRAST))
 
 
@@ -146,8 +146,8 @@ class _Trace:
     openness: float
 
 
-def _trace(cloud: Cloud, centre: Floats) -> _Trace:
-    relief = Relief.of(cloud, centre, RELIEF_HALF_FIELD)
+def _trace(cloud: Surfels, centre: Floats) -> _Trace:
+    depth_map = DepthMap.of(cloud, centre, DEPTH_MAP_HALF_FIELD)
 
     def placed(outlines: Floats) -> Floats:
         arcs: Floats = centre[:2] + _arcs(outlines) * (np.sign(centre[0]), 1) / 1000
@@ -156,12 +156,14 @@ def _trace(cloud: Cloud, centre: Floats) -> _Trace:
     def strengths(outlines: Floats) -> Floats:
         """(M, 2) the mean crease along each lid. Length counts, or a short piece would do."""
         lengths = np.linalg.norm(outlines[:, 2:4] - outlines[:, :2], axis=1, keepdims=True)
-        along: Floats = relief.creases_at(placed(outlines)).mean(axis=2)
+        along: Floats = depth_map.creases_at(placed(outlines)).mean(axis=2)
         along *= np.sqrt(lengths / (USUAL[2] - USUAL[0]))
         return along
 
     def best(shares: tuple[float, float]) -> Floats:
-        found = climb(lambda d: strengths(USUAL + SPREAD * d) @ shares, len(USUAL), *SEARCH, STARTS)
+        found = maximise(
+            lambda d: strengths(USUAL + SPREAD * d) @ shares, len(USUAL), *SEARCH, STARTS
+        )
         return np.asarray(USUAL + SPREAD * found)
 
     outlines = np.array([best((0.5, 0.5)), best((0, 1))])

@@ -14,10 +14,10 @@ from scipy.spatial.distance import cdist
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.correspondences import ramp
 from mien.fitting.core.metrics import EXPOSED, REACH, REGIONS
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.landmarks.depth_map import SHARP_CREASE, SMOOTHING, Relief
-from mien.geometry.points.mls_projection import heights_above
-from mien.geometry.points.surfels import COVER, Cloud
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.landmarks.depth_map import SHARP_CREASE, SMOOTHING, DepthMap
+from mien.geometry.points.mls_projection import project_along_normals
+from mien.geometry.points.surfels import COVER, Surfels
 from mien.template import load_template
 from mien.template.ibug import landmarks_on
 
@@ -91,46 +91,50 @@ class ScanQuality:
         }
 
 
-def measure_quality(mould: Mould, cloud: Cloud) -> ScanQuality:
+def measure_quality(proxy: ProxyMesh, cloud: Surfels) -> ScanQuality:
     """The quality of a cloud that the morphable model has been fitted to."""
-    distances, nearest = cloud.nearest(mould.control, reach=2 * REACH)
+    distances, nearest = cloud.nearest(proxy.control, reach=2 * REACH)
     found = cloud[np.minimum(nearest, len(cloud) - 1)]
     seen = np.where(np.isfinite(distances), 1, np.nan)
     spacing = found.radii / COVER if found.spacing is None else found.spacing
-    blurs = {name: _crease_blur(mould, cloud, *where) for name, where in CREASES.items()}
+    blurs = {name: _crease_blur(proxy, cloud, *where) for name, where in CREASES.items()}
     right, left, mouth = blurs.values()
     eyes = (right + left) / 2
     blur = np.full(len(seen), min(eyes, mouth))
     for name, own in blurs.items():
         blur = np.maximum(blur, own * region(name))
     own_asymmetry = np.interp(ramp(max(eyes, mouth), SHARP), (0, 1), OWN_ASYMMETRY)
-    excess = np.sqrt(max(_asymmetry(mould, cloud) ** 2 - own_asymmetry**2, 0))
+    excess = np.sqrt(max(_asymmetry(proxy, cloud) ** 2 - own_asymmetry**2, 0))
     blur = np.maximum(blur, FACET_BLUR * spacing)
     lumps = float(LUMPS_PER_ASYMMETRY * excess)
     return ScanQuality(seen * spacing, seen * found.noise, seen * blur, lumps)
 
 
-def _crease_blur(mould: Mould, cloud: Cloud, marks: slice, across: float, up: float) -> float:
+def _crease_blur(
+    proxy: ProxyMesh, cloud: Surfels, dense_landmarks: slice, across: float, up: float
+) -> float:
     """The width of the blur, from the sharpest crease that runs across a feature."""
-    centre = landmarks_on(mould.control)[marks].mean(axis=0)
+    centre = landmarks_on(proxy.control)[dense_landmarks].mean(axis=0)
     grid = np.stack(np.meshgrid(np.linspace(-across, across, 25), np.linspace(-up, up, 60)), -1)
     near = cloud[(np.abs(cloud.points[:, :2] - centre[:2]) < 2 * across).all(axis=1)]
-    creases = Relief.of(near, centre, 1.3 * across).creases_at(centre[:2] + grid)
+    creases = DepthMap.of(near, centre, 1.3 * across).creases_at(centre[:2] + grid)
     curvature = SHARP_CREASE * np.arctanh(np.clip(np.median(creases.max(axis=0)), 0.01, 0.999))
     width = np.sqrt(max((CREASE_TURN / curvature) ** 2 - (FWHM * SMOOTHING[0]) ** 2, 0))
     return float(min(width, MOST_BLUR))
 
 
-def _asymmetry(mould: Mould, cloud: Cloud) -> float:
+def _asymmetry(proxy: ProxyMesh, cloud: Surfels) -> float:
     """The usual difference between the two sides in the band-passed heights over the model."""
     face, twins = _face()
-    heights = heights_above(cloud, mould.control[face], mould.normals[face], NEIGHBOURS, 0.008)
-    known = heights.support * (mould.exposure[face] > EXPOSED) * (np.abs(heights.offsets) < REACH)
+    heights = project_along_normals(
+        cloud, proxy.control[face], proxy.normals[face], NEIGHBOURS, 0.008
+    )
+    known = heights.support * (proxy.visibility[face] > EXPOSED) * (np.abs(heights.offsets) < REACH)
     fine, broad = (_gaussian(heights.offsets[:, None], known, width)[:, 0] for width in BAND)
     differences, weights = fine - broad - (fine - broad)[twins], known * known[twins]
     if not weights.any():
         return 0.0
-    weights *= mould.areas[face]
+    weights *= proxy.areas[face]
     return float(np.quantile(np.abs(differences), QUANTILE, weights=weights, method="inverted_cdf"))
 
 
@@ -151,20 +155,20 @@ def _face() -> tuple[Ints, Ints]:
 
 @cache
 def _kernel(deviation: float) -> Floats:
-    face, mould = _face()[0], Mould(load_template().vertices)
-    squares = cdist(mould.control[face], mould.control[face], "sqeuclidean").astype("f4")
+    face, proxy = _face()[0], ProxyMesh(load_template().vertices)
+    squares = cdist(proxy.control[face], proxy.control[face], "sqeuclidean").astype("f4")
     weights = np.exp(np.maximum(squares * np.float32(-0.5 / deviation**2), -20))
-    return np.asarray(weights * mould.areas[face].astype("f4"))
+    return np.asarray(weights * proxy.areas[face].astype("f4"))
 
 
 @cache
 def _fine_relief() -> Floats:
     """(N,) how far the finer of the two Gaussians moves the template's face about each vertex."""
-    face, mould = _face()[0], Mould(load_template().vertices)
-    points, everywhere = mould.control[face], np.ones(len(face))
+    face, proxy = _face()[0], ProxyMesh(load_template().vertices)
+    points, everywhere = proxy.control[face], np.ones(len(face))
     moves = np.einsum(
-        "fd,fd->f", _gaussian(points, everywhere, BAND[0]) - points, mould.normals[face]
+        "fd,fd->f", _gaussian(points, everywhere, BAND[0]) - points, proxy.normals[face]
     )
-    relief = np.zeros(len(mould.control))
+    relief = np.zeros(len(proxy.control))
     relief[face] = np.sqrt(_gaussian(moves[:, None] ** 2, everywhere, BAND[0] / 2)[:, 0])
     return relief

@@ -16,9 +16,9 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from mien.compute.arrays import Bools, Floats
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.core.sampling import Ball
-from mien.geometry.points.surfels import Cloud, sample_triangles
+from mien.geometry.points.surfels import Surfels, sample_triangles
 from mien.geometry.transforms import (
     fit_similarity,
     principal_axes,
@@ -41,7 +41,7 @@ GLANCE_ROUNDS, SETTLING_ROUNDS = 5, 15
 LARGEST_MISFIT = 0.0035  # The template's face lies 1.5 to 3 mm from a person's, on average.
 
 
-def align_silhouettes(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
+def align_silhouettes(cloud: Surfels, skull: Ball) -> Iterator[Floats]:
     """Similarities that might take a head, with a skull about that ball, to head space."""
     points = cloud.thinned(SAMPLES).points
     starts = sorted(_starts(cloud, skull), key=lambda start: difference(transform(points, start)))
@@ -73,8 +73,8 @@ def _silhouettes(points: Floats) -> Bools:
 
 @cache
 def _template_points() -> Floats:
-    mould = Mould(load_template().vertices)
-    return sample_triangles(mould.vertices, mould.triangles, 4 * SAMPLES)[0].points
+    proxy = ProxyMesh(load_template().vertices)
+    return sample_triangles(proxy.vertices, proxy.triangles, 4 * SAMPLES)[0].points
 
 
 @cache
@@ -83,7 +83,7 @@ def _template_silhouettes() -> Bools:
     return np.array([ndimage.binary_fill_holes(view) for view in views])
 
 
-def _starts(cloud: Cloud, skull: Ball) -> Iterator[Floats]:
+def _starts(cloud: Surfels, skull: Ball) -> Iterator[Floats]:
     points = cloud.thinned(SAMPLES).points
     axes, offsets = principal_axes(points), points - points.mean(axis=0)
     mirrored = [points - 2 * np.outer(offsets @ axis, axis) for axis in axes]
@@ -129,7 +129,7 @@ def _descend(points: Floats, start: Floats) -> Floats:
     return placed(minimize(cost, np.zeros(len(STEPS)), method="Powell", options=options).x)
 
 
-def _settle(cloud: Cloud, matrix: Floats, rounds: int) -> tuple[Floats, float]:
+def _settle(cloud: Surfels, matrix: Floats, rounds: int) -> tuple[Floats, float]:
     """Slide the template's face onto the cloud. Silhouettes alone hardly tell front from back."""
     face = load_template().vertices[region("face") > 0.9][::5]
     for _ in range(rounds):

@@ -1,4 +1,4 @@
-"""Place the cameras and choose the head that best explain the sightings."""
+"""Place the cameras and choose the head that best explain the observations."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,9 +10,9 @@ from scipy.optimize import lsq_linear
 
 from mien.compute.arrays import Floats
 from mien.fitting.core.bounds import Bounds
-from mien.fitting.photos.observations import MM, Sightings, at_landmarks, sees_profile
+from mien.fitting.photos.observations import MM, Observations, at_landmarks, sees_profile
 from mien.fitting.photos.views import Shot
-from mien.fitting.registration.morphable_model import EXPRESSIONS, Shape
+from mien.fitting.registration.morphable_model import EXPRESSIONS, ModelParams
 from mien.geometry.pinhole import Pinhole
 from mien.geometry.transforms import robust_weights
 from mien.template import load_template
@@ -30,7 +30,7 @@ RIGHT = LEFT * [[-1], [1], [-1]]
 # does, so it is taken to be nearly true.
 FRONT_SWAY, SIDE_SWAY = 0.2, 0.015
 EXPRESSION_SPREAD = 0.4
-OUTLYING = 5.0  # Deviations at which a sighting keeps a quarter of its weight.
+OUTLYING = 5.0  # Deviations at which an observation keeps a quarter of its weight.
 NEAR_MISS = 8 * MM  # Within this, it is rather the model that is not there yet.
 NUDGE = 1e-6
 
@@ -49,26 +49,26 @@ def first_camera(shot: Shot, profile: bool) -> Pinhole:
     return _aimed(shot, axes, KEYPOINTS[near], shot.face.keypoints[near])
 
 
-def adjust(
-    shape: Shape,
+def bundle_adjust(
+    shape: ModelParams,
     cameras: Sequence[Pinhole],
-    seen: Sequence[Sightings],
+    seen: Sequence[Observations],
     shading: Sequence[tuple[Floats, Floats]],
     bounds: Bounds,
-) -> tuple[Shape, list[Pinhole]]:
+) -> tuple[ModelParams, list[Pinhole]]:
     """One Gauss–Newton step of the identity, the expression and both cameras together."""
-    control, modes = shape.mould.control, _modes()
+    control, modes = shape.proxy.control, _modes()
     state, first = np.append(shape.identity, shape.weights), 6 * len(cameras)
     prior = np.repeat([1, EXPRESSION_SPREAD**-2], [len(shape.identity), len(shape.weights)])
     matrix = np.diag(np.append(np.zeros(first), prior))
     right = np.append(np.zeros(first), -prior * state)
-    for index, (camera, sightings) in enumerate(zip(cameras, seen, strict=True)):
-        own, gaps, weights = _camera_rows(camera, sightings, control)
-        moves = (sightings.places @ modes).reshape(len(sightings.errors), 3, len(state))
+    for index, (camera, observations) in enumerate(zip(cameras, seen, strict=True)):
+        own, gaps, weights = _camera_rows(camera, observations, control)
+        moves = (observations.places @ modes).reshape(len(observations.errors), 3, len(state))
         rows = np.zeros((len(gaps), len(right)))
         rows[:, 6 * index : 6 * index + 6] = own
         rows[: len(moves), first:] = np.einsum(
-            "md,mdk->mk", sightings.pulls(camera, control), moves
+            "md,mdk->mk", observations.pulls(camera, control), moves
         )
         matrix += rows.T * weights @ rows
         right += rows.T @ (weights * gaps)
@@ -83,14 +83,14 @@ def adjust(
     return replace(shape, identity=identity, weights=expression.clip(0, 1)), moved
 
 
-def aim(camera: Pinhole, sightings: Sightings, control: Floats) -> Pinhole:
+def refine_camera(camera: Pinhole, observations: Observations, control: Floats) -> Pinhole:
     """One Gauss–Newton step of a camera alone."""
-    rows, gaps, weights = _camera_rows(camera, sightings, control)
+    rows, gaps, weights = _camera_rows(camera, observations, control)
     return camera.moved(np.linalg.solve(rows.T * weights @ rows, rows.T @ (weights * gaps)))
 
 
-def trust_in(gaps: Floats, errors: Floats) -> Floats:
-    """(M,) inverse variances, less for sightings that miss by far more than the rest."""
+def robust_precisions(gaps: Floats, errors: Floats) -> Floats:
+    """(M,) inverse variances, less for observations that miss by far more than the rest."""
     typical = float(np.median(np.abs(gaps) / errors)) if len(gaps) else 0.0
     tolerances = np.maximum(OUTLYING * max(typical, 1) * errors, NEAR_MISS)
     return robust_weights(gaps, tolerances) / errors**2
@@ -111,22 +111,26 @@ def _aimed(shot: Shot, axes: Floats, points: Floats, places: Floats) -> Pinhole:
 
 
 def _camera_rows(
-    camera: Pinhole, sightings: Sightings, control: Floats
+    camera: Pinhole, observations: Observations, control: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """(M + 8, 6) derivatives by a camera's step, and the gaps and weights of those rows.
 
-    After the sightings come two rows for the camera's sway, and six that damp its step.
+    After the observations come two rows for the camera's sway, and six that damp its step.
     """
     axis = 0 if sees_profile(camera) else 2
 
     def gaps_of(moved: Pinhole) -> Floats:
         sway = np.delete(moved.position, axis) / np.linalg.norm(moved.origin)
-        return np.append(sightings.gaps(moved, control) * moved.scale / camera.scale, sway)
+        return np.append(observations.gaps(moved, control) * moved.scale / camera.scale, sway)
 
     gaps = gaps_of(camera)
     rows = np.column_stack([gaps - gaps_of(camera.moved(step)) for step in NUDGE * np.eye(6)])
     sway = FRONT_SWAY if axis else SIDE_SWAY
-    weights = [trust_in(gaps[:-2], sightings.errors), np.full(2, sway**-2), np.full(6, 100.0)]
+    weights = [
+        robust_precisions(gaps[:-2], observations.errors),
+        np.full(2, sway**-2),
+        np.full(6, 100.0),
+    ]
     return (
         np.vstack([rows / NUDGE, np.eye(6)]),
         np.append(gaps, np.zeros(6)),

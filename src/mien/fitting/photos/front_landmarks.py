@@ -1,7 +1,7 @@
-"""Sightings of the features in the front view.
+"""Observations of the features in the front view.
 
 The landmark network is biased towards an average face. So the model is drawn and marked just as
-the photograph is, and each mark on the model is drawn to its twin: the bias cancels.
+the photograph is, and each landmark on the model is drawn to its twin: the bias cancels.
 """
 
 import numpy as np
@@ -10,11 +10,11 @@ from scipy.spatial.distance import cdist
 
 from mien.compute.arrays import Bools, Floats, Ints
 from mien.fitting.core.bounds import Bounds
-from mien.fitting.core.proxy import SIDES, Mould, region
+from mien.fitting.core.proxy import SIDES, ProxyMesh, region
 from mien.fitting.landmarks.lid_landmarks import SHUT_GAP
 from mien.fitting.landmarks.lip_landmarks import PARTING, smile_bounds
-from mien.fitting.photos.model_image import Grid, draw, likeness_of
-from mien.fitting.photos.observations import MM, Sightings, at_landmarks, at_vertices
+from mien.fitting.photos.model_image import Grid, draw, render_model
+from mien.fitting.photos.observations import MM, Observations, at_landmarks, at_vertices
 from mien.geometry.mesh.operators import unit
 from mien.geometry.pinhole import Pinhole
 from mien.geometry.smoothstep import smoothstep
@@ -22,10 +22,10 @@ from mien.geometry.spatial.mesh_queries import blend_operator
 from mien.scan.inputs.photograph import Photograph
 from mien.template import load_template
 from mien.template.ibug import landmarks_on
-from mien.vision.face_detection import marks_in, window_on_marks
+from mien.vision.face_detection import landmarks_in, window_on_landmarks
 
-# iBUG landmarks, and the network's marks that are nearly at them.
-MARK_BY_LANDMARK = {
+# iBUG landmarks, and the network's landmarks that are nearly at them.
+DENSE_BY_IBUG = {
     8: 152,
     27: 168,
     30: 4,
@@ -39,11 +39,12 @@ MARK_BY_LANDMARK = {
 }
 MIDDLE = np.array([0.0, 0.0, 0.06])
 SPAN, SPACING = 0.3, 0.65 * MM
-# Neighbouring marks share most of their error, so each counts for little. Brows and forehead are
-# marked by their hair, which says less still of the form beneath.
-MARK_ERROR, LIP_ERROR, BROW_ERROR = 3.6 * MM, 1.8 * MM, 9 * MM
-ABOVE_EYES = (36 * MM, 44 * MM)  # Heights on the template between which a mark becomes a brow's.
-PLAIN_ERROR = 4 * MM  # More for a mark on plain skin, which the network can only guess:
+# Neighbouring landmarks share most of their error, so each counts for little. Brows and forehead
+# are marked by their hair, which says less still of the form beneath.
+DENSE_LANDMARK_ERROR, LIP_ERROR, BROW_ERROR = 3.6 * MM, 1.8 * MM, 9 * MM
+# Heights on the template between which a landmark becomes a brow's.
+ABOVE_EYES = (36 * MM, 44 * MM)
+PLAIN_ERROR = 4 * MM  # More for a landmark on plain skin, which the network can only guess:
 PLAIN = (6 * MM, 14 * MM)  # this far from eyes, nose and mouth,
 ON_EDGE = (0.3, 0.55)  # and facing the camera by these cosines, so not on the face's edge.
 LID_ERROR = 0.8 * MM
@@ -53,34 +54,38 @@ INNER_LIPS = [13, 14]
 PARTED = 2.5 * MM
 
 
-def rough_sightings(marks: Floats) -> Sightings:
-    """Enough of the (468, 2) marks to aim a camera."""
-    landmarks, chosen = np.array(list(MARK_BY_LANDMARK.items())).T
-    return Sightings.of_points(at_landmarks(landmarks), marks[chosen], 3 * MM)
+def rough_observations(dense_landmarks: Floats) -> Observations:
+    """Enough of the (468, 2) landmarks to aim a camera."""
+    landmarks, chosen = np.array(list(DENSE_BY_IBUG.items())).T
+    return Observations.of_points(at_landmarks(landmarks), dense_landmarks[chosen], 3 * MM)
 
 
-def sight_marks(mould: Mould, camera: Pinhole, marks: Floats) -> Sightings:
-    """Pair the photograph's (468, 2) marks with the same marks on the model."""
+def observe_landmarks(proxy: ProxyMesh, camera: Pinhole, dense_landmarks: Floats) -> Observations:
+    """Pair the photograph's (468, 2) landmarks with the same landmarks on the model."""
     grid = Grid.about(camera, MIDDLE, SPAN, SPACING)
-    picture = Photograph("", likeness_of(mould, camera, grid))
-    own = marks_in(picture, window_on_marks((marks - grid.corner) / grid.step).glances())[0]
-    drawing = draw(mould.vertices, mould.triangles, camera, grid)
+    picture = Photograph("", render_model(proxy, camera, grid))
+    own = landmarks_in(
+        picture, window_on_landmarks((dense_landmarks - grid.corner) / grid.step).jittered()
+    )[0]
+    drawing = draw(proxy.vertices, proxy.triangles, camera, grid)
     corners, weights = drawing.blends()
     under = _nearest_covered(drawing.covered, own)
-    places = blend_operator(corners[under], weights[under], len(mould.vertices)) @ mould.spread
-    targets = camera.project(places @ mould.control) + marks - (grid.corner + grid.step * own)
-    errors = np.interp(
-        places @ load_template().vertices[:, 1], ABOVE_EYES, (MARK_ERROR, BROW_ERROR)
+    places = blend_operator(corners[under], weights[under], len(proxy.vertices)) @ proxy.spread
+    targets = (
+        camera.project(places @ proxy.control) + dense_landmarks - (grid.corner + grid.step * own)
     )
-    errors += (LIP_ERROR - MARK_ERROR) * (places @ region("lips")).clip(0, 1)
+    errors = np.interp(
+        places @ load_template().vertices[:, 1], ABOVE_EYES, (DENSE_LANDMARK_ERROR, BROW_ERROR)
+    )
+    errors += (LIP_ERROR - DENSE_LANDMARK_ERROR) * (places @ region("lips")).clip(0, 1)
     errors += BROW_ERROR * (places @ region("eyelids")).clip(0, 1)  # The lids are traced instead.
-    from_feature = cdist(places @ mould.control, landmarks_on(mould.control)[30:]).min(axis=1)
-    facing = unit(places @ mould.normals[: len(mould.control)]) @ camera.axes[2]
+    from_feature = cdist(places @ proxy.control, landmarks_on(proxy.control)[30:]).min(axis=1)
+    facing = unit(places @ proxy.normals[: len(proxy.control)]) @ camera.axes[2]
     errors += PLAIN_ERROR * smoothstep(from_feature, *PLAIN) * smoothstep(facing, *ON_EDGE)
-    return Sightings.of_points(places, targets, errors)
+    return Observations.of_points(places, targets, errors)
 
 
-def sight_lids(lids: Floats) -> Sightings:
+def observe_lids(lids: Floats) -> Observations:
     """Put the lids' margins on their (2, 2, K, 2) traces, each vertex as far along as it was."""
     template, parts = load_template(), []
     for side, eye in zip(SIDES, lids, strict=True):
@@ -91,14 +96,14 @@ def sight_lids(lids: Floats) -> Sightings:
             kept = (shares > LID_SPAN[0]) & (shares < LID_SPAN[1]) | (shares == 0) | (shares == 1)
             stations = np.maximum.accumulate(along / along[-1])
             targets = np.column_stack([np.interp(shares[kept], stations, axis) for axis in curve.T])
-            parts.append(Sightings.of_points(at_vertices(loop[kept]), targets, LID_ERROR))
-    return Sightings.joined(parts)
+            parts.append(Observations.of_points(at_vertices(loop[kept]), targets, LID_ERROR))
+    return Observations.joined(parts)
 
 
-def read_bounds(mould: Mould, camera: Pinhole, marks: Floats, lids: Floats) -> Bounds:
+def read_bounds(proxy: ProxyMesh, camera: Pinhole, dense_landmarks: Floats, lids: Floats) -> Bounds:
     """What the face may be doing: shut eyes, a smile and parted lips each need their evidence."""
-    mouth = landmarks_on(mould.control)[48, 2]
-    rays = camera.rays(marks)
+    mouth = landmarks_on(proxy.control)[48, 2]
+    rays = camera.rays(dense_landmarks)
     points = camera.position + rays * (mouth - camera.position[2]) / rays[:, 2:]
     bounds = dict(smile_bounds(points))
     if -np.diff(points[INNER_LIPS, 1]) > PARTED:

@@ -1,4 +1,4 @@
-"""Take the head beyond the shape space: on to the sightings and the measured points."""
+"""Take the head beyond the shape space: on to the observations and the measured points."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,8 @@ from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
 from mien.compute.arrays import Floats
-from mien.fitting.photos.bundle_adjustment import trust_in
-from mien.fitting.photos.observations import MIRROR, MM, Sightings
+from mien.fitting.photos.bundle_adjustment import robust_precisions
+from mien.fitting.photos.observations import MIRROR, MM, Observations
 from mien.geometry.pinhole import Pinhole, triangulate
 from mien.template.ibug import RIGHT_TWINS, landmarks_on
 
@@ -17,13 +17,17 @@ DEPARTURES = ((28 * MM, 0.8 * MM), (11 * MM, 0.8 * MM), (4.5 * MM, 0.55 * MM))
 POINT_ERROR = 0.25 * MM
 
 
-def bend(control: Floats, cameras: Sequence[Pinhole], seen: Sequence[Sightings]) -> Floats:
-    """(N, 3) control vertices after the likeliest smooth warp of space that meets the sightings."""
+def gp_warp(control: Floats, cameras: Sequence[Pinhole], seen: Sequence[Observations]) -> Floats:
+    """(N, 3) control vertices after the likeliest smooth warp of space that meets the
+    observations.
+    """
     views = list(zip(cameras, seen, strict=True))
-    gaps = np.concatenate([sightings.gaps(camera, control) for camera, sightings in views])
-    pulls = np.vstack([sightings.pulls(camera, control) for camera, sightings in views])
-    every = Sightings.joined(seen)
-    return _warped(control, every.places @ control, pulls, gaps, 1 / trust_in(gaps, every.errors))
+    gaps = np.concatenate([observations.gaps(camera, control) for camera, observations in views])
+    pulls = np.vstack([observations.pulls(camera, control) for camera, observations in views])
+    every = Observations.joined(seen)
+    return _warped(
+        control, every.places @ control, pulls, gaps, 1 / robust_precisions(gaps, every.errors)
+    )
 
 
 def measure_points(control: Floats, cameras: Sequence[Pinhole], pairs: Floats) -> Floats:

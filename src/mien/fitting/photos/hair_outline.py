@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mien.compute.arrays import Floats, Ints
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.photos.matte import Matte
 from mien.fitting.photos.observations import MM
 from mien.fitting.photos.outline import find_rim
@@ -28,14 +28,14 @@ ROUNDS = 5
 RISE = 0.012  # The pull of the shell against the mesh's smoothness, which rounds the hairline.
 
 
-def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Matte]]) -> Floats:
+def swell_to_mattes(proxy: ProxyMesh, views: Sequence[tuple[Photograph, Pinhole, Matte]]) -> Floats:
     """(N, 3) control vertices, with the scalp moved along rays from the head's centre."""
-    rays, scalp = unit(mould.control - CENTRE), smoothstep(region("scalp"), 0.5, 1)
+    rays, scalp = unit(proxy.control - CENTRE), smoothstep(region("scalp"), 0.5, 1)
     rims, thicknesses = [], []
     for photograph, camera, matte in views:
-        rim = find_rim(mould, camera).vertices
-        rim = rim[(scalp[rim] > 0.5) & (mould.control[rim, 1] > CENTRE[1])]
-        along = mould.control[rim, None] + STEPS[:, None] * rays[rim, None]
+        rim = find_rim(proxy, camera).vertices
+        rim = rim[(scalp[rim] > 0.5) & (proxy.control[rim, 1] > CENTRE[1])]
+        along = proxy.control[rim, None] + STEPS[:, None] * rays[rim, None]
         places = camera.project(along.reshape(-1, 3)).reshape(len(rim), len(STEPS), 2)
         # Where the frame cuts the hair, it has no outline.
         framed = photograph.holds(places[:, -1]) & (not matte.cramped)
@@ -48,7 +48,7 @@ def swell_to_mattes(mould: Mould, views: Sequence[tuple[Photograph, Pinhole, Mat
     laplacian = graph_laplacian(unique_edges(load_template().triangles)[0], len(rays)) / 6
     pulls = RISE * scalp + 100 * held**2
     swelling = diffuse(shell * RISE * scalp / (pulls + 1e-12), pulls, laplacian @ laplacian)
-    return np.asarray(mould.control + swelling[:, None] * rays)
+    return np.asarray(proxy.control + swelling[:, None] * rays)
 
 
 def _shell(rays: Floats, rim: Ints, thickness: Floats) -> Floats:

@@ -12,7 +12,7 @@ from scipy import ndimage, sparse
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats
-from mien.fitting.core.proxy import Mould
+from mien.fitting.core.proxy import ProxyMesh
 from mien.fitting.photos.model_image import Grid, draw
 from mien.fitting.photos.observations import MM, sees_profile
 from mien.geometry.image.bilinear import sample_image
@@ -55,7 +55,7 @@ class Matte:
         return self.grid.read(self.depths, places)
 
 
-def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float) -> Matte:
+def cut_out(photograph: Photograph, proxy: ProxyMesh, camera: Pinhole, doubt: float) -> Matte:
     """The person in a photograph, whose face is within `doubt` metres of the model's."""
     grid = Grid.about(camera, MIDDLE, SPAN, SPACING)
     places, cramped = grid.places, False
@@ -63,7 +63,7 @@ def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float)
         opacity = sample_image(photograph.opacity, places.reshape(-1, 2) / photograph.size)
         person = opacity.reshape(grid.side, grid.side) > 127
     else:
-        inside, outside = _seeds(mould, camera, grid, doubt)
+        inside, outside = _seeds(proxy, camera, grid, doubt)
         shown = photograph.holds(places)
         cramped = bool((outside & shown).sum() < LEAST_BACKGROUND)
         if (outside & shown).sum() > EXAMPLES:
@@ -76,11 +76,11 @@ def cut_out(photograph: Photograph, mould: Mould, camera: Pinhole, doubt: float)
     return Matte(grid, SPACING * np.where(person, edt(person) - 0.5, 0.5 - edt(~person)), cramped)
 
 
-def _seeds(mould: Mould, camera: Pinhole, grid: Grid, doubt: float) -> tuple[Bools, Bools]:
+def _seeds(proxy: ProxyMesh, camera: Pinhole, grid: Grid, doubt: float) -> tuple[Bools, Bools]:
     """(side, side) samples that are surely the person, and those that are surely not."""
-    drawing = draw(mould.vertices, mould.triangles, camera, grid)
+    drawing = draw(proxy.vertices, proxy.triangles, camera, grid)
     away, nearest = ndimage.distance_transform_edt(~drawing.covered, SPACING, return_indices=True)
-    _, height, ahead = np.moveaxis(drawing.image(mould.vertices)[tuple(nearest)], -1, 0)
+    _, height, ahead = np.moveaxis(drawing.image(proxy.vertices)[tuple(nearest)], -1, 0)
     low, high, rear = BARE_FACE
     bare = sees_profile(camera) & (height > low) & (height < high) & (ahead > rear)
     depth = ndimage.distance_transform_edt(drawing.covered, SPACING)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from mien.compute.arrays import Bools, Floats, Ints, Pixels
-from mien.fitting.core.proxy import SIDES, Mould
+from mien.fitting.core.proxy import SIDES, ProxyMesh
 from mien.fitting.photos.observations import MM
 from mien.fitting.texture import plain_skin
 from mien.geometry.image.bilinear import sample_image
@@ -50,7 +50,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class ModelImage:
     """What is seen of a mesh at each sample of a grid.
 
     Attributes:
@@ -82,27 +82,27 @@ class Drawing:
         return image
 
 
-def draw(vertices: Floats, triangles: Ints, camera: Pinhole, grid: Grid) -> Drawing:
+def draw(vertices: Floats, triangles: Ints, camera: Pinhole, grid: Grid) -> ModelImage:
     projected = camera.cropped(grid.corner, 1 / grid.step).for_raster(vertices)
     nearness = np.zeros((grid.side, grid.side), np.float32)
-    return Drawing(projected, triangles, rasterize(projected, triangles, nearness), nearness)
+    return ModelImage(projected, triangles, rasterize(projected, triangles, nearness), nearness)
 
 
-def likeness_of(mould: Mould, camera: Pinhole, grid: Grid) -> Pixels:
-    """(side, side, 3) the mould with a plain skin and dark eyes, lit from the camera."""
+def render_model(proxy: ProxyMesh, camera: Pinhole, grid: Grid) -> Pixels:
+    """(side, side, 3) the proxy with a plain skin and dark eyes, lit from the camera."""
     template = load_template()
-    triangles = np.vstack([template.triangles, mould.triangles[mould.on_eye]])
-    drawing = draw(mould.vertices, triangles, camera, grid)
+    triangles = np.vstack([template.triangles, proxy.triangles[proxy.on_eye]])
+    drawing = draw(proxy.vertices, triangles, camera, grid)
     (corners, weights), owners = drawing.blends(), drawing.owners[drawing.covered]
     on_eye = owners >= len(template.triangles)
     uv = np.einsum("sc,scd->sd", weights, template.corner_uv[np.where(on_eye, 0, owners)])
     colors = sample_image(_plain_texture(), uv)
-    points = interpolate(mould.vertices, corners[on_eye], weights[on_eye])
-    pupils = np.array([mould.control[template.loops[f"lid.upper.{s}"]].mean(axis=0) for s in SIDES])
+    points = interpolate(proxy.vertices, corners[on_eye], weights[on_eye])
+    pupils = np.array([proxy.control[template.loops[f"lid.upper.{s}"]].mean(axis=0) for s in SIDES])
     pupils[:, 1] -= 1.5 * MM
     from_pupil = np.linalg.norm(points[:, None, :2] - pupils[:, :2], axis=2).min(axis=1)
     colors[on_eye] = np.where(from_pupil[:, None] < IRIS_RADIUS, IRIS, WHITE)
-    lit = unit(interpolate(mould.normals, corners, weights)) @ unit(
+    lit = unit(interpolate(proxy.normals, corners, weights)) @ unit(
         camera.axes[2] + 0.4 * camera.axes[1]
     )
     picture = np.full((grid.side, grid.side, 3), BACKDROP, np.uint8)

@@ -18,7 +18,7 @@ MIRROR = np.array([-1.0, 1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
-class Sightings:
+class Observations:
     """M measurements in one photograph. A point is two of them, and a piece of outline one.
 
     Attributes:
@@ -50,17 +50,17 @@ class Sightings:
         )
 
     @classmethod
-    def joined(cls, parts: Sequence["Sightings"]) -> Self:
+    def joined(cls, parts: Sequence["Observations"]) -> Self:
         arrays = zip(*((p.targets, p.directions, p.errors, p.signs) for p in parts), strict=True)
         places = sparse.vstack([part.places for part in parts], format="csr")
         return cls(places, *map(np.concatenate, arrays))
 
-    def on_both_halves(self) -> "Sightings":
+    def on_both_halves(self) -> "Observations":
         """These, and the same of the other half of the head in a mirror. They share the weight."""
         half = replace(self, errors=self.errors * np.sqrt(2))
         twins = at_vertices(load_template().mirror)
         other = replace(half, places=self.places @ twins, signs=self.signs * MIRROR)
-        return Sightings.joined([half, other])
+        return Observations.joined([half, other])
 
     def gaps(self, camera: Pinhole, control: Floats) -> Floats:
         """(M,) how far each place has yet to go along its direction, in metres."""

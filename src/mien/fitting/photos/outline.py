@@ -1,4 +1,4 @@
-"""The person's outline in a photograph, and sightings of the model's own against it."""
+"""The person's outline in a photograph, and observations of the model's own against it."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,11 +9,11 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.photos.bundle_adjustment import aim
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.photos.bundle_adjustment import refine_camera
 from mien.fitting.photos.matte import MIDDLE, SPACING, Matte
 from mien.fitting.photos.model_image import Grid, draw
-from mien.fitting.photos.observations import MM, Sightings, at_vertices, sees_profile
+from mien.fitting.photos.observations import MM, Observations, at_vertices, sees_profile
 from mien.fitting.texture.palette import DIM, Palette
 from mien.geometry.mesh.operators import unit
 from mien.geometry.pinhole import Pinhole
@@ -61,7 +61,9 @@ class Rim:
         return unit(self.normals @ camera.axes[:2].T * (1, -1))
 
 
-def trace_outline(photograph: Photograph, matte: Matte, mould: Mould, camera: Pinhole) -> Outline:
+def trace_outline(
+    photograph: Photograph, matte: Matte, proxy: ProxyMesh, camera: Pinhole
+) -> Outline:
     """The matte's edge, moved to the sharpest change of colour close by."""
     person = matte.depths > 0
     edge = person & ~ndimage.binary_erosion(person, border_value=1)
@@ -77,36 +79,36 @@ def trace_outline(photograph: Photograph, matte: Matte, mould: Mould, camera: Pi
     sharpest = (change / (change.max(axis=1, keepdims=True, initial=0) + 1e-6)) ** 4 + 1e-9
     places = places + normals * camera.scale * (sharpest @ EDGE_SEARCH / sharpest.sum(1))[:, None]
     under = colors_at(-np.array(UNDER_EDGE), 2 * MM).mean(axis=1)
-    ratios = np.log((under + DIM) / (skin_in(photograph, mould, camera).skin + DIM))
+    ratios = np.log((under + DIM) / (skin_in(photograph, proxy, camera).skin + DIM))
     bare = (ratios.mean(axis=1) > -HAIR_DARKER) & (np.ptp(ratios, axis=1) < HAIR_HUE)
     shown = photograph.holds(places + 3 * MM * camera.scale * normals)
     return Outline(places[shown], normals[shown], bare[shown] & (not matte.cramped), camera.scale)
 
 
-def skin_in(photograph: Photograph, mould: Mould, camera: Pinhole) -> Palette:
+def skin_in(photograph: Photograph, proxy: ProxyMesh, camera: Pinhole) -> Palette:
     """The colour of the cheeks."""
-    points = landmarks_on(mould.control)[CHEEKS]
+    points = landmarks_on(proxy.control)[CHEEKS]
     shares = np.linspace(0.2, 0.8, 8)[:, None, None]
     cheeks = (shares * points[1:3] + (1 - shares) * points[3:] + (0, 10 * MM, 0)).reshape(-1, 3)
     colors = photograph.colors(camera.project(cheeks), 4 * MM * camera.scale)
     return Palette(np.median(colors, axis=0), None)
 
 
-def find_rim(mould: Mould, camera: Pinhole) -> Rim:
+def find_rim(proxy: ProxyMesh, camera: Pinhole) -> Rim:
     """The vertices with nothing of the head just beyond them."""
     grid = Grid.about(camera, MIDDLE, 0.4, SPACING / 2)
-    covered = draw(mould.vertices, mould.triangles, camera, grid).covered
-    normals = mould.normals[: len(mould.control)]
-    towards = np.einsum("nd,nd->n", normals, unit(camera.position - mould.control))
+    covered = draw(proxy.vertices, proxy.triangles, camera, grid).covered
+    normals = proxy.normals[: len(proxy.control)]
+    towards = np.einsum("nd,nd->n", normals, unit(camera.position - proxy.control))
     grazing = np.flatnonzero((np.abs(towards) < GRAZING) & normals.any(axis=1))
     rim = Rim(grazing, normals[grazing])
-    beyond = camera.project(mould.control[grazing]) + 0.7 * MM * camera.scale * rim.outwards(camera)
+    beyond = camera.project(proxy.control[grazing]) + 0.7 * MM * camera.scale * rim.outwards(camera)
     return rim[grid.read(covered, beyond) < 0.5]
 
 
-def sight_outline(
+def observe_outline(
     outline: Outline, rim: Rim, control: Floats, camera: Pinhole, reach: float
-) -> Sightings:
+) -> Observations:
     """Draw the rim to the nearest outline that faces the same way, within `reach` metres.
 
     Hair is left for later. On a profile's face all is followed, so a beard counts as skin.
@@ -122,26 +124,26 @@ def sight_outline(
     nearest, errors = nearest[kept], np.where(on_profile, PROFILE_ERROR, OTHER_ERROR)[kept]
     errors = errors * (1 + (2 * distances[kept] / reach) ** 2)
     places = at_vertices(rim.vertices[kept])
-    return Sightings.of_lines(places, outline.places[nearest], outline.normals[nearest], errors)
+    return Observations.of_lines(places, outline.places[nearest], outline.normals[nearest], errors)
 
 
-def align_profile(outline: Outline, mould: Mould, camera: Pinhole) -> Pinhole:
+def align_profile(outline: Outline, proxy: ProxyMesh, camera: Pinhole) -> Pinhole:
     """The camera near this one that best lays the model's profile on the outline."""
-    rim = find_rim(mould, camera)
+    rim = find_rim(proxy, camera)
     rim, cameras = rim[_profile()[rim.vertices]], []
-    nose = landmarks_on(mould.control)[[30]]
+    nose = landmarks_on(proxy.control)[[30]]
     for tilt, zoom in product(TILTS, ZOOMS):
         moved = camera.moved(np.array([0, 0, tilt, 0, 0, zoom]))
         back = (camera.project(nose) - moved.project(nose))[0] * (1, -1) / moved.scale
         moved = moved.moved(np.array([0, 0, 0, *back, 0]))
         for reach in np.geomspace(30 * MM, 12 * MM, 7):
-            moved = aim(
-                moved, sight_outline(outline, rim, mould.control, moved, reach), mould.control
+            moved = refine_camera(
+                moved, observe_outline(outline, rim, proxy.control, moved, reach), proxy.control
             )
         cameras.append(moved)
 
     def misfit(moved: Pinhole) -> float:
-        before, seen = (lens.project(mould.control[rim.vertices]) for lens in (camera, moved))
+        before, seen = (lens.project(proxy.control[rim.vertices]) for lens in (camera, moved))
         traits = np.hstack([seen / outline.scale, TURN * rim.outwards(moved)])
         strayed = np.linalg.norm(seen - before, axis=1).mean() / outline.scale
         missed = np.minimum(outline.tree.query(traits)[0], TURN).mean()
@@ -150,11 +152,11 @@ def align_profile(outline: Outline, mould: Mould, camera: Pinhole) -> Pinhole:
     return min(cameras, key=misfit)
 
 
-def profile_gaps(outline: Outline, mould: Mould, camera: Pinhole) -> Floats:
+def profile_gaps(outline: Outline, proxy: ProxyMesh, camera: Pinhole) -> Floats:
     """Metres from the outline to each vertex of the model's profile, between brow and chin."""
-    rim = find_rim(mould, camera)
+    rim = find_rim(proxy, camera)
     rim = rim[_profile()[rim.vertices]]
-    seen = camera.project(mould.control[rim.vertices])
+    seen = camera.project(proxy.control[rim.vertices])
     distances, nearest = KDTree(outline.places).query(seen)
     across = np.abs(np.einsum("kd,kd->k", seen - outline.places[nearest], outline.normals[nearest]))
     return np.asarray(np.maximum(across / camera.scale, distances / camera.scale - SPACING))

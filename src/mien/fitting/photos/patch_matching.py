@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fft, ndimage
 
 from mien.compute.arrays import Bools, Floats
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.photos.matte import Matte
 from mien.fitting.photos.model_image import Grid, draw
-from mien.fitting.photos.observations import MM, Sightings, at_landmarks, at_vertices
+from mien.fitting.photos.observations import MM, Observations, at_landmarks, at_vertices
 from mien.fitting.photos.outline import skin_in
 from mien.fitting.texture.palette import DIM
 from mien.geometry.pinhole import Pinhole
@@ -28,74 +28,83 @@ PATCHES = {45: (15 * MM, 2 * MM), 35: (7 * MM, 1 * MM), 54: (7 * MM, 1 * MM)}
 PATCH_SPAN, PATCH_SPACING = 84 * MM, 0.6 * MM
 SHADING = 4.0  # In blurs: anything broader is light, not a marking.
 PATCH_STRAY = 10 * MM
-STRAY_COST = 0.15  # In likeness, of a match that has strayed so far.
-PATCH_ERROR, LEAST_LIKENESS = 0.6 * MM, 0.3
+STRAY_COST = 0.15  # In correlation, of a match that has strayed so far.
+PATCH_ERROR, LEAST_CORRELATION = 0.6 * MM, 0.3
 EAR_SPAN, EAR_SPACING = 128 * MM, 1.0 * MM
 EAR_STRAY = 26 * MM
 EAR_WIDTHS, EAR_HEIGHTS = (0.85, 1.0, 1.15), (0.8, 0.9, 1.0, 1.1, 1.2)
 EAR_TILTS = (-0.26, -0.13, 0.0, 0.13, 0.26)
-EAR_ERROR, LEAST_EAR_LIKENESS = 1.0 * MM, 0.2
-EAR_PINS = 24
+EAR_ERROR, LEAST_EAR_CORRELATION = 1.0 * MM, 0.2
+EAR_POINTS = 24
 FAINT_EDGE = 0.02  # A change in the logarithm of lightness over a sample. Less is only noise.
 
 
-def sight_patches(
-    photographs: Sequence[Photograph], matte: Matte, mould: Mould, cameras: Sequence[Pinhole]
-) -> list[Sightings]:
+def observe_patches(
+    photographs: Sequence[Photograph], matte: Matte, proxy: ProxyMesh, cameras: Sequence[Pinhole]
+) -> list[Observations]:
     """The landmarks of the near side whose surroundings can be found in both photographs."""
     camera, found = cameras[1], []
     for left, (radius, blur) in PATCHES.items():
         index = left if camera.position[0] > 0 else RIGHT_TWINS[left]
-        point = landmarks_on(mould.control)[index]
+        point = landmarks_on(proxy.control)[index]
         grid = Grid.about(camera, point, PATCH_SPAN, PATCH_SPACING)
-        drawing = draw(mould.vertices, mould.triangles, camera, grid)
-        points = drawing.image(mould.vertices)
+        drawing = draw(proxy.vertices, proxy.triangles, camera, grid)
+        points = drawing.image(proxy.vertices)
         in_front = cameras[0].project(points.reshape(-1, 3)).reshape(grid.places.shape)
         wrapped = photographs[0].colors(in_front, PATCH_SPACING * cameras[0].scale)
         seen = photographs[1].colors(grid.places, grid.step)
-        likeness = _correlation(
+        correlation = _correlation(
             _markings(wrapped, drawing.covered, blur),
             _markings(seen, matte.depth_at(grid.places) > MM, blur),
             np.exp(-np.square(points - point).sum(axis=2) / (2 * radius**2)),
         )
         shifts = _shifts(grid.side) * PATCH_SPACING
-        likeness -= STRAY_COST * np.square(shifts / PATCH_STRAY).sum(axis=2)
-        if likeness.max() > LEAST_LIKENESS:
-            shift = shifts.reshape(-1, 2)[likeness.argmax()] * camera.scale
+        correlation -= STRAY_COST * np.square(shifts / PATCH_STRAY).sum(axis=2)
+        if correlation.max() > LEAST_CORRELATION:
+            shift = shifts.reshape(-1, 2)[correlation.argmax()] * camera.scale
             target = camera.project(point[None]) + shift
-            found.append(Sightings.of_points(at_landmarks(np.array([index])), target, PATCH_ERROR))
+            found.append(
+                Observations.of_points(at_landmarks(np.array([index])), target, PATCH_ERROR)
+            )
     return found
 
 
-def sight_ear(
-    side: Photograph, mould: Mould, camera: Pinhole, hint: Floats | None
-) -> Sightings | None:
+def observe_ear(
+    side: Photograph, proxy: ProxyMesh, camera: Pinhole, hint: Floats | None
+) -> Observations | None:
     """The near ear, unless it is hidden. `hint` is the (2,) place where the detector saw it."""
     ear = np.flatnonzero(region("ear.left" if camera.position[0] > 0 else "ear.right") > 0.9)
-    centre = (mould.control[ear].min(axis=0) + mould.control[ear].max(axis=0)) / 2
+    centre = (proxy.control[ear].min(axis=0) + proxy.control[ear].max(axis=0)) / 2
     grid = Grid.about(camera, centre, EAR_SPAN, EAR_SPACING)
     colors = side.colors(grid.places, grid.step)
-    bare = skin_in(side, mould, camera).like_skin(colors.reshape(-1, 3))
+    bare = skin_in(side, proxy, camera).like_skin(colors.reshape(-1, 3))
     skin = ndimage.gaussian_filter(1.0 * bare.reshape(colors.shape[:2]), 1.5)
     edges = _edges(ndimage.gaussian_filter(_lightness(colors), 1.2)) * np.minimum(2 * skin, 1)
-    model, middle = _ear_picture(mould, camera, grid), camera.project(centre[None])[0]
+    model, middle = _ear_picture(proxy, camera, grid), camera.project(centre[None])[0]
     shifts = _shifts(grid.side) * EAR_SPACING
     expected = 0 if hint is None else (hint - middle) / camera.scale / 2
     doubt = STRAY_COST * np.square((shifts - expected) / EAR_STRAY).sum(axis=2)
-    best, targets, pins = LEAST_EAR_LIKENESS, None, ear[:: len(ear) // EAR_PINS]
+    best, targets, ear_points = LEAST_EAR_CORRELATION, None, ear[:: len(ear) // EAR_POINTS]
     for width, height, tilt in product(EAR_WIDTHS, EAR_HEIGHTS, EAR_TILTS):
         cos, sin = np.cos(tilt), np.sin(tilt)
         warp = np.array([(cos, -sin), (sin, cos)]) * (width, height)
         sources = middle + (grid.places - middle) @ np.linalg.inv(warp).T
         shade, inside = (grid.read(layer, sources) for layer in model)
-        likeness = _ear_likeness(shade, inside, edges, skin) - doubt
-        if likeness.max() > best:
-            best, shift = likeness.max(), shifts.reshape(-1, 2)[likeness.argmax()] * camera.scale
-            targets = middle + shift + (camera.project(mould.control[pins]) - middle) @ warp.T
-    return None if targets is None else Sightings.of_points(at_vertices(pins), targets, EAR_ERROR)
+        correlation = _ear_correlation(shade, inside, edges, skin) - doubt
+        if correlation.max() > best:
+            best, shift = (
+                correlation.max(),
+                shifts.reshape(-1, 2)[correlation.argmax()] * camera.scale,
+            )
+            targets = middle + shift + (camera.project(proxy.control[ear_points]) - middle) @ warp.T
+    return (
+        None
+        if targets is None
+        else Observations.of_points(at_vertices(ear_points), targets, EAR_ERROR)
+    )
 
 
-def _ear_likeness(shade: Floats, inside: Floats, edges: np.ndarray, skin: Floats) -> Floats:
+def _ear_correlation(shade: Floats, inside: Floats, edges: np.ndarray, skin: Floats) -> Floats:
     """At every shift, how well a drawn ear's folds lie along the edges, and its inside on skin."""
     mask = np.minimum(3 * ndimage.gaussian_filter(inside, 2), 1)
     own = _edges(shade) * mask
@@ -104,13 +113,13 @@ def _ear_likeness(shade: Floats, inside: Floats, edges: np.ndarray, skin: Floats
     return np.asarray(along - (1 - _slid(inside, skin) / inside.sum()) / 2)
 
 
-def _ear_picture(mould: Mould, camera: Pinhole, grid: Grid) -> tuple[Floats, Floats]:
+def _ear_picture(proxy: ProxyMesh, camera: Pinhole, grid: Grid) -> tuple[Floats, Floats]:
     """The logarithm of the model's shading, with hollows dark, and where its ear is."""
-    drawing = draw(mould.vertices, mould.triangles, camera, grid)
+    drawing = draw(proxy.vertices, proxy.triangles, camera, grid)
     values = [
-        mould.normals @ camera.axes[2],
-        mould.vertices @ camera.axes[2],
-        mould.spread @ region("ear"),
+        proxy.normals @ camera.axes[2],
+        proxy.vertices @ camera.axes[2],
+        proxy.spread @ region("ear"),
     ]
     lit, height, ear = np.moveaxis(drawing.image(np.column_stack(values)), -1, 0)
     hollow = (ndimage.gaussian_filter(height, 3) - height).clip(0) / (6 * MM)

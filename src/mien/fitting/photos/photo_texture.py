@@ -8,7 +8,7 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.fitting.assembly import SKIN_ROUGHNESS
 from mien.fitting.photos.matte import Matte
-from mien.fitting.photos.projection import lay_photographs
+from mien.fitting.photos.projection import project_photographs
 from mien.fitting.rig import Rig, eye_texture
 from mien.fitting.texture import eye_colors
 from mien.fitting.texture.bake import paint_from
@@ -35,7 +35,7 @@ def colour_head(
     ear_found: bool,
 ) -> dict[str, Material]:
     """Every material of the head, from the front view and the profile."""
-    layers = lay_photographs(canvas, views, size, ear_found)
+    layers = project_photographs(canvas, views, size, ear_found)
 
     def source(spots: Spots) -> tuple[Floats, Floats]:
         total, colors = np.zeros(len(spots), np.float32), np.zeros((len(spots), 3), np.float32)

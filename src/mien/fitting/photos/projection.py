@@ -12,7 +12,7 @@ from mien.fitting.photos.matte import MIDDLE, Matte
 from mien.fitting.photos.model_image import Grid, draw
 from mien.fitting.photos.observations import MM
 from mien.fitting.texture.canvas import Canvas, Spots
-from mien.fitting.texture.inpainting import continued
+from mien.fitting.texture.inpainting import poisson_extend
 from mien.fitting.texture.palette import DIM, read_palette
 from mien.geometry.mesh.operators import unit, vertex_areas
 from mien.geometry.pinhole import Pinhole
@@ -27,7 +27,7 @@ RAGGED_HAIR = 7 * MM  # And this much deeper on the scalp, as the background sho
 HIDING = 7 * MM  # What is this much nearer the camera, and
 HIDING_REACH = 2.5 * MM  # this close in the picture, may be in the way.
 FEATURES = (9 * MM, 28 * MM)  # Distances from the landmarks over which the profile comes in.
-FEATURE_MARKS = [*range(19, 25), *range(27, 68)]  # The brows' tails show best from the side.
+FEATURE_LANDMARKS = [*range(19, 25), *range(27, 68)]  # The brows' tails show best from the side.
 NEAR_EAR = (4 * MM, 22 * MM)  # And from an ear, over which the front view does.
 BELOW_EARS, BEFORE_NECK = -20 * MM, 25 * MM  # A height and a depth on the template.
 THROAT = 6 * MM
@@ -64,13 +64,15 @@ class Layer:
         return (colors + DIM) * spots.read(self.gains) - DIM
 
 
-def lay_photographs(
+def project_photographs(
     canvas: Canvas, views: Sequence[tuple[Photograph, Pinhole, Matte]], size: int, ear_found: bool
 ) -> list[Layer]:
     """The front view, the profile on its own half, and the profile on the other half."""
     front, side = (_laid(canvas, *view, size) for view in views)
     from_ear = canvas.distance_from(canvas.region("ear") > 0.5, NEAR_EAR[1])
-    from_features = KDTree(landmarks_on(canvas.vertices)[FEATURE_MARKS]).query(canvas.vertices)[0]
+    from_features = KDTree(landmarks_on(canvas.vertices)[FEATURE_LANDMARKS]).query(canvas.vertices)[
+        0
+    ]
     near_half = canvas.generic[:, 0] * np.sign(views[1][1].position[0])
     behind_face = smoothstep(canvas.generic[:, 2], 85 * MM, 60 * MM)
     # A feature that showed in both would be painted twice, wherever the fit is a little out.
@@ -158,7 +160,7 @@ def _in_one_light(canvas: Canvas, front: Layer, halves: list[Layer]) -> list[Lay
     ]
     exposure = usual[0] - usual[1]
     fade = np.full(len(canvas.control), LIGHT_FADE)
-    light = continued(canvas, ratios - exposure, LIGHT_GRIP * overlap / overlap.max(), fade)
+    light = poisson_extend(canvas, ratios - exposure, LIGHT_GRIP * overlap / overlap.max(), fade)
     aside = smoothstep(np.abs(canvas.generic[:, :1]), *ASIDE)
     gains = np.exp([-aside * light, exposure + (1 - aside) * light]).astype(np.float32)
     return [replace(front, gains=gains[0]), *(replace(half, gains=gains[1]) for half in halves)]

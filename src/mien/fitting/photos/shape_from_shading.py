@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Floats, Ints
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.photos.observations import MM
 from mien.fitting.photos.outline import skin_in
 from mien.geometry.mesh.operators import unit, vertex_normals
@@ -30,19 +30,21 @@ FEWEST_VERTICES = 80
 REWEIGHTINGS = 3
 
 
-def shading_terms(photograph: Photograph, mould: Mould, camera: Pinhole) -> tuple[Floats, Floats]:
+def shading_terms(
+    photograph: Photograph, proxy: ProxyMesh, camera: Pinhole
+) -> tuple[Floats, Floats]:
     """The (K, K) matrix and (K,) right side of the normal equations for a step of identity."""
     bare, turns = _bare_skin()
-    points, normals = mould.control[bare], mould.normals[bare]
+    points, normals = proxy.control[bare], proxy.normals[bare]
     colors = photograph.colors(camera.project(points), 2.5 * MM * camera.scale)
-    palette = skin_in(photograph, mould, camera)
+    palette = skin_in(photograph, proxy, camera)
     facing = np.einsum("nd,nd->n", normals, unit(camera.position - points))
     seen = (facing > LEAST_FACING) & palette.like_skin(colors)
     seen &= points[:, 0] * camera.axes[2, 0] > -20 * MM  # The far half is hidden in a profile.
     if seen.sum() < FEWEST_VERTICES:
         return np.zeros((turns.shape[2],) * 2), np.zeros(turns.shape[2])
     lightness, normals = colors[seen].sum(axis=1) / (palette.skin.sum() + 1), normals[seen]
-    basis, areas = _quadratics(normals), mould.areas[bare][seen] / PATCH
+    basis, areas = _quadratics(normals), proxy.areas[bare][seen] / PATCH
     weights = areas
     for _ in range(REWEIGHTINGS):
         light = np.linalg.lstsq(basis.T * weights @ basis, basis.T @ (weights * lightness))[0]

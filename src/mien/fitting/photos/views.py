@@ -8,7 +8,7 @@ from mien.compute.arrays import Floats
 from mien.compute.threads import each
 from mien.errors import InputError, NoHeadError
 from mien.scan.inputs.photograph import Photograph
-from mien.vision.face_detection import Face, find_face, mark_face
+from mien.vision.face_detection import Face, find_face, locate_landmarks
 
 MOST_FRONT_YAW = 28.0
 LEAST_SIDE_YAW = 57.0  # The detector gives full profiles 67 to 85.
@@ -25,13 +25,13 @@ class Shot:
         photograph: As it was read.
         face: None if the detector finds none.
         given: (68, 2) the user's landmarks in its pixels; NaN where there is none.
-        marks: (468, 2) the landmark network's, in a front view.
+        dense_landmarks: (468, 2) the landmark network's, in a front view.
     """
 
     photograph: Photograph
     face: Face | None
     given: Floats
-    marks: Floats | None = None
+    dense_landmarks: Floats | None = None
 
     @property
     def measured(self) -> np.ndarray:
@@ -62,9 +62,9 @@ def sort_shots(
         )
     front, side = (_shot(*view, given) for view, given in zip(found, pairs, strict=True))
     if front.face is not None and abs(front.face.yaw) <= MOST_FRONT_YAW:
-        marks, presence = mark_face(front.photograph, front.face)
+        dense_landmarks, presence = locate_landmarks(front.photograph, front.face)
         face = front.face if presence > 0 else None
-        front = Shot(front.photograph, face, front.given, marks if face else None)
+        front = Shot(front.photograph, face, front.given, dense_landmarks if face else None)
     _check(front, side)
     warnings += [
         f"The face in {shot.photograph.name} is small, so the head is blurred. Move closer or zoom."
@@ -94,7 +94,7 @@ def _check(front: Shot, side: Shot) -> None:
                 f"the whole head, or give {LEAST_POINTS} or more landmarks with `points`."
             )
     names = f"{front.photograph.name} and {side.photograph.name}"
-    if front.face and front.marks is None and not front.placed_by_points:
+    if front.face and front.dense_landmarks is None and not front.placed_by_points:
         raise InputError(
             f"{names}: neither shows the face from the front. "
             "The first must look straight at the camera."

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.compute.arrays import Bools, Floats
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.core.stages import Stages
 from mien.fitting.registration.displacement import measure_detail
 from mien.fitting.registration.hair_shell import bald, swell_to_hair
 from mien.fitting.registration.local_affine import fit_features
-from mien.fitting.registration.model_fit import Likeness
-from mien.fitting.registration.nonrigid_icp import warp
-from mien.fitting.registration.vertex_weights import plain_skin, share_of_detail, trust_for_warp
+from mien.fitting.registration.model_fit import ModelFit
+from mien.fitting.registration.nonrigid_icp import nonrigid_icp
+from mien.fitting.registration.vertex_weights import icp_weights, plain_skin, share_of_detail
 from mien.geometry.mesh.displaced_subdivision import Level, build_levels
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.transforms import similarity
@@ -35,7 +35,7 @@ class FittedSkin:
         detail: Offsets for each of them.
         surface: (V, 3) the finest one.
         expression: ARKit weights by name.
-        moulds: The control mesh after each stage, at the template's size.
+        proxies: The control mesh after each stage, at the template's size.
         ears: How clearly the scan shows each ear, from 0 to 1.
         occluded: (V,) where the scan shows something in front of the face.
         lumps: The deviation of the scan's errors that the skin does not follow.
@@ -47,39 +47,39 @@ class FittedSkin:
     detail: tuple[Floats, ...]
     surface: Floats
     expression: Mapping[str, float]
-    moulds: Mapping[str, Mould]
+    moulds: Mapping[str, ProxyMesh]
     ears: Mapping[str, float]
     occluded: Bools
     lumps: float
 
 
-def fit_skin(likeness: Likeness, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
+def fit_skin(model_fit: ModelFit, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
     """Fit at the template's size, so that no tolerance depends on the unit; then enlarge."""
-    cloud, pins, shape = likeness.unoccluded, likeness.pins, likeness.shape
-    quality, labels, template = likeness.quality, likeness.labels, load_template()
+    cloud, constraints, shape = model_fit.unoccluded, model_fit.constraints, model_fit.shape
+    quality, labels, template = model_fit.quality, model_fit.labels, load_template()
     with stage("local"):
-        local, ears = fit_features(shape.mould, cloud, pins, quality.reliability)
+        local, ears = fit_features(shape.proxy, cloud, constraints, quality.reliability)
     with stage("global"):
         dressed, ignored = swell_to_hair(local, cloud) if follow_hair else bald(local)
         hidden = smoothstep(labels.clearance(labels.occluders, local.control), *OCCLUDER_FOOT)
         hidden *= 1 - region("scalp")
-        trust = trust_for_warp(ears, ignored, quality.reliability * (1 - hidden))
-        warped = warp(dressed, cloud, trust, pins)
+        vertex_weights = icp_weights(ears, ignored, quality.reliability * (1 - hidden))
+        warped = nonrigid_icp(dressed, cloud, vertex_weights, constraints)
     with stage("detail"):
         levels = build_levels(template.triangles, LEVELS)
-        share = share_of_detail(warped, cloud, trust.belief, shape.expression)
+        share = share_of_detail(warped, cloud, vertex_weights.data_weight, shape.expression)
         detail, surface = measure_detail(
-            warped.control, levels, cloud, share, plain_skin() * (1 - trust.belief)
+            warped.control, levels, cloud, share, plain_skin() * (1 - vertex_weights.data_weight)
         )
-    aligned = Mould(template.vertices)
+    aligned = ProxyMesh(template.vertices)
     return FittedSkin(
-        similarity(np.eye(3), size) @ likeness.scan_to_head,
+        similarity(np.eye(3), size) @ model_fit.scan_to_head,
         size * warped.control,
         levels,
         tuple(size * offsets for offsets in detail),
         size * surface,
         shape.expression,
-        {"alignment": aligned, "shape": shape.mould, "local": local, "global": warped},
+        {"alignment": aligned, "shape": shape.proxy, "local": local, "global": warped},
         ears,
         labels.clearance(labels.occluders, surface) < OCCLUDER_STAIN,
         size * quality.lumps,

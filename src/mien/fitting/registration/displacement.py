@@ -7,11 +7,11 @@ from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.correspondences import cleanness, ramp
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.displaced_subdivision import Level, surface_normals
 from mien.geometry.mesh.operators import graph_laplacian
-from mien.geometry.points.mls_projection import heights_above
-from mien.geometry.points.surfels import Cloud, sample_triangles
+from mien.geometry.points.mls_projection import project_along_normals
+from mien.geometry.points.surfels import Surfels, sample_triangles
 from mien.geometry.solvers.sparse_solve import conjugate_gradients
 from mien.geometry.transforms import robust_weights
 
@@ -30,7 +30,7 @@ UNFOLD_ROUNDS = 12
 
 
 def measure_detail(
-    control: Floats, levels: Sequence[Level], cloud: Cloud, share: Floats, faired: Floats
+    control: Floats, levels: Sequence[Level], cloud: Surfels, share: Floats, faired: Floats
 ) -> tuple[tuple[Floats, ...], Floats]:
     """Offsets for each level, and the (V, 3) finest vertices that they give.
 
@@ -43,8 +43,8 @@ def measure_detail(
     for depth, level in enumerate(levels):
         vertices, share = level.refine @ vertices, level.spread(share)
         normals = surface_normals(vertices, level.triangles)
-        taking, joints = np.flatnonzero(share), hinges(level.triangles)
-        heights = heights_above(cloud, vertices[taking], normals[taking], neighbours, REACH)
+        taking, joints = np.flatnonzero(share), edge_flaps(level.triangles)
+        heights = project_along_normals(cloud, vertices[taking], normals[taking], neighbours, REACH)
         measured, confidence = np.zeros((2, len(vertices)))
         measured[taking] = heights.offsets
         confidence[taking] = (
@@ -77,7 +77,9 @@ def _fairing(vertices: Floats, normals: Floats, triangles: Ints, weights: Floats
     offsets, chosen = np.zeros(len(vertices)), np.flatnonzero(weights > LEAST_FAIRING)
     if len(chosen):
         own = sample_triangles(vertices, triangles, FAIRING_SAMPLES)[0]
-        heights = heights_above(own, vertices[chosen], normals[chosen], FAIRING_NEIGHBOURS, 0.02)
+        heights = project_along_normals(
+            own, vertices[chosen], normals[chosen], FAIRING_NEIGHBOURS, 0.02
+        )
         offsets[chosen] = (weights[chosen] - LEAST_FAIRING) * heights.offsets
     return offsets
 
@@ -95,6 +97,6 @@ def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, joints: Ints) 
         offsets[folded] = 0.5 * offsets[folded] + 0.25 * offsets[folded].mean(axis=1, keepdims=True)
         touched = np.zeros(len(vertices), bool)
         touched[folded] = True
-        # A hinge's four flags are one number.
+        # An edge flap's four flags are one number.
         suspects = np.flatnonzero(touched.take(joints).view(np.uint32))
     return offsets

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import load_template
@@ -19,7 +19,7 @@ FOLD_COSINE = -0.2  # Past 100°, and further than the template bends there.
 ROUNDS = 25
 
 
-def untangled(control: Floats) -> Floats:
+def remove_folds(control: Floats) -> Floats:
     """(N, 3) control vertices, drawn towards the template's local shape wherever they fold."""
     generic = load_template().vertices
     refine, joints, limits, owners, averaging = _operators()
@@ -35,10 +35,12 @@ def untangled(control: Floats) -> Floats:
 
 @cache
 def _operators() -> tuple[sparse.csr_array, Ints, Floats, Ints, sparse.csr_array]:
-    """The first level's refinement, hinges, their limits and its vertices' parents; a smoother."""
+    """The first level's refinement, edge flaps, their limits and its vertices' parents; a
+    smoother.
+    """
     template = load_template()
     count, level = len(template.vertices), build_levels(template.triangles, 1)[0]
-    joints = hinges(level.triangles)
+    joints = edge_flaps(level.triangles)
     limits = np.minimum(fold_cosines(level.refine @ template.vertices, joints) - 0.1, FOLD_COSINE)
     owners = np.vstack([np.repeat(np.arange(count), 2).reshape(-1, 2), level.edges])
     edges = unique_edges(template.triangles)[0]

@@ -5,9 +5,9 @@ from scipy import sparse
 
 from mien.compute.arrays import Floats
 from mien.fitting.core.correspondences import ramp
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges, unit
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.solvers.sparse_solve import diffuse
 from mien.geometry.spatial.knn import PointTree
 from mien.geometry.transforms import robust_weights
@@ -25,13 +25,13 @@ STRAYING = (0.003, 0.006)  # Beyond this from the shell, the scan is a tuft or a
 HELD = 100.0  # The weight that keeps the face and ears where they are.
 
 
-def swell_to_hair(mould: Mould, cloud: Cloud) -> tuple[Mould, Floats]:
-    """The mould with its scalp moved out to the scan, and (N,) where the scan strays from that.
+def swell_to_hair(proxy: ProxyMesh, cloud: Surfels) -> tuple[ProxyMesh, Floats]:
+    """The proxy with its scalp moved out to the scan, and (N,) where the scan strays from that.
 
     The scalp moves along rays from the head's centre.
     """
-    rays = unit(mould.control - CENTRE)
-    thickness, found = _thickness(mould.control, cloud.thinned(60_000))
+    rays = unit(proxy.control - CENTRE)
+    thickness, found = _thickness(proxy.control, cloud.thinned(60_000))
     scalp, held = ramp(region("scalp"), (0.5, 1)), ramp(region("face", "ear"), (0.4, 1))
     held = np.maximum(held, region("socket", "mouth_cavity"))
     edges = unique_edges(load_template().triangles)[0]
@@ -45,10 +45,10 @@ def swell_to_hair(mould: Mould, cloud: Cloud) -> tuple[Mould, Floats]:
         confidence = inland * scalp * robust_weights(thickness - swelling, tolerance)
         swelling = diffuse(thickness, confidence, roughness)
     straying = scalp * np.maximum(found, missed < 2) * ramp(np.abs(thickness - swelling), STRAYING)
-    return Mould(mould.control + swelling[:, None] * rays), straying
+    return ProxyMesh(proxy.control + swelling[:, None] * rays), straying
 
 
-def _thickness(control: Floats, cloud: Cloud) -> tuple[Floats, Floats]:
+def _thickness(control: Floats, cloud: Surfels) -> tuple[Floats, Floats]:
     """(N,) how far past each vertex its ray meets the scan, and how surely it does."""
     offsets = cloud.points - CENTRE
     offsets = offsets[np.einsum("nd,nd->n", unit(offsets), cloud.normals) > 0.1]
@@ -61,6 +61,6 @@ def _thickness(control: Floats, cloud: Cloud) -> tuple[Floats, Floats]:
     return thickness, worn * ramp(angles[:, 2], (CONE, CONE / 2))
 
 
-def bald(mould: Mould) -> tuple[Mould, Floats]:
-    """The mould with its modelled skull, and (N,) where the scan is therefore to be ignored."""
-    return mould, ramp(region("scalp"), (0, 0.3))
+def bald(proxy: ProxyMesh) -> tuple[ProxyMesh, Floats]:
+    """The proxy with its modelled skull, and (N,) where the scan is therefore to be ignored."""
+    return proxy, ramp(region("scalp"), (0, 0.3))

@@ -9,10 +9,10 @@ from mien.compute.arrays import Floats
 from mien.errors import NoHeadError
 from mien.fitting.core.sampling import sampling_ahead
 from mien.fitting.core.stages import Stages
-from mien.fitting.landmarks.face_search import Search
+from mien.fitting.landmarks.face_search import FaceSearch
 from mien.fitting.landmarks.given_landmarks import off_the_scan
 from mien.fitting.landmarks.lid_landmarks import EyeState
-from mien.fitting.registration.model_fit import HEAD_SAMPLES, Likeness, fit_likeness
+from mien.fitting.registration.model_fit import HEAD_SAMPLES, ModelFit, fit_model
 from mien.geometry.transforms import fit_similarity
 from mien.scan import Scan
 from mien.template import load_template
@@ -36,7 +36,7 @@ def locate_head(
     metres: float | None,
     stage: Stages,
     eyes: EyeState = "auto",
-) -> tuple[Likeness, str]:
+) -> tuple[ModelFit, str]:
     """The shape fit, and what placed it: `landmarks`, `detector` or `silhouette`.
 
     `metres` is the length of the scan's unit, if that is known.
@@ -45,17 +45,17 @@ def locate_head(
         NoHeadError: Nothing in the scan is a plausible head.
     """
     starts, sample = _starts(scan, landmarks, metres), sampling_ahead(scan, HEAD_SAMPLES)
-    objections: list[str] = []
+    rejections: list[str] = []
     for _ in range(1 if landmarks else DETECTIONS_TRIED + 1):
         with stage("find"):
             if (start := next(starts, None)) is None:
                 break
         with stage("shape"):
-            likeness = fit_likeness(sample, start[0], landmarks, eyes)
-        if isinstance(likeness, Likeness):
-            return likeness, start[1]
-        objections.append(likeness)
-    raise NoHeadError(_refusal(objections, scan, landmarks))
+            model_fit = fit_model(sample, start[0], landmarks, eyes)
+        if isinstance(model_fit, ModelFit):
+            return model_fit, start[1]
+        rejections.append(model_fit)
+    raise NoHeadError(_refusal(rejections, scan, landmarks))
 
 
 def _starts(
@@ -65,18 +65,18 @@ def _starts(
         wanted = landmarks_on(load_template().vertices)[list(landmarks)]
         yield fit_similarity(np.array(list(landmarks.values())), wanted), "landmarks"
         return
-    search = Search(scan, metres)
-    for sighting in islice(search.sightings(), DETECTIONS_TRIED):
-        yield sighting.scan_to_head, "detector"
+    search = FaceSearch(scan, metres)
+    for face_pose in islice(search.face_poses(), DETECTIONS_TRIED):
+        yield face_pose.scan_to_head, "detector"
     for matrix in search.silhouettes():
         yield matrix, "silhouette"
 
 
-def _refusal(objections: list[str], scan: Scan, landmarks: Mapping[int, Floats]) -> str:
+def _refusal(rejections: list[str], scan: Scan, landmarks: Mapping[int, Floats]) -> str:
     if landmarks:
         strays = "".join(f"{sentence} " for sentence in off_the_scan(landmarks, scan.points))
-        return f"No plausible head is at the landmarks: {objections[0]}. {strays}{LANDMARK_ADVICE}"
+        return f"No plausible head is at the landmarks: {rejections[0]}. {strays}{LANDMARK_ADVICE}"
     seen = "Nothing in it looks like a face from any side"
-    if objections:
-        seen = f"One part looked like a face at first, but {objections[0]}"
+    if rejections:
+        seen = f"One part looked like a face at first, but {rejections[0]}"
     return f"No head was found in the scan. {seen}. {ADVICE}"

@@ -10,19 +10,19 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.compute.threads import each
-from mien.fitting.core.correspondences import both_ways, choose_probes
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.landmarks.constraints import Pins
+from mien.fitting.core.correspondences import choose_samples, two_way_terms
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.landmarks.constraints import Constraints
 from mien.fitting.landmarks.ear_search import EARS, EarSearch
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.smoothstep import smoothstep
-from mien.geometry.solvers.point_to_plane import Matches
+from mien.geometry.solvers.point_to_plane import DistanceTerms
 from mien.geometry.spatial.knn import PointTree
 from mien.template import load_template
 
 FADE = {"nose": 0.02, "mouth": 0.02} | dict.fromkeys(EARS, 0.025)
 TOLERANCES = (0.005, 0.004, 0.003, 0.002, 0.002)
-PROBES = 8_000
+SCAN_SAMPLES = 8_000
 STRETCH_COST = 0.02**2  # Of doubling a feature's size, as a squared distance at one vertex.
 SHIFT_COST = 0.5  # In vertices' worth: enough to hold a feature that the scan lacks.
 VAGUE_SAY = 0.2  # In where both ears go, against 1.2 for a clear ear.
@@ -30,32 +30,32 @@ VAGUE_COST = 100.0  # Times the stretch cost: a vague feature is placed, but not
 
 
 def fit_features(
-    mould: Mould, cloud: Cloud, pins: list[Pins], reliability: Floats
-) -> tuple[Mould, dict[str, float]]:
-    """The mould with its features on the scan's, and each ear's clarity from 0 to 1.
+    proxy: ProxyMesh, cloud: Surfels, constraints: list[Constraints], reliability: Floats
+) -> tuple[ProxyMesh, dict[str, float]]:
+    """The proxy with its features on the scan's, and each ear's clarity from 0 to 1.
 
     A nose or mouth of low (N,) `reliability` keeps more of its modelled shape.
     """
-    exposure, searches = mould.exposure, [EarSearch.about(ear, mould, cloud) for ear in EARS]
+    visibility, searches = proxy.visibility, [EarSearch.about(ear, proxy, cloud) for ear in EARS]
     sure = {name: np.average(reliability, weights=region(name)) for name in ("nose", "mouth")}
     stretch = {name: STRETCH_COST * VAGUE_COST ** float(1 - sure[name]) for name in sure}
-    mould = Mould(mould.control + _ear_offsets(mould, searches))
+    proxy = ProxyMesh(proxy.control + _ear_offsets(proxy, searches))
     for search in searches:
-        if (clarity := search.clarity(mould)) > 0:
+        if (clarity := search.clarity(proxy)) > 0:
             stretch[search.name] = STRETCH_COST * VAGUE_COST ** (1 - clarity)
-    mould = _fit_affine(mould, cloud, exposure, pins, stretch)
-    return mould, {search.name: search.clarity(mould) for search in searches}
+    proxy = _fit_affine(proxy, cloud, visibility, constraints, stretch)
+    return proxy, {search.name: search.clarity(proxy) for search in searches}
 
 
-def _ear_offsets(mould: Mould, searches: list[EarSearch]) -> Floats:
+def _ear_offsets(proxy: ProxyMesh, searches: list[EarSearch]) -> Floats:
     """(N, 3) the move of both ears. A clear ear goes its own way, and a vague one with its twin."""
-    moves = each(lambda s: around(s.name, FADE[s.name])[:, None] * s.best_offsets(mould), searches)
-    placed = Mould(mould.control + sum(moves))
+    moves = each(lambda s: around(s.name, FADE[s.name])[:, None] * s.best_offsets(proxy), searches)
+    placed = ProxyMesh(proxy.control + sum(moves))
     clarity = np.array([search.clarity(placed) for search in searches])
     say = np.array([search.finds(placed) for search in searches]) * (VAGUE_SAY + clarity)
     say /= max(say.sum(), 2 * VAGUE_SAY)
     twins = [move[load_template().mirror] * (-1, 1, 1) for move in moves[::-1]]
-    offsets = np.zeros_like(mould.control)
+    offsets = np.zeros_like(proxy.control)
     for side, (own, twin) in enumerate(zip(moves, twins, strict=True)):
         agreed = say[side] * own + say[1 - side] * twin
         offsets += agreed + min(2 * clarity[side], 1) * (own - agreed)
@@ -63,20 +63,26 @@ def _ear_offsets(mould: Mould, searches: list[EarSearch]) -> Floats:
 
 
 def _fit_affine(
-    start: Mould, cloud: Cloud, exposure: Floats, pins: list[Pins], stretch: dict[str, float]
-) -> Mould:
+    start: ProxyMesh,
+    cloud: Surfels,
+    visibility: Floats,
+    constraints: list[Constraints],
+    stretch: dict[str, float],
+) -> ProxyMesh:
     """`stretch` names the features, each with the cost of changing its shape."""
     basis = np.concatenate([_affine_modes(start.control, name) for name in stretch])
     costs = np.concatenate([np.repeat([cost, SHIFT_COST], [9, 3]) for cost in stretch.values()])
-    mould, within, amounts = start, region(*stretch), np.zeros(len(basis))
-    probes = choose_probes(mould, cloud, PROBES)
+    proxy, within, amounts = start, region(*stretch), np.zeros(len(basis))
+    samples = choose_samples(proxy, cloud, SCAN_SAMPLES)
     for tolerance in TOLERANCES:
-        surface = both_ways(mould, cloud, probes, exposure, tolerance)
+        surface = two_way_terms(proxy, cloud, samples, visibility, tolerance)
         surface = surface.weighted(0.05 + surface.places @ within)
-        matrix, right = Matches.joined([surface, *(p.matches(mould) for p in pins)]).in_basis(basis)
+        matrix, right = DistanceTerms.joined(
+            [surface, *(p.terms(proxy) for p in constraints)]
+        ).in_basis(basis)
         amounts += np.linalg.solve(matrix + np.diag(costs), right - costs * amounts)
-        mould = Mould(start.control + np.tensordot(amounts, basis, 1))
-    return mould
+        proxy = ProxyMesh(start.control + np.tensordot(amounts, basis, 1))
+    return proxy
 
 
 def _affine_modes(control: Floats, feature: str) -> Floats:

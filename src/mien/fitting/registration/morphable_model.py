@@ -12,11 +12,11 @@ from scipy.spatial.transform import Rotation
 
 from mien.compute.arrays import Floats
 from mien.fitting.core.bounds import Bounds
-from mien.fitting.core.correspondences import both_ways, choose_probes
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.landmarks.constraints import Pins
-from mien.geometry.points.surfels import Cloud
-from mien.geometry.solvers.point_to_plane import Matches
+from mien.fitting.core.correspondences import choose_samples, two_way_terms
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.landmarks.constraints import Constraints
+from mien.geometry.points.surfels import Surfels
+from mien.geometry.solvers.point_to_plane import DistanceTerms
 from mien.geometry.transforms import similarity
 from mien.template import load_template
 
@@ -26,7 +26,7 @@ EXPRESSIONS = (
     *("mouthUpperUpLeft", "mouthUpperUpRight", "mouthLowerDownLeft", "mouthLowerDownRight"),
 )
 SCAN_POINTS = 50_000
-PROBES = 4_000
+SCAN_SAMPLES = 4_000
 IDENTITY_COST = 0.002**2  # Of one standard deviation, as a squared distance at one vertex.
 EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
 BEYOND_FACE = 0.3  # The weight of neck and scalp, which may be hair or cloth.
@@ -35,7 +35,7 @@ OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never 
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class ModelParams:
     """A head in the template's shape space, and the scan's place beside it.
 
     Attributes:
@@ -57,42 +57,47 @@ class Shape:
         return {n: float(w) for n, w in zip(EXPRESSIONS, self.weights, strict=True) if w > 1e-3}
 
     @cached_property
-    def mould(self) -> Mould:
+    def proxy(self) -> ProxyMesh:
         amounts = np.append(self.identity, self.weights).astype(np.float32)
         offsets = np.dot(_modes().reshape(-1, len(amounts)), amounts).reshape(-1, 3)
-        return Mould(load_template().vertices + offsets)
+        return ProxyMesh(load_template().vertices + offsets)
 
 
 def fit_shape(
-    shape: Shape,
-    cloud: Cloud,
-    pins: Sequence[Pins],
+    shape: ModelParams,
+    cloud: Surfels,
+    constraints: Sequence[Constraints],
     tolerances: Sequence[float],
     bounds: Bounds,
-    belief: Floats | None = None,
-) -> Shape:
+    data_weight: Floats | None = None,
+) -> ModelParams:
     """Improve a shape: one step for each tolerance, keeping the weights within bounds.
 
-    `belief` is (N,): the weight of the scan's surface about each vertex, if that is not one.
+    `data_weight` is (N,): the weight of the scan's surface about each vertex, if that is not one.
     """
-    cloud, exposure = cloud.thinned(SCAN_POINTS), shape.mould.exposure
-    probes = choose_probes(shape.mould, cloud.moved(shape.motion), PROBES)
-    probes = probes.moved(np.linalg.inv(shape.motion))
+    cloud, visibility = cloud.thinned(SCAN_POINTS), shape.proxy.visibility
+    samples = choose_samples(shape.proxy, cloud.moved(shape.motion), SCAN_SAMPLES)
+    samples = samples.moved(np.linalg.inv(shape.motion))
     for tolerance in tolerances:
-        mould, motion = shape.mould, shape.motion
-        surface = both_ways(mould, cloud.moved(motion), probes.moved(motion), exposure, tolerance)
-        if belief is not None:
-            surface = surface.weighted(surface.places @ belief)
-        pulls = [_trusted(surface), *(pin.matches(mould, motion) for pin in pins)]
-        shape = step_shape(shape, Matches.joined(pulls), bounds)
+        proxy, motion = shape.proxy, shape.motion
+        surface = two_way_terms(
+            proxy, cloud.moved(motion), samples.moved(motion), visibility, tolerance
+        )
+        if data_weight is not None:
+            surface = surface.weighted(surface.places @ data_weight)
+        pulls = [
+            _trusted(surface),
+            *(constraint.terms(proxy, motion) for constraint in constraints),
+        ]
+        shape = step_shape(shape, DistanceTerms.joined(pulls), bounds)
     return shape
 
 
-def step_shape(shape: Shape, matches: Matches, bounds: Bounds) -> Shape:
+def step_shape(shape: ModelParams, terms: DistanceTerms, bounds: Bounds) -> ModelParams:
     """One Gauss–Newton step towards fixed matches."""
-    control, count = shape.mould.control, len(shape.identity)
+    control, count = shape.proxy.control, len(shape.identity)
     modes = np.concatenate([motion_modes(control).transpose(1, 2, 0), _modes()], 2, dtype="f4")
-    matrix, right = matches.in_basis(modes.transpose(2, 0, 1))
+    matrix, right = terms.in_basis(modes.transpose(2, 0, 1))
     matrix += np.diag(
         np.repeat([1e-9, IDENTITY_COST, EXPRESSION_COST], [7, count, len(EXPRESSIONS)])
     )
@@ -120,11 +125,11 @@ def motion_of(step: Floats) -> Floats:
     return move
 
 
-def _trusted(matches: Matches) -> Matches:
-    face, scalp = matches.places @ region("face"), matches.places @ region("scalp")
-    hair = np.where(matches.heights > 0, 1 - (1 - OVER_SKULL) * scalp, 1)
-    ear = 1 - (1 - ON_EAR) * (matches.places @ region("ear"))
-    return matches.weighted((face + BEYOND_FACE * (1 - face)) * hair * ear)
+def _trusted(terms: DistanceTerms) -> DistanceTerms:
+    face, scalp = terms.places @ region("face"), terms.places @ region("scalp")
+    hair = np.where(terms.heights > 0, 1 - (1 - OVER_SKULL) * scalp, 1)
+    ear = 1 - (1 - ON_EAR) * (terms.places @ region("ear"))
+    return terms.weighted((face + BEYOND_FACE * (1 - face)) * hair * ear)
 
 
 def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: Floats) -> Floats:
@@ -142,7 +147,9 @@ def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: F
 
 @cache
 def _modes() -> Floats:
-    """(N, 3, K) identity and then expression, laid out as `Matches.in_basis` works on them."""
+    """(N, 3, K) identity and then expression, laid out as `DistanceTerms.in_basis` works on
+    them.
+    """
     template = load_template()
     modes = np.concatenate([template.modes, [template.shapes[n] for n in EXPRESSIONS]])
     return np.ascontiguousarray(modes.transpose(1, 2, 0), np.float32)

@@ -10,15 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
-from mien.fitting.core.correspondences import both_ways, choose_probes
-from mien.fitting.core.proxy import Mould
-from mien.fitting.landmarks.constraints import Pins
-from mien.fitting.registration.fold_removal import untangled
-from mien.fitting.registration.vertex_weights import Trust
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.fitting.core.correspondences import choose_samples, two_way_terms
+from mien.fitting.core.proxy import ProxyMesh
+from mien.fitting.landmarks.constraints import Constraints
+from mien.fitting.registration.fold_removal import remove_folds
+from mien.fitting.registration.vertex_weights import VertexWeights
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges, vertex_normals
-from mien.geometry.points.surfels import Cloud
-from mien.geometry.solvers.point_to_plane import Matches
+from mien.geometry.points.surfels import Surfels
+from mien.geometry.solvers.point_to_plane import DistanceTerms
 from mien.geometry.solvers.sparse_solve import Solver, conjugate_gradients, factor
 from mien.geometry.spatial.knn import PointTree
 from mien.template import load_template
@@ -28,7 +28,7 @@ SCHEDULE = (
     *((30, 0.008), (12, 0.006), (5, 0.004), (2, 0.003), (1, 0.003)),
     *((0.5, 0.0025), (0.25, 0.002), (0.15, 0.0015), (0.1, 0.0015), (0.1, 0.001)),
 )
-PROBES = 16_000
+SCAN_SAMPLES = 16_000
 STRETCH = 0.15  # Against bending, for an edge of USUAL_EDGE. Shorter ones resist more, as strain.
 USUAL_EDGE = 0.002
 BINDING = 0.15
@@ -38,35 +38,44 @@ FOLD_COSINE = -0.17  # An edge bent past 100°, and further than it began, is st
 SOLVER_STEPS = 12
 
 
-def warp(start: Mould, cloud: Cloud, trust: Trust, pins: Sequence[Pins]) -> Mould:
-    """The mould drawn onto the scan."""
-    start, exposure = Mould(untangled(start.control)), start.exposure
+def nonrigid_icp(
+    start: ProxyMesh,
+    cloud: Surfels,
+    vertex_weights: VertexWeights,
+    constraints: Sequence[Constraints],
+) -> ProxyMesh:
+    """The proxy drawn onto the scan."""
+    start, visibility = ProxyMesh(remove_folds(start.control)), start.visibility
     triangles = load_template().triangles
-    edges, joints = unique_edges(triangles)[0], hinges(triangles)
+    edges, joints = unique_edges(triangles)[0], edge_flaps(triangles)
     binding = _binding(start.control, triangles)
     limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
-    mould, firmness, stiffened = start, trust.firmness.copy(), True
+    proxy, stiffness, stiffened = start, vertex_weights.stiffness.copy(), True
     moved: Floats = np.zeros(start.control.shape)
-    for index, (stiffness, tolerance) in enumerate(SCHEDULE):
+    for index, (step_stiffness, tolerance) in enumerate(SCHEDULE):
         if index % (len(SCHEDULE) // 2) == 0:
-            probes = choose_probes(mould, cloud, PROBES if index else PROBES // 2)
-        surface = both_ways(mould, cloud, probes, exposure, tolerance)
-        surface = surface.weighted(surface.places @ trust.belief)
-        matches = Matches.joined([surface, *(pin.matches(mould) for pin in pins)])
+            samples = choose_samples(proxy, cloud, SCAN_SAMPLES if index else SCAN_SAMPLES // 2)
+        surface = two_way_terms(proxy, cloud, samples, visibility, tolerance)
+        surface = surface.weighted(surface.places @ vertex_weights.data_weight)
+        terms = DistanceTerms.joined(
+            [surface, *(constraint.terms(proxy) for constraint in constraints)]
+        )
         if stiffened:
-            roughness = _smoothness(start.control, edges, firmness) + binding
-        prior = stiffness * roughness + CONSTRAINT * sparse.eye_array(len(moved))
+            roughness = _smoothness(start.control, edges, stiffness) + binding
+        prior = step_stiffness * roughness + CONSTRAINT * sparse.eye_array(len(moved))
         if stiffened or index % 2 == 0:
-            one_axis = factor(prior + matches.overlap(0.15 * matches.across + matches.along))
-        moved = _solve(matches, prior, one_axis, moved)
-        mould = Mould(start.control + moved)
-        folded = joints[fold_cosines(mould.control, joints) < limits]
-        firmness[folded] *= 4
+            one_axis = factor(prior + terms.overlap(0.15 * terms.across + terms.along))
+        moved = _solve(terms, prior, one_axis, moved)
+        proxy = ProxyMesh(start.control + moved)
+        folded = joints[fold_cosines(proxy.control, joints) < limits]
+        stiffness[folded] *= 4
         stiffened = len(folded) > 0
-    return Mould(untangled(mould.control))
+    return ProxyMesh(remove_folds(proxy.control))
 
 
-def _solve(matches: Matches, prior: sparse.csr_array, one_axis: Solver, moved: Floats) -> Floats:
+def _solve(
+    terms: DistanceTerms, prior: sparse.csr_array, one_axis: Solver, moved: Floats
+) -> Floats:
     """The (N, 3) deformation that best meets the matches made at `moved`.
 
     Distances to planes couple the three axes, and that system fills in badly. Its one-axis
@@ -74,20 +83,20 @@ def _solve(matches: Matches, prior: sparse.csr_array, one_axis: Solver, moved: F
     """
 
     def product(step: Floats) -> Floats:
-        forces: Floats = matches.resistance(step) + prior @ step
+        forces: Floats = terms.resistance(step) + prior @ step
         return forces
 
-    right = matches.pulls + matches.resistance(moved)
+    right = terms.pulls + terms.resistance(moved)
     return conjugate_gradients(product, right, moved, one_axis, SOLVER_STEPS)
 
 
-def _smoothness(control: Floats, edges: Ints, firmness: Floats) -> sparse.csr_array:
+def _smoothness(control: Floats, edges: Ints, stiffness: Floats) -> sparse.csr_array:
     """(N, N) the cost of bending, as each vertex's way from its neighbours' mean, and of strain."""
     lengths = np.linalg.norm(control[edges[:, 0]] - control[edges[:, 1]], axis=1)
     closeness = np.clip(USUAL_EDGE / lengths, 0.1, 4)
     laplacian = graph_laplacian(edges, len(control), closeness)
-    umbrella = sparse.diags_array(np.sqrt(firmness) / laplacian.diagonal()) @ laplacian
-    strain = graph_laplacian(edges, len(control), closeness**2 * firmness[edges].min(axis=1))
+    umbrella = sparse.diags_array(np.sqrt(stiffness) / laplacian.diagonal()) @ laplacian
+    strain = graph_laplacian(edges, len(control), closeness**2 * stiffness[edges].min(axis=1))
     return sparse.csr_array(umbrella.T @ umbrella + STRETCH / 6 * strain)
 
 

@@ -12,11 +12,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from mien.fitting.core.metrics import region_errors
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.landmarks.constraints import Marks
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.landmarks.constraints import DenseLandmarks
 from mien.fitting.landmarks.scan_quality import ScanQuality
-from mien.fitting.registration.morphable_model import Shape
-from mien.geometry.points.surfels import Cloud
+from mien.fitting.registration.morphable_model import ModelParams
+from mien.geometry.points.surfels import Surfels
 from mien.template import load_template
 
 SURE_PRESENCE = 10.0  # The network's log odds that excuse a rough scan; faces score over 15.
@@ -30,22 +30,22 @@ LEAST_RELIEF = 0.4  # Of an average face's. Blurred faces keep 0.6, and printed 
 MIDDLE = (0.045, -0.06, 0.05)  # The half width, bottom and top of the face that has that relief.
 
 
-def first_objection(mould: Mould, cloud: Cloud, *, vouched: bool) -> str | None:
+def early_rejection_reason(proxy: ProxyMesh, cloud: Surfels, *, vouched: bool) -> str | None:
     """Why a rough fit is not worth finishing, or None if it is."""
-    return _lack(region_errors(mould, cloud), ROUGH_COVERAGE, vouched) or _flatness(mould, cloud)
+    return _lack(region_errors(proxy, cloud), ROUGH_COVERAGE, vouched) or _flatness(proxy, cloud)
 
 
-def objection(
-    shape: Shape,
-    cloud: Cloud,
+def rejection_reason(
+    shape: ModelParams,
+    cloud: Surfels,
     quality: ScanQuality,
-    marks: Sequence[Marks | None],
+    dense_landmarks: Sequence[DenseLandmarks | None],
     *,
     vouched: bool,
 ) -> str | None:
     """Why this is no head, or None if it is one. A user's landmarks vouch for a rough scan."""
-    seen = vouched or any(m and m.presence > SURE_PRESENCE for m in marks)
-    figures = region_errors(shape.mould, cloud)
+    seen = vouched or any(m and m.presence > SURE_PRESENCE for m in dense_landmarks)
+    figures = region_errors(shape.proxy, cloud)
     if reason := _lack(figures, 1.0, vouched):
         return reason
     if (noise := float(np.median(cloud.noise))) > NOISIEST:
@@ -64,15 +64,15 @@ def _lack(figures: dict[str, tuple[float, float]], share: float, vouched: bool) 
     return None
 
 
-def _flatness(mould: Mould, cloud: Cloud) -> str | None:
+def _flatness(proxy: ProxyMesh, cloud: Surfels) -> str | None:
     """Regress the scan's depth on the template's, beyond what any quadric explains of either."""
     template = load_template().vertices
     x, y, _ = template.T
     middle = (np.abs(x) < MIDDLE[0]) & (y > MIDDLE[1]) & (y < MIDDLE[2]) & (region("face") > 0.9)
-    chosen = np.flatnonzero(middle & (mould.exposure[: len(x)] > 0.3))
-    x, y, depth = cloud.points[cloud.nearest(mould.control[chosen])[1]].T
+    chosen = np.flatnonzero(middle & (proxy.visibility[: len(x)] > 0.3))
+    x, y, depth = cloud.points[cloud.nearest(proxy.control[chosen])[1]].T
     terms = np.column_stack([template[chosen, 2], x * x, x * y, y * y, x, y, np.ones(len(x))])
-    weights = np.sqrt(mould.areas[chosen])
+    weights = np.sqrt(proxy.areas[chosen])
     relief = np.linalg.lstsq(weights[:, None] * terms, weights * depth)[0][0]
     if relief < LEAST_RELIEF:
         return "its surface has no nose or eye sockets"

@@ -19,7 +19,7 @@ from mien.fitting.core.proxy import region
 from mien.fitting.core.units import Size
 from mien.fitting.landmarks.scan_quality import ScanQuality
 from mien.fitting.registration.coarse_to_fine import FittedSkin
-from mien.fitting.registration.model_fit import Likeness
+from mien.fitting.registration.model_fit import ModelFit
 from mien.template.ibug import landmarks_on
 
 THIN_COVERAGE = 0.6
@@ -32,7 +32,7 @@ OFTEN_DRESSED = ("scalp", "neck")  # The fit leaves hair and collars on purpose.
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class FitQuality:
     """Lengths are in metres.
 
     Attributes:
@@ -56,20 +56,20 @@ class Survey:
     warnings: tuple[str, ...]
 
 
-def survey_fit(skin: FittedSkin, likeness: Likeness, size: Size) -> Survey:
+def measure_fit_quality(skin: FittedSkin, model_fit: ModelFit, size: Size) -> FitQuality:
     """Measure a skin against its cloud, which is at the template's size."""
-    scale, warped, cloud = size.over_template, skin.moulds["global"], likeness.unoccluded
-    meshes = {name: (mould.vertices, mould.triangles) for name, mould in skin.moulds.items()}
+    scale, warped, cloud = size.over_template, skin.moulds["global"], model_fit.unoccluded
+    meshes = {name: (proxy.vertices, proxy.triangles) for name, proxy in skin.moulds.items()}
     meshes["detail"] = (skin.surface / size.working, skin.levels[-1].triangles)
     points, figures = face_points(warped, cloud), region_errors(warped, cloud)
-    quality, marks = likeness.quality, scale * landmarks_on(warped.control)
+    quality, dense_landmarks = model_fit.quality, scale * landmarks_on(warped.control)
     doubts = [
         *([("size", size.doubt)] if size.doubt else []),
-        *likeness.warnings,
-        *_scan_doubts(likeness),
+        *model_fit.warnings,
+        *_scan_doubts(model_fit),
         *_region_doubts(figures, skin.ears, quality),
     ]
-    return Survey(
+    return FitQuality(
         scale * errors_at(skin.surface / size.working, cloud),
         {name: scale * mean_distance(points, *mesh) for name, mesh in meshes.items()},
         {name: covered for name, (covered, _) in figures.items()},
@@ -78,16 +78,19 @@ def survey_fit(skin: FittedSkin, likeness: Likeness, size: Size) -> Survey:
             name: {figure: scale * length for figure, length in lengths.items()}
             for name, lengths in quality.by_region().items()
         },
-        {"width": marks[16, 0] - marks[0, 0], "height": marks[27, 1] - marks[8, 1]},
+        {
+            "width": dense_landmarks[16, 0] - dense_landmarks[0, 0],
+            "height": dense_landmarks[27, 1] - dense_landmarks[8, 1],
+        },
         tuple(dict.fromkeys(fault for fault, _ in doubts if fault)),
         tuple(sentence for _, sentence in doubts),
     )
 
 
-def _scan_doubts(likeness: Likeness) -> Iterator[Doubt]:
-    quality, labels = likeness.quality, likeness.labels
-    placed = "modelled" if likeness.cloud.colors is None else "modelled, and placed by its colours"
-    if np.median(likeness.cloud.radii) > SPARSE:
+def _scan_doubts(model_fit: ModelFit) -> Iterator[Doubt]:
+    quality, labels = model_fit.quality, model_fit.labels
+    placed = "modelled" if model_fit.cloud.colors is None else "modelled, and placed by its colours"
+    if np.median(model_fit.cloud.radii) > SPARSE:
         yield (
             "",
             "The scan's points are too far apart to show lids and lips, so those are modelled.",

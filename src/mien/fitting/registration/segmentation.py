@@ -15,9 +15,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
 from mien.compute.arrays import Bools, Floats, Pixels
-from mien.fitting.core.proxy import Mould, region
+from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.registration.local_affine import around
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.spatial.knn import PointTree
 from mien.template import load_template
@@ -61,7 +61,7 @@ class Segmentation:
         worn: (S,) which are not skin.
     """
 
-    samples: Cloud
+    samples: Surfels
     places: sparse.csr_array
     heights: Floats
     color_odds: Floats
@@ -87,7 +87,7 @@ class Segmentation:
         apart[near] -= self.samples.nearest(points[near])[0]
         return apart
 
-    def without(self, chosen: Bools, cloud: Cloud) -> Cloud:
+    def without(self, chosen: Bools, cloud: Surfels) -> Surfels:
         """The whole cloud, less the part that the (S,) chosen samples stand for."""
         return cloud[~chosen[self.samples.nearest(cloud.points)[1]]] if chosen.any() else cloud
 
@@ -95,12 +95,12 @@ class Segmentation:
         return replace(self, samples=self.samples.moved(motion))
 
 
-def segment(mould: Mould, cloud: Cloud, lumps: float, count: int = SAMPLES) -> Segmentation:
-    """Label a cloud that a mould has been fitted to. `lumps` is the deviation of its errors."""
+def segment(proxy: ProxyMesh, cloud: Surfels, lumps: float, count: int = SAMPLES) -> Segmentation:
+    """Label a cloud that a proxy has been fitted to. `lumps` is the deviation of its errors."""
     samples = cloud.thinned(count)
-    owners, blend = mould.nearest(samples.points)
-    gaps, places = samples.points - blend @ mould.vertices, blend @ mould.spread
-    side = np.sign(np.einsum("sd,sd->s", gaps, blend @ mould.normals + mould.face_normals[owners]))
+    owners, blend = proxy.nearest(samples.points)
+    gaps, places = samples.points - blend @ proxy.vertices, blend @ proxy.spread
+    side = np.sign(np.einsum("sd,sd->s", gaps, blend @ proxy.normals + proxy.face_normals[owners]))
     heights = side * np.linalg.norm(gaps, axis=1)
     allowed = places @ (_allowed_heights() + _mirrored(places, heights)) + LUMP_HEIGHTS * lumps
     on_model = FACE_ODDS + (SCALP_ODDS - FACE_ODDS) * (places @ _under_hair())
@@ -119,7 +119,7 @@ def segment(mould: Mould, cloud: Cloud, lumps: float, count: int = SAMPLES) -> S
     return Segmentation(samples, places, heights, evidence, worn)
 
 
-def _large_patches(chosen: Bools, samples: Cloud, ties: sparse.csr_array) -> Bools:
+def _large_patches(chosen: Bools, samples: Surfels, ties: sparse.csr_array) -> Bools:
     patches = connected_components(ties[chosen][:, chosen], directed=False)[1]
     large = chosen.copy()
     large[chosen] = np.bincount(patches, samples.areas[chosen])[patches] > LEAST_AREA
@@ -134,7 +134,7 @@ def _mean_field(odds: Floats, ties: sparse.csr_array) -> Floats:
     return worn
 
 
-def _ties(samples: Cloud, colors: Floats | None) -> sparse.csr_array:
+def _ties(samples: Surfels, colors: Floats | None) -> sparse.csr_array:
     near = samples.nearest(samples.points, min(NEIGHBOURS + 1, len(samples)))[1][:, 1:]
     unlike = ((samples.normals[near] - samples.normals[:, None]) ** 2).sum(axis=2) / NORMAL_EDGE**2
     if colors is not None:

@@ -12,7 +12,7 @@ from mien.compute.arrays import Floats
 from mien.compute.threads import in_slices
 from mien.geometry.image.ortho_splat import unhidden
 from mien.geometry.mesh.operators import unit
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import facing, similarity, sphere_directions
 
 VIEWS = 28
@@ -27,7 +27,7 @@ MOST_OBLIQUE = -0.25
 LEAST_VOTE = 0.02
 
 
-def outer_surface(cloud: Cloud) -> Cloud:
+def outer_surface(cloud: Surfels) -> Surfels:
     """The visible part of a cloud in head space, with its normals turned outwards."""
     blockers = cloud.thinned(BLOCKERS)
     outwards, normals = (v.T.astype("f4", "C") for v in (_outwards(cloud.points), cloud.normals))

@@ -18,7 +18,7 @@ STIFFNESS_LENGTH = 0.008
 
 
 @dataclass(frozen=True, eq=False)
-class Proportions:
+class TransferMaps:
     """How a face differs from the template, as a whole and about each opening.
 
     Attributes:
@@ -41,7 +41,9 @@ class Proportions:
         return carried
 
 
-def measure(template: Template, scanned: Floats, expression: Mapping[str, float]) -> Proportions:
+def fit_transfer_maps(
+    template: Template, scanned: Floats, expression: Mapping[str, float]
+) -> TransferMaps:
     """The proportions of an (N, 3) face, against the template in the same expression."""
     generic = blend(template.vertices, template.shapes, expression)
     areas = vertex_areas(template.vertices, template.triangles) * template.regions["face"]
@@ -60,7 +62,7 @@ def measure(template: Template, scanned: Floats, expression: Mapping[str, float]
             scanned - generic @ span.T, 0, np.sqrt(areas) * nearness[name]
         )
         linear += np.minimum(2 * nearness[name], 1)[:, None, None] * (span - linear)
-    return Proportions(face, openings, linear)
+    return TransferMaps(face, openings, linear)
 
 
 def _paired(left: Floats, right: Floats, face: Floats) -> tuple[Floats, Floats]:

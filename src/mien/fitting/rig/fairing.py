@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
-from mien.geometry.mesh.dihedral import fold_cosines, hinges
+from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import Opening, Template
 
@@ -23,7 +23,7 @@ class Fairing:
 
     Attributes:
         blur: (N, N) moves each vertex half way to the mean of its neighbours.
-        joints: (H, 4) the mesh's hinges.
+        joints: (H, 4) the mesh's edge flaps.
     """
 
     blur: sparse.csr_array
@@ -62,7 +62,7 @@ def fairing_of(template: Template) -> Fairing:
     count = len(template.vertices)
     laplacian = graph_laplacian(unique_edges(template.triangles)[0], count)
     blur = sparse.eye_array(count) - sparse.diags_array(0.5 / laplacian.diagonal()) @ laplacian
-    return Fairing(sparse.csr_array(blur), hinges(template.triangles))
+    return Fairing(sparse.csr_array(blur), edge_flaps(template.triangles))
 
 
 def evened(

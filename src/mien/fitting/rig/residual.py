@@ -7,7 +7,7 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.fitting.rig.eyes.lid_contact import Lids
 from mien.fitting.rig.fairing import fairing_of
-from mien.fitting.rig.rig_state import Face, Sitter
+from mien.fitting.rig.rig_state import Blendshapes, RigInput
 from mien.template import Template
 
 # How closely each ring from the margin outwards is put back on the scan.
@@ -15,15 +15,15 @@ LID_FIDELITY = (0.0, 0.0, 0.2, 0.7)
 LIP_FIDELITY = (0.0, 0.0, 0.3, 0.7)
 
 
-def back_on_scan(sitter: Sitter, face: Face, eyes: Mapping[str, Lids]) -> Face:
+def add_residual(rig_input: RigInput, face: Blendshapes, eyes: Mapping[str, Lids]) -> Blendshapes:
     """The face, changed so that at the scan's expression it is the scan.
 
     About an eye, the open and the shut lids share the change by how near the scan is to each.
     """
-    weights = dict(sitter.expression)
+    weights = dict(rig_input.expression)
     for side, lids in eyes.items():
         weights[f"eyeBlink{side}"] = weights.get(f"eyeBlink{side}", 0.0) + lids.forced
-    miss = (sitter.scanned - face.posed(weights)) * _fidelity(sitter.template)[:, None]
+    miss = (rig_input.scanned - face.posed(weights)) * _fidelity(rig_input.template)[:, None]
     neutral: Floats = face.neutral + miss
     shapes = dict(face.shapes)
     for side, lids in eyes.items():
@@ -34,9 +34,9 @@ def back_on_scan(sitter: Sitter, face: Face, eyes: Mapping[str, Lids]) -> Face:
         closed: Floats = neutral - about_eye + shapes[blink] + shut * share
         neutral = lids.keep_clear(neutral - about_eye + (1 - shut) * share)
         edge = lids.opening.rings[lids.opening.margin + 1 :][: len(LID_FIDELITY) - 1].ravel()
-        closed = fairing_of(sitter.template).unfolded(closed, np.zeros_like(closed), edge)
+        closed = fairing_of(rig_input.template).unfolded(closed, np.zeros_like(closed), edge)
         shapes[blink] = lids.keep_clear(closed) - neutral
-    return Face(neutral, shapes)
+    return Blendshapes(neutral, shapes)
 
 
 def _fidelity(template: Template) -> Floats:

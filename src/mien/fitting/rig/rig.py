@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.rig.blendshape_transfer import measure
+from mien.fitting.rig.blendshape_transfer import fit_transfer_maps
 from mien.fitting.rig.cheeks import with_full_cheeks
 from mien.fitting.rig.eyes.eye_occlusion import eye_shade, shade_texture
 from mien.fitting.rig.eyes.eye_rig import SIDES, rig_eye
@@ -16,8 +16,8 @@ from mien.fitting.rig.eyes.lashes import lash_texture, lashes
 from mien.fitting.rig.mouth import lip_seal, teeth, tongue
 from mien.fitting.rig.mouth.mouth_rig import mouth_parts, rig_mouth
 from mien.fitting.rig.primitives import joined
-from mien.fitting.rig.residual import back_on_scan
-from mien.fitting.rig.rig_state import Face, Sitter
+from mien.fitting.rig.residual import add_residual
+from mien.fitting.rig.rig_state import Blendshapes, RigInput
 from mien.geometry.mesh.morphs import blend
 from mien.head.head import Material, Part
 from mien.template import Template
@@ -59,15 +59,17 @@ def build_rig(
         eye_points: (M, 3) points of the scan that seem to lie on the open eyes.
     """
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
-    proportions = measure(template, scanned, expression)
-    sitter = Sitter(template, proportions, scanned, expression, points)
-    shapes = {name: proportions.carry(shape) for name, shape in with_full_cheeks(template).items()}
+    transfer_maps = fit_transfer_maps(template, scanned, expression)
+    rig_input = RigInput(template, transfer_maps, scanned, expression, points)
+    shapes = {
+        name: transfer_maps.carry(shape) for name, shape in with_full_cheeks(template).items()
+    }
     undone = blend(scanned, shapes, {name: -weight for name, weight in expression.items()})
-    face, arch = rig_mouth(sitter, Face(undone, shapes))
+    face, arch = rig_mouth(rig_input, Blendshapes(undone, shapes))
     eyes = {}
     for side in SIDES:
-        face, eyes[side] = rig_eye(sitter, face, side)
-    face = back_on_scan(sitter, face, eyes)
+        face, eyes[side] = rig_eye(rig_input, face, side)
+    face = add_residual(rig_input, face, eyes)
     parts = {
         "eyes": joined([eyeball(lids.ball, side) for side, lids in eyes.items()]),
         "cornea": joined([cornea(lids.ball, side) for side, lids in eyes.items()]),

@@ -4,37 +4,37 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mien.compute.arrays import Floats
-from mien.fitting.rig.blendshape_transfer import Proportions
+from mien.fitting.rig.blendshape_transfer import TransferMaps
 from mien.geometry.mesh.morphs import blend
 from mien.geometry.transforms import transform
 from mien.template import Template
 
 
 @dataclass(frozen=True, eq=False)
-class Sitter:
+class RigInput:
     """What is known of the person.
 
     Attributes:
         template: The generic head.
-        proportions: How this face differs from it.
+        transfer_maps: How this face differs from it.
         scanned: (N, 3) control vertices in the scan's expression.
         expression: Its ARKit weights.
         eye_points: (M, 3) points of the scan that seem to lie on the open eyes.
     """
 
     template: Template
-    proportions: Proportions
+    transfer_maps: TransferMaps
     scanned: Floats
     expression: Mapping[str, float]
     eye_points: Floats
 
     def generic(self, opening: str) -> Floats:
         """(N, 3) the template, placed so that one of its openings lies on this face's."""
-        return transform(self.template.vertices, self.proportions.openings[opening])
+        return transform(self.template.vertices, self.transfer_maps.openings[opening])
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
+class Blendshapes:
     """(N, 3) neutral control vertices, and (N, 3) offsets by name."""
 
     neutral: Floats

@@ -7,13 +7,13 @@ import numpy as np
 
 from mien.compute.arrays import Bools, Floats, Pixels
 from mien.fitting.texture.canvas import Canvas, Spots, lay, mix
-from mien.fitting.texture.color_confidence import clear_of_hair, trust
+from mien.fitting.texture.color_confidence import clear_of_hair, color_confidence
 from mien.fitting.texture.color_transfer import Source, color_source, masked
 from mien.fitting.texture.hair_paint import grow_hair, is_covered
-from mien.fitting.texture.inpainting import filling
+from mien.fitting.texture.inpainting import inpaint
 from mien.fitting.texture.lid_paint import lid_tints
 from mien.fitting.texture.palette import Palette, read_palette
-from mien.fitting.texture.procedural_skin import BLUSH, TONE, complexion
+from mien.fitting.texture.procedural_skin import BLUSH, TONE, procedural_skin
 from mien.geometry.mesh.displaced_subdivision import Level, build_levels, displaced
 from mien.scan.scan import Scan
 from mien.template.template import Template
@@ -72,11 +72,11 @@ def paint_from(
     palette = read_palette(canvas, colors, found > 0)
     if palette is None:
         return plain_skin(canvas.template, canvas.control, landmarks, size)
-    trusted = trust(canvas, colors, found > 0, palette, expression)
+    confidence = color_confidence(canvas, colors, found > 0, palette, expression)
     if bald:
-        trusted *= clear_of_hair(canvas, colors, palette)
+        confidence *= clear_of_hair(canvas, colors, palette)
         palette = replace(palette, hair=None)
-    return _bake(canvas, source, palette, landmarks, colors, trusted, size)
+    return _bake(canvas, source, palette, landmarks, colors, confidence, size)
 
 
 def plain_skin(
@@ -89,7 +89,7 @@ def plain_skin(
     """A (size, size, 3) skin of an sRGB tone for (N, 3) control vertices and (68, 3) landmarks."""
     levels = build_levels(template.triangles, PLAIN_LEVELS)
     canvas = Canvas(template, control, levels, displaced(control.astype(float), levels, ()))
-    skin = complexion(canvas, landmarks, np.array(tone, float))
+    skin = procedural_skin(canvas, landmarks, np.array(tone, float))
     haired = (canvas.region("scalp") > 0.5) & is_covered(canvas)
     hair, lids = grow_hair(canvas, np.array(PLAIN_HAIR), haired), lid_tints(canvas)
     return canvas.paint(lambda spots: hair.over(skin(spots) * spots.read(lids), spots), size)
@@ -101,18 +101,18 @@ def _bake(
     palette: Palette,
     landmarks: Floats,
     colors: Floats,
-    trusted: Floats,
+    confidence: Floats,
     size: int,
 ) -> Pixels:
     """Three coats: paint, the other side's colour where this side has none, and the scan's own."""
     mirror = canvas.mirror
-    borrowed = trusted[mirror] * (1 - trusted)
-    known = trusted + borrowed
+    borrowed = confidence[mirror] * (1 - confidence)
+    known = confidence + borrowed
     both_sides = mix(colors, colors[mirror], borrowed / np.maximum(known, 1e-9))
     tone = palette.skin / np.sqrt(BLUSH)  # It was read on the cheeks.
-    skin = complexion(canvas, landmarks, tone)
-    paint = filling(canvas, skin, palette, both_sides, known)
-    opacities, lids = trusted.astype(np.float32), lid_tints(canvas)
+    skin = procedural_skin(canvas, landmarks, tone)
+    paint = inpaint(canvas, skin, palette, both_sides, known)
+    opacities, lids = confidence.astype(np.float32), lid_tints(canvas)
 
     def coat(spots: Spots, places: Spots, beneath: Callable[[Spots], Floats]) -> Floats:
         """Colours at the spots: the scan's from the places, over what shows through it."""

@@ -37,7 +37,7 @@ SHUT = (0.5, 0.85)  # Weights of a blink between which an eye comes to count as 
 FOLDED_AWAY = (0.25, 0.55)  # Shares of a blink's travel between which a lid counts as folded.
 
 
-def trust(
+def color_confidence(
     canvas: Canvas, colors: Floats, seen: Bools, palette: Palette, expression: Mapping[str, float]
 ) -> Floats:
     """(V,) from 0 to 1, given the (V, 3) colours that were seen at the vertices."""

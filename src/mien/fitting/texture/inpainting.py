@@ -9,7 +9,7 @@ from mien.compute.arrays import Bools, Floats
 from mien.fitting.texture.canvas import MM, Canvas, Spots
 from mien.fitting.texture.hair_paint import Hair, grow_hair, under_fringe
 from mien.fitting.texture.palette import DIM, LEAST_SKIN, Palette
-from mien.fitting.texture.procedural_skin import Complexion
+from mien.fitting.texture.procedural_skin import ProceduralSkin
 from mien.geometry.mesh.operators import area_vectors, graph_laplacian, unique_edges, vertex_areas
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.solvers.sparse_solve import factor
@@ -26,7 +26,7 @@ GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 
 @dataclass(frozen=True, eq=False)
-class Filling:
+class Inpainting:
     """A brush for unseen skin, from float32 values at the vertices.
 
     Attributes:
@@ -35,7 +35,7 @@ class Filling:
         shades: (V, 3) factors that make the paint meet the scan.
     """
 
-    skin: Complexion
+    skin: ProceduralSkin
     hair: Hair
     shades: Floats
 
@@ -45,9 +45,9 @@ class Filling:
         return (colors + DIM) * spots.read(self.shades) - DIM
 
 
-def filling(
-    canvas: Canvas, skin: Complexion, palette: Palette, colors: Floats, trusted: Floats
-) -> Filling:
+def inpaint(
+    canvas: Canvas, skin: ProceduralSkin, palette: Palette, colors: Floats, confidence: Floats
+) -> Inpainting:
     """The brush that continues the (V, 3) colours from where they are (V,) trusted."""
     # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
     possible = smoothstep(canvas.distance_from(canvas.region("scalp") > 0.5, FRINGE[0]), *FRINGE)
@@ -55,42 +55,42 @@ def filling(
     if palette.hair is None:
         hair = grow_hair(canvas, palette.skin, np.zeros(len(colors), bool))
     else:
-        hair = grow_hair(canvas, palette.hair, _haired(canvas, seen_hair, trusted))
+        hair = grow_hair(canvas, palette.hair, _haired(canvas, seen_hair, confidence))
     hairiness = hair.hairiness
-    trusted = trusted * smoothstep(
+    confidence = confidence * smoothstep(
         np.abs(seen_hair - hairiness), 0.5, 0.1
     )  # Stray locks would smudge.
-    plain = Filling(skin, hair, np.ones(colors.shape, np.float32))
+    plain = Inpainting(skin, hair, np.ones(colors.shape, np.float32))
     ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
     # Above the eyes, what is dark is a brow or a fringe, and neither goes on up the forehead.
     high = (canvas.generic[:, 1] > canvas.template.eye_centres[0, 1]) & (hairiness < 0.2)
-    trusted = trusted * (1 - high * smoothstep(ratios.mean(axis=1), *BROW_SHADES))
+    confidence = confidence * (1 - high * smoothstep(ratios.mean(axis=1), *BROW_SHADES))
     # The sides of a head are seldom lit like its cheeks, and the back should match the sides.
     away = smoothstep(canvas.distance_from(canvas.region("face") > 0.5, SHADE_FADE), 0, SHADE_FADE)
-    weights = canvas.areas * trusted * (hairiness < 0.2) * (away > 0)
+    weights = canvas.areas * confidence * (hairiness < 0.2) * (away > 0)
     expected = away[:, None] * (weights @ ratios) / (weights.sum() + LEAST_SKIN)
     lids = smoothstep(canvas.distance_from_loops("lid.", LID[0]), *LID)
     fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
-    shades = expected + continued(canvas, ratios - expected, trusted, fade)
+    shades = expected + poisson_extend(canvas, ratios - expected, confidence, fade)
     shades += lids[:, None] * np.maximum(DARKEST_LID - shades.mean(axis=1, keepdims=True), 0)
     return replace(plain, shades=np.exp(shades).astype(np.float32))
 
 
-def _haired(canvas: Canvas, seen_hair: Floats, trusted: Floats) -> Bools:
+def _haired(canvas: Canvas, seen_hair: Floats, confidence: Floats) -> Bools:
     """(V,) the hair that was seen, giving way to the template's hairline."""
     scalp = canvas.region("scalp")
     surprise = (seen_hair - scalp)[:, None]
     fade = np.full(len(canvas.control), HAIRLINE_FADE)
-    haired = scalp + continued(canvas, surprise, trusted, fade)[:, 0] > 0.5
-    return np.asarray(haired | (under_fringe(canvas) & (trusted < 0.5)))
+    haired = scalp + poisson_extend(canvas, surprise, confidence, fade)[:, 0] > 0.5
+    return np.asarray(haired | (under_fringe(canvas) & (confidence < 0.5)))
 
 
-def continued(canvas: Canvas, values: Floats, trusted: Floats, fade: Floats) -> Floats:
+def poisson_extend(canvas: Canvas, values: Floats, confidence: Floats, fade: Floats) -> Floats:
     """(V, K) values as given where trusted, and dying away over the (N,) lengths `fade` beyond.
 
     This solves a screened Poisson equation on the control mesh, so it crosses the atlas's cuts.
     """
-    weights = trusted * canvas.areas / GRIP**2
+    weights = confidence * canvas.areas / GRIP**2
     gathered = np.column_stack([weights, weights[:, None] * values])
     for level in reversed(canvas.levels):
         gathered = level.refine.maximum(0).T @ gathered

@@ -35,7 +35,7 @@ LIP_LINES = 0.022  # Deviation of the fine upright creases of the lips.
 
 
 @dataclass(frozen=True, eq=False)
-class Complexion:
+class ProceduralSkin:
     """Skin as (V, ...) float32 values at the canvas's vertices, and the detail between them.
 
     Attributes:
@@ -71,7 +71,7 @@ class Complexion:
         return colors
 
 
-def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
+def procedural_skin(canvas: Canvas, landmarks: Floats, tone: Floats) -> ProceduralSkin:
     """The skin of a (3,) tone for this canvas, with brows at the (68, 3) landmarks."""
     template = canvas.template
     blink = template.shapes["eyeBlinkLeft"] + template.shapes["eyeBlinkRight"]
@@ -83,7 +83,7 @@ def complexion(canvas: Canvas, landmarks: Floats, tone: Floats) -> Complexion:
     above_eyes = canvas.generic[:, 1] > template.eye_centres[0, 1]
     forehead = above_eyes * canvas.region("face") * (canvas.region("socket") == 0)
     fields = (colors, places, lips, forehead, canvas.vertices, tone * BROW)
-    return Complexion(draw_brows(landmarks), *(values.astype(np.float32) for values in fields))
+    return ProceduralSkin(draw_brows(landmarks), *(values.astype(np.float32) for values in fields))
 
 
 Tint = tuple[tuple[float, float, float], Floats]

@@ -1,4 +1,4 @@
-"""Orthographic pictures of a Cloud, drawn as blended discs so that they have no gaps.
+"""Orthographic pictures of Surfels, drawn as blended discs so that they have no gaps.
 
 A view is a similarity into a space where the picture spans -1 to 1 in X and Y, with +Y up and
 +Z towards the viewer.
@@ -10,7 +10,7 @@ import numpy as np
 
 from mien.compute.arrays import Bools, Floats, Pixels
 from mien.compute.jit import inlined, kernel
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 
 SMALLEST_RADIUS = 0.9  # Pixels: every disc then reaches a pixel's centre.
 LARGEST_RADIUS = 12.0  # Pixels: bounds the time that a few sparse points can take.
@@ -36,7 +36,7 @@ class Picture:
     grain: float
 
 
-def splat(cloud: Cloud, view: Floats, size: int) -> Picture:
+def splat(cloud: Surfels, view: Floats, size: int) -> Picture:
     """Draw a cloud from both of its sides."""
     colors = _NO_COLORS if cloud.colors is None else np.ascontiguousarray(cloud.colors)
     discs, sums = _discs(cloud), np.zeros((size, size, 8), np.float32)
@@ -54,14 +54,14 @@ def splat(cloud: Cloud, view: Floats, size: int) -> Picture:
     )
 
 
-def unhidden(cloud: Cloud, blockers: Cloud, view: Floats, size: int, margin: float) -> Bools:
+def unhidden(cloud: Surfels, blockers: Surfels, view: Floats, size: int, margin: float) -> Bools:
     """(N,) whether each point is at most `margin`, in the view's units, behind the blockers."""
     seen, front = np.empty(len(cloud), bool), _front(_discs(blockers), view, size)
     _test(_discs(cloud)[0], np.array(view, float), front, margin, seen)
     return seen
 
 
-def _discs(cloud: Cloud) -> tuple[Floats, Floats, Floats]:
+def _discs(cloud: Surfels) -> tuple[Floats, Floats, Floats]:
     columns = (cloud.points, cloud.normals, cloud.radii)
     points, normals, radii = (np.require(column, float, ["C", "W"]) for column in columns)
     return points, normals, radii

@@ -6,7 +6,7 @@ from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import kernel
 
 
-def hinges(triangles: Ints) -> Ints:
+def edge_flaps(triangles: Ints) -> Ints:
     """(H, 4) for each inner edge: its two ends, and the far corners of its two triangles."""
     start, end, far = (np.roll(triangles, -k, axis=1).ravel() for k in range(3))
     keys = np.minimum(start, end).astype(np.int64) << 32 | np.maximum(start, end)
@@ -17,7 +17,7 @@ def hinges(triangles: Ints) -> Ints:
 
 
 def fold_cosines(vertices: Floats, joints: Ints) -> Floats:
-    """(H,) cosines between the normals on either side of each hinge: 1 flat, -1 folded back."""
+    """(H,) cosines between the normals on either side of each edge flap: 1 flat, -1 folded back."""
     cosines = np.empty(len(joints))
     vertices = np.require(vertices, float, ["C", "W"])
     _fill_cosines(vertices, np.require(joints, np.int64, ["C", "W"]), cosines)

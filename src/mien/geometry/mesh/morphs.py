@@ -19,7 +19,7 @@ def blend(neutral: Floats, shapes: Mapping[str, Floats], weights: Mapping[str, f
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class VertexSubset:
     """A few vertices that are cheap to pose: (K, 3) at rest, and the shapes that move them."""
 
     neutral: Floats

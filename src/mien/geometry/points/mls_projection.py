@@ -7,7 +7,7 @@ import numpy as np
 from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import kernel
 from mien.compute.threads import in_slices
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 
 LEAST_AGREEMENT = 0.1  # Cosine between normals, below which a point is on another sheet.
 BATCH = 16_384  # Queries at a time, which bounds the memory that their neighbours take.
@@ -28,8 +28,8 @@ class Heights:
     scatter: Floats
 
 
-def heights_above(
-    cloud: Cloud, queries: Floats, normals: Floats, neighbours: int, reach: float
+def project_along_normals(
+    cloud: Surfels, queries: Floats, normals: Floats, neighbours: int, reach: float
 ) -> Heights:
     """Fit a quadric through the nearest points within `reach`, in each query's tangent frame."""
     results = np.zeros((len(queries), 3))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Floats
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 
 NEIGHBOURS = 6
 GRAZING = 0.15  # Cosine between a ray and a normal, below which a scanner sees nothing.
@@ -38,7 +38,7 @@ class Cylinder:
         feet = places[:, 1:] * (0, 1, 0) + (0, 0, self.depth)
         return np.asarray(feet + ranges[:, None] * self.rays(places))
 
-    def ranges(self, cloud: Cloud, places: Floats) -> Floats:
+    def ranges(self, cloud: Surfels, places: Floats) -> Floats:
         """(N,) distances from the axis to a cloud's outermost sheet, NaN where it is void.
 
         The cloud's normals must point outwards.

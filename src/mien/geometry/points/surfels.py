@@ -16,12 +16,12 @@ from mien.geometry.transforms import rotation_of, scale_of, transform
 NEIGHBOURS = 14  # Enough for a steady normal, and few enough to stay on one side of an ear.
 COVER = 1.5  # Discs this many spacings in radius leave one gap in a thousand in a random cloud.
 LONELY = 2.5  # A stray's neighbourhood is this many times wider than its neighbours' are,
-REMOTE = 7.0  # or this many times wider than most, which catches strays among other strays.
+REMOTE = 7.0  # or this many times wider than most, which catches outliers among other outliers.
 SPIKE = 4.0  # A spike stands this many deviations off its neighbours' plane.
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class Surfels:
     """Samples of a surface.
 
     Attributes:
@@ -91,7 +91,7 @@ def choose(total: int, count: int) -> Ints:
     return ends[:-1] + (np.random.default_rng(0).random(count) * np.diff(ends)).astype(np.int64)
 
 
-def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Cloud, Ints, Floats]:
+def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Surfels, Ints, Floats]:
     """Samples spread evenly by area, with each one's triangle and (count, 3) barycentrics."""
     vectors = area_vectors(vertices, triangles)
     running = np.cumsum(np.linalg.norm(vectors, axis=1))
@@ -102,11 +102,11 @@ def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Clo
     weights = np.column_stack([pairs, 1 - pairs.sum(axis=1)])
     points = np.einsum("nc,ncd->nd", weights, vertices[triangles[owners]])
     radii = np.full(count, COVER * np.sqrt(running[-1] / count))
-    return Cloud(points, unit(vectors)[owners], radii, np.zeros(count)), owners, weights
+    return Surfels(points, unit(vectors)[owners], radii, np.zeros(count)), owners, weights
 
 
-def cloud_from_points(points: Floats, colors: Pixels | None = None) -> Cloud:
-    """Discs for more than NEIGHBOURS distinct (N, 3) points, less the strays and spikes."""
+def estimate_surfels(points: Floats, colors: Pixels | None = None) -> Surfels:
+    """Discs for more than NEIGHBOURS distinct (N, 3) points, less the outliers."""
     tree = PointTree(points)
     order, places = tree.order, np.empty(len(points), np.int64)
     points, places[order] = np.array(points.take(order, axis=0), float), np.arange(len(points))
@@ -121,7 +121,7 @@ def cloud_from_points(points: Floats, colors: Pixels | None = None) -> Cloud:
     spiked = np.abs(heights) > SPIKE * noise + 0.25 * widths
     radii = COVER * widths * np.sqrt(np.pi / NEIGHBOURS)
     colors = None if colors is None else colors[order]
-    cloud = Cloud(points, planes[:, :3], radii, noise, colors, radii / COVER)
+    cloud = Surfels(points, planes[:, :3], radii, noise, colors, radii / COVER)
     return cloud[~(lonely | spiked)]
 
 

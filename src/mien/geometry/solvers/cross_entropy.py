@@ -12,7 +12,7 @@ ELITE_SHARE = 0.08
 WIDENING = 1.3  # Of the elite's covariance, so that the search does not close in too soon.
 
 
-def climb(
+def maximise(
     score: Callable[[Floats], Floats],
     count: int,
     trials: int,
@@ -46,7 +46,7 @@ def climb(
 def posterior_mean(
     score: Callable[[Floats], Floats], count: int, trials: int, temperatures: Floats, caution: float
 ) -> Floats:
-    """As `climb`, but the trials are weighted by `exp(score / temperature)` and not picked.
+    """As `maximise`, but the trials are weighted by `exp(score / temperature)` and not picked.
 
     The result changes smoothly with the score, and stays near the usual values along any direction
     that the score leaves open. There is one generation for each of the falling temperatures.

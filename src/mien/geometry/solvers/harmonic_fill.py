@@ -15,7 +15,9 @@ def grid_edges(shape: tuple[int, ...], *, closed: bool = False) -> Ints:
     return np.vstack([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
 
 
-def spanned(values: Floats, void: Bools, laplacian: sparse.csr_array, slack: float = 0.0) -> Floats:
+def fill_harmonic(
+    values: Floats, void: Bools, laplacian: sparse.csr_array, slack: float = 0.0
+) -> Floats:
     """(N,) or (N, K) values, harmonic in the (N,) void unless `slack` draws them towards zero.
 
     Only the values next to the void are read, so any others may be NaN.

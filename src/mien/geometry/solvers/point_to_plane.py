@@ -13,7 +13,7 @@ from mien.compute.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)
-class Matches:
+class DistanceTerms:
     """M places on the mesh, each drawn to a target.
 
     Attributes:

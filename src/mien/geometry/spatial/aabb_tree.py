@@ -18,7 +18,7 @@ SHARED_FROM = 100_000  # Items, above which each half of the tree gets a thread.
 
 
 @dataclass(frozen=True, eq=False)
-class BoxTree:
+class AabbTree:
     """N items in L leaves, which are the nodes from L to 2 L − 1.
 
     Attributes:

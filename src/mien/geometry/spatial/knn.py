@@ -9,7 +9,7 @@ import numpy as np
 from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import kernel
 from mien.compute.threads import in_slices
-from mien.geometry.spatial.aabb_tree import DEEPEST, BoxTree, next_leaf
+from mien.geometry.spatial.aabb_tree import DEEPEST, AabbTree, next_leaf
 
 LEAF_SIZE = 24
 SHARED_FROM = 200_000  # Neighbours in all. A virtual machine may take 10 ms to wake a second core.
@@ -19,7 +19,7 @@ class PointTree:
     """An index of (N, 3) finite points. In its `order`, neighbours lie together in memory."""
 
     def __init__(self, points: Floats) -> None:
-        self._tree = BoxTree.over(points[:, None], LEAF_SIZE)
+        self._tree = AabbTree.over(points[:, None], LEAF_SIZE)
         self.order = self._tree.order
         self._points = np.array(points.take(self.order, axis=0), float, order="C")
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
 from mien.compute.jit import inlined, kernel
-from mien.geometry.spatial.aabb_tree import DEEPEST, BoxTree, next_leaf
+from mien.geometry.spatial.aabb_tree import DEEPEST, AabbTree, next_leaf
 from mien.geometry.transforms import sphere_directions
 
 LEAF_SIZE = 4
@@ -16,7 +16,7 @@ LEAF_SIZE = 4
 def closest_points(points: Floats, vertices: Floats, triangles: Ints) -> tuple[Ints, Floats]:
     """For each of (M, 3) points, the nearest triangle and (M, 3) barycentrics within it."""
     corners = np.asarray(vertices, float).take(triangles, axis=0)
-    tree, points = BoxTree.over(corners, LEAF_SIZE), np.array(points, float, order="C")
+    tree, points = AabbTree.over(corners, LEAF_SIZE), np.array(points, float, order="C")
     index = (corners.take(tree.order, axis=0), tree.starts, tree.boxes)
     owners, weights = np.empty(len(points), np.int64), np.empty((len(points), 3))
     _find_closest(*index, points, owners, weights)
@@ -38,7 +38,7 @@ def ray_scene(vertices: Floats, triangles: Ints) -> Any:
     return scene
 
 
-def exposure(
+def ambient_visibility(
     points: Floats, normals: Floats, vertices: Floats, triangles: Ints, directions: int = 48
 ) -> Floats:
     """(M,) the share of the sky that points on a mesh see past it, weighted by cosine."""

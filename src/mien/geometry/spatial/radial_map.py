@@ -1,6 +1,6 @@
 """Solids given by their radius in each direction about +Z, so a collision test is one look-up.
 
-A dome is a (SIDE, SIDE) chart of radii over the stereographic projection of the directions.
+A radial map is a (SIDE, SIDE) chart of radii over the stereographic projection of the directions.
 """
 
 import numpy as np
@@ -12,45 +12,49 @@ SIDE = 128  # Cells are about two degrees wide.
 EXTENT = 1.2  # The chart reaches 100 degrees from +Z; beyond, its rim goes on.
 
 
-def dome_through(points: Floats, blur: float) -> Floats:
-    """The dome about the origin that passes among (P, 3) points, smoothed over `blur` cells."""
+def radial_map_through(points: Floats, blur: float) -> Floats:
+    """The radial map about the origin that passes among (P, 3) points, smoothed over `blur`
+    cells.
+    """
     cells = _cells(points)
     across, up = (_gaussian(cells[:, axis], blur) for axis in (0, 1))
     radii = np.linalg.norm(points, axis=1)
     # Far from every point the weights vanish, and the mean radius takes over.
     least = 1e-12
-    dome: Floats = ((across * radii) @ up.T + least * radii.mean()) / (across @ up.T + least)
-    return dome
+    radial_map: Floats = ((across * radii) @ up.T + least * radii.mean()) / (across @ up.T + least)
+    return radial_map
 
 
-def dome_over(dome: Floats, points: Floats, slope: float) -> Floats:
-    """The dome raised to cover (P, 3) points, and falling away from each by `slope` a cell."""
+def radial_map_over(radial_map: Floats, points: Floats, slope: float) -> Floats:
+    """The radial map raised to cover (P, 3) points, and falling away from each by `slope` a
+    cell.
+    """
     from scipy.ndimage import grey_dilation
 
-    peaks = np.zeros_like(dome)
+    peaks = np.zeros_like(radial_map)
     np.maximum.at(
         peaks, tuple(np.rint(_cells(points)).astype(int).T), np.linalg.norm(points, axis=1)
     )
     cone = -slope * np.maximum(np.hypot(*np.mgrid[-6:7, -6:7]) - 1, 0)
-    raised: Floats = np.maximum(dome, grey_dilation(peaks, structure=cone))
+    raised: Floats = np.maximum(radial_map, grey_dilation(peaks, structure=cone))
     return raised
 
 
 def heights_over(
-    points: Floats, owners: Ints, domes: Floats, placements: Floats
+    points: Floats, owners: Ints, radial_maps: Floats, placements: Floats
 ) -> tuple[Floats, Floats]:
-    """(P,) heights of (P, 3) points over their domes, and (P, 3) unit directions of rising.
+    """(P,) heights of (P, 3) points over their radial maps, and (P, 3) unit directions of rising.
 
     Args:
-        points: Where the domes are placed.
-        owners: (P,) the dome of each point. A negative one is none, and gives zeros.
-        domes: (D, SIDE, SIDE).
-        placements: (D, 4, 4) nearly rigid motions from each dome's own space.
+        points: Where the radial maps are placed.
+        owners: (P,) the radial map of each point. A negative one is none, and gives zeros.
+        radial_maps: (D, SIDE, SIDE).
+        placements: (D, 4, 4) nearly rigid motions from each radial map's own space.
     """
     heights, spokes = np.zeros(len(points)), np.zeros(points.shape)
     centres = np.ascontiguousarray(placements[:, :3, 3])
     turns = np.ascontiguousarray(np.linalg.inv(placements[:, :3, :3]))
-    _fill_heights(points, owners, domes, centres, turns, heights, spokes)
+    _fill_heights(points, owners, radial_maps, centres, turns, heights, spokes)
     return heights, spokes
 
 
@@ -70,7 +74,7 @@ def _gaussian(places: Floats, blur: float) -> Floats:
 def _fill_heights(
     points: Floats,
     owners: Ints,
-    domes: Floats,
+    radial_maps: Floats,
     centres: Floats,
     turns: Floats,
     heights: Floats,
@@ -95,6 +99,8 @@ def _fill_heights(
         u = min(max((x * scale + 1) / 2, 0.0), 1 - 1e-9) * (SIDE - 1)
         v = min(max((y * scale + 1) / 2, 0.0), 1 - 1e-9) * (SIDE - 1)
         i, j = min(max(int(u), 0), SIDE - 2), min(max(int(v), 0), SIDE - 2)
-        near = domes[d, i, j] + (v - j) * (domes[d, i, j + 1] - domes[d, i, j])
-        far = domes[d, i + 1, j] + (v - j) * (domes[d, i + 1, j + 1] - domes[d, i + 1, j])
+        near = radial_maps[d, i, j] + (v - j) * (radial_maps[d, i, j + 1] - radial_maps[d, i, j])
+        far = radial_maps[d, i + 1, j] + (v - j) * (
+            radial_maps[d, i + 1, j + 1] - radial_maps[d, i + 1, j]
+        )
         heights[p] = radius - near - (u - i) * (far - near)

@@ -7,7 +7,7 @@ from scipy.ndimage import binary_dilation, binary_fill_holes
 
 from mien.animation.posing import Poser
 from mien.compute.arrays import Pixels
-from mien.fitting.core.proxy import Mould
+from mien.fitting.core.proxy import ProxyMesh
 from mien.fitting.photos import PhotoFit
 from mien.fitting.photos.model_image import Grid, draw
 from mien.jobs.previews.contact_sheet import FAINT_INK, INK, MARGIN, Sheet
@@ -42,9 +42,9 @@ def draw_photos_preview(fitted: PhotoFit) -> Pixels:
 
 def _outlined(fitted: PhotoFit, view: int) -> Pixels:
     """A panel of the first or second photograph, under the head's silhouette."""
-    camera, mould = fitted.measurement.cameras[view], Mould(fitted.measurement.control)
+    camera, proxy = fitted.measurement.cameras[view], ProxyMesh(fitted.measurement.control)
     grid = Grid.about(camera, MIDDLE, FIELD, FIELD / PANEL)
     picture = fitted.shots[view].photograph.colors(grid.places, grid.step).astype(np.uint8)
-    covered = binary_fill_holes(draw(mould.vertices, mould.triangles, camera, grid).covered)
+    covered = binary_fill_holes(draw(proxy.vertices, proxy.triangles, camera, grid).covered)
     picture[binary_dilation(covered) & ~covered] = OUTLINE_INK
     return picture

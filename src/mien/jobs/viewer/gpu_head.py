@@ -1,8 +1,8 @@
 """A head as arrays for a GPU, which shows the last exact Frame and guesses the way to the next.
 
-The guess is a change of the *drive*: the weights of the rig's shapes, and then the rotation vectors
-of the joints. Shapes are sent for the control mesh only, and each finer vertex follows
-the three control vertices about it.
+The guess is a change of the *pose vector*: the weights of the rig's shapes, and then the rotation
+vectors of the joints. Shapes are sent for the control mesh only, and each finer vertex follows the
+three control vertices about it.
 """
 
 from collections.abc import Mapping
@@ -45,7 +45,7 @@ from mien.render.scene import neck_cap
 PATCHES = ("skin", "mouth")
 
 
-class Puppet:
+class GpuHead:
     """One head for one viewer. It remembers which wrinkles that viewer has been sent."""
 
     def __init__(self, head: Head) -> None:
@@ -93,7 +93,7 @@ class Puppet:
             },
         }
 
-    def drive(self, channels: Mapping[str, float]) -> Floats:
+    def pose_vector(self, channels: Mapping[str, float]) -> Floats:
         """(S + 3 J,) for a pose. Muscles count as the shapes most like them."""
         weights, turns = morph_weights(self.head, channels), joint_rotations(channels)
         joints = Rotation.from_quat([turns.get(n, (0, 0, 0, 1)) for n in self._skeleton.names])
@@ -111,7 +111,7 @@ class Puppet:
         frame = self._poser.wetted(self._poser.frame(channels, time), channels, tears)
         relief = frame.meshes["skin"].relief
         return {
-            "drive": self.drive(channels),
+            "poseVector": self.pose_vector(channels),
             "meshes": [_moved(frame.meshes[name], cut.source) for name, cut in self._cuts.items()],
             "wrinkles": [self._wrinkle(*layer) for layer in relief.tiles] if relief else [],
             "water": _water(frame, self._skeleton.skull) if "tears" in frame.meshes else None,

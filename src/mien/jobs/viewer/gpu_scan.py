@@ -8,7 +8,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.export.model.seams import cut_at_seams
-from mien.geometry.points.surfels import choose, cloud_from_points
+from mien.geometry.points.surfels import choose, estimate_surfels
 from mien.geometry.transforms import transform
 from mien.jobs.viewer.packet import LARGEST_TEXTURE, texture_entry
 from mien.render.scans import scan_meshes
@@ -19,7 +19,7 @@ MOST_POINTS = 300_000
 MOST_TEXELS = 2 * LARGEST_TEXTURE**2  # Of all its images together, which travel in one packet.
 LEAST_POINTS = 64  # Fewer have no surface to take normals from.
 SIZE = 0.26  # The longest side, in the viewer's metres.
-STRAYS = 0.5  # The percentage of points at each end of an axis that do not count for the size.
+OUTLIERS = 0.5  # The percentage of points at each end of an axis that do not count for the size.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class ScanView:
 
 def view_of(scan: Scan) -> ScanView:
     some = scan.points[choose(len(scan.points), MOST_POINTS)]
-    low, high = np.percentile(some, [STRAYS, 100 - STRAYS], axis=0)
+    low, high = np.percentile(some, [OUTLIERS, 100 - OUTLIERS], axis=0)
     to_scan = np.diag([*[(high - low).max() / SIZE or 1.0] * 3, 1.0])
     to_scan[:3, 3] = (low + high) / 2
     points = transform(scan.points, np.linalg.inv(to_scan))
@@ -60,7 +60,7 @@ def _cloud(points: Floats, colors: Pixels | None) -> dict[str, Any]:
     points, colors = points[kept], None if colors is None else colors[kept]
     if len(points) < LEAST_POINTS:
         return {"position": points, "tint": colors, "spacing": SIZE / LEAST_POINTS}
-    cloud = cloud_from_points(points, colors)
+    cloud = estimate_surfels(points, colors)
     arrays = {"position": cloud.points, "normal": cloud.normals, "tint": cloud.colors}
     return arrays | {"spacing": float(np.sqrt(np.median(cloud.areas)))}
 

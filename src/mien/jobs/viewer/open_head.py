@@ -21,7 +21,7 @@ from mien.jobs.photos import fit_photos
 from mien.jobs.progress import announcing_compilation
 from mien.jobs.simulate import invent_person, scan_person
 from mien.jobs.viewer.gpu_scan import ScanView, view_of
-from mien.jobs.viewer.uploads import Dropped, by_name, renamed, suffix_of
+from mien.jobs.viewer.uploads import Upload, by_name, renamed, suffix_of
 from mien.scan import Scan, read_scan
 from mien.scan.formats import READERS_BY_SUFFIX
 from mien.scan.textures.texture_files import SUFFIXES
@@ -38,8 +38,8 @@ STUDIO_ADVICE = {
 class Source:
     """A scan that can be fitted again. `to_scan` is that of its ScanView."""
 
-    file: Dropped
-    texture: Dropped | None
+    file: Upload
+    texture: Upload | None
     to_scan: Floats
 
 
@@ -79,7 +79,7 @@ Tell: TypeAlias = Callable[[str | tuple[Source, ScanView]], None]
 """Told each stage's name, and the scan as soon as it is read, as its fit may be refused."""
 
 
-def open_subject(files: Sequence[Dropped], folder: Path, tell: Tell) -> Subject:
+def open_subject(files: Sequence[Upload], folder: Path, tell: Tell) -> Subject:
     """The head in some files, or of them. `folder` is for what must be written on the way.
 
     Raises:
@@ -102,7 +102,7 @@ def open_subject(files: Sequence[Dropped], folder: Path, tell: Tell) -> Subject:
 
 def demo_subject(folder: Path, tell: Tell) -> Subject:
     """The made-up person of `mien demo`."""
-    file = Dropped("Demo", folder / "simulated-scan.ply")
+    file = Upload("Demo", folder / "simulated-scan.ply")
     with announcing_compilation(tell):
         tell("Simulating a scan of a made-up person")
         file.path.write_bytes(cloud_ply(scan_person(invent_person(SEED, hair=HAIR), SEED).scan))
@@ -116,7 +116,7 @@ def refit(source: Source, hints: Hints, tell: Tell) -> Subject:
         return _fitted(scan, source, hints, tell)
 
 
-def _is_head(file: Dropped) -> bool:
+def _is_head(file: Upload) -> bool:
     with suppress(zipfile.BadZipFile, OSError, ValueError), zipfile.ZipFile(file.path) as archive:
         names = archive.namelist()
         if "manifest.json" in names and any(name.endswith(".npy") for name in names):
@@ -124,7 +124,7 @@ def _is_head(file: Dropped) -> bool:
     return suffix_of(file.name) == ".mien"
 
 
-def _from_photographs(images: Sequence[Dropped], tell: Tell) -> Subject:
+def _from_photographs(images: Sequence[Upload], tell: Tell) -> Subject:
     if len(images) != 2:
         raise InputError(
             f"A head takes two photographs, not {len(images)}: one from the front and one from "
@@ -137,20 +137,20 @@ def _from_photographs(images: Sequence[Dropped], tell: Tell) -> Subject:
     return Subject(f"{images[0].name} and {images[1].name}", head, True, tuple(notes))
 
 
-def _bundled(files: Sequence[Dropped], folder: Path) -> Dropped:
+def _bundled(files: Sequence[Upload], folder: Path) -> Upload:
     """One file for `read_scan`. Files that name each other meet in a zip, never unpacked."""
     scans = [file for file in files if suffix_of(file.name) not in COMPANIONS] or list(files)
     main = next((file for file in scans if suffix_of(file.name) in READERS_BY_SUFFIX), scans[0])
     if len(files) == 1 or suffix_of(main.name) == ".zip":
         return main
-    bundle = Dropped(main.name, folder / "dropped-together.zip")
+    bundle = Upload(main.name, folder / "dropped-together.zip")
     with zipfile.ZipFile(bundle.path, "w") as archive:
         for name, file in {PureWindowsPath(file.name).name: file for file in files}.items():
             archive.write(file.path, name or file.path.name)
     return bundle
 
 
-def _read(file: Dropped, images: Sequence[Dropped]) -> tuple[Scan, Dropped | None]:
+def _read(file: Upload, images: Sequence[Upload]) -> tuple[Scan, Upload | None]:
     """A lone image that the scan does not name is its texture, if it can take one."""
     scan = read_scan(file.path)
     if len(images) == 1 and scan.texture is None and scan.colors is None:
@@ -159,7 +159,7 @@ def _read(file: Dropped, images: Sequence[Dropped]) -> tuple[Scan, Dropped | Non
     return scan, None
 
 
-def _shown_and_fitted(scan: Scan, file: Dropped, texture: Dropped | None, tell: Tell) -> Subject:
+def _shown_and_fitted(scan: Scan, file: Upload, texture: Upload | None, tell: Tell) -> Subject:
     view = view_of(scan)
     source = Source(file, texture, view.to_scan)
     tell((source, view))

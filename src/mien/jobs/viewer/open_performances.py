@@ -9,7 +9,7 @@ from mien.export.media.soundtrack import SAMPLE_RATE, Soundtrack
 from mien.head import Head
 from mien.jobs.markers import follow_track
 from mien.jobs.progress import Progress, announcing_compilation
-from mien.jobs.viewer.uploads import Dropped, by_name, renamed
+from mien.jobs.viewer.uploads import Upload, by_name, renamed
 from mien.performance import Performance, layered, read_performance
 from mien.performance.channels import VISEMES
 from mien.performance.reading import read_take, text_of
@@ -29,7 +29,7 @@ class Takes:
 
 
 def read_takes(
-    head: Head, files: Sequence[Dropped], words: str | None, folder: Path, progress: Progress
+    head: Head, files: Sequence[Upload], words: str | None, folder: Path, progress: Progress
 ) -> Takes:
     """A sound moves the lips, unless a capture or cues that came with it already do.
 

@@ -23,7 +23,7 @@ CONSTANTS = {
 }
 
 
-def look() -> dict[str, Any]:
+def shader_settings() -> dict[str, Any]:
     """The lights, the lens, the shaders' constants and the error map's scale."""
     return {
         "constants": {

@@ -10,7 +10,7 @@ from mien.errors import MienError
 
 
 @dataclass(frozen=True)
-class Dropped:
+class Upload:
     """A file's `name` as its owner knows it, and the `path` at which it is kept."""
 
     name: str
@@ -23,7 +23,7 @@ def suffix_of(name: str) -> str:
     return match[0] if match else ""
 
 
-def renamed(text: str, files: Sequence[Dropped]) -> str:
+def renamed(text: str, files: Sequence[Upload]) -> str:
     """The text with the files' names in the place of their paths."""
     for file in files:
         text = text.replace(str(file.path), file.name).replace(file.path.name, file.name)
@@ -31,7 +31,7 @@ def renamed(text: str, files: Sequence[Dropped]) -> str:
 
 
 @contextmanager
-def by_name(files: Sequence[Dropped]) -> Iterator[None]:
+def by_name(files: Sequence[Upload]) -> Iterator[None]:
     """Have errors speak of the files by their names."""
     try:
         yield

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.performance.coarticulation import Segment, articulate
 from mien.performance.performance import Performance
-from mien.performance.speech.phones import Listener, Phone
+from mien.performance.speech.phones import Phone, Recogniser
 from mien.performance.speech.sound import passages, power
 from mien.performance.speech.words import spoken_words
 from mien.text import excerpt
@@ -47,14 +47,14 @@ EFFORT = ((-24.0, 0.0), (0.4, 1.0))  # Decibels below the speaker's loud voice, 
 def read_speech(path: Path, text: str | None) -> Performance:
     """Visemes for a recording, aligned to `text` or else recognised phone by phone."""
     words = spoken_words(text or "")
-    listener = Listener(words)
+    recogniser = Recogniser(words)
     phones, levels, duration = [], [], 0.0
     for passage in passages(path):
-        phones += listener.phones(passage)
+        phones += recogniser.phones(passage)
         levels.append(power(passage.samples))
         duration = passage.end
     segments = list(_segments(phones))
-    warnings = _doubts(listener, len(words))
+    warnings = _doubts(recogniser, len(words))
     if text and not words:
         warnings.append("the text has no words in Latin letters, so it is not used.")
     if not segments:
@@ -82,17 +82,17 @@ def _effort(levels: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(np.interp(decibels - np.percentile(voiced, LOUD_PERCENTILE), *EFFORT))
 
 
-def _doubts(listener: Listener, word_count: int) -> list[str]:
+def _doubts(recogniser: Recogniser, word_count: int) -> list[str]:
     doubts = []
-    if listener.guessed:
-        doubts.append(f"the sound of {excerpt(', '.join(listener.guessed))} is guessed.")
-    if listener.unmatched:
+    if recogniser.guessed:
+        doubts.append(f"the sound of {excerpt(', '.join(recogniser.guessed))} is guessed.")
+    if recogniser.unmatched:
         doubts.append(
-            f"the text does not fit the sound from {listener.unmatched[0]:.0f} s, "
+            f"the text does not fit the sound from {recogniser.unmatched[0]:.0f} s, "
             "so the lips there go by the sound alone. Check the text."
         )
-    elif listener.heard < word_count:
+    elif recogniser.heard < word_count:
         doubts.append(
-            f"only {listener.heard} of the {word_count} words were heard. Check the text."
+            f"only {recogniser.heard} of the {word_count} words were heard. Check the text."
         )
     return doubts

@@ -37,7 +37,7 @@ class Phone:
     end: float
 
 
-class Listener:
+class Recogniser:
     """Hears passages in order, following the words if there are any.
 
     Attributes:

@@ -25,7 +25,7 @@ export class Posing extends EventTarget {
     link.on("frame", (frame) => this.#take(frame));
     link.on("problem", ({ request }) => SHOWN.includes(request) && this.#take({}));
     link.on("timeline", () => this.#seconds.clear());
-    link.on("drives", (second) => this.#seconds.has(second.second) && this.#seconds.set(second.second, second));
+    link.on("poseVectors", (second) => this.#seconds.has(second.second) && this.#seconds.set(second.second, second));
   }
 
   /** Whether the sliders show a pose that no key holds. */
@@ -87,8 +87,8 @@ export class Posing extends EventTarget {
     this.#asked = null;
     this.#stage.waiting = false;
     if (frame.meshes) {
-      this.#held = { asked, pose: frame.pose, drive: frame.drive };
-      this.#stage.puppet.hold(frame);
+      this.#held = { asked, pose: frame.pose, poseVector: frame.poseVector };
+      this.#stage.gpuHead.hold(frame);
       if (asked.type === "played" && this.#type === "played") {
         this.pose = new Map(Object.entries(frame.pose).filter(([, value]) => value));
         this.dispatchEvent(new Event("change"));
@@ -102,19 +102,19 @@ export class Posing extends EventTarget {
 
   #guess() {
     if (!this.#held) return;
-    const { asked, pose, drive } = this.#held;
+    const { asked, pose, poseVector } = this.#held;
     const { type, time } = this.#wanted;
-    let guess = drive;
+    let guess = poseVector;
     if (asked !== this.#wanted && type !== "scanned" && pose) {
-      guess = type === "played" ? (this.#driveAt(time) ?? drive) : this.#carried(this.#slid(drive, pose), asked.time, time);
+      guess = type === "played" ? (this.#poseVectorAt(time) ?? poseVector) : this.#carried(this.#slid(poseVector, pose), asked.time, time);
     }
-    this.#stage.puppet.lean(guess);
+    this.#stage.gpuHead.lean(guess);
     this.#stage.redraw();
   }
 
-  /** The drive of one pose, moved along each slider's slope to that of the present one. */
-  #slid(drive, from) {
-    const slid = drive.slice();
+  /** The pose vector of one pose, moved along each slider's slope to that of the present one. */
+  #slid(poseVector, from) {
+    const slid = poseVector.slice();
     for (const [sign, pose] of [[-1, Object.entries(from)], [1, this.pose]]) {
       for (const [name, value] of pose) {
         for (const [at, slope] of this.#slopes.get(name)?.[+(value > 0)] ?? []) slid[at] += sign * slope * value;
@@ -123,24 +123,24 @@ export class Posing extends EventTarget {
     return slid;
   }
 
-  /** A drive with the timeline's motion between two times, as when a pose is held over a take. */
-  #carried(drive, from, to) {
-    const [before, after] = from === to ? [] : [this.#driveAt(from), this.#driveAt(to)];
-    return before && after ? drive.map((value, at) => value + after[at] - before[at]) : drive;
+  /** A pose vector with the timeline's motion between two times, as when a pose is held over a take. */
+  #carried(poseVector, from, to) {
+    const [before, after] = from === to ? [] : [this.#poseVectorAt(from), this.#poseVectorAt(to)];
+    return before && after ? poseVector.map((value, at) => value + after[at] - before[at]) : poseVector;
   }
 
-  /** The server's drive at a time, if it has come. It is fetched a second ahead. */
-  #driveAt(time) {
+  /** The server's pose vector at a time, if it has come. It is fetched a second ahead. */
+  #poseVectorAt(time) {
     const whole = Math.floor(time);
     for (const second of [whole, whole + 1].filter((each) => !this.#seconds.has(each))) {
       this.#seconds.set(second, null);
-      this.#link.send({ type: "drives", second });
+      this.#link.send({ type: "poseVectors", second });
     }
     const known = this.#seconds.get(whole);
     if (!known) return null;
-    const { drives, fps } = known;
-    const [size, place] = [drives.length / (fps + 1), (time - whole) * fps];
+    const { poseVectors, fps } = known;
+    const [size, place] = [poseVectors.length / (fps + 1), (time - whole) * fps];
     const first = Math.floor(place) * size;
-    return drives.slice(first, first + size).map((value, at) => value + (place % 1) * (drives[first + size + at] - value));
+    return poseVectors.slice(first, first + size).map((value, at) => value + (place % 1) * (poseVectors[first + size + at] - value));
   }
 }

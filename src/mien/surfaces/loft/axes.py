@@ -3,7 +3,7 @@
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import ROBUST_ROUNDS, principal_axes, robust_weights
 
 # A thing was turned on a wheel if its median normal misses one line by less than this share of
@@ -12,7 +12,7 @@ TURNED = 0.04
 LEAST_FAN = 0.02  # Normals that span less than this across an axis leave its place undecided.
 
 
-def own_axis(cloud: Cloud) -> tuple[Floats, Floats]:
+def own_axis(cloud: Surfels) -> tuple[Floats, Floats]:
     """A point and a unit direction: the axis of revolution if there is one, or else the longest."""
     centre = cloud.points.mean(axis=0)
     size = np.sqrt(((cloud.points - centre) ** 2).sum(axis=1).mean())

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mien.compute.arrays import Bools, Ints
 from mien.geometry.mesh.operators import graph_laplacian
-from mien.geometry.solvers.harmonic_fill import grid_edges, spanned
+from mien.geometry.solvers.harmonic_fill import fill_harmonic, grid_edges
 from mien.surfaces.loft.stack import Stack
 
 # As shares of the scanned area.
@@ -17,7 +17,7 @@ LARGEST_SPECK = 0.01
 
 
 def mended(stack: Stack) -> Stack:
-    """The stack without its specks, and with a membrane over each small hole."""
+    """The stack without its specks, and with a harmonic fill over each small hole."""
     shape = stack.measured.shape
     edges = grid_edges(shape, closed=stack.closed)
     seen = stack.measured.ravel()
@@ -30,9 +30,9 @@ def mended(stack: Stack) -> Stack:
     holes = ~seen & (sizes < LARGEST_HOLE * seen.sum()) & ~np.isin(patches, patches[border.ravel()])
     laplacian = graph_laplacian(edges, seen.size)
     offsets = np.where(seen[:, None], stack.offsets.reshape(-1, 3), np.nan)
-    offsets, colors = spanned(offsets, holes, laplacian).reshape(*shape, 3), stack.colors
+    offsets, colors = fill_harmonic(offsets, holes, laplacian).reshape(*shape, 3), stack.colors
     if colors is not None:
-        spread = spanned(colors.reshape(-1, 3).astype(float), holes, laplacian)
+        spread = fill_harmonic(colors.reshape(-1, 3).astype(float), holes, laplacian)
         colors = spread.round().astype(np.uint8).reshape(*shape, 3)
     return replace(stack, offsets=offsets, measured=seen.reshape(shape), colors=colors)
 

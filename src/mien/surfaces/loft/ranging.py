@@ -4,7 +4,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.geometry.mesh.operators import unit
-from mien.geometry.points.surfels import Cloud
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.spatial.mesh_queries import ray_scene
 
 COLUMNS = 512  # As a Cyberware scanner has.
@@ -36,7 +36,7 @@ def mesh_radii(vertices: Floats, triangles: Ints, heights: Floats, reach: float)
     return np.where(radii > 0, radii, np.nan).reshape(-1, COLUMNS)
 
 
-def cloud_radii(cloud: Cloud, heights: Floats, reach: float) -> Floats:
+def cloud_radii(cloud: Surfels, heights: Floats, reach: float) -> Floats:
     """As `mesh_radii`: rays find the outermost disc, and then slide to its neighbours' surface."""
     corners = _disc_triangles(cloud).reshape(-1, 3)
     radii = mesh_radii(corners, np.arange(len(corners)).reshape(-1, 3), heights, reach)
@@ -57,7 +57,7 @@ def cloud_radii(cloud: Cloud, heights: Floats, reach: float) -> Floats:
     return radii
 
 
-def colors_at(cloud: Cloud, points: Floats) -> Pixels | None:
+def colors_at(cloud: Surfels, points: Floats) -> Pixels | None:
     """(..., 3) the cloud's colours near (..., 3) points, which may be NaN."""
     if cloud.colors is None:
         return None
@@ -69,7 +69,7 @@ def colors_at(cloud: Cloud, points: Floats) -> Pixels | None:
     return colors
 
 
-def _disc_triangles(cloud: Cloud) -> Floats:
+def _disc_triangles(cloud: Surfels) -> Floats:
     """(N, 3, 3) the corners of a triangle of about each disc's area."""
     across = unit(np.cross(cloud.normals, np.eye(3)[np.abs(cloud.normals).argmin(axis=1)]))
     plane = np.stack([across, np.cross(cloud.normals, across)], axis=1)

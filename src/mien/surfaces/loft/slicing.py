@@ -10,10 +10,10 @@ from mien.errors import InputError, NoHeadError
 from mien.fitting.core.sampling import sample_scan
 from mien.fitting.core.stages import Stages
 from mien.fitting.core.units import METRES, choose_size
-from mien.fitting.landmarks.face_search import Search
+from mien.fitting.landmarks.face_search import FaceSearch
 from mien.fitting.registration.initial_alignment import locate_head
-from mien.fitting.registration.model_fit import Likeness
-from mien.geometry.points.surfels import Cloud
+from mien.fitting.registration.model_fit import ModelFit
+from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import facing, rotation_of, scale_of, similarity, transform
 from mien.scan import Scan
 from mien.surfaces.loft.axes import own_axis
@@ -64,9 +64,9 @@ def cut_scan(scan: Scan, axis: str | None, stage: Stages) -> Stack:
     return replace(stack, face=_on_face(stack, head), millimetres=millimetres)
 
 
-def _plain_head(scan: Scan, stage: Stages) -> Likeness | None:
+def _plain_head(scan: Scan, stage: Stages) -> ModelFit | None:
     """The search soon gives up, as a scan with no head is good input here."""
-    if not any(sighting.sure for sighting in Search(scan).sightings(GLANCES)):
+    if not any(face_pose.sure for face_pose in FaceSearch(scan).face_poses(GLANCES)):
         return None
     try:
         return locate_head(scan, {}, None, stage)[0]
@@ -99,7 +99,7 @@ def _wraps(scan: Scan, grid: Ints) -> bool:
     return bool((first & last).any())
 
 
-def _cut_head(scan: Scan, head: Likeness) -> Stack:
+def _cut_head(scan: Scan, head: ModelFit) -> Stack:
     x, y, _ = head.cloud.points.T
     lowest = y[(np.abs(x) > SHOULDER) & (y < NECK[1])].max(initial=NECK[0])
     heights = np.arange(lowest, y.max(), ROW_STEP)
@@ -139,7 +139,7 @@ def _cut_object(scan: Scan, axis: str | None) -> Stack:
     return replace(_stacked(radii, heights, matrix, cloud, axis or "own"), warnings=tuple(notes))
 
 
-def _radii(scan: Scan, matrix: Floats, cloud: Cloud, heights: Floats, reach: float) -> Floats:
+def _radii(scan: Scan, matrix: Floats, cloud: Surfels, heights: Floats, reach: float) -> Floats:
     if scan.triangles is None or not len(scan.triangles):
         return cloud_radii(cloud, heights, reach)
     vertices = transform(scan.points, matrix)
@@ -147,7 +147,7 @@ def _radii(scan: Scan, matrix: Floats, cloud: Cloud, heights: Floats, reach: flo
     return mesh_radii(vertices, scan.triangles[near[scan.triangles].any(axis=1)], heights, reach)
 
 
-def _stacked(radii: Floats, heights: Floats, matrix: Floats, cloud: Cloud, axis: str) -> Stack:
+def _stacked(radii: Floats, heights: Floats, matrix: Floats, cloud: Surfels, axis: str) -> Stack:
     """The stack of radii that were measured after the similarity `matrix`."""
     back, scale = np.linalg.inv(matrix), scale_of(matrix)
     centres = transform(heights[:, None] * np.array([0, 1, 0]), back)
@@ -156,13 +156,13 @@ def _stacked(radii: Floats, heights: Floats, matrix: Floats, cloud: Cloud, axis:
     return Stack(heights / scale, centres, offsets, np.isfinite(radii), True, axis, colors)
 
 
-def _share_held(cloud: Cloud, points: Floats) -> float:
+def _share_held(cloud: Surfels, points: Floats) -> float:
     """The share of a cloud that has one of the (..., 3) points within its discs' radius."""
     distances = KDTree(points[np.isfinite(points[..., 0])]).query(cloud.points)[0]
     return float((distances < cloud.radii).mean())
 
 
-def _share_in_air(cloud: Cloud, points: Floats) -> float:
+def _share_in_air(cloud: Surfels, points: Floats) -> float:
     """The share of the length of (R, C, 3) contours that is off the cloud's discs."""
     edges = np.diff(points, axis=1)
     whole = np.isfinite(edges[..., 0])
@@ -171,8 +171,8 @@ def _share_in_air(cloud: Cloud, points: Floats) -> float:
     return float(lengths[distances > 2 * cloud.radii[near]].sum() / lengths.sum())
 
 
-def _on_face(stack: Stack, head: Likeness) -> Bools:
-    control = head.shape.mould.control
+def _on_face(stack: Stack, head: ModelFit) -> Bools:
+    control = head.shape.proxy.control
     # The last stands for no vertex within reach.
     in_face = np.append(load_template().regions["face"] > 0.5, False)
     points = transform(stack.points[stack.measured], head.scan_to_head)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.registration.morphable_model import Shape
+from mien.fitting.registration.morphable_model import ModelParams
 from mien.geometry.curves.bspline import Surface, lattice
 from mien.geometry.solvers.sparse_solve import factor
 from mien.template import load_template
@@ -71,15 +71,15 @@ EXPRESSIONS = {
 }
 
 
-def action_moves(surface: Surface, shape: Shape) -> dict[str, Floats]:
+def action_moves(surface: Surface, shape: ModelParams) -> dict[str, Floats]:
     """(nu, nv, 3) moves for each of ACTIONS, and for `relax`, which undoes the scan's own smile."""
-    uv, mould, shapes = lattice(*SAMPLES), shape.mould, load_template().shapes
-    fields = {name: _motion(action, mould.control) for name, action in ACTIONS.items()}
-    fields["relax"] = np.zeros_like(mould.control)
+    uv, proxy, shapes = lattice(*SAMPLES), shape.proxy, load_template().shapes
+    fields = {name: _motion(action, proxy.control) for name, action in ACTIONS.items()}
+    fields["relax"] = np.zeros_like(proxy.control)
     for name, weight in shape.expression.items():
         if not name.startswith("eyeBlink"):  # No surface of one piece can open an eye.
             fields["relax"] -= RELAXED * weight * shapes[name]
-    carry = mould.nearest(surface(uv))[1] @ mould.spread
+    carry = proxy.nearest(surface(uv))[1] @ proxy.spread
     blend = surface.blend(uv) / np.sqrt(len(uv))
     system, shares = blend.T @ blend + STEADINESS * surface.bending(), blend.sum(axis=0)
     moves: dict[str, Floats] = {}

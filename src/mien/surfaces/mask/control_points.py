@@ -13,7 +13,7 @@ from mien.surfaces.mask.face_range import Face
 # Weights, where all the samples of the range map weigh one together.
 IN_VOID = 0.3  # Of a filled sample, against a measured one.
 ON_EDGE = 10.0  # Of a sample on the outline, which would otherwise wander.
-PIN = 0.003  # Of each feature point.
+FEATURE_WEIGHT = 0.003  # Of each feature point.
 FAIRNESS = 1e-8  # Enough to calm the net's edge, too little to round the nose.
 TETHER = 0.15  # Of the range map once the surface may slide, so that features keep their places.
 ROUNDS = 3  # A fourth gains under a hundredth of a millimetre.
@@ -23,7 +23,9 @@ SCAN_POINTS = 20_000
 STRAY, STRAY_MEDIANS = 0.002, 12
 
 
-def fit_surface(face: Face, knots: tuple[Floats, Floats], pins: tuple[Floats, Floats]) -> Surface:
+def fit_surface(
+    face: Face, knots: tuple[Floats, Floats], features: tuple[Floats, Floats]
+) -> Surface:
     """The surface nearest a face that has the feature points at their parameters.
 
     The paper's equation 6 gives a start. It holds each sample to fixed parameters, which spends
@@ -34,7 +36,9 @@ def fit_surface(face: Face, knots: tuple[Floats, Floats], pins: tuple[Floats, Fl
     weights = np.where(face.measured, 1, IN_VOID) / len(face.uv)
     weights[(face.uv % 1 == 0).any(axis=1)] *= ON_EDGE
     ranged, ranged_pull = _equations(surface.blend(face.uv), weights, face.points)
-    held, held_pull = _equations(surface.blend(pins[0]), np.full(len(pins[0]), PIN), pins[1])
+    held, held_pull = _equations(
+        surface.blend(features[0]), np.full(len(features[0]), FEATURE_WEIGHT), features[1]
+    )
     held += FAIRNESS * surface.bending()
     surface = surface.with_points(factor(ranged + held)(ranged_pull + held_pull))
     tethers = sparse.kron(TETHER * ranged + held, np.eye(3))

@@ -7,11 +7,11 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
-from mien.fitting.core.proxy import Mould
+from mien.fitting.core.proxy import ProxyMesh
 from mien.geometry.curves.bspline import lattice
 from mien.geometry.mesh.operators import graph_laplacian
-from mien.geometry.points.surfels import Cloud
-from mien.geometry.solvers.harmonic_fill import grid_edges, spanned
+from mien.geometry.points.surfels import Surfels
+from mien.geometry.solvers.harmonic_fill import fill_harmonic, grid_edges
 from mien.surfaces.mask.knot_layout import CYLINDER, on_cylinder
 
 SAMPLES = (130, 150)  # Rows and columns, about 1.2 mm apart: three to the finest span.
@@ -37,15 +37,15 @@ class Face:
     uv: Floats
     points: Floats
     measured: Bools
-    cloud: Cloud
+    cloud: Surfels
 
 
-def cut_face(cloud: Cloud, mould: Mould) -> Face:
+def cut_face(cloud: Surfels, proxy: ProxyMesh) -> Face:
     """The face of a cloud. Voids take the shape of its modelled head, bent to meet their edges."""
     uv = lattice(*SAMPLES)
-    places = on_cylinder(mould, uv)
+    places = on_cylinder(proxy, uv)
     cloud = cloud[cloud.points[:, 2] > CYLINDER.depth]
-    modelled = fill_voids(CYLINDER.ranges(mould.cloud(MODEL_SAMPLES), places), 0)
+    modelled = fill_voids(CYLINDER.ranges(proxy.cloud(MODEL_SAMPLES), places), 0)
     offsets = CYLINDER.ranges(cloud, places) - modelled
     bare = ~_hair(uv, offsets)
     measured = bare & (np.abs(offsets) < REACH)
@@ -58,9 +58,9 @@ def cut_face(cloud: Cloud, mould: Mould) -> Face:
 
 
 def fill_voids(values: Floats, slack: float) -> Floats:
-    """(N,) or (N, K) samples with a membrane in place of NaNs, which `slack` draws to zero."""
+    """(N,) or (N, K) samples with a harmonic fill in place of NaNs, which `slack` draws to zero."""
     void = np.asarray(np.isnan(values).reshape(len(values), -1).any(axis=1))
-    return spanned(values, void, graph_laplacian(grid_edges(SAMPLES), len(values)), slack)
+    return fill_harmonic(values, void, graph_laplacian(grid_edges(SAMPLES), len(values)), slack)
 
 
 def _hair(uv: Floats, offsets: Floats) -> Bools:

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.core.proxy import Mould
+from mien.fitting.core.proxy import ProxyMesh
 from mien.geometry.curves.bspline import DEGREE, clamped
 from mien.geometry.points.range_map import Cylinder
 from mien.template import load_template
@@ -25,7 +25,7 @@ _LEFT = np.array([4.5, 12.5, 20, 29, 44, 62, 90]) / 1000 / WIDTH
 COLUMNS = 0.5 + np.concatenate([-_LEFT[::-1], _LEFT])
 
 # The parameters of iBUG landmarks on the midline and the subject's left.
-PINS = {
+FEATURE_PARAMETERS = {
     22: (ROWS[1], COLUMNS[8]),  # The brow's inner end,
     26: (ROWS[1], COLUMNS[12]),  # and its outer.
     42: (ROWS[3], COLUMNS[9]),  # The eye's inner corner,
@@ -56,48 +56,54 @@ FINE_COLUMNS = ((COLUMNS[2], COLUMNS[11]),)
 FINE_SPAN, COARSE_SPAN = 0.004, 0.009
 
 
-def pinned(mould: Mould) -> tuple[Floats, Floats]:
+def feature_points(proxy: ProxyMesh) -> tuple[Floats, Floats]:
     """(P, 2) the parameters of the feature points, and (P, 3) those points on a modelled head."""
-    pins = PINS | {RIGHT_TWINS[i]: (u, 1 - v) for i, (u, v) in PINS.items() if i in RIGHT_TWINS}
-    return np.array(list(pins.values())), landmarks_on(mould.control)[list(pins)]
+    features = FEATURE_PARAMETERS | {
+        RIGHT_TWINS[i]: (u, 1 - v) for i, (u, v) in FEATURE_PARAMETERS.items() if i in RIGHT_TWINS
+    }
+    return np.array(list(features.values())), landmarks_on(proxy.control)[list(features)]
 
 
-def on_cylinder(mould: Mould, uv: Floats) -> Floats:
-    """(N, 2) places for (N, 2) parameters: a thin-plate spline through the pins and the outline."""
+def on_cylinder(proxy: ProxyMesh, uv: Floats) -> Floats:
+    """(N, 2) places for (N, 2) parameters: a thin-plate spline through the feature points and the
+    outline.
+    """
     from scipy.interpolate import RBFInterpolator
 
-    parameters, points = map(np.vstack, zip(pinned(mould), _outline(mould), strict=True))
+    parameters, points = map(np.vstack, zip(feature_points(proxy), _outline(proxy), strict=True))
     return np.asarray(RBFInterpolator(parameters, CYLINDER.places(points))(uv))
 
 
 def knots(grid: tuple[int, int], *, refine: bool) -> tuple[Floats, Floats]:
     """The knots in u and v for so many control points. Refining only inserts more."""
-    pins = np.array(list(PINS.values()))
-    beside = pins[pins[:, 1] != 0.5, 1]
-    rows = _breaks(ROWS, grid[0], pins[:, 0])
+    features = np.array(list(FEATURE_PARAMETERS.values()))
+    beside = features[features[:, 1] != 0.5, 1]
+    rows = _breaks(ROWS, grid[0], features[:, 0])
     columns = _breaks(COLUMNS, grid[1], np.concatenate([beside, 1 - beside]))
     if refine:
         rows, columns = _split(rows, FINE_ROWS, HEIGHT), _split(columns, FINE_COLUMNS, WIDTH)
     return clamped(rows), clamped(columns)
 
 
-def _outline(mould: Mould) -> tuple[Floats, Floats]:
+def _outline(proxy: ProxyMesh) -> tuple[Floats, Floats]:
     right = {(u, 1 - v): (-x, y, z) for (u, v), (x, y, z) in OUTLINE.items()}
     whole = OUTLINE | right
-    _, blend = Mould(load_template().vertices).nearest(np.array(list(whole.values())) / 1000)
-    return np.array(list(whole)), blend @ mould.vertices
+    _, blend = ProxyMesh(load_template().vertices).nearest(np.array(list(whole.values())) / 1000)
+    return np.array(list(whole)), blend @ proxy.vertices
 
 
-def _breaks(usual: Floats, count: int, pins: Floats) -> Floats:
-    """Breaks for `count` control points, crowded like the usual ones. Each pin takes its nearest.
+def _breaks(usual: Floats, count: int, features: Floats) -> Floats:
+    """Breaks for `count` control points, crowded like the usual ones.
 
-    Of two pins that want one break, the nearer has it.
+    Each feature point takes its nearest.
+
+    Of two feature points that want one break, the nearer has it.
     """
     stations = np.linspace(0, len(usual) - 1, count - DEGREE + 1)
     breaks: Floats = np.interp(stations, np.arange(len(usual)), usual)
-    gaps = np.abs(pins[:, None] - breaks[1:-1])
-    for pin in np.argsort(-gaps.min(axis=1)):
-        breaks[1 + gaps[pin].argmin()] = pins[pin]
+    gaps = np.abs(features[:, None] - breaks[1:-1])
+    for feature in np.argsort(-gaps.min(axis=1)):
+        breaks[1 + gaps[feature].argmin()] = features[feature]
     return breaks
 
 

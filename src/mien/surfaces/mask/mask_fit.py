@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mien.fitting.core.units import Size, choose_size
-from mien.fitting.registration.model_fit import Likeness
+from mien.fitting.registration.model_fit import ModelFit
 from mien.geometry.transforms import scale_of, similarity, transform
 from mien.scan import Scan
 from mien.surfaces.mask import knot_layout
@@ -20,22 +20,22 @@ THIN_COVERAGE = 0.9
 
 
 def build_mask(
-    scan: Scan, likeness: Likeness, grid: tuple[int, int], *, refine: bool, units: str | None
+    scan: Scan, model_fit: ModelFit, grid: tuple[int, int], *, refine: bool, units: str | None
 ) -> Mask:
     """Work at the template's size, so that no tolerance depends on the unit; then go back."""
-    shape, size = likeness.shape, choose_size(scale_of(likeness.scan_to_head), units)
-    face = cut_face(likeness.cloud, shape.mould)
+    shape, size = model_fit.shape, choose_size(scale_of(model_fit.scan_to_head), units)
+    face = cut_face(model_fit.cloud, shape.proxy)
     surface = fit_surface(
-        face, knot_layout.knots(grid, refine=refine), knot_layout.pinned(shape.mould)
+        face, knot_layout.knots(grid, refine=refine), knot_layout.feature_points(shape.proxy)
     )
     to_mask, to_scan = rms_distances(surface, face)
-    back, coverage = np.linalg.inv(likeness.scan_to_head), float(face.measured.mean())
+    back, coverage = np.linalg.inv(model_fit.scan_to_head), float(face.measured.mean())
     return Mask(
         surface.with_points(transform(surface.control_points, back)),
         trace_openings(surface, face, shape),
         {name: moves @ back[:3, :3].T for name, moves in action_moves(surface, shape).items()},
-        *paint_mask(scan, likeness, surface),
-        similarity(np.eye(3), size.over_template) @ likeness.scan_to_head,
+        *paint_mask(scan, model_fit, surface),
+        similarity(np.eye(3), size.over_template) @ model_fit.scan_to_head,
         size.unit,
         1000 * size.over_template * to_mask,
         1000 * size.over_template * to_scan,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mien.compute.arrays import Floats, Pixels
-from mien.fitting.core.proxy import Mould, region
-from mien.fitting.registration.model_fit import Likeness
+from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.texture import plain_skin
 from mien.fitting.texture.canvas import Canvas, Spots, mix
 from mien.fitting.texture.color_transfer import color_source
@@ -23,10 +23,10 @@ SIZE = 1024  # About six texels to a millimetre.
 LEAST_COLORED = 0.2  # With less of the face in colour, filling the rest would be a smear.
 
 
-def paint_mask(scan: Scan, likeness: Likeness, surface: Surface) -> tuple[Pixels, bool]:
+def paint_mask(scan: Scan, model_fit: ModelFit, surface: Surface) -> tuple[Pixels, bool]:
     """The scan's colours, continued over its voids, and True; or a plain skin and False."""
     canvas = _canvas(surface)
-    if source := color_source(scan, likeness.scan_to_head, canvas):
+    if source := color_source(scan, model_fit.scan_to_head, canvas):
         colors, found = source(canvas.vertex_spots)
         if found.mean() > LEAST_COLORED:
             beneath = fill_voids(np.where(found[:, None] > 0, colors, np.nan), 0).astype(np.float32)
@@ -35,7 +35,7 @@ def paint_mask(scan: Scan, likeness: Likeness, surface: Surface) -> tuple[Pixels
                 return mix(spots.read(beneath), *source(spots))
 
             return canvas.paint(brush, SIZE), True
-    plain = _plain_colors(likeness.shape.mould, canvas.vertices)
+    plain = _plain_colors(model_fit.shape.proxy, canvas.vertices)
     return canvas.paint(lambda spots: spots.read(plain), SIZE), False
 
 
@@ -54,11 +54,11 @@ def _canvas(surface: Surface) -> Canvas:
     return Canvas(sheet, vertices, (), vertices)
 
 
-def _plain_colors(mould: Mould, points: Floats) -> Floats:
+def _plain_colors(proxy: ProxyMesh, points: Floats) -> Floats:
     """(N, 3) a painted skin's colours, brows and lips included, nearest to (N, 3) points."""
     template = load_template()
-    image = plain_skin(template, mould.control, landmarks_on(mould.control), SIZE)
+    image = plain_skin(template, proxy.control, landmarks_on(proxy.control), SIZE)
     outside = (region("socket", "mouth_cavity")[template.triangles] < 0.5).all(axis=1)
-    owners, weights = closest_points(points, mould.control, template.triangles[outside])
+    owners, weights = closest_points(points, proxy.control, template.triangles[outside])
     uv = np.einsum("nc,ncd->nd", weights, template.corner_uv[outside][owners])
     return sample_image(image, uv)

@@ -8,7 +8,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
 from mien.fitting.core.proxy import SIDES
-from mien.fitting.registration.morphable_model import Shape
+from mien.fitting.registration.morphable_model import ModelParams
 from mien.geometry.curves.bspline import Curve, Surface, greville, lattice
 from mien.surfaces.mask.control_points import feet
 from mien.surfaces.mask.face_range import Face
@@ -47,9 +47,9 @@ class Opening:
         return np.asarray((top < uv[:, 0]) & (uv[:, 0] < bottom))
 
 
-def trace_openings(surface: Surface, face: Face, shape: Shape) -> dict[str, Opening]:
+def trace_openings(surface: Surface, face: Face, shape: ModelParams) -> dict[str, Opening]:
     """The margins of the modelled lids and lips, on the surface. Shut eyes are cut open."""
-    template, control = load_template(), shape.mould.control
+    template, control = load_template(), shape.proxy.control
     for name, weight in shape.expression.items():
         if name.startswith("eyeBlink"):
             control = control - weight * template.shapes[name]

@@ -1,4 +1,5 @@
-"""A veil between the lids that carries their shadow, and the caruncle in the inner corner.
+"""An occlusion mesh between the lids that carries their shadow, and the caruncle in the inner
+corner.
 
 Few viewers draw a shadow so fine, and an eye without it seems pasted in. Painted on the ball it
 would turn with the gaze, so it hangs from the lids instead.
@@ -18,7 +19,8 @@ from mien.head.head import Part
 
 ROWS = 6
 SIZE = 128
-# In eye radii, the veil's least height over the ball. Its flat facets must clear the ball's.
+# In eye radii, the occlusion mesh's least height over the ball. Its flat facets must clear the
+# ball's.
 HEIGHT = 0.035
 # Shade under a lid is light that has come through flesh, so it is warm.
 SHADOW = (34, 17, 14)
@@ -32,7 +34,7 @@ CARUNCLE_EDGE = (0.04, 0.12)
 
 
 def eye_shade(lids: Lids, neutral: Floats, shapes: Mapping[str, Floats]) -> Part:
-    """One eye's veil, with the offsets that keep it between the lids in each shape."""
+    """One eye's occlusion mesh, with the offsets that keep it between the lids in each shape."""
     eye, ball = lids.opening, lids.ball
     # The upper margin sinks into the ball half way through a blink; the next ring never does.
     edge = np.where(eye.sides > 0, eye.rings[eye.margin + 1], eye.rim)
@@ -50,8 +52,8 @@ def eye_shade(lids: Lids, neutral: Floats, shapes: Mapping[str, Floats]) -> Part
     rest = hang(neutral[edge])
     moving = {name: shape[edge] for name, shape in shapes.items() if shape[edge].any()}
     offsets = {name: hang(neutral[edge] + shape) - rest for name, shape in moving.items()}
-    veil = sheet(rest, 0.01 + 0.98 * np.stack([along.clip(0, 1), down], axis=-1), offsets)
-    return veil if x[-1] > x[0] else turned_over(veil)
+    occlusion = sheet(rest, 0.01 + 0.98 * np.stack([along.clip(0, 1), down], axis=-1), offsets)
+    return occlusion if x[-1] > x[0] else turned_over(occlusion)
 
 
 @cache

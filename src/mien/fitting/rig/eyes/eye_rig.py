@@ -7,7 +7,7 @@ from mien.compute.arrays import Floats, Ints
 from mien.fitting.rig.eyes.eyeballs import Ball, place_ball
 from mien.fitting.rig.eyes.lid_contact import PASSING_THICKNESS, Lids, closure
 from mien.fitting.rig.fairing import evened, fairing_of
-from mien.fitting.rig.rig_state import Face, Sitter
+from mien.fitting.rig.rig_state import Blendshapes, RigInput
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.geometry.mesh.operators import unit
 from mien.template import Opening, Template
@@ -45,16 +45,16 @@ COMBINATIONS = (
 )
 
 
-def rig_eye(sitter: Sitter, face: Face, side: str) -> tuple[Face, Lids]:
+def rig_eye(rig_input: RigInput, face: Blendshapes, side: str) -> tuple[Blendshapes, Lids]:
     """The face with its `Left` or `Right` lids open at rest and on the ball in every shape."""
-    template, blink = sitter.template, f"eyeBlink{side}"
+    template, blink = rig_input.template, f"eyeBlink{side}"
     opening = template.openings[f"eye.{side.lower()}"]
     forced = max(1 - closure(face.neutral, face.shapes[blink], opening) / NARROWEST, 0)
-    unseen = min(sitter.expression.get(blink, 0.0) + forced, 1) ** 2
-    neutral, shut = _open_and_shut(sitter, face, side, forced, unseen)
+    unseen = min(rig_input.expression.get(blink, 0.0) + forced, 1) ** 2
+    neutral, shut = _open_and_shut(rig_input, face, side, forced, unseen)
 
     skin, thickness = _skin_about(template, side)
-    ball = _ball(sitter, neutral, opening, skin, thickness)
+    ball = _ball(rig_input, neutral, opening, skin, thickness)
     lids = Lids(
         opening, ball, skin, thickness * ball.radius, *_subdivision_of(template, skin), forced
     )
@@ -64,15 +64,15 @@ def rig_eye(sitter: Sitter, face: Face, side: str) -> tuple[Face, Lids]:
     neutral = lids.rest_on_ball(neutral)
     shapes = {name: np.where(socket[:, None], 0, shape) for name, shape in face.shapes.items()}
     shapes[blink] = lids.shut(shut) - neutral
-    return _moving(lids, side, Face(neutral, shapes)), lids
+    return _moving(lids, side, Blendshapes(neutral, shapes)), lids
 
 
 def _open_and_shut(
-    sitter: Sitter, face: Face, side: str, forced: float, unseen: float
+    rig_input: RigInput, face: Blendshapes, side: str, forced: float, unseen: float
 ) -> tuple[Floats, Floats]:
     """(N, 3) twice. Each comes from the scan as far as that shows it, and is made up otherwise."""
-    name, fairing = f"eye.{side.lower()}", fairing_of(sitter.template)
-    eye, generic = sitter.template.openings[name], sitter.generic(name)
+    name, fairing = f"eye.{side.lower()}", fairing_of(rig_input.template)
+    eye, generic = rig_input.template.openings[name], rig_input.generic(name)
     blink, lid = face.shapes[f"eyeBlink{side}"], eye.rings[eye.margin : eye.margin + LID_RINGS]
 
     opened = evened(face.neutral - forced * NARROWEST * blink, generic, eye, LID_DEGREE, EVENING)
@@ -121,15 +121,17 @@ def _subdivision_of(template: Template, skin: Ints) -> tuple[Ints, sparse.csr_ar
     return level.edges[chosen], level.refine[len(template.vertices) + chosen]
 
 
-def _ball(sitter: Sitter, neutral: Floats, eye: Opening, skin: Ints, thickness: Floats) -> Ball:
-    maps = sitter.proportions.openings
+def _ball(
+    rig_input: RigInput, neutral: Floats, eye: Opening, skin: Ints, thickness: Floats
+) -> Ball:
+    maps = rig_input.transfer_maps.openings
     width = np.mean([np.linalg.norm(maps[f"eye.{side.lower()}"][:3, 0]) for side in SIDES])
-    radius = float(sitter.template.eye_radius * width**BALL_GROWTH)
-    outside, clearances = sitter.scanned[skin], thickness * radius
-    return place_ball(neutral[eye.rim], eye, radius, outside, clearances, sitter.eye_points)
+    radius = float(rig_input.template.eye_radius * width**BALL_GROWTH)
+    outside, clearances = rig_input.scanned[skin], thickness * radius
+    return place_ball(neutral[eye.rim], eye, radius, outside, clearances, rig_input.eye_points)
 
 
-def _moving(lids: Lids, side: str, face: Face) -> Face:
+def _moving(lids: Lids, side: str, face: Blendshapes) -> Blendshapes:
     shapes = face.shapes
     for name, shape in shapes.items():
         if shape[lids.skin].any():

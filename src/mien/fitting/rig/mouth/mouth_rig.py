@@ -11,7 +11,7 @@ from mien.fitting.rig.mouth.dental_arch import Arch, place_arch
 from mien.fitting.rig.mouth.teeth import LOWER, UPPER, gums, teeth
 from mien.fitting.rig.mouth.tongue import AT_REST, STUCK_OUT, tongue
 from mien.fitting.rig.primitives import joined
-from mien.fitting.rig.rig_state import Face, Sitter
+from mien.fitting.rig.rig_state import Blendshapes, RigInput
 from mien.geometry.mesh.morphs import blend
 from mien.geometry.transforms import transform
 from mien.head.head import Part
@@ -46,19 +46,19 @@ COMBINATIONS = tuple(
 )
 
 
-def rig_mouth(sitter: Sitter, face: Face) -> tuple[Face, Arch]:
+def rig_mouth(rig_input: RigInput, face: Blendshapes) -> tuple[Blendshapes, Arch]:
     """The face with its lips together at rest, and outside the teeth in every shape."""
-    face = _with_own_smile(sitter, face)
-    neutral = _at_rest(sitter, face.neutral)
-    arch = place_arch(sitter.template, neutral, sitter.proportions.openings["mouth"])
-    return _moving(sitter, arch, Face(neutral, dict(face.shapes))), arch
+    face = _with_own_smile(rig_input, face)
+    neutral = _at_rest(rig_input, face.neutral)
+    arch = place_arch(rig_input.template, neutral, rig_input.transfer_maps.openings["mouth"])
+    return _moving(rig_input, arch, Blendshapes(neutral, dict(face.shapes))), arch
 
 
-def _with_own_smile(sitter: Sitter, face: Face) -> Face:
+def _with_own_smile(rig_input: RigInput, face: Blendshapes) -> Blendshapes:
     """The face with a flatter smile, if taking the template's from the scan left it glum."""
-    mouth, generic = sitter.template.openings["mouth"], sitter.generic("mouth")
+    mouth, generic = rig_input.template.openings["mouth"], rig_input.generic("mouth")
     ends, middle = mouth.rim[[0, mouth.corner]], mouth.rim[mouth.corner // 2]
-    weights = {name: sitter.expression.get(name, 0.0) for name in SMILES}
+    weights = {name: rig_input.expression.get(name, 0.0) for name in SMILES}
     smile = blend(np.zeros_like(face.neutral), face.shapes, weights)
 
     def curve(offsets: Floats) -> float:
@@ -69,19 +69,19 @@ def _with_own_smile(sitter: Sitter, face: Face) -> Face:
         return face
     cut = np.array([0, min(droop / curve(smile), FLATTEST_SMILE, *weights.values()), 0])
     flatter = {name: face.shapes[name] * (1 - cut) for name in SMILES}
-    return Face(face.neutral + cut * smile, face.shapes | flatter)
+    return Blendshapes(face.neutral + cut * smile, face.shapes | flatter)
 
 
-def _at_rest(sitter: Sitter, neutral: Floats) -> Floats:
-    template, generic = sitter.template, sitter.generic("mouth")
+def _at_rest(rig_input: RigInput, neutral: Floats) -> Floats:
+    template, generic = rig_input.template, rig_input.generic("mouth")
     mouth = template.openings["mouth"]
     neutral = lip_seal.sealed(evened(neutral, generic, mouth, LIP_DEGREE, EVENING), mouth)
     neutral = lip_seal.with_cavity(lip_seal.rounded(neutral, mouth), template, generic)
     return fairing_of(template).unfolded(neutral, generic, mouth.rings[: mouth.margin + 4].ravel())
 
 
-def _moving(sitter: Sitter, arch: Arch, face: Face) -> Face:
-    template = sitter.template
+def _moving(rig_input: RigInput, arch: Arch, face: Blendshapes) -> Blendshapes:
+    template = rig_input.template
     mouth, fairing = template.openings["mouth"], fairing_of(template)
     neutral, shapes = face.neutral, face.shapes
     for name, shape in shapes.items():
@@ -94,7 +94,7 @@ def _moving(sitter: Sitter, arch: Arch, face: Face) -> Face:
         shapes[last] = shapes[last] + arch.push(face.posed(weights), fairing)
     gaping = neutral + shapes["jawOpen"]
     closed = lip_seal.sealed(gaping + shapes["mouthClose"], mouth, 2 * lip_seal.OVERLAP)
-    closed = lip_seal.with_cavity(closed, template, sitter.generic("mouth"))
+    closed = lip_seal.with_cavity(closed, template, rig_input.generic("mouth"))
     shapes |= {"mouthClose": closed - gaping, "tongueOut": TONGUE_JAW * shapes["jawOpen"]}
     return face
 

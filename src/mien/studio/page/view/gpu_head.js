@@ -1,4 +1,4 @@
-// The head: it holds the server's last exact frame, and leans from there towards a newer drive.
+// The head: it holds the server's last exact frame, and leans from there towards a newer pose vector.
 
 import { THREE } from "../three.js";
 import { discard, drawable, geometryOf, surfaceUniforms, textureOf } from "./drawables.js";
@@ -40,7 +40,7 @@ function turnAbout(pivot, rotationVector) {
   return turn.setPosition(new THREE.Vector3(...pivot).sub(new THREE.Vector3(...pivot).applyMatrix4(turn)));
 }
 
-export class Puppet {
+export class GpuHead {
   group = new THREE.Group();
   relief = new Relief();
   #head;
@@ -63,8 +63,8 @@ export class Puppet {
     this.lean(this.#held);
   }
 
-  hold({ drive, meshes, wrinkles, water }) {
-    this.#held = drive;
+  hold({ poseVector, meshes, wrinkles, water }) {
+    this.#held = poseVector;
     meshes.forEach((arrays, index) => {
       for (const [name, array] of Object.entries(arrays)) {
         this.meshes[index].geometry.attributes[name].set(array).needsUpdate = true;
@@ -77,16 +77,16 @@ export class Puppet {
   }
 
   /** Of the shapes whose weights differ from those held, the GPU takes the ones that differ most. */
-  lean(drive) {
+  lean(poseVector) {
     const [shared, count] = [this.#shared, this.#head.shapeCount];
-    const changes = Array.from(drive.subarray(0, count), (weight, shape) => [shape, weight - this.#held[shape]])
+    const changes = Array.from(poseVector.subarray(0, count), (weight, shape) => [shape, weight - this.#held[shape]])
       .filter(([, change]) => Math.abs(change) > LEAST_CHANGE)
       .sort((first, second) => Math.abs(second[1]) - Math.abs(first[1]))
       .slice(0, Number(constants.MOST_CHANGES));
     shared.changes.value.set(changes.flat());
     shared.changeCount.value = changes.length;
-    shared.turning.value = drive.some((value, at) => at >= count && value !== this.#held[at]);
-    [this.#held, drive].forEach((each, column) => {
+    shared.turning.value = poseVector.some((value, at) => at >= count && value !== this.#held[at]);
+    [this.#held, poseVector].forEach((each, column) => {
       this.#motions(each).forEach((motion, joint) => motion.toArray(shared.motions.value.image.data, 4 * MOTION_TEXELS * joint + 16 * column));
     });
     shared.motions.value.needsUpdate = true;
@@ -119,9 +119,9 @@ export class Puppet {
     for (const name of ["shapes", "shapeStarts", "motions"]) this.#shared[name].value?.dispose();
   }
 
-  #motions(drive) {
+  #motions(poseVector) {
     const { pivots, jointParents, shapeCount } = this.#head;
-    const motions = pivots.map((pivot, joint) => turnAbout(pivot, drive.subarray(shapeCount + 3 * joint).subarray(0, 3)));
+    const motions = pivots.map((pivot, joint) => turnAbout(pivot, poseVector.subarray(shapeCount + 3 * joint).subarray(0, 3)));
     jointParents.forEach((parent, joint) => parent >= 0 && motions[joint].premultiply(motions[parent]));
     return motions;
   }

@@ -5,7 +5,7 @@ import { THREE } from "../three.js";
 import { drawable } from "./drawables.js";
 import { Lights } from "./lights.js";
 import { Orbit } from "./orbit.js";
-import { Puppet, posingUniforms } from "./gpu_head.js";
+import { GpuHead, posingUniforms } from "./gpu_head.js";
 import { Scan } from "./scan.js";
 import { constants, material, uniformsOf } from "./shaders.js";
 
@@ -22,7 +22,7 @@ export class Stage extends EventTarget {
   canvas = one("canvas");
   renderer = new THREE.WebGLRenderer({ canvas: this.canvas, depth: false });
   head = null;
-  puppet = null;
+  gpuHead = null;
   scan = null;
   /** Whether the view shows the "head" or the "bust". */
   extent = "bust";
@@ -52,9 +52,9 @@ export class Stage extends EventTarget {
   }
 
   setHead(head) {
-    this.puppet?.dispose();
-    [this.head, this.puppet] = [head, new Puppet(head, this.#shared)];
-    this.#scene.add(this.puppet.group);
+    this.gpuHead?.dispose();
+    [this.head, this.gpuHead] = [head, new GpuHead(head, this.#shared)];
+    this.#scene.add(this.gpuHead.group);
   }
 
   /** The camera that frames what is shown of the head. */
@@ -71,10 +71,10 @@ export class Stage extends EventTarget {
   /** A view mode, or "marking" for the scan alone. */
   show(mode, opacity) {
     const alone = mode === "marking";
-    if (this.puppet) this.puppet.group.visible = !alone;
+    if (this.gpuHead) this.gpuHead.group.visible = !alone;
     if (this.scan) this.scan.group.visible = alone || mode === "scan";
-    this.puppet?.setMode(mode);
-    this.puppet?.setExtent(this.extent);
+    this.gpuHead?.setMode(mode);
+    this.gpuHead?.setExtent(this.extent);
     this.scan?.show({ alone, opacity });
     this.redraw();
   }
@@ -101,11 +101,11 @@ export class Stage extends EventTarget {
   }
 
   #draw() {
-    const { renderer, orbit, puppet } = this;
+    const { renderer, orbit, gpuHead } = this;
     this.#due = false;
     this.#fitCanvas();
-    if (puppet?.group.visible) {
-      puppet.relief.draw(renderer, orbit.camera);
+    if (gpuHead?.group.visible) {
+      gpuHead.relief.draw(renderer, orbit.camera);
       this.#lights.cast(renderer, this.#scene, orbit.camera, new THREE.Vector3(...this.home.target));
     }
     renderer.setRenderTarget(this.#picture);
