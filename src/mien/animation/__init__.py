@@ -1,4 +1,4 @@
-"""A Head and channel values to Frames."""
+"""Animation: pose a Head from channel values, which gives Frames."""
 
 from mien.animation.mixing import arkit_weights
 from mien.animation.morph_targets import morph_weights, rigged

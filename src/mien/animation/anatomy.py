@@ -1,4 +1,4 @@
-"""Places on one head's face, and smooth fields about them."""
+"""Landmarks on one head's face, and smooth weight fields about them."""
 
 from dataclasses import dataclass
 from functools import cached_property

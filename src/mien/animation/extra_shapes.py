@@ -1,4 +1,4 @@
-"""The shapes that ARKit lacks, made for one head from its landmarks, regions and loops.
+"""Procedural blendshapes that ARKit lacks, made from one head's landmarks, regions and loops.
 
 Lengths are millimetres of an average face, and were chosen by eye.
 """

@@ -1,4 +1,7 @@
-"""Weights that keep one eye's lids from passing through each other or the eyeball."""
+"""Lid collision avoidance, by changing blendshape weights.
+
+It keeps one eye's lids from passing through each other or the eyeball.
+"""
 
 from collections.abc import Mapping
 
@@ -25,7 +28,7 @@ CORNER = 4
 
 
 class Lids:
-    """The `Left` or `Right` lids of one head."""
+    """Collision avoidance for the `Left` or `Right` lids of one head."""
 
     def __init__(self, face: Anatomy, shapes: Mapping[str, Floats], side: str) -> None:
         head, self._side, self._millimetre = face.head, side, face.millimetre

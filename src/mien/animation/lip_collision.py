@@ -1,4 +1,7 @@
-"""Weights that keep the lips from passing through each other or the teeth."""
+"""Lip collision avoidance, by changing blendshape weights.
+
+It keeps the lips from passing through each other or the teeth.
+"""
 
 from collections.abc import Mapping
 
@@ -29,7 +32,7 @@ MIDDLE = 0.5
 
 
 class Lips:
-    """The lips and teeth of one head."""
+    """Collision avoidance for the lips and teeth of one head."""
 
     def __init__(self, face: Anatomy, shapes: Mapping[str, Floats]) -> None:
         skin, teeth = face.head.skin, face.head.parts["teeth"]

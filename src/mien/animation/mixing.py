@@ -1,4 +1,4 @@
-"""Channels to weights of shapes, by rules that hold for every head."""
+"""Map channels to blendshape weights, by rules that hold for every head."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping

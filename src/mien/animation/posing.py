@@ -1,4 +1,4 @@
-"""The one way from a Head to a Frame, which every picture and file takes."""
+"""Pose a Head into a Frame. Every picture and file is made through this one path."""
 
 from collections.abc import Mapping
 from functools import cached_property, lru_cache

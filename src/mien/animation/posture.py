@@ -1,4 +1,4 @@
-"""Channels to a posed control mesh: the head's shapes, and then its flesh, still or in motion."""
+"""Pose the control mesh from channels: blendshapes, and then static or dynamic soft tissue."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Posture:
 
 
 def posture_at_rest(head: Head, channels: Mapping[str, float]) -> Posture:
-    """The head once its flesh has settled."""
+    """The posture with its soft tissue in static equilibrium."""
     if not has_tissue(head):
         return _shaped(head, channels)
     shaped, muscles = _divided(head, channels)
@@ -43,7 +43,7 @@ def posture_at_rest(head: Head, channels: Mapping[str, float]) -> Posture:
 
 
 class Physics:
-    """The postures of a head that `has_tissue`, whose flesh remembers the instants before."""
+    """Simulates the postures of a head that `has_tissue`, keeping its state between instants."""
 
     def __init__(self, head: Head) -> None:
         self._head, self._neck, self._motion = head, neck_rig(head), Motion(tissue_of(head))

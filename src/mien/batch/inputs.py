@@ -1,4 +1,4 @@
-"""Read a scan while noting what it depends on, and tell later whether any of that has changed."""
+"""Dependency tracking: record the files that a scan reads, and detect later changes to them."""
 
 import posixpath
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The output folder's memory: which files a batch wrote, and from what.
+"""The append-only journal of an output folder: which files a batch wrote, and from what.
 
 It is a file of JSON lines, `[kind, key, value]`, in which a later line overrides an earlier one.
 Lines are only added while a batch runs, so a kill at any instant spoils at most the last.

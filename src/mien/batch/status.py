@@ -1,4 +1,4 @@
-"""Where each scan of a batch stands: what is finished, what is to do, and what came of it."""
+"""The status of each scan in a batch: what is finished, what is to do, and with what result."""
 
 import shutil
 from dataclasses import dataclass, replace

@@ -63,7 +63,7 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class Findings:
-    """What the tables say of a scan. `landmarks` are cells of CSV, as text is the smaller."""
+    """A scan's figures for the tables. `landmarks` are cells of CSV, as text is the smaller."""
 
     status: Status
     error: str = ""

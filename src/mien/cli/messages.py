@@ -28,7 +28,7 @@ MOST_LISTED = 12  # More files than this are the numbered frames of a film.
 
 
 class Messages:
-    """The voice of one command."""
+    """Prints the progress, warnings and results of one command."""
 
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json

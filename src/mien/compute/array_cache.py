@@ -1,4 +1,4 @@
-"""Work out once what depends only on arrays that every Frame of a film shares."""
+"""Memoisation by array identity, for what depends only on arrays that a film's Frames share."""
 
 import threading
 import weakref
@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def cached_by_identity(function: Function) -> Function:
-    """Remember each result for as long as the very arrays that it was made from live.
+    """Cache each result for as long as the very arrays that it was made from live.
 
     The result must not refer to them, or they would live for ever.
     """

@@ -1,4 +1,4 @@
-"""Eight float32 numbers at a time, for kernels whose loops the compiler cannot vectorise itself.
+"""8-wide float32 SIMD vectors, for kernels whose loops the compiler cannot vectorise itself.
 
 In a kernel, `Float8` is one of LLVM's vectors, which it maps to whatever the processor has. Lanes
 have `+ - * / < >`, with each other and with plain numbers, and masks have `&`. Each function here
@@ -165,13 +165,13 @@ def where(mask: Bools, a: Float8 | float, b: Float8 | float) -> Float8:
 
 @_compiled(lambda code, a, b: code.select(_less(code, a, b), a, b), _FLOAT8, _FLOAT8, _FLOAT8)
 def minimum(a: Float8, b: Float8 | float) -> Float8:
-    """It is `b` where either is not a number."""
+    """The lesser in each lane; `b` where either is not a number."""
     return where(a < b, a, b)
 
 
 @_compiled(lambda code, a, b: code.select(_less(code, b, a), a, b), _FLOAT8, _FLOAT8, _FLOAT8)
 def maximum(a: Float8, b: Float8 | float) -> Float8:
-    """It is `b` where either is not a number."""
+    """The greater in each lane; `b` where either is not a number."""
     return where(a > b, a, b)
 
 
@@ -182,13 +182,16 @@ def sqrt(values: Float8) -> Float8:
 
 @_compiled(_load, _FLOAT8, types.Array, types.intp)
 def load(array: np.ndarray, at: int) -> Float8:
-    """From an array of float32, or of unsigned integers."""
+    """Load eight numbers from an array of float32, or of unsigned integers."""
     return array.reshape(-1)[at : at + WIDTH].astype(np.float32)
 
 
 @_compiled(_store, types.none, types.Array, types.intp, _MASK, _FLOAT8)
 def store(array: Floats, at: int, mask: Bools, values: Float8) -> None:
-    """All eight places are rewritten, so no other thread may be at work on them."""
+    """Store lanes in an array.
+
+    All eight places are rewritten, so no other thread may be at work on them.
+    """
     np.copyto(array.reshape(-1)[at : at + WIDTH], values, where=mask)
 
 

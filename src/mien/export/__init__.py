@@ -1,4 +1,4 @@
-"""Heads and Frames to the files that other tools read."""
+"""Export Heads and Frames to the files that other tools read."""
 
 from mien.export.formats import export_frame, export_head
 

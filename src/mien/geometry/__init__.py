@@ -1,1 +1,1 @@
-"""Array mathematics that knows nothing of faces."""
+"""Geometry processing on arrays. Nothing here knows of faces."""

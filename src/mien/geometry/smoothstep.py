@@ -1,4 +1,4 @@
-"""A soft step, for the edges of regions and of paint."""
+"""Smoothstep: a soft step, for the edges of regions and of paint."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Rotation, uniform scale and translation, as 4×4 matrices that act on column vectors."""
+"""Similarity transforms (rotation, uniform scale, translation): 4×4 matrices on column vectors."""
 
 import numpy as np
 
@@ -51,7 +51,10 @@ def fit_similarity(source: Floats, target: Floats, weights: Floats | None = None
 
 
 def fit_similarity_robustly(source: Floats, target: Floats) -> tuple[Floats, Floats]:
-    """A similarity that wrong pairs do not sway, and the (N,) distances that it leaves."""
+    """Fit a similarity by iteratively reweighted least squares, which resists outliers.
+
+    Also gives the (N,) distances that it leaves.
+    """
     weights: Floats = np.ones(len(source))
     for _ in range(ROBUST_ROUNDS):
         matrix = fit_similarity(source, target, weights)

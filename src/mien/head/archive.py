@@ -1,4 +1,4 @@
-"""A zip of plain arrays and images, written the same every time and read without trust."""
+"""A zip of plain arrays and images, written reproducibly and read as untrusted input."""
 
 import io
 import math

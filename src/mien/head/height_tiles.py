@@ -1,4 +1,4 @@
-"""Heights finer than a mesh, which a Frame carries so that pictures can shade them by the pixel."""
+"""Height-map tiles finer than a mesh, which a Frame carries for per-pixel bump mapping."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""A head.mien file to a Head, checked so that nothing later need doubt it."""
+"""Load a head.mien file, and validate it so that later code need not."""
 
 import zipfile
 import zlib

@@ -1,4 +1,4 @@
-"""From a head and a marker track to a head and a performance that any output can play."""
+"""Retarget a marker track to a head, giving a head and a performance that any output can play."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,7 +22,7 @@ from mien.text import naming
 
 @dataclass(frozen=True, eq=False)
 class Following:
-    """A head that follows markers.
+    """A head with a marker track retargeted to it.
 
     Attributes:
         head: The head that was given, with more shapes for its lips.

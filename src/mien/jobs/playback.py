@@ -1,4 +1,4 @@
-"""A performance on a head, instant by instant: the one source of every animated output."""
+"""Play a performance on a head, instant by instant: the one source of every animated output."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Shorten the first fit on a machine: a second process compiles what the late stages need.
+"""JIT warm-up: on a machine's first fit, a second process compiles the late stages' kernels.
 
 Numba compiles one kernel at a time in a process, but processes share its cache on disk.
 """

@@ -30,7 +30,7 @@ def report_bytes(report: Mapping[str, Any]) -> bytes:
 
 
 def silent(stage: str) -> None:
-    """The progress of a caller who wants none."""
+    """A progress callback that does nothing."""
 
 
 @contextmanager

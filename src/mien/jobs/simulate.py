@@ -1,4 +1,4 @@
-"""Made-up people, and what a scanner would record of them. Each keeps its truth."""
+"""Synthetic heads and simulated scans of them, each with its ground truth."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -92,7 +92,7 @@ def _check(head_path: Path, output: Path, direction: Direction, shot: Shot, forc
 
 
 class Live:
-    """What a stream has said so far. Markers in its first good line give `head` its lip shapes."""
+    """The state of a stream so far. Markers in its first good line give `head` its lip shapes."""
 
     def __init__(self, head: Head, direction: Direction, shot: Shot, warn: Progress) -> None:
         self.head, self.frames, self.skipped = head, 0, 0

@@ -1,4 +1,4 @@
-"""From a string of visemes to a mouth that moves as one, by dominance functions.
+"""Coarticulation: blend a sequence of visemes by dominance functions.
 
 Each sound pulls the mouth towards its own shape, with a force that dies away before and after it,
 and the mouth takes the weighted mean (Cohen and Massaro 1993). A mean never quite reaches a shape,

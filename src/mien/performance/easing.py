@@ -1,4 +1,4 @@
-"""How a pose moves into the next key."""
+"""Easing functions between key poses."""
 
 import math
 from collections.abc import Callable, Mapping

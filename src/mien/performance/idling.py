@@ -1,4 +1,4 @@
-"""What a face does when it does nothing: blinks, small glances and a drifting head."""
+"""Procedural idle motion: blinks, small glances and a drifting head."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,7 +24,7 @@ EYES_AGAINST_HEAD = {"head.yaw": "gaze.yaw", "head.pitch": "gaze.pitch"}
 
 
 def idle(duration: float, seed: int = 0) -> Performance:
-    """Signs of life to layer under a performance. A longer one begins as a shorter one does.
+    """Idle motion to layer under a performance. A longer one begins as a shorter one does.
 
     Raises:
         InputError: The duration or the seed is out of range.

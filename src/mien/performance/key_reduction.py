@@ -1,4 +1,4 @@
-"""Keep one frame in N of a track, with its velocity, and make the others by homotopy."""
+"""Keyframe reduction: keep one frame in N with its velocity, and interpolate by homotopy."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -44,5 +44,5 @@ class KeyFrames:
 
 
 def rms_distance(points: Floats, others: Floats) -> float:
-    """The root mean square of the distances between (..., D) twins."""
+    """The root mean square of the distances between corresponding (..., D) points."""
     return float(np.sqrt(((points - others) ** 2).sum(axis=-1).mean()))

@@ -174,7 +174,7 @@ class Performance:
 
 
 def layered(*performances: Performance) -> Performance:
-    """All at once: values add up, and one that ends early holds its last pose."""
+    """Layer performances: values add up, and one that ends early holds its last pose."""
     return Performance(
         tuple(layer for each in performances for layer in each.layers),
         max((each.duration for each in performances), default=0.0),

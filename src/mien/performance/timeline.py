@@ -1,4 +1,4 @@
-"""Keys that can be edited, over a recorded take that cannot, and the two as one TOML file."""
+"""A timeline: editable keys layered over a fixed recorded take, and the two as one TOML file."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence

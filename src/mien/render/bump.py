@@ -1,4 +1,4 @@
-"""Relief shaded by the pixel: its slopes tilt the normals, and its furrows darken the colour."""
+"""Bump mapping: a relief's slopes tilt the normals by the pixel, and its furrows darken colour."""
 
 import math
 from dataclasses import replace
@@ -30,7 +30,7 @@ def without_relief(mesh: Mesh) -> Mesh:
 def apply_bump(
     surface: Surface, fragments: Fragments, scene: Scene, kind: int, projected: Floats
 ) -> None:
-    """Change the surface where it lies on the scene's mesh `kind`, if that has a relief."""
+    """Bump-map the surface where it lies on the scene's mesh `kind`, if that has a relief."""
     if (relief := scene.meshes[kind].relief) is None or kind not in surface.kinds:
         return
     first = scene.first_vertex(kind)

@@ -1,4 +1,4 @@
-"""Where light is gathered: the backdrop, and the layers laid over it."""
+"""The framebuffer: its backdrop, alpha compositing of layers, and tone mapping to sRGB."""
 
 from functools import lru_cache
 
@@ -30,8 +30,9 @@ def backdrop(size: tuple[int, int]) -> Floats:
 def composite(
     framebuffer: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats
 ) -> None:
-    """Put fragments of premultiplied (F, 3) light on a (P, 3) framebuffer; each pixel's are
-    adjacent.
+    """Composite premultiplied (F, 3) fragments over a (P, 3) framebuffer.
+
+    Each pixel's fragments are adjacent.
     """
     _lay_over(framebuffer, pixels, coverage, light, np.ascontiguousarray(opacity))
 

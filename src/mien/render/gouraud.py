@@ -1,4 +1,4 @@
-"""The shading of Parke 1972: one shade a polygon, or Gouraud's blend of its corners' shades."""
+"""Flat and Gouraud shading, as in Parke 1972: one shade a polygon, or a blend of its corners'."""
 
 import numpy as np
 from scipy import sparse

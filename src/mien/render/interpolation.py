@@ -1,4 +1,4 @@
-"""From fragments to the surface that the shader sees: position, normal, colour and shadow."""
+"""Interpolate each fragment's attributes for the shader: position, normal, colour and shadow."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A portrait studio's three lights, and how much of each reaches the vertices.
+"""Three-point lighting, and shadow maps for how much of each light reaches the vertices.
 
 The lights stand in the camera's space, so a head is well lit from whichever side it is seen.
 """

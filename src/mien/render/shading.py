@@ -1,4 +1,4 @@
-"""The light that a point of surface sends to the camera. Nothing here knows of triangles."""
+"""Surface shading: the light that a point sends to the camera. Nothing here knows of triangles."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

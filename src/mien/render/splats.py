@@ -1,4 +1,4 @@
-"""The surface that a cloud of points shows to the camera, from overlapping soft discs."""
+"""Surface splatting: draw a point cloud as overlapping soft discs."""
 
 import math
 

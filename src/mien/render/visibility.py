@@ -1,4 +1,4 @@
-"""What each pixel sees, as a list of fragments for the shader.
+"""Multisampled visibility: what each pixel sees, as a list of fragments for the shader.
 
 Visibility is found at several samples a pixel. A pixel that lies wholly on one smooth piece of
 the largest mesh is shaded once; at edges, and on small glossy parts, every sample is shaded.

@@ -1,4 +1,6 @@
-"""Water on the skin. It has no colour of its own: it bends and dims what lies beneath, and shines.
+"""Shade water on the skin.
+
+It has no colour of its own: it bends and dims what lies beneath, and shines.
 
 Its mesh has u across the water and v for how wet it is.
 """
@@ -47,9 +49,7 @@ def is_water(surface: Surface, scene: Scene) -> bool:
 def lay_water(
     framebuffer: Floats, layer: Layer, opaque: Layer, scene: Scene, finishes: Floats
 ) -> None:
-    """Dim and focus the light of the `opaque` layer on a (P, 3) framebuffer, and add the
-    highlights.
-    """
+    """Dim and focus the `opaque` layer's light in a (P, 3) framebuffer, and add the highlights."""
     water, surface = layer
     kind = surface.kinds[0]
     corner_uv = scene.meshes[kind].corner_uv.take(water.triangles - scene.starts[kind], axis=0)

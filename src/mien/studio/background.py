@@ -50,7 +50,7 @@ async def in_worker(
 
 
 def explained(error: Exception) -> MienError:
-    """Any failure as one that can be shown."""
+    """Convert any failure to an error that can be shown to the user."""
     if isinstance(error, MienError):
         return error
     if isinstance(error, MemoryError):

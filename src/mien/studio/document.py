@@ -1,4 +1,4 @@
-"""What one tab has before it: a head, and a timeline with its history."""
+"""One tab's open document: a head, and a timeline with its undo history."""
 
 from collections import deque
 from dataclasses import replace
@@ -25,7 +25,10 @@ MOST_UNDONE = 100
 
 
 class Document:
-    """The timeline of an `earlier` Document carries over, if this head has all its channels."""
+    """A head and its timeline.
+
+    An `earlier` one's timeline carries over, if this head has all its channels.
+    """
 
     def __init__(self, subject: Subject, earlier: "Document | None" = None) -> None:
         self.subject, self._gpu_head = subject, GpuHead(subject.head)

@@ -41,9 +41,7 @@ def sliders(gpu_head: GpuHead) -> list[dict[str, Any]]:
 
 
 def _slider(gpu_head: GpuHead, name: str, label: str) -> dict[str, Any]:
-    """`slopes` are the pose vector's entries that a unit of the channel changes, below 0 and
-    above.
-    """
+    """`slopes` are the pose vector's changes for a unit of the channel, below 0 and above."""
     ends = RANGES.get(name, (0, 1))
     rates = [gpu_head.pose_vector({name: end}) / end if end else np.zeros(0) for end in ends]
     slopes = [[(int(at), float(rate[at])) for at in np.flatnonzero(rate)] for rate in rates]

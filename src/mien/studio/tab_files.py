@@ -1,4 +1,4 @@
-"""One tab's files: a folder for each piece of work, and the few files that its page may fetch."""
+"""One tab's temporary files: a folder for each task, and the few files that its page may fetch."""
 
 import secrets
 import shutil

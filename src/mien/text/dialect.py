@@ -1,4 +1,4 @@
-"""Work out how a table is laid out: its delimiter, its decimal mark and its heading."""
+"""Detect a table's dialect: its delimiter, its decimal mark and its heading."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""How a message cites a user's file and words."""
+"""Quote a user's file name and words in a message."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

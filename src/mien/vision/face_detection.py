@@ -1,4 +1,4 @@
-"""Find a face in a photograph, tell which way it looks, and mark its features."""
+"""Sliding-window face detection in a photograph, with the face's yaw and its 2D landmarks."""
 
 from dataclasses import dataclass, replace
 from itertools import product

@@ -56,8 +56,7 @@ def detect_face(picture: Floats) -> Detection:
 
 
 def detect_landmarks(picture: Floats) -> tuple[Floats, float]:
-    """(468, 3) landmarks on an upright face that fills a picture of LANDMARK_SIZE, and its log
-    odds.
+    """(468, 3) landmarks and log odds of an upright face that fills a picture of LANDMARK_SIZE.
 
     Their Z is the network's guess, up to a constant.
     """

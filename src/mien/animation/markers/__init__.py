@@ -1,4 +1,4 @@
-"""Marker tracks on a head: ARKit weights for the face, and shapes that put the lips on the markers.
+"""Retarget marker tracks to a head: ARKit weights, and shapes that put the lips on the markers.
 
 `mouth_ring` finds the mouth among the markers, `marker_alignment` lays them on the head,
 `stabilisation` removes the head's motion, `lip_contours` spreads the lip markers over the skin, and

@@ -1,4 +1,4 @@
-"""How the skin follows markers on the lips (Moubaraki, Tanaka and Kitamura 1993, section 4.5).
+"""Interpolate lip markers' motion over the skin (Moubaraki, Tanaka and Kitamura 1993, section 4.5).
 
 Along a contour, points between two markers blend their moves. Between the inner contour and the
 outer, each ring keeps its share of the way. Beyond the outer, the move fades.

@@ -1,4 +1,4 @@
-"""Lay a cloud of markers on a head, and give each a place on the skin."""
+"""Align markers to a head by a similarity, and assign each to a point on the skin."""
 
 from dataclasses import dataclass
 

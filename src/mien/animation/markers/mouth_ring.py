@@ -1,4 +1,4 @@
-"""Find the mouth in a cloud of markers, from their positions alone."""
+"""Detect the ring of mouth markers among unlabelled ones, from their positions alone."""
 
 from dataclasses import dataclass, replace
 from itertools import product

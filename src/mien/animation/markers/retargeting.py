@@ -1,4 +1,4 @@
-"""A track bound to a head, so that its frames become ordinary channels."""
+"""Retarget a marker track to a head, so that its frames become ordinary channels."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -35,7 +35,7 @@ GUESSED = 1e-6  # The trust in a bridged position, beside one that was seen.
 
 @dataclass(frozen=True, eq=False)
 class Binding:
-    """Turns a track's frames into channels of `head`, which has gained shapes for the lips.
+    """Retargets a track's frames to channels of `head`, which has gained shapes for the lips.
 
     Attributes:
         head: The head to pose.

@@ -1,4 +1,4 @@
-"""Take the head's own motion out of a track, by the markers that ride on the skull."""
+"""Rigid head stabilisation: remove the head's motion from a track, by the markers on the skull."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ THINNEST = 3.0  # Millimetres. Markers nearer than this to one line cannot show 
 
 
 def stabilised(frames: Floats, rest: Floats, rigid: Ints, weights: Floats | None = None) -> Floats:
-    """(K, M, D) frames, each moved so that its `rigid` markers lie on those of the (M, D) rest.
+    """Stabilise (K, M, D) frames by Kabsch alignment of their `rigid` markers to the (M, D) rest.
 
     `weights` (K, M) say how far each position is trusted. With no rigid marker, nothing moves.
     """
@@ -32,7 +32,7 @@ def stabilised(frames: Floats, rest: Floats, rigid: Ints, weights: Floats | None
 
 
 def rigid_markers(frames: Floats, candidates: Ints) -> Ints:
-    """The candidates that keep their places among each other in (K, M, D) millimetres, if any."""
+    """The candidates that move as one rigid body in (K, M, D) millimetres, if any."""
     sample, chosen = frames[:: max(len(frames) // SAMPLE, 1)], candidates
     while can_stabilise(sample[0, chosen]):
         misses = (stabilised(sample, sample[0], chosen) - sample[0])[:, chosen]

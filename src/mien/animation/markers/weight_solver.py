@@ -1,4 +1,4 @@
-"""From the moves of a few places to ARKit weights, and the depth that a flat track lacks."""
+"""Solve ARKit weights from marker displacements, and estimate the depth that a 2D track lacks."""
 
 import numpy as np
 from scipy.optimize import lsq_linear, nnls

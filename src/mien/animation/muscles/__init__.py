@@ -1,1 +1,1 @@
-"""The skin as masses and springs over bone, pulled by muscles (Jeong et al. 2002, section 1)."""
+"""Muscle simulation: mass-spring skin over bone (Jeong et al. 2002, section 1)."""

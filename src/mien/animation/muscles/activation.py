@@ -1,4 +1,4 @@
-"""A pose's muscles, told apart from its other channels."""
+"""Separate a pose's muscle activations from its other channels."""
 
 from collections.abc import Collection, Mapping
 
@@ -13,7 +13,7 @@ IN_THE_LIDS = {"eyeSquint": 1.0, "eyeBlink": 0.35}
 def split_muscles(
     pose: Mapping[str, float], own: Collection[str]
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """A checked pose as activations by sided channel, and the channels that shapes play.
+    """Split a checked pose into activations by sided channel, and blendshape channels.
 
     A muscle's channel for both sides adds to that for one, as shapes add. A channel among a
     head's `own` shapes is that shape.

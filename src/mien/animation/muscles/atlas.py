@@ -35,7 +35,7 @@ CARTILAGE = 0.75  # The lower nose resists this share of a pull.
 
 
 def muscle_draws(face: Anatomy, on_jaw: Floats) -> dict[str, Floats]:
-    """(N, 3) metres that each muscle draws the skin of a head, by its sided channel.
+    """(N, 3) metres by which each muscle displaces the skin of a head, by its sided channel.
 
     `on_jaw` is (N,) how far each vertex follows the jaw, which tells one lip from the other.
     """

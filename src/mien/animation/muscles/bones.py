@@ -1,4 +1,4 @@
-"""What the skin lies on: the skull, the jaw with its teeth, and the eyeballs.
+"""Collision surfaces under the skin: the skull, the jaw with its teeth, and the eyeballs.
 
 A scan shows no bone, so it is put under the head's own skin, at the usual depth of the flesh.
 """
@@ -38,7 +38,7 @@ def flesh_depth(template: Floats) -> Floats:
 
 
 class Bones:
-    """The hard parts of one head.
+    """The collision surfaces of one head.
 
     Attributes:
         on_jaw: (N,) how far each control vertex follows the jaw, from 0 to 1.

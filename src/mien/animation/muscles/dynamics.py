@@ -1,4 +1,4 @@
-"""Flesh in motion: it lags behind the pose and the turning head, and then settles."""
+"""Soft-tissue dynamics: the flesh lags behind the pose and the turning head, and then settles."""
 
 import numpy as np
 

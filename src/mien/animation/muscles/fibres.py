@@ -1,4 +1,4 @@
-"""The three kinds of muscle, after Waters 1987: where each draws the skin about it.
+"""Linear, sheet and sphincter muscle models, after Waters 1987: how each displaces the skin.
 
 All is in the template's millimetres, on its left side. A muscle's `draw` takes (N, 3) points and
 their normals, and gives the (N, 3) way that each would go at full contraction if no other held it.

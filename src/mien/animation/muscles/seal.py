@@ -1,4 +1,4 @@
-"""Lips that meet press on each other, and do not cross."""
+"""Lip contact constraint: lips that meet press on each other, and do not cross."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""One head's flesh: a spring mesh that hangs on the pose which its shapes give.
+"""One head's soft tissue: a mass-spring mesh whose rest shape is the blendshape pose.
 
 With no muscle at work and nothing in motion, the flesh is exactly that pose.
 """

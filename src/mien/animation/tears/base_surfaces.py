@@ -1,4 +1,4 @@
-"""Strips of points fixed to the skin, on which the water lies: the paper's base surfaces."""
+"""The paper's base surfaces: strips of points fixed to the skin, on which the water lies."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ NEAR = 0.012  # Metres from a strip beyond which no triangle can be the nearest.
 
 @dataclass(frozen=True, eq=False)
 class BaseSurface:
-    """A grid whose points each keep their place within one triangle of the skin.
+    """A grid whose points have fixed barycentric coordinates on the skin.
 
     Attributes:
         blend: (R × C, N) matrix from the skin's vertices to the points.

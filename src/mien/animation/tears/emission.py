@@ -1,4 +1,4 @@
-"""When eyes fill and tears fall. Nothing here knows of a face."""
+"""Tear emission: when eyes fill and tears fall. It uses no face geometry."""
 
 import math
 from collections.abc import Mapping
@@ -58,7 +58,7 @@ class Tears:
 
 
 class TearEmitter:
-    """Follows the channels through a film. It begins as a still of the first instant."""
+    """Emits tears from the channels through a film. It begins as a still of the first instant."""
 
     def __init__(self, seed: int = 0) -> None:
         self._seed = seed

@@ -1,4 +1,4 @@
-"""The ways that tears take down one face, from the lower lid to the jaw."""
+"""Trace the flow paths of tears by steepest descent, from the lower lid to the jaw."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The water that stands between a lower lid and its eye."""
+"""The tear meniscus: the water that stands between a lower lid and its eye."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ ACROSS = np.linspace(0, 1, 7)[:, None]
 
 @dataclass(frozen=True, eq=False)
 class Meniscus:
-    """One lower lid.
+    """The meniscus of one lower lid.
 
     Attributes:
         base: Rows from the subject's left to right, of the lid's margin and the front of its rim.

@@ -30,7 +30,7 @@ ACROSS = np.sin(np.linspace(-1, 1, 9) * 1.35) / np.sin(1.35)  # Closer where the
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """One way down a cheek, with R rows SPACING apart.
+    """One flow path down a cheek, with R rows SPACING apart.
 
     Attributes:
         base: The skin beneath.

@@ -1,4 +1,4 @@
-"""From the tears of an instant to one more mesh of its Frame."""
+"""Build the water mesh of a Frame from the tears of an instant."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -46,7 +46,7 @@ def with_tears(
 
 
 class WaterSurfaces:
-    """Where water can lie on one head. Each place is found when it is first wet."""
+    """The menisci and tracks where water can lie on one head. Each is found when first wet."""
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._face, self._seed = Anatomy(head), seed

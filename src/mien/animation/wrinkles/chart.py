@@ -1,4 +1,6 @@
-"""A flat map of the face. Drawn on the template, it fits every head and moves with the skin.
+"""A 2D parameterisation of the face.
+
+Defined on the template, it fits every head and moves with the skin.
 
 On it, x runs along the skin from the midline to the subject's left, and y is the template's
 height. Both are in millimetres.

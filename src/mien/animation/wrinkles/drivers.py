@@ -1,4 +1,4 @@
-"""How strongly an expression calls for each pattern.
+"""Drivers of the wrinkle maps: how strongly an expression activates each pattern.
 
 It is read from the way the skin has moved, so it does not matter which channels moved it.
 """

@@ -1,4 +1,7 @@
-"""From a formula to skin: its troughs become furrows that wander, break, branch and taper."""
+"""Make a height map from a pattern's formula.
+
+Its troughs become furrows that wander, break, branch and taper.
+"""
 
 from functools import lru_cache
 

@@ -1,4 +1,4 @@
-"""The stage that wrinkles a Frame."""
+"""Apply wrinkles to a Frame, as displacement and bump maps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

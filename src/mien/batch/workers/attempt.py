@@ -1,4 +1,4 @@
-"""One task, from its scan to its drafts."""
+"""Run one task: read its scan, fit it and write drafts of its outputs."""
 
 import os
 import re
@@ -16,7 +16,7 @@ from mien.spelling import spelling
 
 
 def attempt(task: Task) -> Result:
-    """Whatever is wrong with the scan is told in the result.
+    """Run a task. Whatever is wrong with the scan is reported in the result.
 
     Raises:
         InputError: The drafts cannot be written, as those of no other scan could be.

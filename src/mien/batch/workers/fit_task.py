@@ -1,4 +1,4 @@
-"""The job that a worker does with a scan."""
+"""The task that a worker runs on each scan: fit it and encode the outputs."""
 
 from collections.abc import Mapping
 from functools import partial

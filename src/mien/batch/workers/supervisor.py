@@ -1,4 +1,4 @@
-"""A process that fits one scan after another, and whose death or hanging costs only that scan."""
+"""Supervise a worker process that fits scan after scan, so that a crash or hang costs one scan."""
 
 import os
 import signal
@@ -26,7 +26,7 @@ THREAD_VARIABLES = (
 
 
 class Worker:
-    """Its process starts when it is needed, and again after it has died or been stopped."""
+    """A supervised process, started when it is needed, and again after it dies or is stopped."""
 
     def __init__(self, progress: Callable[[str], None] | None = None) -> None:
         self._progress = progress

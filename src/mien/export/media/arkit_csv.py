@@ -1,4 +1,4 @@
-"""Channels over time as a table of the 52 ARKit weights."""
+"""Write channels over time as a CSV table of the 52 ARKit weights."""
 
 from collections.abc import Iterable, Iterator, Mapping
 

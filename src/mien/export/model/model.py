@@ -138,7 +138,7 @@ def local_rotations(skeleton: Skeleton, turns: Mapping[str, Floats], count: int 
 
 
 def longer(vectors: Floats, length: float) -> Bools:
-    """(N,) which of (N, 3) vectors are longer than that."""
+    """(N,) which of (N, 3) vectors are longer than a given length."""
     squares: Floats = np.einsum("ij,ij->i", vectors, vectors)
     return squares > length**2
 

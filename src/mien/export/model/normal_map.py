@@ -1,4 +1,4 @@
-"""Carry a finer level's shading on a coarser mesh, in glTF's tangent space.
+"""Bake a finer level's normals into a normal map for a coarser mesh, in glTF's tangent space.
 
 There, red is the direction in which u grows and green is up in the image, where v shrinks.
 """

@@ -1,4 +1,4 @@
-"""Meshes as a GPU wants them: cut along UV seams, so that each vertex has one of everything."""
+"""Split meshes along UV seams, so that each vertex has one of each attribute, as a GPU needs."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Tears in a clip.
+"""A clip's tears as meshes with morph targets.
 
 Each lid's water and each track is a mesh on the head's joints. Its morph targets are those of the
 face's shapes that move it, and then stages of its own, between which the clip blends. Each drop
@@ -49,7 +49,7 @@ class _Water:
 
 
 class TearClip:
-    """Follows the keys of a clip, and then gives whatever was wet."""
+    """Records the tears at each key of a clip, and then gives the meshes that were ever wet."""
 
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._head, self._level, self._seed = head, level, seed

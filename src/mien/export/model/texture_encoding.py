@@ -1,4 +1,4 @@
-"""Textures as the PNG and JPEG files that glTF and USD both take."""
+"""Encode textures as the PNG and JPEG files that glTF and USD both take."""
 
 import io
 from dataclasses import dataclass
@@ -45,7 +45,10 @@ def material_image(material: Material, *, light: bool = False) -> ImageFile:
 
 
 def normal_image(pixels: Pixels, *, light: bool = False) -> ImageFile:
-    """A normal map's detail lies in its hue, so a JPEG must keep that at full resolution."""
+    """Encode a normal map.
+
+    Its detail lies in its hue, so a JPEG keeps chroma at full resolution.
+    """
     return _light_jpeg(pixels, "4:4:4") if light else ImageFile(png_bytes(pixels), "png")
 
 

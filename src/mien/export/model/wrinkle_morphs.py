@@ -20,7 +20,7 @@ MOST_TARGETS = 128  # That engines allow.
 
 
 class WrinkleClip:
-    """Takes down the wrinkles key by key. Only those that ever show become targets."""
+    """Records the wrinkles key by key. Only those that ever show become targets."""
 
     def __init__(self, head: Head, level: int, patterns: Mapping[str, Pattern] | None) -> None:
         self._head, self._level = head, level

@@ -1,4 +1,4 @@
-"""A Model as a GLB. A body is one mesh with a primitive for each material."""
+"""Write a Model as a GLB. A body is one mesh with a primitive for each material."""
 
 from dataclasses import dataclass, replace
 from typing import TypeAlias

@@ -1,4 +1,4 @@
-"""A Mask as JSON, as IGES and as a GLB."""
+"""Write a Mask as JSON, as IGES and as a GLB."""
 
 import json
 

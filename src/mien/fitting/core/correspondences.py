@@ -1,4 +1,4 @@
-"""Jeong's distance term: pairs of a place on the mesh and a place on the scan, both ways."""
+"""Two-way closest-point correspondences with robust weights: Jeong's distance term."""
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def two_way_terms(
 
 
 def cleanness(cloud: Surfels) -> float:
-    """From 0 to 1: a noisy or sparse scan counts for less against the model and smoothness."""
+    """A data weight from 0 to 1: a noisy or sparse scan counts for less against the priors."""
     if len(cloud) == 0:
         return 1.0
     radius, noise = (float(np.median(values[::16])) for values in (cloud.radii, cloud.noise))
@@ -80,7 +80,7 @@ def cleanness(cloud: Surfels) -> float:
 
 
 def choose_samples(proxy: ProxyMesh, cloud: Surfels, count: int) -> Surfels:
-    """About `count` scan points near the mesh, thickest where its vertices are."""
+    """Sample about `count` scan points near the mesh, most densely where its vertices are."""
     cloud, visible = cloud.thinned(12 * count), proxy.areas > 0
     distances, nearest = PointTree(proxy.vertices[visible]).nearest(cloud.points, 1, SAMPLE_REACH)
     reached = np.flatnonzero(np.isfinite(distances))

@@ -1,4 +1,4 @@
-"""How near a fitted surface is to its scan, and how much of it the scan covers."""
+"""Error metrics: how near a fitted surface is to its scan, and how much of it the scan covers."""
 
 from typing import TypeAlias
 

@@ -1,4 +1,6 @@
-"""The control mesh as a scanner would see it: no sockets, no mouth cavity, and the eyes filled.
+"""The proxy mesh for registration: the control mesh's visible skin, with the eyes capped.
+
+It is what a scanner would see, so it has no sockets and no mouth cavity.
 
 Each eye is a cap stretched between its lids. Points on a scanned eyeball then hold the lids'
 margins in their creases, where they would otherwise drag the lids shut.

@@ -1,4 +1,4 @@
-"""Any part of any Scan as Surfels, so that later stages need not know what the file held."""
+"""Sample any part of any Scan as Surfels, so that later stages need not know what the file held."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

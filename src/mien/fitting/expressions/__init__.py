@@ -1,4 +1,4 @@
-"""A second scan of one person as a new shape of their head: a "phase" of Parke 1972."""
+"""Make a blendshape from a second scan of the same person: a "phase" of Parke 1972."""
 
 from mien.fitting.expressions.scanned_shape import (
     ScannedShape,

@@ -1,4 +1,7 @@
-"""Have a head act a scan's expression with its own shapes, and align the two where it is still."""
+"""Fit blendshape weights to a scan by bounded least squares.
+
+In turn, align the scan by ICP on skin that does not move (rigid stabilisation).
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +34,7 @@ SCALE_COST = 0.03
 
 @dataclass(frozen=True, eq=False)
 class BlendshapeFit:
-    """A head at some weights of its shapes, and a scan's place beside it.
+    """A head's blendshape weights, and the similarity that aligns a scan to it.
 
     Attributes:
         neutral: (N, 3).
@@ -68,7 +71,7 @@ def fit_blendshapes(
     constraints: Sequence[Constraints],
     bounds: Bounds,
 ) -> BlendshapeFit:
-    """Improve the weights and the motion in turn. Only bounded shapes may pass 0 or 1."""
+    """Solve the weights and the alignment in turn. Only bounded shapes may pass 0 or 1."""
     cloud, visibility, start = (
         cloud.thinned(SCAN_POINTS),
         blendshape_fit.proxy.visibility,

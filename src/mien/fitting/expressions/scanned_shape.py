@@ -1,4 +1,4 @@
-"""The steps from a head and a second scan to a new shape."""
+"""Register a head to a second scan, and keep the difference as a new blendshape."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ FINE = (0.0024, 0.0012)  # Radii of a scan's discs that show a crease not at all
 
 @dataclass(frozen=True, eq=False)
 class ScannedShape:
-    """What a second scan shows of a head.
+    """The blendshape that a second scan shows of a head.
 
     Attributes:
         offsets: (N, 3) of the control vertices.
@@ -66,7 +66,7 @@ class ScannedShape:
 def fit_scanned_shape(
     head: Head, scan: Scan, landmarks: Mapping[int, Floats], units: str | None, stage: Stages
 ) -> ScannedShape:
-    """Fit at the template's size, as the head itself was.
+    """Fit a blendshape to a scan, at the template's size as the head itself was.
 
     Raises:
         NoHeadError: No plausible head is in the scan.

@@ -1,1 +1,1 @@
-"""Where the face is in a scan."""
+"""Find the face in a scan, and the landmarks that constrain its registration."""

@@ -1,4 +1,4 @@
-"""From a rough view of a face to the network's 468 landmarks on it, in three dimensions."""
+"""Back-project MediaPipe's 468 landmarks by depth, and fit a robust similarity: the face's pose."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -27,7 +27,7 @@ SURE_MISFIT = 0.0055  # People's landmarks lie 2 to 5 mm from the template's.
 
 @dataclass(frozen=True, eq=False)
 class FacePose:
-    """A face that the landmark network has seen.
+    """The pose of a face that the landmark network has seen.
 
     Attributes:
         scan_to_head: The similarity that puts it on the template.
@@ -72,7 +72,7 @@ def backproject_landmarks(
 
 
 def backproject(dense_landmarks: Floats, depth: Floats) -> Floats:
-    """(N, 3) places in a view, with Z read from its depth buffer."""
+    """Back-project places in a view to (N, 3), with Z read from its depth buffer."""
     size = len(depth)
     columns, rows = (
         np.clip((dense_landmarks[:, :2] * (1, -1) + 1) * size / 2, 0, size - 1).astype(int).T
@@ -88,7 +88,7 @@ def template_landmarks() -> Floats:
 
 
 def estimate_pose(cloud: Surfels, view: Floats, *, colored: bool) -> FacePose | None:
-    """Turn the view until it faces what it shows squarely; None if that is no face."""
+    """Estimate a face's pose by turning the view until it is square on; None if it is no face."""
     for _ in range(ROUNDS):
         dense_landmarks, presence = backproject_landmarks(cloud, view, colored=colored)
         found = np.isfinite(dense_landmarks + template_landmarks()).all(axis=1)

@@ -1,7 +1,9 @@
-"""Constraints: places on the mesh that belong at points seen on the scan.
+"""Landmark constraints: points on the mesh that belong at points seen on the scan.
 
-The landmark network is biased, most of all on clay. So the mesh is drawn and marked just as the
-scan is, and each landmark on the mesh is drawn to its twin on the scan: the bias cancels.
+The dense landmarks are MediaPipe's 468.
+
+The landmark network is biased, most of all on clay. So the mesh is rendered and landmarked just as
+the scan is, and each landmark on the mesh is pulled to the same one on the scan: the bias cancels.
 """
 
 from dataclasses import dataclass, replace
@@ -68,9 +70,7 @@ def averaged_landmarks(
 def face_landmarks(
     cloud: Surfels, *, colored: bool = False, rough: bool = False
 ) -> DenseLandmarks | None:
-    """As `averaged_landmarks`, unless the network sees no face, or the cloud's colours hold
-    none.
-    """
+    """As `averaged_landmarks`, unless the network sees no face or the colours hold none."""
     if colored and not _has_features(cloud):
         return None
     dense_landmarks = averaged_landmarks(cloud, colored=colored, rough=rough)

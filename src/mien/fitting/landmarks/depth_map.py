@@ -1,4 +1,4 @@
-"""A close view of the face's depth from the front, and the creases that run across it."""
+"""A close front depth map of the face, with a filter for the creases that run across it."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -1,4 +1,7 @@
-"""Find an ear near where the shape fit expects it, and judge how clearly the scan shows it."""
+"""Search for an ear by the cross-entropy method, near where the morphable model expects it.
+
+Also judge how clearly the scan shows it.
+"""
 
 from dataclasses import dataclass
 from typing import Self

@@ -1,4 +1,4 @@
-"""Read what the scanned face is doing, before the shape fit can mistake it for identity.
+"""Bound the expression's weights from landmarks, before the fit can mistake it for identity.
 
 Left to itself, least squares fits shut eyes as narrow ones and a smile as a wide mouth, and gives
 a neutral face a little of every expression. So each is judged on its own evidence, which bounds

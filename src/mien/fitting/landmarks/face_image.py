@@ -1,4 +1,4 @@
-"""Pictures of a cloud that look enough like photographs for the networks."""
+"""Shade splatted surfels so that they look enough like a photograph for the face networks."""
 
 import numpy as np
 from numpy.typing import ArrayLike

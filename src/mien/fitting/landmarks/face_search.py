@@ -1,4 +1,4 @@
-"""Look for a face from every side, first in the whole scan and then in its round parts."""
+"""Multi-view face detection: first in the whole scan, and then in each head proposal."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Places in a larger scene that are round enough to be a head, at every plausible size."""
+"""Region proposals for a head in a larger scene, by Hough voting for spheres of any likely size."""
 
 import numpy as np
 from scipy.spatial import KDTree

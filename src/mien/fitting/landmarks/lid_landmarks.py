@@ -1,4 +1,4 @@
-"""Where the lids' margins are, and whether they are shut.
+"""Landmarks of the lids' margins, and whether the eyes are shut.
 
 Nothing in a face needs placing more exactly, and the landmark network cannot tell an open eye
 from a shut one on clay. So a coloured eye goes to the iris network, and a bare one is traced

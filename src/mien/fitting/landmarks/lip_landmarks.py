@@ -1,4 +1,4 @@
-"""Where the lips are, whether they are parted, and how much they smile."""
+"""Landmarks of the lips, whether they are parted, and how much they smile."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -54,9 +54,7 @@ CORNER_LAG = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Bounds on the expression's weights, constraints for lids and lips, and warnings about
-    them.
-    """
+    """Bounds on the expression's weights, lid and lip constraints, and warnings about them."""
 
     bounds: Bounds
     constraints: list[Constraints]
@@ -117,8 +115,7 @@ def read_lips(
 def without_bias(
     dense_landmarks: DenseLandmarks, twins: Floats, proxy: ProxyMesh
 ) -> DenseLandmarks:
-    """The landmarks, with the lips' inner edges raised by as much as their (468, 3) twins are too
-    low.
+    """The landmarks, with the inner lips raised by the bias that the proxy's (468, 3) show.
 
     The network levels a mouth, so it would miss much of a one-sided smile.
     """

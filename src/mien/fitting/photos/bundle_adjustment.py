@@ -1,4 +1,7 @@
-"""Place the cameras and choose the head that best explain the observations."""
+"""Bundle adjustment: minimise reprojection error over cameras, identity and expression.
+
+It takes Gauss–Newton steps.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -90,7 +93,7 @@ def refine_camera(camera: Pinhole, observations: Observations, control: Floats) 
 
 
 def robust_precisions(gaps: Floats, errors: Floats) -> Floats:
-    """(M,) inverse variances, less for observations that miss by far more than the rest."""
+    """(M,) robust inverse variances: less for outliers, which miss by far more than the rest."""
     typical = float(np.median(np.abs(gaps) / errors)) if len(gaps) else 0.0
     tolerances = np.maximum(OUTLYING * max(typical, 1) * errors, NEAR_MISS)
     return robust_weights(gaps, tolerances) / errors**2

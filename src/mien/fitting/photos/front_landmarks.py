@@ -1,7 +1,8 @@
-"""Observations of the features in the front view.
+"""Observations of the 2D landmarks and the lids in the front view.
 
-The landmark network is biased towards an average face. So the model is drawn and marked just as
-the photograph is, and each landmark on the model is drawn to its twin: the bias cancels.
+The landmark network is biased towards an average face. So the model is rendered and landmarked just
+as the photograph is, and each landmark on the model is pulled to the photograph's: the bias
+cancels.
 """
 
 import numpy as np
@@ -61,7 +62,7 @@ def rough_observations(dense_landmarks: Floats) -> Observations:
 
 
 def observe_landmarks(proxy: ProxyMesh, camera: Pinhole, dense_landmarks: Floats) -> Observations:
-    """Pair the photograph's (468, 2) landmarks with the same landmarks on the model."""
+    """Pair the photograph's (468, 2) landmarks with the same ones on the model."""
     grid = Grid.about(camera, MIDDLE, SPAN, SPACING)
     picture = Photograph("", render_model(proxy, camera, grid))
     own = landmarks_in(

@@ -1,4 +1,7 @@
-"""Take the head beyond the shape space: on to the observations and the measured points."""
+"""Space warp by Gaussian-process regression, for what the morphable model misses.
+
+It takes the head on to the observations and the measured points.
+"""
 
 from collections.abc import Sequence
 
@@ -18,9 +21,7 @@ POINT_ERROR = 0.25 * MM
 
 
 def gp_warp(control: Floats, cameras: Sequence[Pinhole], seen: Sequence[Observations]) -> Floats:
-    """(N, 3) control vertices after the likeliest smooth warp of space that meets the
-    observations.
-    """
+    """Warp (N, 3) control vertices by the likeliest smooth field that meets the observations."""
     views = list(zip(cameras, seen, strict=True))
     gaps = np.concatenate([observations.gaps(camera, control) for camera, observations in views])
     pulls = np.vstack([observations.pulls(camera, control) for camera, observations in views])
@@ -31,7 +32,7 @@ def gp_warp(control: Floats, cameras: Sequence[Pinhole], seen: Sequence[Observat
 
 
 def measure_points(control: Floats, cameras: Sequence[Pinhole], pairs: Floats) -> Floats:
-    """(68, 3) Parke's measurement of the (2, 68, 2) places given; NaN for the other landmarks.
+    """Triangulate (2, 68, 2) places to (68, 3) points as Parke did; NaN for the other landmarks.
 
     A coordinate that neither view shows is the model's. A point that was measured on one half of
     the face alone is mirrored to the other.

@@ -1,4 +1,4 @@
-"""Swell the scalp out to the hair's outline, as one smooth, symmetrical shell.
+"""Fit the scalp to the hair's outline, as one smooth, symmetrical shell.
 
 Two outlines say nothing of the hair between them. So its thickness is a polynomial of low degree
 in the direction from the head's centre, which stays round where a finer field would grow crests.

@@ -1,4 +1,4 @@
-"""Tell the person from the background, given roughly where the head is.
+"""Segment the person from the background by a random walk, given roughly where the head is.
 
 Samples well inside the model are the person, and samples well outside it are not. Each of the
 rest leans to the kind whose nearby colours it is more like, and those leanings are smoothed

@@ -1,4 +1,4 @@
-"""The modelled head as a camera would see it, to be compared with the photograph."""
+"""Render the morphable model as a camera would see it, to be compared with the photograph."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -1,4 +1,7 @@
-"""What a photograph says of the head: that places on it lie on lines in the picture."""
+"""2D observations and their reprojection errors.
+
+Each says that a point of the head lies on a line in the picture.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The person's outline in a photograph, and observations of the model's own against it."""
+"""Silhouette matching: the person's outline in a photograph, and the model's own against it."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property

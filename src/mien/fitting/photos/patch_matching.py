@@ -1,4 +1,6 @@
-"""Find in the profile the features that lie within its outline: eye, nostril, mouth, ear.
+"""Patch matching by correlation, to find the eye, nostril, mouth and ear in the profile.
+
+These are the features that lie within its outline.
 
 The networks are lost on a profile. So the front photograph is wrapped on the model and turned to
 the side, and patches of that are sought in the side photograph. The ear, which the front hardly

@@ -1,4 +1,4 @@
-"""The head's colours, from the front photograph, the profile, and the profile in a mirror."""
+"""Texture the head from the front photograph, the profile, and the profile's mirror image."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The photographs laid on the head: where each is to be trusted, and all in one light."""
+"""Projective texturing from photographs, with view weights and exposure matching."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -43,7 +43,7 @@ TEXELS_A_METRE = 1.8  # For each texel along the texture's side, about, on the f
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A photograph laid on the canvas, by float32 values at its vertices.
+    """A photograph projected on the canvas, by float32 values at its vertices.
 
     Attributes:
         photograph: The picture.
@@ -67,7 +67,7 @@ class Layer:
 def project_photographs(
     canvas: Canvas, views: Sequence[tuple[Photograph, Pinhole, Matte]], size: int, ear_found: bool
 ) -> list[Layer]:
-    """The front view, the profile on its own half, and the profile on the other half."""
+    """Project the front view, the profile on its own half, and the profile on the other half."""
     front, side = (_laid(canvas, *view, size) for view in views)
     from_ear = canvas.distance_from(canvas.region("ear") > 0.5, NEAR_EAR[1])
     from_features = KDTree(landmarks_on(canvas.vertices)[FEATURE_LANDMARKS]).query(canvas.vertices)[

@@ -1,4 +1,4 @@
-"""From two shots to the form of the head, and the cameras that saw it."""
+"""Reconstruct the head's shape, and the two cameras, from a front view and a profile."""
 
 from dataclasses import dataclass, replace
 

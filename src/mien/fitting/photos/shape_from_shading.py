@@ -1,4 +1,4 @@
-"""What the shading of bare skin says of the head's identity.
+"""Shape from shading: least-squares terms for the head's identity, from bare skin.
 
 No outline or landmark shows how full the cheeks are, but their shading does. Distant light on a
 matt surface is nearly a quadratic in the normal (Basri and Jacobs 2003), so its nine coefficients

@@ -1,4 +1,4 @@
-"""From the shape fit to the finest skin: the local fit, the global fit, and detail."""
+"""Register the skin coarse to fine: local affine ICP, non-rigid ICP, and then displacements."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ class FittedSkin:
 
 
 def fit_skin(model_fit: ModelFit, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
-    """Fit at the template's size, so that no tolerance depends on the unit; then enlarge."""
+    """Register at the template's size, so that no tolerance depends on the unit; then enlarge."""
     cloud, constraints, shape = model_fit.unoccluded, model_fit.constraints, model_fit.shape
     quality, labels, template = model_fit.quality, model_fit.labels, load_template()
     with stage("local"):

@@ -1,4 +1,4 @@
-"""Measure the displacements that put each subdivision level on the scan (Jeong et al. 2002, 5)."""
+"""Fit the displacements of a displaced subdivision surface to the scan (Jeong et al. 2002, 5)."""
 
 from collections.abc import Sequence
 
@@ -63,7 +63,7 @@ def measure_detail(
 
 
 def smoothed(offsets: Floats, confidence: Floats, vertices: Floats, edges: Ints) -> Floats:
-    """Offsets that follow the confident ones, and fade smoothly to nothing across holes."""
+    """Laplacian smoothing of offsets, which follow the confident ones and fade across holes."""
     lengths = np.linalg.norm(np.subtract(*vertices.take(edges.T, axis=0)), axis=1)
     ties = SMOOTHNESS * np.clip(USUAL_EDGE / lengths, 0.3, 4) ** 2
     matrix = graph_laplacian(edges, len(vertices), ties) + sparse.diags_array(confidence + FADE)

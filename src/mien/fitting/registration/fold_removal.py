@@ -1,4 +1,4 @@
-"""Keep the subdivided surface free of folds.
+"""Fold-over removal by local Laplacian smoothing, so that the subdivided surface has no folds.
 
 The edges about lids, lips and ears are a fraction of a millimetre long, so a deformation that
 looks smooth can still turn one over. There it is evened out until the fold is gone.
@@ -35,9 +35,7 @@ def remove_folds(control: Floats) -> Floats:
 
 @cache
 def _operators() -> tuple[sparse.csr_array, Ints, Floats, Ints, sparse.csr_array]:
-    """The first level's refinement, edge flaps, their limits and its vertices' parents; a
-    smoother.
-    """
+    """The first level's refinement, edge flaps, their limits and vertex parents; a smoother."""
     template = load_template()
     count, level = len(template.vertices), build_levels(template.triangles, 1)[0]
     joints = edge_flaps(level.triangles)

@@ -1,4 +1,4 @@
-"""Swell the scalp out to hair or a hat, as a smooth shell that leaves the face and ears alone."""
+"""Fit the scalp to hair or a hat, as a smooth offset shell that leaves the face and ears alone."""
 
 import numpy as np
 from scipy import sparse

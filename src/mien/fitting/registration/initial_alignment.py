@@ -1,4 +1,4 @@
-"""Try each way of placing the head in turn, until one gives a plausible face."""
+"""Initial (global) alignment: try each method in turn, until one gives a plausible face."""
 
 from collections.abc import Iterator, Mapping
 from itertools import islice

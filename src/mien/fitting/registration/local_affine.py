@@ -1,4 +1,4 @@
-"""Fit the ears, nose and mouth one at a time, each by an affine map (Jeong et al. 2002, 4.2).
+"""Local affine ICP for the ears, nose and mouth, one at a time (Jeong et al. 2002, 4.2).
 
 The paper blends afterwards, by a sum of exponentials that overshoots where landmarks crowd. Here
 each map fades out over the skin around its feature, and is fitted with that fade in place.

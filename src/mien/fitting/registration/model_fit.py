@@ -1,4 +1,4 @@
-"""From a first alignment to the nearest head in the template's shape space."""
+"""Fit the morphable model (3DMM) coarse to fine with landmarks, from an initial alignment."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ LEAST_DATA_WEIGHT = 0.15
 
 @dataclass(frozen=True, eq=False)
 class ModelFit:
-    """A scan and its nearest modelled head, at the template's size and in its space.
+    """A scan and the morphable model fitted to it, at the template's size and in its space.
 
     Attributes:
         scan_to_head: From the scan's own coordinates.
@@ -109,9 +109,7 @@ def _rough_fit(
     clicked: list[Constraints],
     tolerances: tuple[float, ...],
 ) -> tuple[ModelParams, DenseLandmarks | None]:
-    """Fit to the skin, led by the whole cloud's landmarks; by clicks only where it shows no
-    face.
-    """
+    """Fit to the skin, led by the cloud's landmarks; by clicks only where it shows no face."""
     placed = cloud.moved(shape.motion)
     dense_landmarks = face_landmarks(placed, colored=True, rough=True) or face_landmarks(
         placed, rough=True
@@ -197,9 +195,7 @@ def _giving_way(
 
 
 def _constrain_nose_tip(proxy: ProxyMesh, cloud: Surfels) -> Constraints:
-    """Constrain the tip to the height of the scan's foremost patch, or the mesh could slide over
-    it.
-    """
+    """Hold the tip at the height of the scan's foremost patch, or the mesh could slide over it."""
     tip = landmarks_on(proxy.control)[[NOSE_TIP]]
     near = cloud.points[np.linalg.norm(cloud.points - tip, axis=1) < NOSE_REACH]
     if len(near):

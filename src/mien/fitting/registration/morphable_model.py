@@ -1,4 +1,4 @@
-"""Fit the template's pose, identity and expression to the scan by bounded least squares."""
+"""The morphable model (3DMM): fit pose, identity and expression by bounded Gauss–Newton steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ OVER_SKULL = 0.05  # And of scan outside the scalp: hair lies on a skull, never 
 
 @dataclass(frozen=True, eq=False)
 class ModelParams:
-    """A head in the template's shape space, and the scan's place beside it.
+    """The morphable model's parameters, and the similarity that aligns the scan to it.
 
     Attributes:
         motion: The similarity that takes the scan's cloud to this head.
@@ -71,7 +71,7 @@ def fit_shape(
     bounds: Bounds,
     data_weight: Floats | None = None,
 ) -> ModelParams:
-    """Improve a shape: one step for each tolerance, keeping the weights within bounds.
+    """Refine the parameters by ICP: one step for each tolerance, with the weights within bounds.
 
     `data_weight` is (N,): the weight of the scan's surface about each vertex, if that is not one.
     """
@@ -94,7 +94,7 @@ def fit_shape(
 
 
 def step_shape(shape: ModelParams, terms: DistanceTerms, bounds: Bounds) -> ModelParams:
-    """One Gauss–Newton step towards fixed matches."""
+    """One Gauss–Newton step, with fixed correspondences."""
     control, count = shape.proxy.control, len(shape.identity)
     modes = np.concatenate([motion_modes(control).transpose(1, 2, 0), _modes()], 2, dtype="f4")
     matrix, right = terms.in_basis(modes.transpose(2, 0, 1))
@@ -147,9 +147,7 @@ def _solve_with_bounded_tail(matrix: Floats, right: Floats, low: Floats, high: F
 
 @cache
 def _modes() -> Floats:
-    """(N, 3, K) identity and then expression, laid out as `DistanceTerms.in_basis` works on
-    them.
-    """
+    """(N, 3, K) identity and then expression, laid out for `DistanceTerms.in_basis`."""
     template = load_template()
     modes = np.concatenate([template.modes, [template.shapes[n] for n in EXPRESSIONS]])
     return np.ascontiguousarray(modes.transpose(1, 2, 0), np.float32)

@@ -1,4 +1,6 @@
-"""The global fit: every control vertex moves (Jeong et al. 2002, 4.3).
+"""Non-rigid ICP: the global fit, in which every control vertex moves (Jeong et al. 2002, 4.3).
+
+It minimises point-to-plane distances under a Laplacian regulariser.
 
 The energy has the paper's four terms. Its smoothness and binding terms shrink a mesh where data
 are missing, so here both measure the deformation from the starting shape, not the shape itself.
@@ -44,7 +46,10 @@ def nonrigid_icp(
     vertex_weights: VertexWeights,
     constraints: Sequence[Constraints],
 ) -> ProxyMesh:
-    """The proxy drawn onto the scan."""
+    """Register the proxy mesh to the scan by non-rigid ICP.
+
+    Stiffness and tolerance fall at each step.
+    """
     start, visibility = ProxyMesh(remove_folds(start.control)), start.visibility
     triangles = load_template().triangles
     edges, joints = unique_edges(triangles)[0], edge_flaps(triangles)
@@ -76,10 +81,10 @@ def nonrigid_icp(
 def _solve(
     terms: DistanceTerms, prior: sparse.csr_array, one_axis: Solver, moved: Floats
 ) -> Floats:
-    """The (N, 3) deformation that best meets the matches made at `moved`.
+    """Solve by conjugate gradients for the (N, 3) deformation that meets the terms made at `moved`.
 
-    Distances to planes couple the three axes, and that system fills in badly. Its one-axis
-    cousin factors in a tenth of the time, and makes a good preconditioner for two steps.
+    Distances to planes couple the three axes, and that system fills in badly. The preconditioner is
+    the N×N point-to-point system, which factors in a tenth of the time and serves for two steps.
     """
 
     def product(step: Floats) -> Floats:

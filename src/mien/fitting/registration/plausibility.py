@@ -1,10 +1,10 @@
-"""Whether a fit is of a face at all.
+"""A plausibility test that rejects a fit of what is no head.
 
-A small residual alone proves nothing, since a free enough mesh fits a table. So the verdict is on
-the shape fit, which can only be a head: it must lie close to the scan, cover the middle of the
-face, and not have gone far from an ordinary person to do so. A face that the network sees, on clay
-or in colour, excuses a rough surface. It does not excuse one without a nose and eye sockets, since
-a portrait can be printed on anything.
+A small residual alone proves nothing, since a free enough mesh fits a table. So the test is of the
+morphable model's fit, which can only be a head: it must lie close to the scan, cover the middle of
+the face, and not have gone far from an ordinary person to do so. A face that the network sees, on
+clay or in colour, excuses a rough surface. It does not excuse one without a nose and eye sockets,
+since a portrait can be printed on anything.
 """
 
 from collections.abc import Sequence

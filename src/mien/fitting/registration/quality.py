@@ -1,4 +1,4 @@
-"""The figures of a finished fit, and warnings about its doubtful regions."""
+"""The quality of a finished fit: its error, its coverage, and warnings about doubtful regions."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ OFTEN_DRESSED = ("scalp", "neck")  # The fit leaves hair and collars on purpose.
 
 @dataclass(frozen=True, eq=False)
 class FitQuality:
-    """Lengths are in metres.
+    """A fit's error, coverage and warnings. Lengths are in metres.
 
     Attributes:
         errors: (V,) from each finest vertex to the scan, NaN where it has no data.

@@ -1,4 +1,4 @@
-"""How far each control vertex believes the scan, and how firmly it keeps its modelled shape."""
+"""Per-vertex data weights and stiffness for non-rigid ICP."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,7 +39,10 @@ class VertexWeights:
 
 
 def icp_weights(ears: Mapping[str, float], ignored: Floats, reliability: Floats) -> VertexWeights:
-    """`ears` says, from 0 to 1, how clearly the scan shows each ear. The others are (N,)."""
+    """The vertex weights for non-rigid ICP.
+
+    `ears` says, from 0 to 1, how clearly the scan shows each ear. The others are (N,).
+    """
     data_weight = (1 - ignored) * (LEAST_DATA_WEIGHT + (1 - LEAST_DATA_WEIGHT) * reliability)
     stiffness = 1 + (NECK_STIFFNESS - 1) * region("neck") + (SCALP_STIFFNESS - 1) * region("scalp")
     for opening in load_template().openings.values():

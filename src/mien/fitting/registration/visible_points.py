@@ -1,4 +1,4 @@
-"""The outside of a head: which points lie on it, and which way they face.
+"""Hidden point removal and normal orientation, by the votes of views from all round a head.
 
 A file's own normals and winding may be flipped, so they are never used. A point faces the way
 from which it can be seen. One that cannot be seen at all, in a mouth bag or an inner shell, goes.

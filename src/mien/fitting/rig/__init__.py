@@ -1,4 +1,4 @@
-"""From a fitted control mesh to a face that moves: shapes, eyes, teeth, tongue and lashes."""
+"""Rig a fitted control mesh: blendshapes, eyes, teeth, tongue and lashes."""
 
 from mien.fitting.rig.eyes.iris import IRIS_RADIUS, eye_texture
 from mien.fitting.rig.rig import Rig, build_rig

@@ -1,4 +1,7 @@
-"""Maps from the template onto one face, and the template's shapes carried through them."""
+"""Blendshape transfer from the template to one face, by blended affine maps.
+
+This is simpler than deformation transfer: one map for the whole face, and one about each opening.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,7 +22,7 @@ STIFFNESS_LENGTH = 0.008
 
 @dataclass(frozen=True, eq=False)
 class TransferMaps:
-    """How a face differs from the template, as a whole and about each opening.
+    """The affine maps from the template to a face, as a whole and about each opening.
 
     Attributes:
         face: (4, 4) similarity.
@@ -36,7 +39,7 @@ class TransferMaps:
         return scale_of(self.face)
 
     def carry(self, offsets: Floats) -> Floats:
-        """(N, 3) offsets on the template as offsets on this face."""
+        """Transfer (N, 3) offsets on the template to this face."""
         carried: Floats = np.einsum("nij,nj->ni", self.linear, offsets)
         return carried
 
@@ -44,7 +47,7 @@ class TransferMaps:
 def fit_transfer_maps(
     template: Template, scanned: Floats, expression: Mapping[str, float]
 ) -> TransferMaps:
-    """The proportions of an (N, 3) face, against the template in the same expression."""
+    """Fit the maps to an (N, 3) face from the template in the same expression."""
     generic = blend(template.vertices, template.shapes, expression)
     areas = vertex_areas(template.vertices, template.triangles) * template.regions["face"]
     face = fit_similarity(generic, scanned, areas)

@@ -1,4 +1,4 @@
-"""The full cheek and the fold beside the nose, without which a smile is only bared teeth."""
+"""Add the cheek's bulge and the nasolabial fold to the smiles, which would else only bare teeth."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Local smoothing of the control mesh."""
+"""Fairing: local Laplacian smoothing of the control mesh."""
 
 from dataclasses import dataclass
 from functools import lru_cache

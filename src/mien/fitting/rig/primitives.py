@@ -1,4 +1,4 @@
-"""Parts made from grids of points."""
+"""Mesh primitives: parts made from grids of points."""
 
 from collections.abc import Mapping, Sequence
 

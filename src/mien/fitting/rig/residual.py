@@ -1,4 +1,7 @@
-"""Undoes what solving the contacts did to the scanned pose, away from the contacts themselves."""
+"""Add the residual back, so that the posed rig matches the scan.
+
+This undoes what solving the contacts did to the scanned pose, away from the contacts themselves.
+"""
 
 from collections.abc import Mapping
 
@@ -16,7 +19,7 @@ LIP_FIDELITY = (0.0, 0.0, 0.3, 0.7)
 
 
 def add_residual(rig_input: RigInput, face: Blendshapes, eyes: Mapping[str, Lids]) -> Blendshapes:
-    """The face, changed so that at the scan's expression it is the scan.
+    """Add the residual to the face, so that at the scan's expression it is the scan.
 
     About an eye, the open and the shut lids share the change by how near the scan is to each.
     """

@@ -1,4 +1,4 @@
-"""What passes between the rig's steps."""
+"""The state that passes between the rig's steps: their input, and a mesh with blendshapes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from mien.template import Template
 
 @dataclass(frozen=True, eq=False)
 class RigInput:
-    """What is known of the person.
+    """The rig's input: what is known of the scanned face.
 
     Attributes:
         template: The generic head.

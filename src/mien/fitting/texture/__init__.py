@@ -1,4 +1,4 @@
-"""The colours of a fitted head: baked from the scan where it shows them, painted where not."""
+"""Texture a fitted head: bake the scan's colours where it shows them, and inpaint the rest."""
 
 from mien.fitting.texture.bake import paint_skin, plain_skin
 from mien.fitting.texture.eye_color import eye_colors

@@ -1,4 +1,4 @@
-"""The skin's texture, step by step."""
+"""Bake the skin's texture: transfer the scan's colours, mask doubtful ones, inpaint the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -36,7 +36,7 @@ def paint_skin(
     occluded: Bools | None = None,
     lumps: float = 0.0,
 ) -> Pixels:
-    """The (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
+    """Bake the (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
 
     Args:
         scan: As it was read.
@@ -104,7 +104,7 @@ def _bake(
     confidence: Floats,
     size: int,
 ) -> Pixels:
-    """Three coats: paint, the other side's colour where this side has none, and the scan's own."""
+    """Composite inpainting, mirrored colour where this side has none, and the scan's own."""
     mirror = canvas.mirror
     borrowed = confidence[mirror] * (1 - confidence)
     known = confidence + borrowed

@@ -1,4 +1,4 @@
-"""The finely subdivided skin as something to paint on."""
+"""The finely subdivided skin, on which colours are computed by the vertex and by the texel."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,12 +22,12 @@ LARGEST_KEPT = 2048  # The texels of a texture of this size take 70 MB.
 
 
 def mix(under: Floats, over: Floats, opacity: Floats) -> Floats:
-    """(S, 3) colours with others laid over them at an (S,) opacity."""
+    """Alpha-blend (S, 3) colours with others laid over them at an (S,) opacity."""
     return under + (over - under) * opacity[:, None]
 
 
 def lay(colors: Floats, chosen: Ints, over: Floats, opacity: Floats) -> None:
-    """As `mix`, in place on (K,) chosen rows of float32 colours, with (K, 3) or (3,) `over`."""
+    """Alpha-blend as `mix`, in place on (K,) float32 rows, with (K, 3) or (3,) `over`."""
     if over.ndim == 1:
         over = np.tile(over, (len(chosen), 1))
     _lay(colors, chosen, *(np.require(v, np.float32, ["C", "W"]) for v in (over, opacity)))

@@ -1,4 +1,4 @@
-"""Where the scan's colour is really the colour of this skin."""
+"""A confidence mask of the scan's colours: where they really are the colour of this skin."""
 
 from collections.abc import Mapping
 
@@ -40,7 +40,7 @@ FOLDED_AWAY = (0.25, 0.55)  # Shares of a blink's travel between which a lid cou
 def color_confidence(
     canvas: Canvas, colors: Floats, seen: Bools, palette: Palette, expression: Mapping[str, float]
 ) -> Floats:
-    """(V,) from 0 to 1, given the (V, 3) colours that were seen at the vertices."""
+    """(V,) confidence from 0 to 1 in the (V, 3) colours that were seen at the vertices."""
     inside = canvas.region("mouth_cavity") + canvas.region("socket") > 0.25
     features = inside | (canvas.region("eyelids") + canvas.region("nostrils") > 0.1)
     middle = _middle_of_face(canvas)

@@ -1,4 +1,4 @@
-"""The scan's colour at any place on the canvas, from its triangles or from its bare points."""
+"""Colour transfer from scan to skin: rays to its triangles, or interpolation of its bare points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ SMALLEST_GAP = 2 * MM  # but no less than this, as parts of a dense cloud may be
 def color_source(
     scan: Scan, scan_to_head: Floats, canvas: Canvas, lumps: float = 0.0
 ) -> Source | None:
-    """What colours the canvas, or None if no coloured part of the scan comes near it.
+    """The scan's colour as a function on the canvas; None if no coloured part comes near it.
 
     `lumps` is the deviation of the scan's errors that the canvas does not follow.
     """

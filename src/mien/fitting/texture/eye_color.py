@@ -1,4 +1,4 @@
-"""The colours of the iris and the white of the eye, where the scan shows them."""
+"""Estimate the colours of the iris and the sclera, where the scan shows them."""
 
 from collections.abc import Mapping
 from typing import TypeAlias

@@ -1,4 +1,4 @@
-"""Where hair grows, and how it is drawn."""
+"""Procedural hair in the texture: where it grows, and how its strands are drawn."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""Colour for what the scan did not show: painted skin and hair, bent to meet what it did."""
+"""Inpaint unseen texels with procedural skin and hair.
+
+A screened Poisson solve blends them into the scan's colours.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -27,7 +30,7 @@ GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 @dataclass(frozen=True, eq=False)
 class Inpainting:
-    """A brush for unseen skin, from float32 values at the vertices.
+    """Colours for unseen skin, from float32 values at the vertices.
 
     Attributes:
         skin: Painted in the scan's tone.
@@ -48,7 +51,7 @@ class Inpainting:
 def inpaint(
     canvas: Canvas, skin: ProceduralSkin, palette: Palette, colors: Floats, confidence: Floats
 ) -> Inpainting:
-    """The brush that continues the (V, 3) colours from where they are (V,) trusted."""
+    """Inpaint the skin, continuing the (V, 3) colours from where they have (V,) confidence."""
     # Shadows, brows and beards are dark too, but only the scalp's hair goes on out of sight.
     possible = smoothstep(canvas.distance_from(canvas.region("scalp") > 0.5, FRINGE[0]), *FRINGE)
     seen_hair = palette.hairiness(colors) * possible
@@ -86,7 +89,7 @@ def _haired(canvas: Canvas, seen_hair: Floats, confidence: Floats) -> Bools:
 
 
 def poisson_extend(canvas: Canvas, values: Floats, confidence: Floats, fade: Floats) -> Floats:
-    """(V, K) values as given where trusted, and dying away over the (N,) lengths `fade` beyond.
+    """Extend (V, K) values beyond where they have confidence, fading over (N,) lengths `fade`.
 
     This solves a screened Poisson equation on the control mesh, so it crosses the atlas's cuts.
     """

@@ -1,4 +1,4 @@
-"""What makes a lid read as a lid: a line of lashes, and the crease above it.
+"""Paint the lids' lash line and the crease above it, by which a lid is recognised.
 
 Both follow the mesh's rings. Measured on an open lid, they would spread over it in a blink.
 """

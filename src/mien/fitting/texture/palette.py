@@ -1,4 +1,4 @@
-"""A person's colours, and which colours are not theirs. All are sRGB from 0 to 255."""
+"""Estimate a person's skin and hair colours, and classify others. All are sRGB from 0 to 255."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""A believable skin painted from nothing but a tone.
+"""Procedural skin, painted from nothing but a tone.
 
 Colours are sRGB from 0 to 255. Tints multiply them, so they suit dark skin as well as pale.
 """

@@ -1,4 +1,4 @@
-"""Frames along a curve that turn no more than its tangent makes them (Bishop 1975).
+"""Rotation-minimising frames along a curve (Bishop 1975).
 
 Frenet's frame is undefined where a curve runs straight, and flips at an inflection. This one
 depends on the tangents alone.

@@ -21,7 +21,7 @@ def clamped(breaks: Floats) -> Floats:
 
 
 def greville(knots: Floats) -> Floats:
-    """The parameter for which each control point stands: as values, these give a straight line."""
+    """Greville abscissae, one a control point: as values, these give a straight line."""
     return np.convolve(knots[1:-1], np.full(DEGREE, 1 / DEGREE), mode="valid")
 
 

@@ -1,4 +1,4 @@
-"""Give contours the same number of points, so that the k-th points of all belong together.
+"""Contour matching: resample contours so that the k-th points of all correspond.
 
 A contour is a polygon, or a polyline if it is open, of (N, 3) points. It may run either way and
 start anywhere. Every given point is among the new ones, so corners stay sharp.

@@ -53,7 +53,7 @@ def sloped_scaling(slopes: Floats, fraction: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Homotopy:
-    """One component's way between two keys.
+    """One component's path between two keys.
 
     Attributes:
         bias: The paper's n, m or p, above -1.
@@ -86,7 +86,7 @@ class Homotopy:
 
 @dataclass(frozen=True)
 class Sweep:
-    """A point's way between two keys, in components about a reference point.
+    """A point's path between two keys, in components about a reference point.
 
     Attributes:
         radial: For r, along the line in XY from the reference point to the first key.

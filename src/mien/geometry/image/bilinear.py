@@ -1,4 +1,4 @@
-"""Reading an image between its pixels."""
+"""Bilinear sampling of an image."""
 
 import math
 

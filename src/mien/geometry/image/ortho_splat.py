@@ -1,4 +1,4 @@
-"""Orthographic pictures of Surfels, drawn as blended discs so that they have no gaps.
+"""Orthographic splatting of surfels, drawn as blended discs so that they have no gaps.
 
 A view is a similarity into a space where the picture spans -1 to 1 in X and Y, with +Y up and
 +Z towards the viewer.
@@ -37,7 +37,7 @@ class Picture:
 
 
 def splat(cloud: Surfels, view: Floats, size: int) -> Picture:
-    """Draw a cloud from both of its sides."""
+    """Splat surfels, which show from both of their sides."""
     colors = _NO_COLORS if cloud.colors is None else np.ascontiguousarray(cloud.colors)
     discs, sums = _discs(cloud), np.zeros((size, size, 8), np.float32)
     front = _front(discs, view, size)

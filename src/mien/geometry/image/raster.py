@@ -1,4 +1,4 @@
-"""Which triangle is nearest at each sample of a grid, and where on it the sample lies.
+"""Z-buffer rasterisation: the nearest triangle at each sample of a grid, and its barycentrics.
 
 A projected vertex is (x, y, nearness). The sample of row r and column c lies at x = c + 0.5,
 y = r + 0.5. Nearness is positive and linear across a triangle on the screen: the reciprocal of

@@ -1,4 +1,4 @@
-"""How sharply a triangle mesh bends at its edges."""
+"""Dihedral angles: how sharply a triangle mesh bends at its edges."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from mien.compute.jit import kernel
 
 
 def edge_flaps(triangles: Ints) -> Ints:
-    """(H, 4) for each inner edge: its two ends, and the far corners of its two triangles."""
+    """(H, 4) edge flaps: each inner edge's two ends, and the far corners of its two triangles."""
     start, end, far = (np.roll(triangles, -k, axis=1).ravel() for k in range(3))
     keys = np.minimum(start, end).astype(np.int64) << 32 | np.maximum(start, end)
     order = np.argsort(keys)
@@ -17,7 +17,7 @@ def edge_flaps(triangles: Ints) -> Ints:
 
 
 def fold_cosines(vertices: Floats, joints: Ints) -> Floats:
-    """(H,) cosines between the normals on either side of each edge flap: 1 flat, -1 folded back."""
+    """(H,) cosines between the two normals of each edge flap: 1 flat, -1 folded back."""
     cosines = np.empty(len(joints))
     vertices = np.require(vertices, float, ["C", "W"])
     _fill_cosines(vertices, np.require(joints, np.int64, ["C", "W"]), cosines)

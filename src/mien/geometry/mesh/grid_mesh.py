@@ -1,4 +1,4 @@
-"""The triangles of a surface whose vertices lie in rows and columns."""
+"""Triangulate a grid of vertices that lie in rows and columns."""
 
 import numpy as np
 

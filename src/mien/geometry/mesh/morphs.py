@@ -1,4 +1,4 @@
-"""Sums of shapes, over a whole mesh or a few of its vertices."""
+"""Blendshape sums, over a whole mesh or a few of its vertices."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -101,7 +101,7 @@ class SpringMesh:
 
 
 def membrane(vertices: Floats, triangles: Ints) -> tuple[Ints, Floats]:
-    """(E, 2) edges, and (E,) stiffnesses that make an even sheet of uneven triangles.
+    """(E, 2) edges, and (E,) stiffnesses that make uneven triangles a uniform elastic sheet.
 
     A spring is as stiff as its triangles' area over its length squared (Van Gelder 1998).
     """

@@ -1,4 +1,4 @@
-"""How far a cloud's surface lies along given normals, by moving least squares."""
+"""Moving-least-squares (MLS) projection onto a point cloud's surface, along given normals."""
 
 from dataclasses import dataclass
 

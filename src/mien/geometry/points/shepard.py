@@ -1,4 +1,4 @@
-"""Colours given at scattered points of a surface, read anywhere between them."""
+"""Shepard interpolation of colours given at scattered points of a surface."""
 
 import math
 from dataclasses import dataclass

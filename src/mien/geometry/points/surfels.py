@@ -1,4 +1,7 @@
-"""A surface as small oriented discs, made from bare points or from triangles."""
+"""Surfels from points or triangles, with normal estimation and outlier removal.
+
+A surfel is a small oriented disc of a surface.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,13 +19,13 @@ from mien.geometry.transforms import rotation_of, scale_of, transform
 NEIGHBOURS = 14  # Enough for a steady normal, and few enough to stay on one side of an ear.
 COVER = 1.5  # Discs this many spacings in radius leave one gap in a thousand in a random cloud.
 LONELY = 2.5  # A stray's neighbourhood is this many times wider than its neighbours' are,
-REMOTE = 7.0  # or this many times wider than most, which catches outliers among other outliers.
+REMOTE = 7.0  # or this many times wider than most, which catches outliers that cluster.
 SPIKE = 4.0  # A spike stands this many deviations off its neighbours' plane.
 
 
 @dataclass(frozen=True, eq=False)
 class Surfels:
-    """Samples of a surface.
+    """Samples of a surface, as oriented discs.
 
     Attributes:
         points: (N, 3).
@@ -81,7 +84,7 @@ class Surfels:
 
 
 def choose(total: int, count: int) -> Ints:
-    """At most `count` rising indices below `total`: one at random from each equal run.
+    """Stratified sample of at most `count` rising indices below `total`: one from each equal run.
 
     They are always the same, and they are even in space where the points are in a tree's order.
     """
@@ -106,7 +109,10 @@ def sample_triangles(vertices: Floats, triangles: Ints, count: int) -> tuple[Sur
 
 
 def estimate_surfels(points: Floats, colors: Pixels | None = None) -> Surfels:
-    """Discs for more than NEIGHBOURS distinct (N, 3) points, less the outliers."""
+    """Estimate surfels by fitting a plane to each point's nearest neighbours, and remove outliers.
+
+    Needs more than NEIGHBOURS distinct (N, 3) points.
+    """
     tree = PointTree(points)
     order, places = tree.order, np.empty(len(points), np.int64)
     points, places[order] = np.array(points.take(order, axis=0), float), np.arange(len(points))

@@ -20,7 +20,9 @@ def maximise(
     caution: float,
     starts: Floats | None = None,
 ) -> Floats:
-    """The best `count` parameters, each in deviations from its usual value. Always the same.
+    """Maximise a score over `count` parameters by the cross-entropy method, deterministically.
+
+    Each parameter is in standard deviations from its usual value.
 
     `score` takes (trials, count) and returns (trials,). Each squared deviation costs `caution`.
     The search runs from each of (S, count) `starts`, or else from the usual values.

@@ -1,4 +1,4 @@
-"""Fill the voids among samples as a membrane would span them."""
+"""Harmonic interpolation over holes: solve Laplace's equation in the voids among samples."""
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +18,7 @@ def grid_edges(shape: tuple[int, ...], *, closed: bool = False) -> Ints:
 def fill_harmonic(
     values: Floats, void: Bools, laplacian: sparse.csr_array, slack: float = 0.0
 ) -> Floats:
-    """(N,) or (N, K) values, harmonic in the (N,) void unless `slack` draws them towards zero.
+    """Fill the (N,) void of (N,) or (N, K) values harmonically; `slack` draws them towards zero.
 
     Only the values next to the void are read, so any others may be NaN.
     """

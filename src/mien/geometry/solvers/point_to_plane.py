@@ -1,4 +1,4 @@
-"""Least squares that draws places on a mesh to planes and points."""
+"""Point-to-plane and point-to-point least-squares terms, for points on a mesh."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from mien.compute.jit import kernel
 
 @dataclass(frozen=True, eq=False)
 class DistanceTerms:
-    """M places on the mesh, each drawn to a target.
+    """M distance terms, each between a point on the mesh and its target.
 
     Attributes:
         places: (M, N) how each place moves with the control vertices.

@@ -1,4 +1,4 @@
-"""Smooth fields on a mesh that agree with measurements where there are some."""
+"""Sparse solvers: LDLᵀ factorisation, conjugate gradients, and regularised smoothing on a mesh."""
 
 from collections.abc import Callable
 
@@ -44,7 +44,9 @@ def diffuse(values: Floats, confidence: Floats, roughness: sparse.sparray) -> Fl
 def conjugate_gradients(
     product: Solver, right: Floats, start: Floats, precondition: Solver, steps: int
 ) -> Floats:
-    """The solution after at most so many steps. Callers that iterate anyway need no more.
+    """Solve by preconditioned conjugate gradients, in at most `steps` steps.
+
+    Callers that iterate anyway need no more.
 
     `product` applies the matrix. All the arrays have one shape, which may be any.
     """

@@ -1,4 +1,4 @@
-"""A balanced tree of bounding boxes, over points or triangles.
+"""A balanced AABB tree (bounding volume hierarchy) over points or triangles.
 
 Node 1 is the root, and the children of node `n` are `2 n` and `2 n + 1`. Each node halves its items
 at their median along its longest side, so the tree needs no pointers.
@@ -51,7 +51,7 @@ class AabbTree:
 
 @inlined
 def squared_gap(boxes: Floats, node: int, x: float, y: float, z: float) -> float:
-    """From a point to a node's box."""
+    """The squared distance from a point to a node's box."""
     u = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
     v = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
     w = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)

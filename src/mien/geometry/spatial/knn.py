@@ -1,4 +1,4 @@
-"""The nearest points of a cloud in three dimensions.
+"""k-nearest-neighbour search among points in three dimensions.
 
 A fit spends more time here than anywhere else. Queries that follow each other are mostly close,
 so each starts from the last one's radius, which SciPy's k-d tree cannot do.

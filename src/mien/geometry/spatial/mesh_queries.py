@@ -1,4 +1,4 @@
-"""Nearest points and rays on a triangle mesh."""
+"""Closest-point, ray and ambient occlusion queries on a triangle mesh."""
 
 from typing import Any
 
@@ -41,7 +41,7 @@ def ray_scene(vertices: Floats, triangles: Ints) -> Any:
 def ambient_visibility(
     points: Floats, normals: Floats, vertices: Floats, triangles: Ints, directions: int = 48
 ) -> Floats:
-    """(M,) the share of the sky that points on a mesh see past it, weighted by cosine."""
+    """(M,) ambient occlusion, as the cosine-weighted share of the sky that points on a mesh see."""
     scene, sky = ray_scene(vertices, triangles), sphere_directions(directions)
     cosines = np.maximum(normals @ sky.T, 0)
     source, direction = np.nonzero(cosines)

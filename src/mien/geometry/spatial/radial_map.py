@@ -1,4 +1,4 @@
-"""Solids given by their radius in each direction about +Z, so a collision test is one look-up.
+"""Radial height maps of star-shaped solids about +Z, so that a collision test is one look-up.
 
 A radial map is a (SIDE, SIDE) chart of radii over the stereographic projection of the directions.
 """
@@ -13,9 +13,7 @@ EXTENT = 1.2  # The chart reaches 100 degrees from +Z; beyond, its rim goes on.
 
 
 def radial_map_through(points: Floats, blur: float) -> Floats:
-    """The radial map about the origin that passes among (P, 3) points, smoothed over `blur`
-    cells.
-    """
+    """Fit a radial map about the origin to (P, 3) points, smoothed over `blur` cells."""
     cells = _cells(points)
     across, up = (_gaussian(cells[:, axis], blur) for axis in (0, 1))
     radii = np.linalg.norm(points, axis=1)
@@ -26,9 +24,7 @@ def radial_map_through(points: Floats, blur: float) -> Floats:
 
 
 def radial_map_over(radial_map: Floats, points: Floats, slope: float) -> Floats:
-    """The radial map raised to cover (P, 3) points, and falling away from each by `slope` a
-    cell.
-    """
+    """Raise a radial map to cover (P, 3) points, falling away from each by `slope` a cell."""
     from scipy.ndimage import grey_dilation
 
     peaks = np.zeros_like(radial_map)

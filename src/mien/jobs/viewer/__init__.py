@@ -1,1 +1,1 @@
-"""What a viewer needs: files to heads and takes, those to arrays for a GPU, and downloads."""
+"""What the studio's viewer needs: heads and performances from files, GPU buffers, and downloads."""

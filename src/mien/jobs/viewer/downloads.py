@@ -1,4 +1,4 @@
-"""A head and its timeline as one file to take away."""
+"""Export a head and its timeline as one file to download."""
 
 import zipfile
 from collections.abc import Callable, Mapping
@@ -29,7 +29,7 @@ PORTRAIT_SECONDS = 3.0  # Of a film with no timeline to play.
 
 @dataclass(frozen=True)
 class Order:
-    """The file that is wanted, and the viewer's pose and its yaw and pitch in degrees.
+    """A download request: the file, and the viewer's pose and its yaw and pitch in degrees.
 
     Without an `extent`, a film shows the bust and a mesh holds the head.
     """

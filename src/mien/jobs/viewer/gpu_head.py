@@ -1,8 +1,8 @@
-"""A head as arrays for a GPU, which shows the last exact Frame and guesses the way to the next.
+"""A head as GPU buffers. The GPU shows the last exact Frame, and extrapolates towards the next.
 
-The guess is a change of the *pose vector*: the weights of the rig's shapes, and then the rotation
-vectors of the joints. Shapes are sent for the control mesh only, and each finer vertex follows the
-three control vertices about it.
+It extrapolates by a change of the *pose vector*: the weights of the rig's shapes, and then the
+rotation vectors of the joints. Shapes are sent for the control mesh only, and each finer vertex
+follows the three control vertices about it.
 """
 
 from collections.abc import Mapping

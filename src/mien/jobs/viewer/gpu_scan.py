@@ -1,4 +1,4 @@
-"""A scan as arrays for a GPU: light enough to turn by hand, and about the size of a head."""
+"""A scan as GPU buffers: light enough to turn interactively, and about the size of a head."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""From dropped files to a head: a head.mien, two photographs, or a scan with its textures."""
+"""Open a head from uploaded files: a head.mien, two photographs, or a scan with its textures."""
 
 import warnings
 import zipfile
@@ -80,7 +80,7 @@ Tell: TypeAlias = Callable[[str | tuple[Source, ScanView]], None]
 
 
 def open_subject(files: Sequence[Upload], folder: Path, tell: Tell) -> Subject:
-    """The head in some files, or of them. `folder` is for what must be written on the way.
+    """Load the head in some files, or fit one to them. `folder` takes any working files.
 
     Raises:
         InputError: A file has a fault, or they are no one subject.

@@ -1,4 +1,4 @@
-"""From dropped files to performances, with one sound that any browser plays."""
+"""Open performances from uploaded files, with one sound that any browser plays."""
 
 import wave
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class Takes:
 def read_takes(
     head: Head, files: Sequence[Upload], words: str | None, folder: Path, progress: Progress
 ) -> Takes:
-    """A sound moves the lips, unless a capture or cues that came with it already do.
+    """Read performances. A sound moves the lips, unless a capture or cues with it already do.
 
     Raises:
         InputError: A file has a fault.

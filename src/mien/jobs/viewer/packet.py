@@ -1,4 +1,4 @@
-"""A message for a browser: JSON in which arrays stand apart, ready for the GPU.
+"""Encode a message for a browser: JSON with binary arrays beside it, ready for the GPU.
 
 A packet is the JSON's length in four bytes, the JSON, and then the arrays, all little-endian. In
 the JSON an array is `{"$array": [type, start, count]}`, its start counted from the first array's.
@@ -19,7 +19,7 @@ LARGEST_TEXTURE = 4096  # What tablets take.
 
 
 def packet(message: Mapping[str, Any]) -> bytes:
-    """Floats go as float32 and integers as uint32, except float16 and uint8, which stay."""
+    """Encode a message. Floats go as float32 and integers as uint32; float16 and uint8 stay."""
     blocks: list[bytes] = []
 
     def placed(array: Floats) -> dict[str, Any]:

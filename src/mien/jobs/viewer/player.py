@@ -1,4 +1,4 @@
-"""Which Frame a viewer is shown: that of its sliders, of a time in the film, or of a live feed."""
+"""The timeline player: it gives a viewer the Frame of its sliders, of a time, or of a live feed."""
 
 import math
 import time as clock

@@ -1,4 +1,4 @@
-"""Files that came without a place of their own. What they were called is only ever text."""
+"""Uploaded files. Their original names are only ever text, never paths."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ def renamed(text: str, files: Sequence[Upload]) -> str:
 
 @contextmanager
 def by_name(files: Sequence[Upload]) -> Iterator[None]:
-    """Have errors speak of the files by their names."""
+    """Make errors name the files as their owner does."""
     try:
         yield
     except MienError as error:

@@ -1,4 +1,4 @@
-"""Tracked frames, with their gaps and doubtful clocks, as a Performance."""
+"""Turn captured frames into a Performance, bridging gaps and mending doubtful timestamps."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace

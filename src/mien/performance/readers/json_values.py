@@ -1,4 +1,4 @@
-"""JSON as different programs spell it."""
+"""Lenient JSON parsing, for the ways in which different programs write it."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""A recording of English speech as a moving mouth."""
+"""Lip sync: visemes from a recording of English speech."""
 
 from mien.performance.speech.lipsync import read_speech
 

@@ -1,4 +1,4 @@
-"""From a recording to phones, and from phones and loudness to visemes."""
+"""Lip sync: from a recording to phones, and from phones and loudness to visemes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Which phone sounds when, by pocketsphinx."""
+"""Phone recognition and forced alignment, by pocketsphinx."""
 
 import locale
 import re
@@ -38,7 +38,7 @@ class Phone:
 
 
 class Recogniser:
-    """Hears passages in order, following the words if there are any.
+    """Recognises the phones of passages in order, aligned to the words if there are any.
 
     Attributes:
         guessed: Words that the dictionary lacks.

@@ -1,4 +1,4 @@
-"""A transcript as the words that are said, and a guess at how an unknown one sounds."""
+"""Text normalisation of a transcript, and letter-to-sound rules for unknown words."""
 
 import re
 import unicodedata

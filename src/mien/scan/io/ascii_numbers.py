@@ -1,4 +1,4 @@
-"""Numbers from the ragged lines of OBJ, PLY, PCD and STL text, without a Python loop.
+"""Parse numbers from the ragged lines of OBJ, PLY, PCD and STL text, without a Python loop.
 
 NumPy's readers need rows of one length, and stop at the decimal commas and the `1.#QNAN` that
 exporters write under Windows.

@@ -1,4 +1,4 @@
-"""What a reader finds in a file, and the steps from that to a Scan, alike for all formats."""
+"""The raw arrays that a reader returns, and the clean-up that makes them a Scan in any format."""
 
 from dataclasses import dataclass, replace
 

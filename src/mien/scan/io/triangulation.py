@@ -1,4 +1,4 @@
-"""Polygons and strips as triangles."""
+"""Triangulate polygons and strips."""
 
 from collections.abc import Iterator
 

@@ -85,7 +85,7 @@ def load_pictures(pictures: Sequence[Picture]) -> list[Pixels | None]:
 
 
 def eight_bit(image: Image.Image) -> Image.Image:
-    """Pillow would clip 16-bit grey."""
+    """The image with 8 bits a channel. Pillow itself would clip 16-bit grey."""
     deep = image.mode.startswith("I")
     return Image.fromarray((np.asarray(image) >> 8).astype(np.uint8)) if deep else image
 

@@ -1,4 +1,4 @@
-"""The axis about which to cut a thing that is no head."""
+"""Estimate the axis along which to slice an object that is no head."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""How far a loft strays from the contours that it dropped, beside the usual ways of lofting."""
+"""Measure a loft's error at the contours that it dropped, beside the usual ways of lofting."""
 
 from dataclasses import dataclass
 from typing import Any, get_args

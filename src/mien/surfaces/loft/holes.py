@@ -1,4 +1,4 @@
-"""Close a Stack's small holes, and drop its specks."""
+"""Fill a Stack's small holes by harmonic interpolation, and drop its specks."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Measure a surface as a cylindrical scanner would: along level rays that run in to the Y axis."""
+"""Cylindrical range sampling of a surface, along level rays that run in to the Y axis."""
 
 import numpy as np
 

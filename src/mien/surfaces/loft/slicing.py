@@ -1,4 +1,4 @@
-"""Cut a scan into a Stack: along a scanner's own rows, or across the axis of what it holds."""
+"""Slice a scan into a Stack: along a scanner's own rows, or across the axis of what it holds."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What a loft keeps of a Stack, and the spans between what it keeps.
+"""Choose the points of a Stack that a loft keeps, and the spans between them.
 
 A *key* is a kept point. Each profile has one on every kept contour, and one at each rim of a void
 or a cliff, so that the loft reaches as far as the scan does, and a chin overhangs its neck.

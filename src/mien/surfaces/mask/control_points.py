@@ -1,4 +1,4 @@
-"""Control points by least squares, and how near the surface then lies to the scan."""
+"""Fit the B-spline's control points by least squares, and measure its distance to the scan."""
 
 import numpy as np
 from scipy import sparse
@@ -51,7 +51,7 @@ def fit_surface(
 
 
 def feet(surface: Surface, face: Face, points: Floats) -> Floats:
-    """(N, 2) the parameters nearest to (N, 3) points."""
+    """Foot points: (N, 2) the parameters nearest to (N, 3) points."""
     return surface.nearest(points, face.uv[KDTree(surface(face.uv)).query(points)[1]])
 
 

@@ -58,7 +58,7 @@ def cut_face(cloud: Surfels, proxy: ProxyMesh) -> Face:
 
 
 def fill_voids(values: Floats, slack: float) -> Floats:
-    """(N,) or (N, K) samples with a harmonic fill in place of NaNs, which `slack` draws to zero."""
+    """Fill NaNs in (N,) or (N, K) samples harmonically; `slack` draws the fill to zero."""
     void = np.asarray(np.isnan(values).reshape(len(values), -1).any(axis=1))
     return fill_harmonic(values, void, graph_laplacian(grid_edges(SAMPLES), len(values)), slack)
 

@@ -1,4 +1,4 @@
-"""Where a face lies on the square of parameters, and where the knots fall.
+"""The mask's parameterisation: where a face lies on the unit square, and where the knots fall.
 
 `u` runs from the forehead down to the chin, and `v` from the subject's right to the left. Every
 face gives a feature the same parameters, and those are knots: so the same control points lie
@@ -65,9 +65,7 @@ def feature_points(proxy: ProxyMesh) -> tuple[Floats, Floats]:
 
 
 def on_cylinder(proxy: ProxyMesh, uv: Floats) -> Floats:
-    """(N, 2) places for (N, 2) parameters: a thin-plate spline through the feature points and the
-    outline.
-    """
+    """(N, 2) places for (N, 2) parameters, by a thin-plate spline through features and outline."""
     from scipy.interpolate import RBFInterpolator
 
     parameters, points = map(np.vstack, zip(feature_points(proxy), _outline(proxy), strict=True))

@@ -1,4 +1,4 @@
-"""The openings for the eyes and the mouth, and triangles for what they leave."""
+"""Trim the openings for the eyes and the mouth, and triangulate what they leave."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,5 +1,4 @@
-"""An occlusion mesh between the lids that carries their shadow, and the caruncle in the inner
-corner.
+"""The eye occlusion mesh: it carries the lids' shadow, and the caruncle in the inner corner.
 
 Few viewers draw a shadow so fine, and an eye without it seems pasted in. Painted on the ball it
 would turn with the gaze, so it hangs from the lids instead.

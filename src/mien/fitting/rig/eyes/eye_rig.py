@@ -1,4 +1,4 @@
-"""One eye's rig: open the lids, place the ball behind them, and make every shape respect it."""
+"""Rig one eye: open the lids, place the eyeball behind them, and keep every shape clear of it."""
 
 import numpy as np
 from scipy import sparse

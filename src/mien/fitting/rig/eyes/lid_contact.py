@@ -1,4 +1,4 @@
-"""Lids that lie on a round eyeball in every shape, and meet in a blink."""
+"""Lid contact: keep the lids on a round eyeball in every shape, and make them meet in a blink."""
 
 from dataclasses import dataclass
 

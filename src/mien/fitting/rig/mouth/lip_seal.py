@@ -1,4 +1,4 @@
-"""Lips that meet, and the cavity behind them."""
+"""Lip seal: make the lips meet, and fit the mouth cavity behind them."""
 
 import numpy as np
 
