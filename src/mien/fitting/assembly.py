@@ -43,8 +43,8 @@ def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
 def paint(scan: Scan, skin: FittedSkin, size: int, bald: bool) -> Material:
     """The skin's material, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
-    dense_landmarks = landmarks_on(skin.surface)
-    fitted = (template, skin.control, skin.surface, skin.levels, dense_landmarks, pose)
+    landmarks = landmarks_on(skin.surface)
+    fitted = (template, skin.control, skin.surface, skin.levels, landmarks, pose)
     texture = paint_skin(scan, placed, *fitted, size, bald, skin.occluded, skin.lumps)
     return Material(roughness=SKIN_ROUGHNESS, texture=texture)
 

@@ -88,7 +88,7 @@ class _Found:
     def eye_points(self) -> Floats:
         if self.model_fit.quality.evenness < 0.5:
             return np.empty((0, 3))
-        return self.size.working * eye_points(self.skin.moulds["global"], self.model_fit.unoccluded)
+        return self.size.working * eye_points(self.skin.proxies["global"], self.model_fit.unoccluded)
 
     def fit_quality(self) -> FitQuality:
         return measure_fit_quality(self.skin, self.model_fit, self.size)

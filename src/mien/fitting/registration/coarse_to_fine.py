@@ -47,7 +47,7 @@ class FittedSkin:
     detail: tuple[Floats, ...]
     surface: Floats
     expression: Mapping[str, float]
-    moulds: Mapping[str, ProxyMesh]
+    proxies: Mapping[str, ProxyMesh]
     ears: Mapping[str, float]
     occluded: Bools
     lumps: float

@@ -58,8 +58,8 @@ class FitQuality:
 
 def measure_fit_quality(skin: FittedSkin, model_fit: ModelFit, size: Size) -> FitQuality:
     """Measure a skin against its cloud, which is at the template's size."""
-    scale, warped, cloud = size.over_template, skin.moulds["global"], model_fit.unoccluded
-    meshes = {name: (proxy.vertices, proxy.triangles) for name, proxy in skin.moulds.items()}
+    scale, warped, cloud = size.over_template, skin.proxies["global"], model_fit.unoccluded
+    meshes = {name: (proxy.vertices, proxy.triangles) for name, proxy in skin.proxies.items()}
     meshes["detail"] = (skin.surface / size.working, skin.levels[-1].triangles)
     points, figures = face_points(warped, cloud), region_errors(warped, cloud)
     quality, dense_landmarks = model_fit.quality, scale * landmarks_on(warped.control)
