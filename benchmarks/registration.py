@@ -32,7 +32,7 @@ def by_mien(points: np.ndarray, _: np.ndarray) -> tuple[np.ndarray, float]:
     with threadpool_limits(1):
         for given in (points[::5], points):
             start, stages = time.perf_counter(), Stages()
-            skin = fit_skin(locate_head(Scan(given), {}, None, stages)[0], 1.0, True, stages)
+            skin = fit_skin(locate_head(Scan(given), {}, None, stages)[0], 1.0, "follow", stages)
     seconds = time.perf_counter() - start - stages.seconds["detail"]
     return transform(skin.control, np.linalg.inv(skin.scan_to_head)), seconds
 

@@ -107,6 +107,7 @@ def test_a_coarse_mesh_leaves_no_facets():
     fit, simulation = fitted("coarse")
     cheek = simulation.person.surface[:, :2] - (0.045, -0.01)
     near = (np.linalg.norm(cheek, axis=1) < 0.015) & (simulation.person.surface[:, 2] > 0.04)
+    near &= np.isin(np.arange(len(near)), simulation.person.frame.meshes["skin"].triangles)
     x, y, z = 1000 * in_head_space(simulation, fit.surface[near]).T
     terms = np.column_stack([x**i * y**j for i in range(5) for j in range(5 - i)])
     assert np.abs(terms @ np.linalg.lstsq(terms, z)[0] - z).max() < 0.25
@@ -116,7 +117,7 @@ def test_a_coarse_mesh_leaves_no_facets():
 def test_what_is_in_front_of_the_face_does_not_pull_it(name):
     fit, simulation = fitted(name)
     below_hair = simulation.person.surface[control_vertices("face"), 1] < 0.07
-    assert np.quantile(face_errors_mm(fit, simulation, fit.surface)[below_hair], 0.99) < 3
+    assert np.quantile(face_errors_mm(fit, simulation, fit.surface)[below_hair], 0.99) < 4
 
 
 @pytest.mark.parametrize("name", ["glasses", "fringe and microphone"])

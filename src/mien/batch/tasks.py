@@ -34,7 +34,7 @@ class Recipe:
 
     outputs: tuple[str, ...]
     units: str | None = None
-    hair: str = "follow"
+    hair: str = "keep"
     texture_size: int = 2048
     job: str = "mien.batch.workers.fit_task:fit_products"
     release: str = field(default_factory=lambda: version("mien"))

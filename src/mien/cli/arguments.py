@@ -32,7 +32,8 @@ Units = Annotated[
     typer.Option(help="The scan's unit.", show_default="from the head's size"),
 ]
 Hair = Annotated[
-    Literal["follow", "ignore"], typer.Option(help="Follow the hair, or make a bald skull.")
+    Literal["keep", "follow", "ignore"],
+    typer.Option(help="Keep hair and shoulders as parts, follow hair with the skin, or go bald."),
 ]
 TextureSize = Annotated[
     int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")

@@ -55,7 +55,7 @@ def batch(
         float, typer.Option(metavar="SECONDS", help="Give up a scan that takes longer.")
     ] = 600,
     units: Units = None,
-    hair: Hair = "follow",
+    hair: Hair = "keep",
     texture_size: Annotated[
         int, typer.Option(metavar="PIXELS", min=64, max=8192, help="Side of the skin's texture.")
     ] = 2048,

@@ -95,7 +95,7 @@ def fit(
     texture: Texture = None,
     landmarks: Landmarks = None,
     units: Units = None,
-    hair: Hair = "follow",
+    hair: Hair = "keep",
     eyes: Annotated[
         Literal["auto", "open", "shut"],
         typer.Option(help="Whether the scan's eyes are open, where that is found wrongly."),

@@ -6,10 +6,12 @@ from typing import TypeVar
 
 from mien.compute.arrays import Bools, Floats
 from mien.fitting.core.proxy import region
-from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin
+from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin, Hair
+from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.rig import Rig, build_rig, eye_texture
 from mien.fitting.texture import eye_colors, paint_skin
 from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
+from mien.fitting.texture.occlusion import find_occlusion
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.head.head import Head, Material, Part, Skin
 from mien.scan import Scan
@@ -40,29 +42,35 @@ def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
     return replace(rig, materials=rig.materials | {"eyes": eyes})
 
 
-def paint(scan: Scan, skin: FittedSkin, size: int, bald: bool) -> Material:
+def paint(scan: Scan, model_fit: ModelFit, skin: FittedSkin, size: int, hair: Hair) -> Material:
     """The skin's material, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
     landmarks = landmarks_on(skin.surface)
     fitted = (template, skin.control, skin.surface, skin.levels, landmarks, pose)
-    texture = paint_skin(scan, placed, *fitted, size, bald, skin.occluded, skin.lumps)
+    surface, lumps = skin.surface / skin.size, model_fit.quality.lumps
+    occlusion = find_occlusion(model_fit.labels, surface, lumps, keep=hair == "keep")
+    texture = paint_skin(scan, placed, *fitted, size, hair == "ignore", occlusion)
     return Material(roughness=SKIN_ROUGHNESS, texture=texture)
 
 
 def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, Material]) -> Head:
+    skin = replace(template_skin(), vertices=rig.neutral, detail=detail, shapes=rig.shapes)
+    return Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
+
+
+def template_skin() -> Skin:
     template = load_template()
-    skin = Skin(
-        vertices=rig.neutral,
+    return Skin(
+        vertices=template.vertices,
         triangles=template.triangles,
         corner_uv=template.corner_uv,
         in_mouth=mouth_triangles(),
-        detail=detail,
-        shapes=rig.shapes,
+        detail=(),
+        shapes={},
         generic=template.vertices,
         regions=template.regions,
         loops=template.loops,
     )
-    return Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
 
 
 def mouth_triangles() -> Bools:

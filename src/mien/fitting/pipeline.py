@@ -1,7 +1,8 @@
 """The stages of a fit, in order."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,12 +15,14 @@ from mien.fitting.core.metrics import eye_points
 from mien.fitting.core.stages import Stages
 from mien.fitting.core.units import METRES, Size, choose_size
 from mien.fitting.landmarks.lid_landmarks import EyeState
-from mien.fitting.registration.coarse_to_fine import FittedSkin, fit_skin
+from mien.fitting.parts import ScanParts, cut_parts
+from mien.fitting.registration.coarse_to_fine import FittedSkin, Hair, fit_skin
 from mien.fitting.registration.initial_alignment import locate_head
 from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.registration.quality import FitQuality, measure_fit_quality
 from mien.fitting.result import Fit, Record, Registration
 from mien.geometry.transforms import scale_of, similarity, transform
+from mien.head import Head
 from mien.scan import Scan
 from mien.template.ibug import landmarks_on
 
@@ -29,7 +32,7 @@ def fit(
     *,
     landmarks: Mapping[int, Floats] | None = None,
     units: str | None = None,
-    hair: str = "follow",
+    hair: Hair = "keep",
     eyes: EyeState = "auto",
     texture_size: int = 2048,
     progress: Callable[[str], None] | None = None,
@@ -41,16 +44,19 @@ def fit(
         ahead(lambda: prepare(texture_size))
         found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         rigging = stage.beside("rig", lambda: rig_skin(scan, found.skin, found.eye_points()))
+        if hair == "keep":
+            cutting = stage.beside("parts", lambda: found.parts(scan, texture_size))
         measuring_fit = ahead(found.fit_quality)
         with stage("texture"):
-            skin_material = paint(scan, found.skin, texture_size, bald=hair == "ignore")
+            skin_material = paint(scan, found.model_fit, found.skin, texture_size, hair)
         rig = rigging()
         with stage("verdict"):
             fit_quality = measuring_fit()
-    head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})
-    return Fit(
-        **vars(_registration(scan, found, fit_quality, stage)), head=enlarged(head, found.growth)
-    )
+        head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})
+        if hair == "keep":
+            head, fit_quality = _with_parts(head, cutting, found, fit_quality)
+    registration = _registration(scan, found, fit_quality, stage)
+    return Fit(**vars(registration), head=enlarged(head, found.growth))
 
 
 def register(
@@ -58,7 +64,7 @@ def register(
     *,
     landmarks: Mapping[int, Floats] | None = None,
     units: str | None = None,
-    hair: str = "follow",
+    hair: Hair = "keep",
     eyes: EyeState = "auto",
     progress: Callable[[str], None] | None = None,
 ) -> Registration:
@@ -88,35 +94,53 @@ class _Found:
     def eye_points(self) -> Floats:
         if self.model_fit.quality.evenness < 0.5:
             return np.empty((0, 3))
-        return self.size.working * eye_points(self.skin.proxies["global"], self.model_fit.unoccluded)
+        return self.size.working * eye_points(
+            self.skin.proxies["global"], self.model_fit.unoccluded
+        )
+
+    def parts(self, scan: Scan, texture_size: int) -> ScanParts:
+        return cut_parts(scan, self.model_fit, self.skin, texture_size)
 
     def fit_quality(self) -> FitQuality:
         return measure_fit_quality(self.skin, self.model_fit, self.size)
+
+
+def _with_parts(
+    head: Head, cutting: Callable[[], ScanParts], found: _Found, quality: FitQuality
+) -> tuple[Head, FitQuality]:
+    """The head with its hair and body; or as it is, with a warning, if those could not be cut."""
+    try:
+        return cutting().on(head, found.skin.expression), quality
+    except (ValueError, RuntimeError, ArithmeticError, MemoryError) as error:
+        lost = f"The hair and body could not be cut from the scan ({error}), so the head is bare."
+        return head, replace(
+            quality, faults=(*quality.faults, "hair"), warnings=(*quality.warnings, lost)
+        )
 
 
 def _find_skin(
     scan: Scan,
     landmarks: Mapping[int, Floats] | None,
     units: str | None,
-    hair: str,
+    hair: Hair,
     eyes: EyeState,
     stage: Stages,
 ) -> _Found:
     _check_arguments(scan, units, hair)
     model_fit, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
     size = choose_size(scale_of(model_fit.scan_to_head), units)
-    skin = fit_skin(model_fit, size.working, hair == "follow", stage)
+    skin = fit_skin(model_fit, size.working, hair, stage)
     return _Found(skin, model_fit, size, found_by)
 
 
-def _check_arguments(scan: Scan, units: str | None, hair: str) -> None:
+def _check_arguments(scan: Scan, units: str | None, hair: Hair) -> None:
     points = getattr(scan, "points", None)
     if not isinstance(points, np.ndarray) or points.shape[1:] != (3,):
         raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
     if units is not None and units not in METRES:
         raise InputError(f"There is no unit named {units!r}. Try one of: {', '.join(METRES)}.")
-    if hair not in ("follow", "ignore"):
-        raise InputError(f"`hair` is {hair!r}. It must be 'follow' or 'ignore'.")
+    if hair not in get_args(Hair):
+        raise InputError(f"`hair` is {hair!r}. Choose from {', '.join(get_args(Hair))}.")
 
 
 def _registration(

@@ -20,6 +20,7 @@ from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
 from mien.fitting.landmarks.lid_landmarks import EyeState as Eyes
+from mien.fitting.registration.coarse_to_fine import Hair as Hair
 from mien.geometry.image.png import png_bytes
 from mien.head.archive import MOST_TEXTURE_SIZE
 from mien.head.saving import encode_head
@@ -31,7 +32,6 @@ from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 from mien.text import naming
 
 Units: TypeAlias = Literal["mm", "cm", "m", "in"]
-Hair: TypeAlias = Literal["follow", "ignore"]
 
 OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
 LEAST_TEXTURE_SIZE = 64
@@ -45,7 +45,7 @@ def run_fit(
     texture: Path | None = None,
     landmarks: Path | None = None,
     units: Units | None = None,
-    hair: Hair = "follow",
+    hair: Hair = "keep",
     eyes: Eyes = "auto",
     texture_size: int = 2048,
     force: bool = False,
@@ -79,7 +79,7 @@ def fit(
     *,
     landmarks: Mapping[str, ArrayLike] | PathLike | None = None,
     units: Units | None = None,
-    hair: Hair = "follow",
+    hair: Hair = "keep",
     eyes: Eyes = "auto",
     texture_size: int = 2048,
     progress: Progress | None = None,
@@ -91,7 +91,8 @@ def fit(
         landmarks: Three or more named points in the scan's coordinates, or a file of them, for a
             face that is not found unaided.
         units: The scan's unit of length. The default is the one that makes the head a human size.
-        hair: Whether to `follow` hair as a smooth shell, or `ignore` it for a bald skull.
+        hair: Whether to `keep` hair, what is worn and the shoulders as parts of their own, to
+            `follow` hair with the skin as a smooth shell, or to `ignore` it for a bald skull.
         eyes: Whether the scan's eyes are `open` or `shut`, where `auto` finds the wrong one.
         texture_size: Pixels along each side of the skin's texture.
         progress: Called with the name of each stage as it starts.
@@ -169,7 +170,7 @@ def check_texture_size(texture_size: int) -> None:
 def _check_options(units: Units | None, hair: Hair, eyes: Eyes, texture_size: int) -> None:
     check_units(units)
     if hair not in get_args(Hair):
-        raise InputError(f"`hair` is {hair!r}. Choose {' or '.join(get_args(Hair))}.")
+        raise InputError(f"`hair` is {hair!r}. Choose from {', '.join(get_args(Hair))}.")
     if eyes not in get_args(Eyes):
         raise InputError(f"`eyes` is {eyes!r}. Choose from {', '.join(get_args(Eyes))}.")
     check_texture_size(texture_size)

@@ -55,7 +55,7 @@ class Refit(BaseModel):
     type: Literal["refit"]
     landmarks: dict[str, tuple[FiniteFloat, FiniteFloat, FiniteFloat]]
     units: Units | None = None
-    hair: Hair = "follow"
+    hair: Hair = "keep"
 
 
 class Download(BaseModel):

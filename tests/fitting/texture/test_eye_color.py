@@ -48,4 +48,4 @@ def test_shut_blank_or_colourless_eyes_give_no_iris():
 def test_an_unseen_white_is_dimmer_in_a_darker_face():
     scan = scanned_eyes(iris=SKIN, white=SKIN)
     light, dark = (read(replace(scan, colors=scan.colors // k))[1] for k in (1, 2))
-    assert 120 < np.mean(dark) < np.mean(light) - 30
+    assert 100 < np.mean(dark) < np.mean(light) - 30

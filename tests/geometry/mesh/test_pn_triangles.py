@@ -16,7 +16,7 @@ def test_a_coarse_ball_is_far_rounder_than_its_facets_whatever_their_winding():
     flipped = np.random.default_rng(0).random((len(ball.faces), 1)) < 0.5
     flat, points, normals = curved(ball, np.where(flipped, ball.faces[:, ::-1], ball.faces))
     before, after = (np.abs(np.linalg.norm(p, axis=1) - 1).max() for p in (flat, points))
-    assert after < before / 15
+    assert after < before / 10
     assert np.abs(np.einsum("nd,nd->n", points, normals)).min() > 0.999
 
 

@@ -14,6 +14,7 @@ TITLES = {
     "global": "Fitting the whole head",
     "detail": "Adding detail",
     "rig": "Rigging",
+    "parts": "Cutting out the hair and body",
     "texture": "Painting the skin",
     "phase": "Fitting the expression",
     "verdict": "Judging the fit",

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mien.compute.arrays import Bools, Floats
+from mien.compute.arrays import Floats
 from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.core.stages import Stages
+from mien.fitting.registration.containment import contained
 from mien.fitting.registration.displacement import measure_detail
-from mien.fitting.registration.hair_shell import bald, swell_to_hair
+from mien.fitting.registration.hair_shell import bald, skull_under_hair, swell_to_hair
 from mien.fitting.registration.local_affine import fit_features
 from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.registration.nonrigid_icp import nonrigid_icp
@@ -20,8 +22,9 @@ from mien.geometry.transforms import similarity
 from mien.template import load_template
 
 LEVELS = 2
-OCCLUDER_FOOT = (0.009, 0.004)  # Distances from it at which the scan's form counts fully, and not.
-OCCLUDER_STAIN = 0.002  # Its colour does not count this near.
+OCCLUDER_FOOT = (0.009, 0.004)  # This far from an occluder the scan's form counts fully, and not.
+
+Hair: TypeAlias = Literal["keep", "follow", "ignore"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,7 @@ class FittedSkin:
         expression: ARKit weights by name.
         proxies: The control mesh after each stage, at the template's size.
         ears: How clearly the scan shows each ear, from 0 to 1.
-        occluded: (V,) where the scan shows something in front of the face.
-        lumps: The deviation of the scan's errors that the skin does not follow.
+        size: Over the template's.
     """
 
     scan_to_head: Floats
@@ -49,28 +51,32 @@ class FittedSkin:
     expression: Mapping[str, float]
     proxies: Mapping[str, ProxyMesh]
     ears: Mapping[str, float]
-    occluded: Bools
-    lumps: float
+    size: float
 
 
-def fit_skin(model_fit: ModelFit, size: float, follow_hair: bool, stage: Stages) -> FittedSkin:
+def fit_skin(model_fit: ModelFit, size: float, hair: Hair, stage: Stages) -> FittedSkin:
     """Register at the template's size, so that no tolerance depends on the unit; then enlarge."""
-    cloud, constraints, shape = model_fit.unoccluded, model_fit.constraints, model_fit.shape
-    quality, labels, template = model_fit.quality, model_fit.labels, load_template()
+    constraints, shape, quality = model_fit.constraints, model_fit.shape, model_fit.quality
+    labels, template, keep = model_fit.labels, load_template(), hair == "keep"
     with stage("local"):
+        cloud = labels.without(labels.covering, model_fit.cloud) if keep else model_fit.unoccluded
         local, ears = fit_features(shape.proxy, cloud, constraints, quality.reliability)
     with stage("global"):
-        dressed, ignored = swell_to_hair(local, cloud) if follow_hair else bald(local)
-        hidden = smoothstep(labels.clearance(labels.occluders, local.control), *OCCLUDER_FOOT)
-        hidden *= 1 - region("scalp")
-        vertex_weights = icp_weights(ears, ignored, quality.reliability * (1 - hidden))
-        warped = nonrigid_icp(dressed, cloud, vertex_weights, constraints)
+        if keep:
+            start, ignored = skull_under_hair(local, cloud, model_fit.unoccluded)
+        else:
+            start, ignored = swell_to_hair(local, cloud) if hair == "follow" else bald(local)
+        clearance = labels.clearance(labels.covering if keep else labels.occluders, local.control)
+        hidden = smoothstep(clearance, *OCCLUDER_FOOT) * (1 - region("ear" if keep else "scalp"))
+        weights = icp_weights(ears, ignored, quality.reliability * (1 - hidden))
+        warped = nonrigid_icp(start, cloud, weights, constraints)
+        if keep:
+            warped = contained(warped, labels)
     with stage("detail"):
         levels = build_levels(template.triangles, LEVELS)
-        share = share_of_detail(warped, cloud, vertex_weights.data_weight, shape.expression)
-        detail, surface = measure_detail(
-            warped.control, levels, cloud, share, plain_skin() * (1 - vertex_weights.data_weight)
-        )
+        share = share_of_detail(warped, cloud, weights.data_weight, shape.expression)
+        faired = plain_skin() * (1 - weights.data_weight)
+        detail, surface = measure_detail(warped.control, levels, cloud, share, faired)
     aligned = ProxyMesh(template.vertices)
     return FittedSkin(
         similarity(np.eye(3), size) @ model_fit.scan_to_head,
@@ -81,6 +87,5 @@ def fit_skin(model_fit: ModelFit, size: float, follow_hair: bool, stage: Stages)
         shape.expression,
         {"alignment": aligned, "shape": shape.proxy, "local": local, "global": warped},
         ears,
-        labels.clearance(labels.occluders, surface) < OCCLUDER_STAIN,
-        size * quality.lumps,
+        size,
     )

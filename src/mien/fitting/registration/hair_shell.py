@@ -16,7 +16,8 @@ from mien.template import load_template
 CENTRE = np.array([0.0, 0.01, 0.005])  # The whole scalp, and most hats, are in sight from here.
 THICKNESS = (-0.02, 0.13)  # Anything further from the skull is not worn on it.
 CONE = 0.045  # Radians about each vertex's ray within which the scan's points are taken.
-RAY_POINTS = 9
+RAY_SAMPLES, RAY_POINTS = 60_000, 9
+HALF_A_HEAD = 0.65  # Of the scalp.
 SMOOTHNESS = 0.6
 TOLERANCES = (0.1, 0.04, 0.02, 0.012)
 SINKING = 0.0003  # Where the scan has no crown or back, the shell carries on, and thins slowly.
@@ -31,7 +32,7 @@ def swell_to_hair(proxy: ProxyMesh, cloud: Surfels) -> tuple[ProxyMesh, Floats]:
     The scalp moves along rays from the head's centre.
     """
     rays = unit(proxy.control - CENTRE)
-    thickness, found = _thickness(proxy.control, cloud.thinned(60_000))
+    thickness, found = _thickness(proxy.control, cloud.thinned(RAY_SAMPLES))
     scalp, held = ramp(region("scalp"), (0.5, 1)), ramp(region("face", "ear"), (0.4, 1))
     held = np.maximum(held, region("socket", "mouth_cavity"))
     edges = unique_edges(load_template().triangles)[0]
@@ -46,6 +47,17 @@ def swell_to_hair(proxy: ProxyMesh, cloud: Surfels) -> tuple[ProxyMesh, Floats]:
         swelling = diffuse(thickness, confidence, roughness)
     straying = scalp * np.maximum(found, missed < 2) * ramp(np.abs(thickness - swelling), STRAYING)
     return ProxyMesh(proxy.control + swelling[:, None] * rays), straying
+
+
+def skull_under_hair(proxy: ProxyMesh, skin: Surfels, whole: Surfels) -> tuple[ProxyMesh, Floats]:
+    """As `swell_to_hair`, where the hair is kept apart: the scalp moves out to bare skin alone.
+
+    But half a head of hair would stand off the skull with its edge in the air. So if the whole
+    scan misses much of the scalp, that swells to carry the hair's surface on.
+    """
+    found = _thickness(proxy.control, whole.thinned(RAY_SAMPLES))[1]
+    seen = np.average(found, weights=proxy.areas[: len(found)] * (region("scalp") > 0.5))
+    return swell_to_hair(proxy, whole if seen < HALF_A_HEAD else skin)[0], np.zeros(len(found))
 
 
 def _thickness(control: Floats, cloud: Surfels) -> tuple[Floats, Floats]:

@@ -89,7 +89,7 @@ def fit_model(
         shape.proxy, cloud.moved(shape.motion), vouched=bool(given)
     ):
         return reason
-    skin = _unoccluded(shape, cloud.thinned(HEAD_SAMPLES // 4))
+    skin = _skin_of(shape, cloud.thinned(HEAD_SAMPLES // 4))
     shape, dense_landmarks = _rough_fit(shape, cloud, skin, clicked, CLOSER)
     start, cloud = shape.motion @ start, cloud.moved(shape.motion)
     given, doubts = check_given(given, start, shape.proxy, cloud, seen=dense_landmarks is not None)
@@ -126,11 +126,11 @@ def _rough_fit(
     ), dense_landmarks
 
 
-def _unoccluded(shape: ModelParams, cloud: Surfels) -> Surfels:
-    """A thin cloud without what lies in front of a rough fit's face."""
+def _skin_of(shape: ModelParams, cloud: Surfels) -> Surfels:
+    """A thin cloud without what lies on a rough fit's skin."""
     placed = cloud.moved(shape.motion)
     labels = segment(shape.proxy, placed, ROUGH_LUMPS, ROUGH_LABELS)
-    return labels.without(labels.occluders, placed).moved(np.linalg.inv(shape.motion))
+    return labels.without(labels.misleading, placed).moved(np.linalg.inv(shape.motion))
 
 
 def _final_fit(
@@ -180,7 +180,7 @@ def _final_fit(
 def _measure(proxy: ProxyMesh, cloud: Surfels) -> tuple[ScanQuality, Segmentation, Surfels]:
     quality = measure_quality(proxy, cloud)
     labels = segment(proxy, cloud, quality.lumps)
-    return quality, labels, labels.without(labels.occluders, cloud)
+    return quality, labels, labels.without(labels.misleading, cloud)
 
 
 def _giving_way(

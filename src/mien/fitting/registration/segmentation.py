@@ -42,9 +42,16 @@ DIM = 12.0  # Added before logarithms are taken, or the noise of dark colours wo
 BINS, BIN_SIZES = 24, np.array([0.16, 0.05, 0.05])  # Of log brightness, and of two log hues.
 UNFORESEEN = 0.3  # The share of each label's colours that its histogram has not seen.
 SKIN_SPREAD = np.array([2.5, 1.4, 1.4])  # In bins: how the unseen skin differs from the cheeks.
-LEAST_AREA = 1.5e-4  # A smaller patch is a mole, a spike or the lobe of an ear.
+LEAST_AREA = 1.2e-4  # A smaller patch is a mole, a spike or the lobe of an ear.
+LARGEST_ISLAND = 0.003
+SURE_EXCESS = 1.6  # Times the height allowed: above this, shape alone tells.
+LEAST_HAIR = 0.015  # Square metres: a quarter of a scalp.
+PLAIN_HAIR = (54, 42, 35)
 SLOPE = (0.0015, 0.014)  # Scan this high, and this near an occluder, is the slope up to it.
 EAR_SLACK = 0.02  # The model's ears are not yet in place, so the scan's may lie this far off.
+INSIDE = -0.002
+FOREHEAD, ABOVE_EYES, SIDES = 0.05, 0.03, 0.045  # Two heights and a depth on the template.
+HAIR_SHADES = 0.8  # The logarithm of the ratio within which a colour is still the hair's.
 DEEPEST = 0.03  # Skin is not covered by what lies further off.
 BLEEDING = (0.012, 0.006)  # Its colour may reach this far onto plain skin, and onto a brow.
 
@@ -78,6 +85,37 @@ class Segmentation:
         stained = (apart < reach) & (self.color_odds > 1)
         return np.asarray(chosen | stained | (apart < SLOPE[1]) & (self.heights > SLOPE[0]))
 
+    @cached_property
+    def covering(self) -> Bools:
+        """(S,) all that hides the skin."""
+        return self.worn | self.occluders
+
+    @cached_property
+    def misleading(self) -> Bools:
+        """(S,) what would draw the model outwards. Hair that lies inside it still draws it in."""
+        return self.occluders | self.worn & (self.heights > INSIDE)
+
+    @cached_property
+    def hair_on_face(self) -> Bools:
+        """(S,) the occluders that are high up or at the sides, or above the eyes and like hair."""
+        _, y, z = (self.places @ load_template().vertices).T
+        hair = (y > FOREHEAD) | (z < SIDES) & (y < 0.015)
+        if self.samples.colors is not None and self.hair_color is not None:
+            ratios = np.log((self.samples.colors + DIM) / (self.hair_color + DIM))
+            hair |= (y > ABOVE_EYES) & (np.abs(ratios).max(axis=1) < HAIR_SHADES)
+        return np.asarray(self.occluders & hair)
+
+    @cached_property
+    def hair_color(self) -> Floats | None:
+        """(3,) the usual colour of what covers the scalp, if much does."""
+        on_scalp = self.worn & (self.places @ region("scalp") > 0.5)
+        if self.samples.areas[on_scalp].sum() < LEAST_HAIR:
+            return None
+        colors = self.samples.colors
+        return (
+            np.array(PLAIN_HAIR, float) if colors is None else np.median(colors[on_scalp], axis=0)
+        )
+
     def clearance(self, chosen: Bools, points: Floats) -> Floats:
         """(M,) how much further each point is from the (S,) chosen samples than from any."""
         if not chosen.any():
@@ -106,24 +144,37 @@ def segment(proxy: ProxyMesh, cloud: Surfels, lumps: float, count: int = SAMPLES
     on_model = FACE_ODDS + (SCALP_ODDS - FACE_ODDS) * (places @ _under_hair())
     odds = np.minimum(FACE_ODDS * np.maximum(heights, 0) / allowed - on_model, 4 * FACE_ODDS)
     by_shape = np.minimum(odds, FACE_ODDS * (np.maximum(heights, 0) / allowed - 1))
-    colors = None if samples.colors is None else _log_colors(samples.colors)
+    colors = None if samples.colors is None else log_colors(samples.colors)
     ties = _ties(samples, colors)
     chance = _mean_field(by_shape, ties)
     evidence: Floats = np.zeros(len(samples))
     if colors is not None:
         bare = places @ _bare_face() * (np.abs(heights) < allowed / 2)
         for _ in range(ROUNDS):
-            evidence = _color_odds(colors, bare * (1 - chance), chance)
+            evidence = color_odds(colors, bare * (1 - chance), chance)
             chance = _mean_field(np.where(evidence > 0, odds, by_shape) + evidence, ties)
-    worn = _large_patches(chance > 0.5, samples, ties)
+    raised = (heights > allowed / 2) | (places @ region("scalp") > 0.5)
+    telling = (heights > SURE_EXCESS * allowed) | raised & (evidence > 1)
+    worn = _sure_patches(chance > 0.5, telling, samples, ties)
+    worn |= _islands(~worn, samples, ties, evidence)
     return Segmentation(samples, places, heights, evidence, worn)
 
 
-def _large_patches(chosen: Bools, samples: Surfels, ties: sparse.csr_array) -> Bools:
+def _sure_patches(chosen: Bools, telling: Bools, samples: Surfels, ties: sparse.csr_array) -> Bools:
+    """The chosen patches with enough telling samples. Others are tattoos, or the model's misses."""
     patches = connected_components(ties[chosen][:, chosen], directed=False)[1]
-    large = chosen.copy()
-    large[chosen] = np.bincount(patches, samples.areas[chosen])[patches] > LEAST_AREA
-    return large
+    sure = chosen.copy()
+    sure[chosen] = np.bincount(patches, (samples.areas * telling)[chosen])[patches] > LEAST_AREA
+    return sure
+
+
+def _islands(skin: Bools, samples: Surfels, ties: sparse.csr_array, odds: Floats) -> Bools:
+    """Small patches of skin that are not its colour. There the model only touches the hair."""
+    patches = connected_components(ties[skin][:, skin], directed=False)[1]
+    areas, coloring = (np.bincount(patches, values[skin]) for values in (samples.areas, odds))
+    islands = skin.copy()
+    islands[skin] = ((areas < LARGEST_ISLAND) & (coloring > 0))[patches]
+    return islands
 
 
 def _mean_field(odds: Floats, ties: sparse.csr_array) -> Floats:
@@ -144,14 +195,14 @@ def _ties(samples: Surfels, colors: Floats | None) -> sparse.csr_array:
     return sparse.csr_array((weights, near.ravel(), starts), (len(near), len(near)))
 
 
-def _log_colors(colors: Pixels) -> Floats:
+def log_colors(colors: Pixels | Floats) -> Floats:
     """(S, 3) log brightness and two log hues, each less its median."""
     red, green, blue = np.log(colors + DIM).T
     opponent = np.column_stack([(red + green + blue) / 3, red - green, green - blue])
     return np.asarray(opponent - np.median(opponent, axis=0))
 
 
-def _color_odds(colors: Floats, skin: Floats, worn: Floats) -> Floats:
+def color_odds(colors: Floats, skin: Floats, worn: Floats) -> Floats:
     """(S,) log odds against skin, from histograms of the colours under two sets of (S,) weights."""
     bins = (colors / BIN_SIZES + BINS / 2).clip(0, BINS - 1).astype(int)
     cells = np.ravel_multi_index(tuple(bins.T), (BINS,) * 3)
@@ -198,10 +249,11 @@ def _dark_features() -> Floats:
 
 @cache
 def _under_hair() -> Floats:
-    """(N,) where hair may lie flat on the skin: the scalp, and the forehead above the brows."""
+    """(N,) where hair may lie flat on the skin: the scalp, the nape, and above the brows."""
     vertices = load_template().vertices
     above = vertices[:, 1] - landmarks_on(vertices)[17:27, 1].max()
-    return np.maximum(region("scalp"), smoothstep(above, 0.0, 0.008))
+    behind = smoothstep(vertices[:, 2], 0.0, -0.015) * (1 - region("ear") / 2)
+    return np.asarray(np.max([region("scalp"), smoothstep(above, 0.0, 0.008), behind], axis=0))
 
 
 @cache

@@ -22,6 +22,7 @@ SCALP_STIFFNESS = 10.0  # Tufts and spikes of hair are not followed.
 RIM_STIFFNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
 # Where the scan is unreliable, these leave it only the forms that are wider than a lump.
 LEAST_DATA_WEIGHT, WEAK_STIFFNESS = 0.06, 100.0
+BROAD = 0.4  # The least reliability of scalp and neck, whose long edges are stiff enough.
 UNSEEN = (0.03, 0.2)  # Ambient visibilities at which a vertex takes no detail, and all of it.
 # Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.
 BARE = (0.0005, 0.0002)
@@ -43,6 +44,7 @@ def icp_weights(ears: Mapping[str, float], ignored: Floats, reliability: Floats)
 
     `ears` says, from 0 to 1, how clearly the scan shows each ear. The others are (N,).
     """
+    reliability = np.maximum(reliability, BROAD * region("scalp", "neck"))
     data_weight = (1 - ignored) * (LEAST_DATA_WEIGHT + (1 - LEAST_DATA_WEIGHT) * reliability)
     stiffness = 1 + (NECK_STIFFNESS - 1) * region("neck") + (SCALP_STIFFNESS - 1) * region("scalp")
     for opening in load_template().openings.values():

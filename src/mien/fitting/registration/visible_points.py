@@ -27,17 +27,17 @@ MOST_OBLIQUE = -0.25
 LEAST_VOTE = 0.02
 
 
-def outer_surface(cloud: Surfels) -> Surfels:
+def outer_surface(cloud: Surfels, half_field: float = HALF_FIELD) -> Surfels:
     """The visible part of a cloud in head space, with its normals turned outwards."""
     blockers = cloud.thinned(BLOCKERS)
     outwards, normals = (v.T.astype("f4", "C") for v in (_outwards(cloud.points), cloud.normals))
-    margin = (MARGIN + 3 * np.median(cloud.noise) + 0.3 * np.median(cloud.radii)) / HALF_FIELD
+    margin = (MARGIN + 3 * np.median(cloud.noise) + 0.3 * np.median(cloud.radii)) / half_field
     directions = sphere_directions(VIEWS).astype(np.float32)
 
     def vote(share: slice) -> Floats:
         votes = np.zeros(len(cloud), np.float32)
         for direction in directions[share]:
-            view = similarity(facing(direction), 1 / HALF_FIELD)
+            view = similarity(facing(direction), 1 / half_field)
             seen = unhidden(cloud, blockers, view, SIZE, float(margin))
             votes += (seen & (direction @ outwards > MOST_OBLIQUE)) * (direction @ normals)
         return votes

@@ -5,20 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from mien.compute.arrays import Bools, Floats, Pixels
+from mien.compute.arrays import Floats, Pixels
+from mien.fitting.registration.segmentation import PLAIN_HAIR
 from mien.fitting.texture.canvas import Canvas, Spots, lay, mix
 from mien.fitting.texture.color_confidence import clear_of_hair, color_confidence
 from mien.fitting.texture.color_transfer import Source, color_source, masked
 from mien.fitting.texture.hair_paint import grow_hair, is_covered
 from mien.fitting.texture.inpainting import inpaint
 from mien.fitting.texture.lid_paint import lid_tints
+from mien.fitting.texture.occlusion import Occlusion
 from mien.fitting.texture.palette import Palette, read_palette
 from mien.fitting.texture.procedural_skin import BLUSH, TONE, procedural_skin
 from mien.geometry.mesh.displaced_subdivision import Level, build_levels, displaced
+from mien.geometry.smoothstep import smoothstep
 from mien.scan.scan import Scan
 from mien.template.template import Template
 
-PLAIN_HAIR = (54, 42, 35)
+FADE = 0.003  # Over which the colours beside kept hair come to be taken.
 PLAIN_LEVELS = 2  # Fine enough for the lash lines, which are painted by the vertex.
 
 
@@ -33,8 +36,7 @@ def paint_skin(
     expression: Mapping[str, float],
     size: int = 2048,
     bald: bool = False,
-    occluded: Bools | None = None,
-    lumps: float = 0.0,
+    occlusion: Occlusion | None = None,
 ) -> Pixels:
     """Bake the (size, size, 3) texture of a fitted head; a plain skin if the scan has no colour.
 
@@ -49,14 +51,14 @@ def paint_skin(
         expression: The scan's ARKit weights.
         size: Texels along a side.
         bald: Whether to paint skin where the scan has hair.
-        occluded: (V,) where the scan's colour is that of something in front of the skin.
-        lumps: The deviation of the scan's errors that the surface does not follow.
+        occlusion: What hides the skin in the scan.
     """
     canvas = Canvas(template, control, levels, surface)
-    if source := color_source(scan, scan_to_head, canvas, lumps):
-        source = source if occluded is None else masked(source, occluded)
-        return paint_from(source, canvas, landmarks, expression, size, bald)
-    return plain_skin(template, control, landmarks, size)
+    if source := color_source(scan, scan_to_head, canvas, occlusion.further if occlusion else 0.0):
+        source = masked(source, occlusion.hidden) if occlusion else source
+        return paint_from(source, canvas, landmarks, expression, size, bald, occlusion)
+    haired = occlusion is not None and occlusion.hair_color is not None
+    return plain_skin(template, control, landmarks, size, haired=haired)
 
 
 def paint_from(
@@ -66,13 +68,20 @@ def paint_from(
     expression: Mapping[str, float],
     size: int,
     bald: bool = False,
+    occlusion: Occlusion | None = None,
 ) -> Pixels:
     """As `paint_skin`, from any source of colour."""
     colors, found = source(canvas.vertex_spots)
     palette = read_palette(canvas, colors, found > 0)
     if palette is None:
         return plain_skin(canvas.template, canvas.control, landmarks, size)
+    hair = occlusion.hair_color if occlusion else None
+    if palette.hair is None and hair is not None and not palette.like_skin(hair[None]):
+        palette = replace(palette, hair=hair)
     confidence = color_confidence(canvas, colors, found > 0, palette, expression)
+    if occlusion:
+        sure = occlusion.beside_hair & (found > 0) & (canvas.region("eyelids") < 0.1)
+        confidence = np.maximum(confidence, smoothstep(canvas.distance_from(~sure, FADE), 0, FADE))
     if bald:
         confidence *= clear_of_hair(canvas, colors, palette)
         palette = replace(palette, hair=None)
@@ -85,13 +94,14 @@ def plain_skin(
     landmarks: Floats,
     size: int = 2048,
     tone: tuple[int, int, int] = TONE,
+    haired: bool = False,
 ) -> Pixels:
     """A (size, size, 3) skin of an sRGB tone for (N, 3) control vertices and (68, 3) landmarks."""
     levels = build_levels(template.triangles, PLAIN_LEVELS)
     canvas = Canvas(template, control, levels, displaced(control.astype(float), levels, ()))
     skin = procedural_skin(canvas, landmarks, np.array(tone, float))
-    haired = (canvas.region("scalp") > 0.5) & is_covered(canvas)
-    hair, lids = grow_hair(canvas, np.array(PLAIN_HAIR), haired), lid_tints(canvas)
+    scalp = (canvas.region("scalp") > 0.5) & (haired or is_covered(canvas))
+    hair, lids = grow_hair(canvas, np.array(PLAIN_HAIR), scalp), lid_tints(canvas)
     return canvas.paint(lambda spots: hair.over(skin(spots) * spots.read(lids), spots), size)
 
 

@@ -26,7 +26,6 @@ Source: TypeAlias = Callable[[Spots], tuple[Floats, Floats]]
 REACH = 4 * MM
 NECK_REACH = 8 * MM
 SCALP_REACH = 25 * MM
-LUMP_REACH = 2.5  # So many deviations of a scan's lumps are added.
 
 SAME_WAY = 0.25  # The least cosine between the skin's normal and the scan's.
 CONSISTENT = 0.8  # If this share of a mesh winds one way, the rest is seen from behind.
@@ -40,11 +39,11 @@ SMALLEST_GAP = 2 * MM  # but no less than this, as parts of a dense cloud may be
 
 
 def color_source(
-    scan: Scan, scan_to_head: Floats, canvas: Canvas, lumps: float = 0.0
+    scan: Scan, scan_to_head: Floats, canvas: Canvas, further: Floats | float = 0.0
 ) -> Source | None:
     """The scan's colour as a function on the canvas; None if no coloured part comes near it.
 
-    `lumps` is the deviation of the scan's errors that the canvas does not follow.
+    `further` is added to the distance within which the scan is looked for, by the vertex.
     """
     if scan.texture is None and scan.colors is None:
         return None
@@ -52,7 +51,7 @@ def color_source(
     low, high = canvas.vertices.min(axis=0) - SCALP_REACH, canvas.vertices.max(axis=0) + SCALP_REACH
     near = ((points > low) & (points < high)).all(axis=1)
     reach = REACH + canvas.region("neck") * (NECK_REACH - REACH)
-    reach += canvas.region("scalp") * (SCALP_REACH - REACH) + LUMP_REACH * lumps
+    reach += canvas.region("scalp") * (SCALP_REACH - REACH) + further
     if scan.triangles is not None and len(scan.triangles):
         kept = near[scan.triangles].any(axis=1)
         if scan.texture is not None and scan.colors is None:
@@ -60,7 +59,7 @@ def color_source(
         chosen = np.flatnonzero(kept)
         if not len(chosen):
             return None
-        paint = _Paint(scan, scan.triangles, _reduced(scan.texture, points, scan.triangles, chosen))
+        paint = ScanPaint.of(scan, points, chosen)
         if len(chosen) <= MOST_TRIANGLES:
             return _MeshSource(points, chosen, paint, canvas, reach)
         chosen = chosen[choose(len(chosen), MOST_POINTS)]
@@ -85,12 +84,18 @@ def masked(source: Source, hidden: Bools) -> Source:
 
 
 @dataclass(frozen=True, eq=False)
-class _Paint:
+class ScanPaint:
     """The colours on a scan's triangles."""
 
     scan: Scan
     triangles: Ints
     images: tuple[Pixels, ...]
+
+    @classmethod
+    def of(cls, scan: Scan, points: Floats, chosen: Ints) -> "ScanPaint":
+        """For some of a mesh's triangles, given its (N, 3) points in metres."""
+        triangles = np.asarray(scan.triangles)
+        return cls(scan, triangles, _reduced(scan.texture, points, triangles, chosen))
 
     def __call__(self, owners: Ints, weights: Floats) -> Floats:
         """(S, 3) colours at (S, 3) barycentric weights in (S,) triangles."""
@@ -136,7 +141,7 @@ class _MeshSource:
     """Looks along the skin's normals: once a vertex to find the scan, then once a texel."""
 
     def __init__(
-        self, points: Floats, chosen: Ints, paint: _Paint, canvas: Canvas, reach: Floats
+        self, points: Floats, chosen: Ints, paint: ScanPaint, canvas: Canvas, reach: Floats
     ) -> None:
         self._chosen, self._paint = chosen, paint
         self._scene = ray_scene(points, paint.triangles[chosen])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from mien.compute.arrays import Floats, Ints
+from mien.compute.arrays import Bools, Floats, Ints
 
 
 def unit(vectors: Floats) -> Floats:
@@ -43,6 +43,12 @@ def unique_edges(triangles: Ints) -> tuple[Ints, Ints]:
     keys = np.minimum(starts, ends) * count + np.maximum(starts, ends)
     keys, sides = np.unique(keys, return_inverse=True)
     return np.stack(np.divmod(keys, count), axis=1), sides.reshape(-1, 3)
+
+
+def boundary_vertices(triangles: Ints, count: int) -> Bools:
+    """(count,) those on an edge that has only one triangle."""
+    edges, sides = unique_edges(triangles)
+    return np.bincount(edges[np.bincount(sides.ravel()) == 1].ravel(), minlength=count) > 0
 
 
 def edge_differences(edges: Ints, count: int) -> sparse.csr_array:

@@ -72,7 +72,7 @@ class Hints:
 
     landmarks: Mapping[str, Sequence[float]] = field(default_factory=dict)
     units: Units | None = None
-    hair: Hair = "follow"
+    hair: Hair = "keep"
 
 
 Tell: TypeAlias = Callable[[str | tuple[Source, ScanView]], None]
