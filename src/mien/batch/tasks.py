@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from mien.batch.stamps import Stamp
 from mien.spelling import current_spelling
@@ -34,7 +34,7 @@ class Recipe:
 
     outputs: tuple[str, ...]
     units: str | None = None
-    hair: str = "keep"
+    hair: Literal["keep", "follow", "ignore"] = "keep"
     texture_size: int = 2048
     job: str = "mien.batch.workers.fit_task:fit_products"
     release: str = field(default_factory=lambda: version("mien"))

@@ -85,6 +85,7 @@ class _Found:
     model_fit: ModelFit
     size: Size
     found_by: str
+    hair: Hair
 
     @property
     def growth(self) -> float:
@@ -102,7 +103,7 @@ class _Found:
         return cut_parts(scan, self.model_fit, self.skin, texture_size)
 
     def fit_quality(self) -> FitQuality:
-        return measure_fit_quality(self.skin, self.model_fit, self.size)
+        return measure_fit_quality(self.skin, self.model_fit, self.size, self.hair == "keep")
 
 
 def _with_parts(
@@ -130,7 +131,7 @@ def _find_skin(
     model_fit, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
     size = choose_size(scale_of(model_fit.scan_to_head), units)
     skin = fit_skin(model_fit, size.working, hair, stage)
-    return _Found(skin, model_fit, size, found_by)
+    return _Found(skin, model_fit, size, found_by, hair)
 
 
 def _check_arguments(scan: Scan, units: str | None, hair: Hair) -> None:

@@ -14,7 +14,8 @@ from mien.jobs.simulate import invent_person, scan_person
 from mien.scan import Scan
 
 SEED = 10
-HAIR = 0.007  # Metres.
+HAIR = 0.016  # Metres.
+POINTS = 500_000
 PERFORMANCE = Path(__file__).parents[1] / "performance" / "examples" / "hello.toml"
 SHOT = Shot(fps=24)
 
@@ -43,12 +44,17 @@ def run_demo(
     check_outputs([path, film, *(folder / name for name in OUTPUTS)], force=force)
     with announcing_compilation(progress):
         progress("Simulating a scan of a made-up person")
-        scan = scan_person(invent_person(SEED, hair=HAIR), SEED).scan
+        scan = demo_scan()
     write_files({path: cloud_ply(scan)}, force=force)
     outcome = run_fit(path, folder, force=force, progress=progress)
     progress("Filming the head")
     run_animate(folder, [PERFORMANCE], film, Direction(), SHOT, force=force, count=count)
     return replace(outcome, files=[path, *outcome.files, film])
+
+
+def demo_scan() -> Scan:
+    """Points of a made-up person with short hair and a shirt."""
+    return scan_person(invent_person(SEED, hair=HAIR, shoulders=True), SEED, points=POINTS).scan
 
 
 def cloud_ply(scan: Scan) -> bytes:

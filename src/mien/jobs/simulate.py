@@ -22,6 +22,7 @@ from mien.geometry.spatial.mesh_queries import ray_scene
 from mien.geometry.transforms import similarity, transform
 from mien.head import Frame, Head, Mesh
 from mien.head.head import Material
+from mien.jobs.torso import torso
 from mien.scan import Scan
 from mien.template import load_template
 from mien.template.ibug import landmarks_on
@@ -51,11 +52,13 @@ class Person:
         head: Neutral and bald.
         frame: In the expression that is scanned.
         hair: (V,) the height of the hair over each vertex of the frame's skin.
+        worn: Textured meshes that are scanned too, such as a shirt.
     """
 
     head: Head
     frame: Frame
     hair: Floats
+    worn: Sequence[Mesh] = ()
 
     @property
     def surface(self) -> Floats:
@@ -83,6 +86,7 @@ def invent_person(
     expression: Mapping[str, float] | None = None,
     size: float = 1.0,
     hair: float = 0.0,
+    shoulders: bool = False,
 ) -> Person:
     """One seed is one person, of `size` times the template's, with `hair` metres of hair."""
     generator, template = np.random.default_rng(seed), load_template()
@@ -97,7 +101,8 @@ def invent_person(
         scalp = level.refine @ scalp
     heights = displaced(control, levels, ())[:, 1] / size
     crown = 0.35 + 0.65 * ramp(heights, (0.0, 0.12))  # Short at the sides.
-    return Person(head, pose(head, expression, LEVELS), hair * crown * ramp(scalp, (0.5, 1)))
+    worn = [torso(control[template.loops["neck"]], np.array(tone, np.uint8))] if shoulders else []
+    return Person(head, pose(head, expression, LEVELS), hair * crown * ramp(scalp, (0.5, 1)), worn)
 
 
 def scan_person(
@@ -152,7 +157,7 @@ class _Surface:
 
     @classmethod
     def of(cls, person: Person) -> "_Surface":
-        meshes = [person.frame.meshes[name] for name in SEEN_MESHES]
+        meshes = [*(person.frame.meshes[name] for name in SEEN_MESHES), *person.worn]
         starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
         triangles = np.vstack([m.triangles + s for m, s in zip(meshes, starts, strict=False)])
         vertices = np.vstack([mesh.vertices for mesh in meshes])

@@ -104,7 +104,7 @@ def measure_quality(proxy: ProxyMesh, cloud: Surfels) -> ScanQuality:
     for name, own in blurs.items():
         blur = np.maximum(blur, own * region(name))
     own_asymmetry = np.interp(ramp(max(eyes, mouth), SHARP), (0, 1), OWN_ASYMMETRY)
-    excess = np.sqrt(max(_asymmetry(proxy, cloud) ** 2 - own_asymmetry**2, 0))
+    excess = np.sqrt(max(_asymmetry(proxy, cloud) ** 2 - float(own_asymmetry) ** 2, 0.0))
     blur = np.maximum(blur, FACET_BLUR * spacing)
     lumps = float(LUMPS_PER_ASYMMETRY * excess)
     return ScanQuality(seen * spacing, seen * found.noise, seen * blur, lumps)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.proxy import region
@@ -21,6 +22,7 @@ SKULL_RADIUS = 0.19  # A raised arm lies further out.
 ON_FACE = 0.02  # What lies this near the face is a beard, or is worn on it.
 COLOR_EDGE, NORMAL_EDGE = 0.2, 0.5  # Differences at which an edge is a third as easy to cross.
 SEED, HINT = 1 / 0.003**2, 1 / 0.06**2  # Weights of a square metre of seed, and of likely colour.
+LEAST_LOCK = 20e-4  # Square metres. A smaller island on the body is a shadow in a collar.
 ON_SKIN = (0.014, 0.004)  # Distances at which a surface moves on its own, and as the skin does.
 JAW_SHAPES = ("jawOpen", "jawLeft", "jawRight", "jawForward")
 BEARD_WIDTH, BEARD_DEPTH = (0.075, 0.055), (0.01, 0.04)  # |X| and Z over which a beard fades in.
@@ -35,7 +37,8 @@ def hairness(vertices: Floats, triangles: Ints, colors: Floats | None, skin: Ski
     head = (y > SKULL) & (np.hypot(x, z) < SKULL_RADIUS) | on_face & (y > -0.07)
     neckline = (skin.from_rim[feet.vertices] < OVERLAP) & (feet.distances < OVERLAP)
     body = ((y < CHEST) | neckline) & ~head
-    features, odds = vertex_normals(vertices, triangles) / NORMAL_EDGE, np.zeros(len(vertices))
+    features = vertex_normals(vertices, triangles) / NORMAL_EDGE
+    odds: Floats = np.zeros(len(vertices))
     if colors is not None:
         logs = log_colors(colors)
         features = np.hstack([features, logs / COLOR_EDGE])
@@ -44,7 +47,12 @@ def hairness(vertices: Floats, triangles: Ints, colors: Floats | None, skin: Ski
     ease = np.exp(-((features[edges[:, 0]] - features[edges[:, 1]]) ** 2).sum(axis=1)) + 0.01
     confidence = areas * np.where(head | body, SEED, HINT * np.abs(odds)) + 1e-9
     wanted = np.where(head | body, head, np.where(odds == 0, y > CHEST / 2, odds > 0)) * 1.0
-    return diffuse(wanted, confidence, graph_laplacian(edges, len(vertices), ease))
+    chance = diffuse(wanted, confidence, graph_laplacian(edges, len(vertices), ease))
+    chosen = edges[(chance[edges] > 0.5).all(axis=1)]
+    graph = sparse.coo_array((np.ones(len(chosen)), tuple(chosen.T)), (len(chance),) * 2)
+    patches = connected_components(graph, directed=False)[1]
+    stray = (np.bincount(patches, head) == 0) & (np.bincount(patches, areas) < LEAST_LOCK)
+    return np.where(stray[patches] & (y < CHEST / 2), np.minimum(chance, 0.4), chance)
 
 
 def joint_weights(

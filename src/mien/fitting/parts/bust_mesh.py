@@ -29,7 +29,7 @@ TRIANGLES_A_VOXEL = 2.8  # For each square of its side, from marching cubes.
 def within_bust(points: Floats) -> Floats:
     """(N,) how far inside the bust's bounds each point is."""
     x, y, z = points.T
-    return np.minimum(np.minimum(y - BOTTOM, TOP - y), RADIUS - np.hypot(x, z))
+    return np.asarray(np.min([y - BOTTOM, TOP - y, RADIUS - np.hypot(x, z)], axis=0))
 
 
 def near_bust(points: Floats) -> Bools:
@@ -48,7 +48,7 @@ def bust_mesh(scan: Scan, scan_to_head: Floats) -> tuple[Floats, Ints]:
     cloud = sample_scan(scan, SAMPLES, ball).moved(scan_to_head)
     cloud = outer_surface(cloud[near_bust(cloud.points)], TOP)
     voxel = np.sqrt(TRIANGLES_A_VOXEL * cloud.areas.sum() / MOST_TRIANGLES)
-    return _cleaned(*reconstructed(cloud, max(voxel, FINEST_VOXEL, np.median(cloud.radii))))
+    return _cleaned(*reconstructed(cloud, max(voxel, FINEST_VOXEL, float(np.median(cloud.radii)))))
 
 
 def _cleaned(points: Floats, triangles: Ints) -> tuple[Floats, Ints]:

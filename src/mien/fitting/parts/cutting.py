@@ -70,7 +70,7 @@ def tucked(vertices: Floats, triangles: Ints, skin: SkinSurface) -> Floats:
     over = smoothstep(feet.distances - np.abs(feet.heights), 0.004, 0.002)
     near = over * smoothstep(np.abs(feet.heights), *TUCKED_FROM)
     edge = boundary_vertices(triangles, len(vertices)) & (near > 0)
-    inland = np.ones(len(vertices))
+    inland: Floats = np.ones(len(vertices))
     if edge.any():
         widths = np.interp(skin.from_rim[feet.vertices], (OVERLAP, 2 * OVERLAP), TUCK_WIDTHS)
         apart = PointTree(vertices[edge]).nearest(vertices, 1, max(TUCK_WIDTHS))[0]
@@ -110,7 +110,7 @@ def _wornness(vertices: Floats, skin: SkinSurface, labels: Segmentation, lumps: 
     from_rim = skin.from_rim[feet.vertices]
     wornness *= smoothstep(feet.heights, -2 * NEAR_SKIN, -NEAR_SKIN)  # Teeth, and inner shells.
     wornness = np.maximum(wornness, smoothstep(from_rim, 1.5 * OVERLAP, 0.5 * OVERLAP))
-    return wornness * _clear_of_eyes(vertices, wornness, skin)
+    return np.asarray(wornness * _clear_of_eyes(vertices, wornness, skin))
 
 
 def _clear_of_eyes(vertices: Floats, wornness: Floats, skin: SkinSurface) -> Floats:

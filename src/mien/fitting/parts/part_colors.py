@@ -40,7 +40,7 @@ def color_lookup(scan: Scan, scan_to_head: Floats) -> Lookup | None:
         centres = interpolate(points, scan.triangles[chosen], thirds)
         return _from_points(centres, paint(chosen, thirds))
     triangles = scan.triangles[chosen]
-    scene, centres = ray_scene(points, triangles), PointTree(points[triangles].mean(axis=1))
+    scene, tree = ray_scene(points, triangles), PointTree(points[triangles].mean(axis=1))
 
     def lookup(places: Floats, normals: Floats) -> Floats:
         starts, ways = (places + REACH * normals).astype("f4"), (-normals).astype("f4")
@@ -48,7 +48,7 @@ def color_lookup(scan: Scan, scan_to_head: Floats) -> Lookup | None:
         owners, missed = hits["primID"], hits["primID"] < 0
         weights = np.stack([1 - hits["u"] - hits["v"], hits["u"], hits["v"]], axis=1)
         if missed.any():
-            nearest = np.unique(centres.nearest(places[missed], 4, shared=False)[1])
+            nearest = np.unique(tree.nearest(places[missed], 4, shared=False)[1])
             found, weights[missed] = closest_points(places[missed], points, triangles[nearest])
             owners[missed] = nearest[found]
         return paint(chosen[owners], weights)

@@ -56,18 +56,22 @@ class FitQuality:
     warnings: tuple[str, ...]
 
 
-def measure_fit_quality(skin: FittedSkin, model_fit: ModelFit, size: Size) -> FitQuality:
+def measure_fit_quality(
+    skin: FittedSkin, model_fit: ModelFit, size: Size, keep: bool
+) -> FitQuality:
     """Measure a skin against its cloud, which is at the template's size."""
     scale, warped, cloud = size.over_template, skin.proxies["global"], model_fit.unoccluded
     meshes = {name: (proxy.vertices, proxy.triangles) for name, proxy in skin.proxies.items()}
     meshes["detail"] = (skin.surface / size.working, skin.levels[-1].triangles)
     points, figures = face_points(warped, cloud), region_errors(warped, cloud)
     quality, dense_landmarks = model_fit.quality, scale * landmarks_on(warped.control)
+    under_hair = {"scalp"} if keep and model_fit.labels.hair_color is not None else set()
+    shown = {name: figures[name] for name in figures if name not in under_hair}
     doubts = [
         *([("size", size.doubt)] if size.doubt else []),
         *model_fit.warnings,
         *_scan_doubts(model_fit),
-        *_region_doubts(figures, skin.ears, quality),
+        *_region_doubts(shown, skin.ears, quality),
     ]
     return FitQuality(
         scale * errors_at(skin.surface / size.working, cloud),

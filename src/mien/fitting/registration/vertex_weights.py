@@ -44,7 +44,7 @@ def icp_weights(ears: Mapping[str, float], ignored: Floats, reliability: Floats)
 
     `ears` says, from 0 to 1, how clearly the scan shows each ear. The others are (N,).
     """
-    reliability = np.maximum(reliability, BROAD * region("scalp", "neck"))
+    reliability = np.maximum(reliability, BROAD * (1 - around("face", 0.02)))
     data_weight = (1 - ignored) * (LEAST_DATA_WEIGHT + (1 - LEAST_DATA_WEIGHT) * reliability)
     stiffness = 1 + (NECK_STIFFNESS - 1) * region("neck") + (SCALP_STIFFNESS - 1) * region("scalp")
     for opening in load_template().openings.values():

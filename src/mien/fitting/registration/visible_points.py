@@ -48,7 +48,8 @@ def outer_surface(cloud: Surfels, half_field: float = HALF_FIELD) -> Surfels:
 
 
 def _outwards(points: Floats) -> Floats:
-    """Directions from the head's axis: level at the neck, and downwards beneath the chin."""
+    """Directions from the head's axis: downwards beneath the chin, and upwards on the chest."""
     on_axis = np.zeros_like(points)
-    on_axis[:, 1] = np.minimum(points[:, 1] + 0.7 * np.maximum(points[:, 2], 0), 0)
+    slope = np.interp(points[:, 1], (-0.14, -0.115), (-0.7, 0.7))
+    on_axis[:, 1] = np.minimum(points[:, 1] + slope * np.maximum(points[:, 2], 0), 0)
     return unit(points - on_axis)

@@ -27,7 +27,8 @@ def cut(values: Floats, triangles: Ints, field: Floats) -> tuple[Floats, Ints, B
     first, second = field[edges[split]].T
     shares = np.clip(first / (first - second), CLEAR_OF_ENDS, 1 - CLEAR_OF_ENDS)
     values, triangles = _split(values, triangles, edges, sides, split, shares)
-    return values, triangles, np.pad(field > 0, (0, len(shares)))[triangles].any(axis=1)
+    above = np.pad(field > 0, (0, len(shares)))[triangles]
+    return values, triangles, np.asarray(above.any(axis=1))
 
 
 def compacted(values: Floats, triangles: Ints) -> tuple[Floats, Ints]:

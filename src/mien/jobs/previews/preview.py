@@ -42,7 +42,8 @@ def draw_preview(fitted: Fit, scan: Scan) -> Pixels:
     """The scan, the fit and the distance between them from two sides, and a few expressions."""
     sheet = Sheet(3 + len(EXPRESSIONS) // 2, 2, PANEL)
     surface = transform(fitted.surface, fitted.scan_to_head)
-    cameras = _cameras(surface)
+    hair = fitted.head.parts.get("hair")
+    cameras = _cameras(surface if hair is None else np.vstack([surface, hair.vertices]))
     nearby = _about_head(scan, fitted.scan_to_head, cameras["front"])
     as_scanned, colors = pose(fitted.head, fitted.expression), error_colors(1000 * fitted.errors)
     for row, view in enumerate(("front", _better_seen_side(surface, fitted.errors))):

@@ -15,11 +15,10 @@ from mien.errors import InputError, NoHeadError
 from mien.fitting.registration.initial_alignment import ADVICE, LANDMARK_ADVICE
 from mien.geometry.transforms import transform
 from mien.head import Head, load_head
-from mien.jobs.demo import HAIR, SEED, cloud_ply
+from mien.jobs.demo import cloud_ply, demo_scan
 from mien.jobs.fit import Hair, Units, fit
 from mien.jobs.photos import fit_photos
 from mien.jobs.progress import announcing_compilation
-from mien.jobs.simulate import invent_person, scan_person
 from mien.jobs.viewer.gpu_scan import ScanView, view_of
 from mien.jobs.viewer.uploads import Upload, by_name, renamed, suffix_of
 from mien.scan import Scan, read_scan
@@ -105,7 +104,7 @@ def demo_subject(folder: Path, tell: Tell) -> Subject:
     file = Upload("Demo", folder / "simulated-scan.ply")
     with announcing_compilation(tell):
         tell("Simulating a scan of a made-up person")
-        file.path.write_bytes(cloud_ply(scan_person(invent_person(SEED, hair=HAIR), SEED).scan))
+        file.path.write_bytes(cloud_ply(demo_scan()))
         return _shown_and_fitted(read_scan(file.path), file, None, tell)
 
 
