@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -36,13 +37,27 @@ def test_pose_writes_the_posed_skin():
     np.testing.assert_allclose(written, skin.vertices, atol=1e-8)
 
 
-@pytest.mark.parametrize("command", [["export"], ["pose"], ["animate", "--idle", "--end", "0.1"]])
+def mesh_names(path):
+    if path.suffix == ".glb":
+        return set(Glb(path.read_bytes()).primitives)
+    return set(re.findall(r'(?:usemtl |def GeomSubset ")(\w+)', path.read_text()))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"export -o x.{rest}" for rest in ("glb", "glb --light", "usda", "obj")),
+        *(f"pose -o x.{rest}" for rest in ("glb", "usda", "obj")),
+        *(f"animate -o x.{rest} --idle --end 0.1" for rest in ("glb", "glb --light", "usda")),
+    ],
+)
 def test_meshes_hold_the_body_only_when_asked(command):
+    words = command.split()
     save_head(dressed(toy_head()), "bust.mien")
 
     def parts(head, *options):
-        assert mien(*command, head, "-o", "x.glb", "--force", *options).exit_code == 0
-        return Glb(Path("x.glb").read_bytes()).primitives.keys() & {"hair", "body"}
+        assert mien(*words, head, "--force", *options).exit_code == 0
+        return mesh_names(Path(words[2])) & {"hair", "body"}
 
     assert parts("bust.mien") == parts("bust.mien", "--extent", "head") == {"hair"}
     assert parts("bust.mien", "--extent", "bust") == {"hair", "body"}

@@ -1,6 +1,7 @@
 import json
 import wave
 import zipfile
+from dataclasses import replace
 
 import av
 import numpy as np
@@ -146,9 +147,12 @@ def written(folder, name, keys=KEYS):
 
 
 def test_an_obj_comes_with_all_that_it_names(tmp_path):
-    scan = mien.read_scan(written(tmp_path, "head-obj.zip"))
-    assert scan.texture is not None
-    assert [each for each in scan.warnings if "flat colour" not in each] == []
+    toy = toy_head()
+    painted = dict.fromkeys(("mouth", "teeth"), toy.materials["skin"])  # As a fit's are.
+    head, order = replace(toy, materials=toy.materials | painted), Order("head-obj.zip", {}, (0, 0))
+    scan = mien.read_scan(write_download(head, Timeline(KEYS), order, tmp_path, silent))
+    assert (scan.texture.triangle_image >= 0).all()
+    assert scan.warnings == ()
 
 
 def test_a_head_is_downloaded_whole(tmp_path):
