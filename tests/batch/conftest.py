@@ -25,11 +25,8 @@ class Bench:
     """A folder of tiny scans, batches of the stand-in job on it, and what they did."""
 
     def __init__(self, folder, shared_folder):
-        self.scans, self.output, self.shared_folder = (
-            folder / "scans",
-            folder / "out",
-            shared_folder,
-        )
+        self.scans, self.output = folder / "scans", folder / "out"
+        self.shared_folder = shared_folder
 
     def add(self, name, number, act="fine"):
         code = [each.__name__ for each in resolve_name("stand_in:ACTS")].index(act)

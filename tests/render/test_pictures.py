@@ -135,7 +135,7 @@ def test_a_films_pictures_are_the_stills_in_order_and_few_frames_are_taken_ahead
     monkeypatch.setenv("MIEN_THREADS", "2")
     frames = [Frame({"skin": ball(0.02 + 0.005 * k)}) for k in range(12)]
     waiting = iter(frames)
-    framebuffer = render_frames(waiting, (32, 24), CAMERA)
+    film = render_frames(waiting, (32, 24), CAMERA)
     for frame in frames[:5]:
-        np.testing.assert_array_equal(next(framebuffer), render_frame(frame, (32, 24), CAMERA))
+        np.testing.assert_array_equal(next(film), render_frame(frame, (32, 24), CAMERA))
     assert len(list(waiting)) >= 4

@@ -1,6 +1,6 @@
 """8-wide float32 SIMD vectors, for kernels whose loops the compiler cannot vectorise itself.
 
-In a kernel, `Float8` is one of LLVM's vectors, which it maps to whatever the processor has. Lanes
+In a kernel, `Float8` is one of LLVM's vectors, which it maps to whatever the processor has. They
 have `+ - * / < >`, with each other and with plain numbers, and masks have `&`. Each function here
 is written in NumPy, which says what it means, under the instructions that a kernel gets for it.
 
@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 class _Vector(types.Type):
     def __init__(self, element: ir.Type) -> None:
-        super().__init__(f"Float8({element})")
+        super().__init__(f"Vector({element})")
         self.element = element
 
 

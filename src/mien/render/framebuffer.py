@@ -34,7 +34,7 @@ def composite(
 
     Each pixel's fragments are adjacent.
     """
-    _lay_over(framebuffer, pixels, coverage, light, np.ascontiguousarray(opacity))
+    _composite(framebuffer, pixels, coverage, light, np.ascontiguousarray(opacity))
 
 
 def encode_srgb(light: Floats) -> Pixels:
@@ -45,7 +45,7 @@ def encode_srgb(light: Floats) -> Pixels:
 
 
 @kernel
-def _lay_over(
+def _composite(
     framebuffer: Floats, pixels: Ints, coverage: Floats, light: Floats, opacity: Floats
 ) -> None:
     red = green = blue = hidden = 0.0

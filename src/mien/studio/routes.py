@@ -68,9 +68,8 @@ class Routes:
         return Response(status_code=204)
 
     async def _download(self, request: Request) -> Response:
-        if (
-            path := self._tab_of(request).tab_files.offered.get(request.path_params["key"])
-        ) is None:
+        offered = self._tab_of(request).tab_files.offered
+        if (path := offered.get(request.path_params["key"])) is None:
             raise HTTPException(404)
         return FileResponse(path, filename=path.name)
 

@@ -94,7 +94,7 @@ class Tab:
             self.tab_files.remove()
 
     @property
-    def _seated(self) -> Document:
+    def _opened(self) -> Document:
         if self._document is None:
             raise InputError("There is no head yet. Open a scan, or start from the demo.")
         return self._document
@@ -121,12 +121,12 @@ class Tab:
                 await self._start(partial(self._download, request))
             case _:
                 async with self._editing:
-                    await asyncio.to_thread(self._seated.edit, request)
+                    await asyncio.to_thread(self._opened.edit, request)
                     await self._outline(loaded=isinstance(request, requests.Load))
 
     async def _answer(self, kind: str, work: Callable[[Document], dict[str, Any]]) -> None:
         """An answer about a head that has been replaced meanwhile is sent empty."""
-        document = self._seated
+        document = self._opened
         content = await asyncio.to_thread(work, document)
         await self._say(kind, **(content if document is self._document else {}))
 
@@ -162,7 +162,7 @@ class Tab:
         return await in_worker(task, self._hear, self.tab_files.new_folder())
 
     async def _begin(self, subject: Subject, feed: Feed | None) -> None:
-        await self._seat(subject)
+        await self._set_subject(subject)
         if feed:
             self._following = asyncio.create_task(self._follow(feed))
 
@@ -182,11 +182,11 @@ class Tab:
     async def _make(self, task: Callable[..., Subject]) -> None:
         subject = await self._work(task)
         await _stop(self._following)
-        await self._seat(subject)
+        await self._set_subject(subject)
         if subject.view_to_head is None:
             self._source = None
 
-    async def _seat(self, subject: Subject, *, same: bool = False) -> None:
+    async def _set_subject(self, subject: Subject, *, same: bool = False) -> None:
         """Show a head. The `same` one with more shapes leaves the page's view as it is."""
         async with self._editing:
             document = await asyncio.to_thread(Document, subject, self._document)
@@ -198,23 +198,21 @@ class Tab:
             await self._outline(warnings=document.warnings)
 
     async def _load(self, words: str | None) -> None:
-        subject, folder = self._seated.subject, self.tab_files.new_folder()
+        subject, folder = self._opened.subject, self.tab_files.new_folder()
         files = self.inbox.take(folder)
         takes = await self._work(partial(read_takes, subject.head, files, words or None, folder))
         if takes.head:
-            await self._seat(replace(subject, head=takes.head), same=True)
+            await self._set_subject(replace(subject, head=takes.head), same=True)
         async with self._editing:
-            document = self._seated
+            document = self._opened
             timeline = await asyncio.to_thread(document.timeline.with_loaded, takes.performances)
             await asyncio.to_thread(lambda: timeline.whole)  # Slow for a long file of keys.
             document.change(timeline)
             await self._outline(loaded=True, warnings=list(map(spell, takes.warnings)))
 
     async def _download(self, request: requests.Download) -> None:
-        document, order = (
-            self._seated,
-            Order(request.name, request.pose, request.view, request.extent),
-        )
+        document = self._opened
+        order = Order(request.name, request.pose, request.view, request.extent)
         folder = self.tab_files.new_folder()
         task = partial(write_download, document.subject.head, document.timeline, order, folder)
         self._downloaded = path = await self._work(task)
@@ -222,22 +220,22 @@ class Tab:
 
     async def _follow(self, feed: Feed) -> None:
         """Only a head that the stream has changed is seated, as a take may have changed ours."""
-        told, followed = None, self._seated.subject.head
+        told, followed = None, self._opened.subject.head
         while True:
             ended, latest = feed.ended, feed.latest
             if latest is not told:
                 head, pose = told = latest
                 if head is not followed:
                     followed = head
-                    await self._seat(replace(self._seated.subject, head=head), same=True)
+                    await self._set_subject(replace(self._opened.subject, head=head), same=True)
                 await self._say("live", pose=pose)
             if ended:
                 return await self._say("live", ended=True)
             await asyncio.sleep(FEED_POLL)
 
     async def _outline(self, **more: object) -> None:
-        sound = next(map(self._address, self._seated.timeline.whole.sounds), None)
-        await self._say("timeline", sound=sound, **self._seated.outline(), **more)
+        sound = next(map(self._address, self._opened.timeline.whole.sounds), None)
+        await self._say("timeline", sound=sound, **self._opened.outline(), **more)
 
     def _address(self, path: Path) -> str:
         return f"/tabs/{self.token}/files/{self.tab_files.offer(path)}"

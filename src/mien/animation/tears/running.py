@@ -48,12 +48,12 @@ class Track:
 
     @classmethod
     def down(
-        cls, course: Floats, cheeks: Cheeks, millimetre: float, random: np.random.Generator
+        cls, path: Floats, cheeks: Cheeks, millimetre: float, random: np.random.Generator
     ) -> "Track":
-        count = round((len(course) - 1) * STEP / SPACING) + 1
+        count = round((len(path) - 1) * STEP / SPACING) + 1
         along = SPACING * np.arange(count)
         across = np.arange(-BASE_RADIUS, BASE_RADIUS + SPACING / 2, SPACING)
-        line = BaseSurface.under(course[:, None], cheeks).of(cheeks.vertices)[:, 0]
+        line = BaseSurface.under(path[:, None], cheeks).of(cheeks.vertices)[:, 0]
         middle = resampled(line, along / along[-1])
         normals = BaseSurface.under(middle[:, None], cheeks).of(cheeks.normals)[:, 0]
         # From beneath a ridge, such as the lid's rim, the nearest point would jump across it.

@@ -18,7 +18,7 @@ from mien.geometry.transforms import rotation_of, scale_of, transform
 
 NEIGHBOURS = 14  # Enough for a steady normal, and few enough to stay on one side of an ear.
 COVER = 1.5  # Discs this many spacings in radius leave one gap in a thousand in a random cloud.
-LONELY = 2.5  # A stray's neighbourhood is this many times wider than its neighbours' are,
+LONELY = 2.5  # An outlier's neighbourhood is this many times wider than its neighbours' are,
 REMOTE = 7.0  # or this many times wider than most, which catches outliers that cluster.
 SPIKE = 4.0  # A spike stands this many deviations off its neighbours' plane.
 

@@ -17,7 +17,7 @@ LARGEST_SPECK = 0.01
 
 
 def mended(stack: Stack) -> Stack:
-    """The stack without its specks, and with a harmonic fill over each small hole."""
+    """The stack without its specks, and with each small hole filled harmonically."""
     shape = stack.measured.shape
     edges = grid_edges(shape, closed=stack.closed)
     seen = stack.measured.ravel()

@@ -49,7 +49,7 @@ vec3 shaded(vec4 color, vec3 facing, float rough) {
 }
 
 // Bright light is compressed, as on film, and not clipped.
-vec3 developed(vec3 light) {
+vec3 compressHighlights(vec3 light) {
   vec3 over = max(light - SHOULDER, 0.0);
   return min(light, SHOULDER) + over / (1.0 + over / (1.0 - SHOULDER));
 }

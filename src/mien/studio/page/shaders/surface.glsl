@@ -22,7 +22,7 @@ uniform sampler2D relief;
 uniform vec4 reliefBox; // The corner and the size of that texture on the chart.
 
 // As in render/bump.py: slopes tilt the normal, and furrows darken the colour.
-void emboss(inout vec3 facing, inout vec4 albedo) {
+void applyBump(inout vec3 facing, inout vec4 albedo) {
   vec3 sums = vPlace.z * texture(relief, (vPlace.xy - reliefBox.xy) / reliefBox.zw, -0.3).xyz;
   vec2 a = dFdx(vPlace.xy), b = dFdy(vPlace.xy);
   vec3 uphill = (sums.x * b.y - sums.y * b.x) * dFdx(vPoint) + (sums.y * a.x - sums.x * a.y) * dFdy(vPoint);
@@ -41,13 +41,13 @@ void main() {
 #ifdef STILL
   if (length(vPlace) > crop) discard;
 #else
-  if (wrinkled) emboss(facing, albedo);
+  if (wrinkled) applyBump(facing, albedo);
 #endif
 #ifdef POINTS
   if (length(gl_PointCoord - 0.5) > 0.5) discard;
 #endif
   float rough = roughnessMapped ? roughness * texture(roughnessMap, vUv).g : roughness;
-  vec3 light = developed(shaded(albedo, normalize(facing), rough));
+  vec3 light = compressHighlights(shaded(albedo, normalize(facing), rough));
   gl_FragColor = opacity * vec4(mix(light, 0.8 * albedo.rgb, flatness), albedo.a);
 }
 #endif

@@ -25,7 +25,7 @@ void main() {
   float steepness = min(dot(tilt, tilt), 1.0), wetness = clamp(vUv.y, 0.0, 1.0);
 #ifdef SHINE
   float gloss = sqrt(wetness) * min(FLAT_GLOSS + steepness / squared(CURVED), 1.0);
-  gl_FragColor = vec4(developed(gloss * (shaded(color, facing, roughness) + room(facing))), 0.0);
+  gl_FragColor = vec4(compressHighlights(gloss * (shaded(color, facing, roughness) + room(facing))), 0.0);
 #else
   float cover = wetness * clamp((0.5 - abs(vUv.x - 0.5)) / FEATHER + 0.3, 0.0, 1.0);
   float lens = clamp(1.0 - FOCUS * vExposure.y * dot(tilt, lights[1].direction), DIMMEST, BRIGHTEST);
