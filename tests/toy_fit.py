@@ -14,7 +14,17 @@ SCAN_TO_HEAD = np.array([[1, 0, 0, 40], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1
 
 class ToyFit(Fit):
     def report(self):
-        return {"warnings": list(self.warnings), "seconds": {"find": 1.0}}
+        face = {"resolution_mm": 1.0, "noise_mm": 0.1}
+        return {
+            "verdict": "check",
+            "check": ["ears"],
+            "scan_quality": {"grade": "sharp", "regions": {"face": face}},
+            "face_mm": {"width": 140},
+            "unit": {"name": "mm"},
+            "scan_expression": dict(self.expression),
+            "warnings": list(self.warnings),
+            "seconds": {"find": 1.0},
+        }
 
 
 def toy_fit():
