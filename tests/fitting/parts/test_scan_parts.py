@@ -48,7 +48,7 @@ def wearing(person, *things):
 def collar(person):
     skin = person.head.skin
     centre = skin.vertices[skin.loops["neck"]].mean(axis=0) + np.array([0, 0.005, 0])
-    tilt = trimesh.transformations.rotation_matrix(0.45, (1, 0, 0))
+    tilt = trimesh.transformations.rotation_matrix(np.pi / 2 + 0.45, (1, 0, 0))
     return creation.torus(0.07, 0.012).apply_transform(tilt).apply_translation(centre), (240,) * 3
 
 

@@ -10,7 +10,8 @@ from mien.fitting.registration.segmentation import Segmentation
 STAIN = 0.002  # An occluder's colour does not count this near it.
 LUMP_REACH = 2.5  # Colour is looked for so many deviations of a scan's lumps further off,
 HAIR_REACH, BROWS = 0.02, 0.035  # and this much further under a fringe above this height.
-HAIR_BORDER, JAW = 0.008, -0.06  # This near kept hair above this height, skin must meet its colour.
+# Above the jaw, skin must meet kept hair in the scan's own colours: this far under it, and beside.
+JAW, HAIR_BORDER, BESIDE_HAIR = -0.06, 0.008, 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,10 @@ def find_occlusion(labels: Segmentation, surface: Floats, lumps: float, keep: bo
     hair, height = labels.hair_on_face & keep, surface[:, 1]
     hidden = labels.clearance(labels.occluders & ~hair, surface) < STAIN
     under_fringe = (labels.clearance(hair, surface) < STAIN) & (height > BROWS)
+    under_fringe[under_fringe] = labels.clearance(~hair, surface[under_fringe]) > HAIR_BORDER / 2
     beside = np.zeros(len(surface), bool)
     if keep and labels.hair_color is not None:
-        beside = (labels.clearance(labels.covering, surface) < HAIR_BORDER) & (height > JAW)
+        beside = (labels.clearance(labels.covering, surface) < BESIDE_HAIR) & (height > JAW)
         beside[beside] = labels.clearance(~labels.covering, surface[beside]) < HAIR_BORDER
     further = LUMP_REACH * lumps + HAIR_REACH * under_fringe
     return Occlusion(hidden, further, beside, labels.hair_color if keep else None)
