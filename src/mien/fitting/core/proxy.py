@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Bools, Floats, Ints, Pixels
+from mien.fitting.core.settings import IRIS_RADIUS
 from mien.geometry.mesh.grid_mesh import lattice_triangles
 from mien.geometry.mesh.operators import area_vectors, unit, vertex_areas, vertex_normals
 from mien.geometry.points.surfels import Surfels, sample_triangles
@@ -25,7 +26,6 @@ from mien.template.ibug import landmarks_on
 SIDES = ("left", "right")
 CAP_ROWS = 5  # Between the lids.
 CAP_RADIUS = 0.009  # Between the eyeball's radius and the cornea's.
-IRIS_RADIUS = 0.0058
 SKIN, LIPS, DARK, WHITE = np.array(
     [(204, 158, 133), (180, 108, 100), (60, 42, 32), (215, 205, 198)]
 )

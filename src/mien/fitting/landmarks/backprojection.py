@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.fitting.core.proxy import ProxyMesh
+from mien.fitting.core.settings import FACE_PRESENCE
 from mien.fitting.landmarks.face_image import face_image
 from mien.geometry.image.ortho_splat import splat
 from mien.geometry.points.surfels import Surfels
@@ -19,7 +20,6 @@ BELOW_EYES = 0.025  # And centred this far down.
 ROUNDS = 3  # Each round faces the scan more squarely; a fourth changes nothing.
 FEWEST_LANDMARKS = 200  # With fewer than this on the scan, more than half of the face is missing.
 GIVE_UP_PRESENCE = -8.0  # Log odds. A face seen askew scores low at first, but not this low.
-SURE_PRESENCE = 5.0  # Log odds. Real faces, seen squarely, score from 10 to 50.
 FALLEN = 0.25  # In the view: a landmark this far from the network's guess fell through a hole.
 SAME_FACE = 0.03  # Two face poses this close are of one face.
 SURE_MISFIT = 0.0055  # People's landmarks lie 2 to 5 mm from the template's.
@@ -41,7 +41,7 @@ class FacePose:
 
     @property
     def sure(self) -> bool:
-        return self.presence > SURE_PRESENCE and self.misfit < SURE_MISFIT
+        return self.presence > FACE_PRESENCE and self.misfit < SURE_MISFIT
 
     def same_as(self, other: "FacePose") -> bool:
         test_points = load_template().vertices[::100]

@@ -17,7 +17,8 @@ from scipy.spatial.transform import Rotation
 from mien.compute.arrays import Floats, Ints
 from mien.compute.threads import each
 from mien.fitting.core.proxy import ProxyMesh
-from mien.fitting.landmarks.backprojection import SURE_PRESENCE, backproject_landmarks, front_view
+from mien.fitting.core.settings import FACE_PRESENCE
+from mien.fitting.landmarks.backprojection import backproject_landmarks, front_view
 from mien.geometry.points.surfels import Surfels
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.solvers.point_to_plane import DistanceTerms
@@ -75,7 +76,7 @@ def face_landmarks(
         return None
     dense_landmarks = averaged_landmarks(cloud, colored=colored, rough=rough)
     seen = (
-        dense_landmarks.presence > (SURE_PRESENCE if colored else 0)
+        dense_landmarks.presence > (FACE_PRESENCE if colored else 0)
         and np.isfinite(dense_landmarks.points).all()
     )
     return dense_landmarks if seen else None

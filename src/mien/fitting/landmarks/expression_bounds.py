@@ -9,7 +9,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mien.compute.arrays import Floats
-from mien.fitting.core.proxy import IRIS_RADIUS, SIDES, ProxyMesh, region
+from mien.fitting.core.proxy import SIDES, ProxyMesh, region
+from mien.fitting.core.settings import IRIS_RADIUS
 from mien.fitting.landmarks.constraints import Constraints, DenseLandmarks, on_vertices
 from mien.fitting.landmarks.lid_landmarks import EyeState, Lids, find_lids
 from mien.fitting.landmarks.lip_landmarks import Reading, read_lips

@@ -119,7 +119,7 @@ def _clear_of_eyes(vertices: Floats, wornness: Floats, skin: SkinSurface) -> Flo
     radii = np.linalg.norm((vertices[:, None, :2] - eyes[:, :2]) / EYE_WINDOW, axis=2)
     before = vertices[:, 2] > eyes[0, 2] - 0.03
     covered = ((radii < 0.3) & (before & (wornness > 0.5))[:, None]).any(axis=0)
-    return np.maximum(smoothstep(np.where(covered, radii, 2).min(axis=1), 0.8, 1.2), ~before)
+    return np.where(before, smoothstep(np.where(covered, radii, 2).min(axis=1), 0.8, 1.2), 1)
 
 
 def _clear_of_planes(vertices: Floats, triangles: Ints, skin: SkinSurface) -> Floats:

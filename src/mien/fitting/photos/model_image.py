@@ -9,6 +9,7 @@ from scipy.ndimage import map_coordinates
 
 from mien.compute.arrays import Bools, Floats, Ints, Pixels
 from mien.fitting.core.proxy import SIDES, ProxyMesh
+from mien.fitting.core.settings import IRIS_RADIUS
 from mien.fitting.photos.observations import MM
 from mien.fitting.texture import plain_skin
 from mien.geometry.image.bilinear import sample_image
@@ -19,7 +20,6 @@ from mien.template import load_template
 from mien.template.ibug import landmarks_on
 
 PLAIN_SIZE = 768
-IRIS_RADIUS = 5.8 * MM
 IRIS, WHITE, BACKDROP = (60, 42, 32), (215, 205, 198), 90
 
 

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.correspondences import cleanness, ramp
+from mien.fitting.core.settings import DISPLACEMENT_FOLD_COSINE
 from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.displaced_subdivision import Level, surface_normals
 from mien.geometry.mesh.operators import graph_laplacian
@@ -25,7 +26,6 @@ USUAL_EDGE = 0.001
 FADE = 0.002  # Draws offsets to zero where the scan has nothing.
 FAIRING_SAMPLES, FAIRING_NEIGHBOURS = 25_000, 60  # Together they smooth over about 10 mm.
 LEAST_FAIRING = 0.05
-FOLD_COSINE = 0.0  # No displacement may bend an edge past a right angle.
 UNFOLD_ROUNDS = 12
 
 
@@ -87,7 +87,7 @@ def _fairing(vertices: Floats, normals: Floats, triangles: Ints, weights: Floats
 def _unfolded(offsets: Floats, vertices: Floats, normals: Floats, joints: Ints) -> Floats:
     """The offsets, evened out and drawn in wherever they would fold the surface."""
     offsets = offsets.copy()
-    limits = np.minimum(fold_cosines(vertices, joints) - 0.05, FOLD_COSINE)
+    limits = np.minimum(fold_cosines(vertices, joints) - 0.05, DISPLACEMENT_FOLD_COSINE)
     suspects = np.arange(len(joints))
     for _ in range(UNFOLD_ROUNDS):
         cosines = fold_cosines(vertices + offsets[:, None] * normals, joints[suspects])

@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
+from mien.fitting.core.settings import REMOVED_FOLD_COSINE
 from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import load_template
 
-FOLD_COSINE = -0.2  # Past 100°, and further than the template bends there.
 ROUNDS = 25
 
 
@@ -39,7 +39,9 @@ def _operators() -> tuple[sparse.csr_array, Ints, Floats, Ints, sparse.csr_array
     template = load_template()
     count, level = len(template.vertices), build_levels(template.triangles, 1)[0]
     joints = edge_flaps(level.triangles)
-    limits = np.minimum(fold_cosines(level.refine @ template.vertices, joints) - 0.1, FOLD_COSINE)
+    limits = np.minimum(
+        fold_cosines(level.refine @ template.vertices, joints) - 0.1, REMOVED_FOLD_COSINE
+    )
     owners = np.vstack([np.repeat(np.arange(count), 2).reshape(-1, 2), level.edges])
     edges = unique_edges(template.triangles)[0]
     lengths = np.linalg.norm(np.subtract(*template.vertices[edges.T]), axis=1)

@@ -8,11 +8,12 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.errors import NoHeadError
 from mien.fitting.core.sampling import sampling_ahead
+from mien.fitting.core.settings import HEAD_SAMPLES
 from mien.fitting.core.stages import Stages
 from mien.fitting.landmarks.face_search import FaceSearch
 from mien.fitting.landmarks.given_landmarks import off_the_scan
 from mien.fitting.landmarks.lid_landmarks import EyeState
-from mien.fitting.registration.model_fit import HEAD_SAMPLES, ModelFit, fit_model
+from mien.fitting.registration.model_fit import ModelFit, fit_model
 from mien.geometry.transforms import fit_similarity
 from mien.scan import Scan
 from mien.template import load_template

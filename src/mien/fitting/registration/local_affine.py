@@ -12,6 +12,7 @@ from mien.compute.arrays import Floats
 from mien.compute.threads import each
 from mien.fitting.core.correspondences import choose_samples, two_way_terms
 from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.core.settings import LOCAL_AFFINE_SAMPLES, LOCAL_AFFINE_TOLERANCES
 from mien.fitting.landmarks.constraints import Constraints
 from mien.fitting.landmarks.ear_search import EARS, EarSearch
 from mien.geometry.points.surfels import Surfels
@@ -21,8 +22,6 @@ from mien.geometry.spatial.knn import PointTree
 from mien.template import load_template
 
 FADE = {"nose": 0.02, "mouth": 0.02} | dict.fromkeys(EARS, 0.025)
-TOLERANCES = (0.005, 0.004, 0.003, 0.002, 0.002)
-SCAN_SAMPLES = 8_000
 STRETCH_COST = 0.02**2  # Of doubling a feature's size, as a squared distance at one vertex.
 SHIFT_COST = 0.5  # In vertices' worth: enough to hold a feature that the scan lacks.
 VAGUE_SAY = 0.2  # In where both ears go, against 1.2 for a clear ear.
@@ -73,8 +72,8 @@ def _fit_affine(
     basis = np.concatenate([_affine_modes(start.control, name) for name in stretch])
     costs = np.concatenate([np.repeat([cost, SHIFT_COST], [9, 3]) for cost in stretch.values()])
     proxy, within, amounts = start, region(*stretch), np.zeros(len(basis))
-    samples = choose_samples(proxy, cloud, SCAN_SAMPLES)
-    for tolerance in TOLERANCES:
+    samples = choose_samples(proxy, cloud, LOCAL_AFFINE_SAMPLES)
+    for tolerance in LOCAL_AFFINE_TOLERANCES:
         surface = two_way_terms(proxy, cloud, samples, visibility, tolerance)
         surface = surface.weighted(0.05 + surface.places @ within)
         matrix, right = DistanceTerms.joined(

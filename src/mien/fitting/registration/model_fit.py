@@ -11,6 +11,12 @@ from mien.compute.threads import ahead
 from mien.fitting.core.metrics import Doubt
 from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.core.sampling import Ball
+from mien.fitting.core.settings import (
+    CLOSER_FIT_TOLERANCES,
+    FINAL_FIT_TOLERANCES,
+    HEAD_SAMPLES,
+    ROUGH_FIT_TOLERANCES,
+)
 from mien.fitting.landmarks.constraints import (
     Constraints,
     DenseLandmarks,
@@ -32,10 +38,8 @@ from mien.geometry.points.surfels import Surfels
 from mien.geometry.transforms import scale_of
 from mien.template.ibug import landmarks_on
 
-HEAD_SAMPLES = 400_000  # Three to a vertex of the face at level 2; more would only be averaged.
 HEAD_RADIUS = 0.22  # Holds a tall hat.
 FEWEST_SAMPLES = 300
-ROUGH, CLOSER, FINAL = (0.012, 0.008, 0.006), (0.004, 0.003), (0.003, 0.003, 0.002)  # Tolerances.
 ROUGH_LUMPS, ROUGH_LABELS = 0.001, 15_000  # What a rough fit may miss by, and samples to label.
 NOSE_TIP, NOSE_REACH, NOSE_WEIGHT = 30, 0.012, 12.0
 # The share of their weight that landmarks keep in the last round, on a sharp scan.
@@ -84,13 +88,13 @@ def fit_model(
     if len(cloud) < FEWEST_SAMPLES or len(cloud := _outside(cloud.moved(start))) < FEWEST_SAMPLES:
         return "the scan has almost no points there"
     clicked = constrain_given(given, start)
-    shape, _ = _rough_fit(ModelParams.average(), cloud, cloud, clicked, ROUGH)
+    shape, _ = _rough_fit(ModelParams.average(), cloud, cloud, clicked, ROUGH_FIT_TOLERANCES)
     if reason := early_rejection_reason(
         shape.proxy, cloud.moved(shape.motion), vouched=bool(given)
     ):
         return reason
     skin = _skin_of(shape, cloud.thinned(HEAD_SAMPLES // 4))
-    shape, dense_landmarks = _rough_fit(shape, cloud, skin, clicked, CLOSER)
+    shape, dense_landmarks = _rough_fit(shape, cloud, skin, clicked, CLOSER_FIT_TOLERANCES)
     start, cloud = shape.motion @ start, cloud.moved(shape.motion)
     given, doubts = check_given(given, start, shape.proxy, cloud, seen=dense_landmarks is not None)
     shape = replace(shape, motion=np.eye(4))
@@ -166,7 +170,7 @@ def _final_fit(
                 dense_landmarks.colored,
             )
         )
-    shape = fit_shape(shape, skin, fixed, FINAL, reading.bounds, data_weight)
+    shape = fit_shape(shape, skin, fixed, FINAL_FIT_TOLERANCES, reading.bounds, data_weight)
     motion = shape.motion
     if reason := rejection_reason(
         shape, skin.moved(motion), quality, [clay, painted], vouched=vouched

@@ -14,6 +14,7 @@ from mien.compute.arrays import Floats
 from mien.fitting.core.bounds import Bounds
 from mien.fitting.core.correspondences import choose_samples, two_way_terms
 from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.core.settings import MODEL_FIT_POINTS, MODEL_FIT_SAMPLES
 from mien.fitting.landmarks.constraints import Constraints
 from mien.geometry.points.surfels import Surfels
 from mien.geometry.solvers.point_to_plane import DistanceTerms
@@ -25,8 +26,6 @@ EXPRESSIONS = (
     *("eyeBlinkLeft", "eyeBlinkRight", "mouthSmileLeft", "mouthSmileRight", "jawOpen"),
     *("mouthUpperUpLeft", "mouthUpperUpRight", "mouthLowerDownLeft", "mouthLowerDownRight"),
 )
-SCAN_POINTS = 50_000
-SCAN_SAMPLES = 4_000
 IDENTITY_COST = 0.002**2  # Of one standard deviation, as a squared distance at one vertex.
 EXPRESSION_COST = 0.004**2  # Of a full shape. It is linear, so that unused shapes stay at zero.
 BEYOND_FACE = 0.3  # The weight of neck and scalp, which may be hair or cloth.
@@ -75,8 +74,8 @@ def fit_shape(
 
     `data_weight` is (N,): the weight of the scan's surface about each vertex, if that is not one.
     """
-    cloud, visibility = cloud.thinned(SCAN_POINTS), shape.proxy.visibility
-    samples = choose_samples(shape.proxy, cloud.moved(shape.motion), SCAN_SAMPLES)
+    cloud, visibility = cloud.thinned(MODEL_FIT_POINTS), shape.proxy.visibility
+    samples = choose_samples(shape.proxy, cloud.moved(shape.motion), MODEL_FIT_SAMPLES)
     samples = samples.moved(np.linalg.inv(shape.motion))
     for tolerance in tolerances:
         proxy, motion = shape.proxy, shape.motion

@@ -14,6 +14,11 @@ from scipy import sparse
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.correspondences import choose_samples, two_way_terms
 from mien.fitting.core.proxy import ProxyMesh
+from mien.fitting.core.settings import (
+    NONRIGID_ICP_FOLD_COSINE,
+    NONRIGID_ICP_SAMPLES,
+    NONRIGID_ICP_SCHEDULE,
+)
 from mien.fitting.landmarks.constraints import Constraints
 from mien.fitting.registration.fold_removal import remove_folds
 from mien.fitting.registration.vertex_weights import VertexWeights
@@ -25,18 +30,11 @@ from mien.geometry.solvers.sparse_solve import Solver, conjugate_gradients, fact
 from mien.geometry.spatial.knn import PointTree
 from mien.template import load_template
 
-# Stiffness and tolerance of each step: broad forms first, and then the creases.
-SCHEDULE = (
-    *((30, 0.008), (12, 0.006), (5, 0.004), (2, 0.003), (1, 0.003)),
-    *((0.5, 0.0025), (0.25, 0.002), (0.15, 0.0015), (0.1, 0.0015), (0.1, 0.001)),
-)
-SCAN_SAMPLES = 16_000
 STRETCH = 0.15  # Against bending, for an edge of USUAL_EDGE. Shorter ones resist more, as strain.
 USUAL_EDGE = 0.002
 BINDING = 0.15
 BINDING_REACH = 0.005  # Sheets this close move together: an ear's two sides, the lips, shut lids.
 CONSTRAINT = 1e-5  # Holds what neither the scan nor its neighbours say anything about.
-FOLD_COSINE = -0.17  # An edge bent past 100°, and further than it began, is stiffened.
 SOLVER_STEPS = 12
 
 
@@ -54,12 +52,14 @@ def nonrigid_icp(
     triangles = load_template().triangles
     edges, joints = unique_edges(triangles)[0], edge_flaps(triangles)
     binding = _binding(start.control, triangles)
-    limits = np.minimum(fold_cosines(start.control, joints) - 0.15, FOLD_COSINE)
+    limits = np.minimum(fold_cosines(start.control, joints) - 0.15, NONRIGID_ICP_FOLD_COSINE)
     proxy, stiffness, stiffened = start, vertex_weights.stiffness.copy(), True
     moved: Floats = np.zeros(start.control.shape)
-    for index, (step_stiffness, tolerance) in enumerate(SCHEDULE):
-        if index % (len(SCHEDULE) // 2) == 0:
-            samples = choose_samples(proxy, cloud, SCAN_SAMPLES if index else SCAN_SAMPLES // 2)
+    for index, (step_stiffness, tolerance) in enumerate(NONRIGID_ICP_SCHEDULE):
+        if index % (len(NONRIGID_ICP_SCHEDULE) // 2) == 0:
+            samples = choose_samples(
+                proxy, cloud, NONRIGID_ICP_SAMPLES if index else NONRIGID_ICP_SAMPLES // 2
+            )
         surface = two_way_terms(proxy, cloud, samples, visibility, tolerance)
         surface = surface.weighted(surface.places @ vertex_weights.data_weight)
         terms = DistanceTerms.joined(

@@ -13,13 +13,13 @@ import numpy as np
 
 from mien.fitting.core.metrics import region_errors
 from mien.fitting.core.proxy import ProxyMesh, region
+from mien.fitting.core.settings import VOUCHING_PRESENCE
 from mien.fitting.landmarks.constraints import DenseLandmarks
 from mien.fitting.landmarks.scan_quality import ScanQuality
 from mien.fitting.registration.morphable_model import ModelParams
 from mien.geometry.points.surfels import Surfels
 from mien.template import load_template
 
-SURE_PRESENCE = 10.0  # The network's log odds that excuse a rough scan; faces score over 15.
 LEAST_COVERAGE = {"face": 0.45, "nose": 0.5}
 ROUGH_COVERAGE = 0.7  # The share of that which a rough fit must already have.
 # Real faces lie 0.4 to 0.9 mm from their shape fit on average, beyond their noise.
@@ -44,7 +44,7 @@ def rejection_reason(
     vouched: bool,
 ) -> str | None:
     """Why this is no head, or None if it is one. A user's landmarks vouch for a rough scan."""
-    seen = vouched or any(m and m.presence > SURE_PRESENCE for m in dense_landmarks)
+    seen = vouched or any(m and m.presence > VOUCHING_PRESENCE for m in dense_landmarks)
     figures = region_errors(shape.proxy, cloud)
     if reason := _lack(figures, 1.0, vouched):
         return reason

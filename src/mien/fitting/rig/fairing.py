@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Floats, Ints
+from mien.fitting.core.settings import RIG_FOLD_COSINE
 from mien.geometry.mesh.dihedral import edge_flaps, fold_cosines
 from mien.geometry.mesh.operators import graph_laplacian, unique_edges
 from mien.template import Opening, Template
 
 # An edge bent past 120 degrees is folded. The template has none about its lids and lips.
-FOLD_COSINE = -0.5
 UNFOLD_ROUNDS = 30
 SWELL_ROUNDS = 3
 
@@ -50,7 +50,7 @@ class Fairing:
         joints = self.joints[free[self.joints].any(axis=1)]
         departure: Floats = vertices - plain
         for _ in range(UNFOLD_ROUNDS):
-            folded = np.unique(joints[fold_cosines(plain + departure, joints) < FOLD_COSINE])
+            folded = np.unique(joints[fold_cosines(plain + departure, joints) < RIG_FOLD_COSINE])
             if not len(folded):
                 break
             departure = self.smoothed(departure, folded[free[folded]], 1)
