@@ -1,4 +1,4 @@
-"""Time and peak memory of a fit, beside trimesh's non-rigid ICP, and as the scan grows.
+"""Time and peak memory of a fit, beside trimesh's non-rigid ICP, as the scan grows, and with hair.
 
     python benchmarks/fit.py [CASE]
 
@@ -49,6 +49,16 @@ def show_growth(folder: Path) -> None:
     row(f"{10 * POINTS:,} points", grown, f"{grown.seconds / usual.seconds:.2f} times the time")
 
 
+def show_hair(folder: Path) -> None:
+    print("mien fit of a whole body with hair, as a mesh with an 8K texture")
+    measure(HERE / "whole_body.py", scan := folder / "body.obj")
+    command = ("-m", "mien", "fit", scan, "-o", folder / "out", "--force", "--hair")
+    measure(*command, "keep")  # Fills the caches.
+    follow, keep = in_turn(RUNS, (*command, "follow"), (*command, "keep"))
+    row("--hair follow", follow)
+    row("--hair keep", keep, f"{keep.seconds / follow.seconds:.2f} times (goals: 1.3, and 1.2 GB)")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("case", nargs="?", type=Path, help="in place of the simulated one")
@@ -57,3 +67,4 @@ if __name__ == "__main__":
         scratch = Path(name)
         compare(given or simulated(scratch / "case", POINTS), scratch)
         show_growth(scratch)
+        show_hair(scratch)

@@ -1,4 +1,4 @@
-"""Draw the README's picture: a scan as it came, then its head at rest and smiling.
+"""Draw the README's picture: a scan as it came, then its bust speaking and smiling.
 
 python docs/cover.py SCAN FIT_FOLDER docs/images/cover.jpg
 """
@@ -14,8 +14,8 @@ import mien
 from mien.render import Camera, render_scan
 
 SIZE = (560, 680)
-CAMERA = Camera((0, 0.008, 0.06), 0.225, yaw=13, pitch=-5)
-AT_THE_CAMERA = {"gaze.yaw": 13, "gaze.pitch": -3}
+CAMERA = Camera((0, -0.035, 0.03), 0.31, yaw=8, pitch=0)
+SPEAKING = {"head.yaw": -9, "head.roll": -3, "gaze.yaw": 15, "jawOpen": 0.2, "mouthFunnel": 0.2}
 BOTH_SIDES = {
     "mouthSmile": 0.85,
     "mouthUpperUp": 0.5,
@@ -27,7 +27,7 @@ BOTH_SIDES = {
     "browOuterUp": 0.4,
 }
 SMILE = {name + side: w for name, w in BOTH_SIDES.items() for side in ("Left", "Right")}
-SMILE |= {"browInnerUp": 0.4, "jawOpen": 0.14}
+SMILE |= {"browInnerUp": 0.4, "jawOpen": 0.1, "head.yaw": 20, "head.roll": 5, "gaze.yaw": -10}
 
 
 def main() -> None:
@@ -37,7 +37,7 @@ def main() -> None:
     arguments = parser.parse_args()
     head = mien.load_head(arguments.fit / "head.mien")
     placed = np.array(json.loads((arguments.fit / "report.json").read_text())["scan_to_head"])
-    frames = (mien.pose(head, pose | AT_THE_CAMERA) for pose in ({}, SMILE))
+    frames = (mien.pose(head, pose) for pose in (SPEAKING, SMILE))
     pictures = [
         render_scan(mien.read_scan(arguments.scan), CAMERA, SIZE, placed),
         *(mien.render_frame(frame, SIZE, CAMERA) for frame in frames),

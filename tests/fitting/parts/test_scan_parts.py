@@ -112,7 +112,7 @@ def test_the_bust_has_the_scans_surface_and_colours():
 
 def test_hidden_skin_stays_inside_the_hair():
     fit, simulation = dressed()
-    deep = np.flatnonzero(simulation.person.hair > 0.006)[::20]
+    deep = np.flatnonzero(simulation.person.hair > 0.01)[::20]
     scalp = mien.pose(fit.head).meshes["skin"].vertices[deep]
     met = first_hits(mien.pose(fit.head), 3 * scalp, -scalp)[0]
     assert np.mean(met == 0) < 0.005

@@ -42,8 +42,8 @@ DIM = 12.0  # Added before logarithms are taken, or the noise of dark colours wo
 BINS, BIN_SIZES = 24, np.array([0.16, 0.05, 0.05])  # Of log brightness, and of two log hues.
 UNFORESEEN = 0.3  # The share of each label's colours that its histogram has not seen.
 SKIN_SPREAD = np.array([2.5, 1.4, 1.4])  # In bins: how the unseen skin differs from the cheeks.
-SKIN_RANGE = np.array([0.55, 0.14, 0.14])  # Within this of the cheeks, a colour speaks for skin,
-SKIN_ODDS = 2.0  # by up to these log odds.
+# Within this below and above the cheeks' own, a colour speaks for skin, by up to these log odds.
+SKIN_RANGE, SKIN_ODDS = np.array([(0.33, 0.14, 0.14), (0.6, 0.14, 0.14)]), 2.0
 LEAST_AREA = 1.2e-4  # A smaller patch is a mole, a spike or the lobe of an ear.
 LARGEST_ISLAND = 0.003
 SURE_EXCESS = 1.6  # Times the height allowed: above this, shape alone tells.
@@ -153,8 +153,9 @@ def segment(proxy: ProxyMesh, cloud: Surfels, lumps: float, count: int = SAMPLES
     if colors is not None:
         bare = places @ _bare_face() * (np.abs(heights) < allowed / 2)
         # A histogram alone would learn a bald scalp's own shade as a kind of hair.
-        usual = np.median(colors[bare >= bare.max() / 2], axis=0)
-        most = np.maximum((((colors - usual) / SKIN_RANGE) ** 2).sum(axis=1) - 1, -1) * SKIN_ODDS
+        offsets = colors - np.median(colors[bare >= bare.max() / 2], axis=0)
+        offsets /= np.where(offsets < 0, *SKIN_RANGE)
+        most = SKIN_ODDS * ((offsets**2).sum(axis=1) - 1)
         for _ in range(ROUNDS):
             evidence = np.minimum(color_odds(colors, bare * (1 - chance), chance), most)
             chance = _mean_field(np.where(evidence > 0, odds, by_shape) + evidence, ties)
