@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
 from mien.fitting.core.proxy import region
@@ -20,6 +21,7 @@ from mien.geometry.mesh.operators import (
     vertex_normals,
 )
 from mien.geometry.smoothstep import smoothstep
+from mien.geometry.solvers.sparse_solve import diffuse
 from mien.geometry.spatial.knn import PointTree
 from mien.template.ibug import landmarks_on
 
@@ -34,10 +36,12 @@ EYE_WINDOW = np.array([0.017, 0.009])  # Half sides of what is cut from a lens w
 
 LEAST_PLANE = 0.08  # Square metres that lie in one plane: more than any back or chest.
 PLANE_TRIALS, PLANE_THICKNESS = 100, 0.005
+SHRED, SHREDDED = 0.008, 2.6  # A radius, and the length of edge within it over a straight one's.
 JOINED = 0.008  # Things are joined to the person across gaps of one to two of these.
 LEAST_AREA, LEAST_TORN_AREA = 1.5e-4, 25e-4  # Of a piece, and of one at the scan's own edge.
 TUCK, LIFT = 0.0005, 0.0007  # An edge lies this far under the skin, and the rest this far over,
 TUCK_WIDTHS = (0.01, 0.004)  # from this far in: on the neckline, and elsewhere.
+HELD, EASED = 0.0007, 0.015  # Lengths over which a move is smoothed: on the skin, and beyond it.
 TUCKED_FROM = (0.009, 0.005)  # Heights of an edge from which it is not tucked, and fully.
 
 
@@ -57,7 +61,8 @@ def worn_surface(
     if not len(triangles):
         return vertices, triangles
     torn = boundary_vertices(triangles, len(vertices)) & (within_bust(vertices) > NEAR_SKIN)
-    field = _smoothed(_wornness(vertices, skin, labels, lumps), triangles) - 0.5
+    wornness = _wornness(vertices, skin, labels, lumps) * _clear_of_shreds(vertices, triangles)
+    field = _smoothed(wornness, triangles) - 0.5
     values, triangles = _above(np.column_stack([vertices, torn]), triangles, field)
     if len(triangles):
         values, triangles = compacted(values, triangles[_personal(values, triangles, skin)])
@@ -76,8 +81,11 @@ def tucked(vertices: Floats, triangles: Ints, skin: SkinSurface) -> Floats:
         apart = PointTree(vertices[edge]).nearest(vertices, 1, max(TUCK_WIDTHS))[0]
         inland = smoothstep(apart, 0, widths)
     wanted = -TUCK + inland * (np.maximum(feet.heights, LIFT) + TUCK)
-    moves = (near * (wanted - feet.heights))[:, None] * feet.normals
-    return np.asarray(vertices + _smoothed(moves, triangles, 1))
+    moves = (wanted - feet.heights)[:, None] * feet.normals
+    held = near / HELD**2 + 1 / EASED**2
+    laplacian = graph_laplacian(unique_edges(triangles)[0], len(vertices))
+    pulls = (near * near / HELD**2 / held)[:, None] * moves
+    return vertices + diffuse(pulls, held * vertex_areas(vertices, triangles) + 1e-9, laplacian)
 
 
 def facing_out(vertices: Floats, triangles: Ints) -> Ints:
@@ -122,6 +130,21 @@ def _clear_of_eyes(vertices: Floats, wornness: Floats, skin: SkinSurface) -> Flo
     return np.where(before, smoothstep(np.where(covered, radii, 2).min(axis=1), 0.8, 1.2), 1)
 
 
+def _clear_of_shreds(vertices: Floats, triangles: Ints) -> Floats:
+    """(N,) zero where the scan's edge winds so much that it is a scanner's loss, and no hem."""
+    edges, sides = unique_edges(triangles)
+    ends = vertices[edges[np.bincount(sides.ravel()) == 1]]
+    middles, lengths = ends.mean(axis=1), np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    tree = KDTree(middles)
+    near = tree.sparse_distance_matrix(tree, SHRED, output_type="coo_matrix")
+    winding = np.bincount(near.row, np.minimum(lengths[near.col], SHRED), len(middles)) / (
+        2 * SHRED
+    )
+    if not (shredded := winding > SHREDDED).any():
+        return np.ones(len(vertices))
+    return smoothstep(PointTree(middles[shredded]).nearest(vertices, 1, SHRED)[0], SHRED / 2, SHRED)
+
+
 def _clear_of_planes(vertices: Floats, triangles: Ints, skin: SkinSurface) -> Floats:
     """(N,) the distance, on the head's side, from a wall or a table that RANSAC finds."""
     areas, normals = vertex_areas(vertices, triangles), vertex_normals(vertices, triangles)
@@ -162,9 +185,9 @@ def _pieces(triangles: Ints, count: int) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def _smoothed(values: Floats, triangles: Ints, rounds: int = SMOOTHING_ROUNDS) -> Floats:
+def _smoothed(values: Floats, triangles: Ints) -> Floats:
     laplacian = graph_laplacian(unique_edges(triangles)[0], len(values))
     step = sparse.diags_array(0.5 / laplacian.diagonal()) @ laplacian
-    for _ in range(rounds):
+    for _ in range(SMOOTHING_ROUNDS):
         values = values - step @ values
     return values

@@ -33,9 +33,11 @@ def contained(proxy: ProxyMesh, labels: Segmentation) -> ProxyMesh:
     apart, near = PointTree(sample_keys).nearest(keys, RAY_SAMPLES)
     outermost = np.where(apart < RAY_WIDTH, reach[near], 0).max(axis=1)
     covered = smoothstep(labels.clearance(~labels.covering, proxy.control), *COVERED)
-    nearest = labels.samples[labels.samples.nearest(proxy.control)[1]]
+    distances, found = labels.samples.nearest(proxy.control)
+    nearest = labels.samples[found]
     outside = np.einsum("nd,nd->n", proxy.control - nearest.points, nearest.normals)
     outside[np.einsum("nd,nd->n", rays, nearest.normals) < LEAST_FACING] = -np.inf
+    outside[distances**2 - outside**2 > RAY_WIDTH**2] = -np.inf  # Beyond the sheet's edge.
     outside = np.maximum(outside, np.where(radii - outermost < DEEPEST, radii - outermost, -1))
     excess = covered * (1 - region("socket", "mouth_cavity")) * np.maximum(outside + CLEARANCE, 0)
     apart, near = PointTree(keys).nearest(keys, NEIGHBOURS)

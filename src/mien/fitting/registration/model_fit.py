@@ -45,7 +45,7 @@ NOSE_TIP, NOSE_REACH, NOSE_WEIGHT = 30, 0.012, 12.0
 # The share of their weight that landmarks keep in the last round, on a sharp scan.
 FINAL_DENSE_WEIGHT = 0.04
 # Neighbouring vertices share a lump's error, so each counts for this little.
-LEAST_DATA_WEIGHT = 0.15
+LEAST_DATA_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False)

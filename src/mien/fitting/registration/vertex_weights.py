@@ -21,7 +21,7 @@ NECK_STIFFNESS = 12.0  # A neck is plain, and whatever is not plain there is a c
 SCALP_STIFFNESS = 10.0  # Tufts and spikes of hair are not followed.
 RIM_STIFFNESS = 6.0  # On lids and lips, whose thin rings a scan's noise would tangle.
 # Where the scan is unreliable, these leave it only the forms that are wider than a lump.
-LEAST_DATA_WEIGHT, WEAK_STIFFNESS = 0.06, 100.0
+LEAST_DATA_WEIGHT, WEAK_STIFFNESS = 0.06, 45.0
 BROAD = 0.4  # The least reliability of scalp and neck, whose long edges are stiff enough.
 UNSEEN = (0.03, 0.2)  # Ambient visibilities at which a vertex takes no detail, and all of it.
 # Away from the face, bare skin lies this near the control mesh; hair and cloth lie further off.

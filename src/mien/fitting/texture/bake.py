@@ -10,7 +10,7 @@ from mien.fitting.registration.segmentation import PLAIN_HAIR
 from mien.fitting.texture.canvas import Canvas, Spots, lay, mix
 from mien.fitting.texture.color_confidence import clear_of_hair, color_confidence
 from mien.fitting.texture.color_transfer import Source, color_source, masked
-from mien.fitting.texture.hair_paint import grow_hair, is_covered
+from mien.fitting.texture.hair_paint import grow_hair, is_covered, under_fringe
 from mien.fitting.texture.inpainting import inpaint
 from mien.fitting.texture.lid_paint import lid_tints
 from mien.fitting.texture.occlusion import Occlusion
@@ -22,6 +22,7 @@ from mien.scan.scan import Scan
 from mien.template.template import Template
 
 FADE = 0.003  # Over which the colours beside kept hair come to be taken.
+EDGE = 0.01  # A backdrop's colour may reach this far from the scan's edge.
 PLAIN_LEVELS = 2  # Fine enough for the lash lines, which are painted by the vertex.
 
 
@@ -80,7 +81,10 @@ def paint_from(
         palette = replace(palette, hair=hair)
     confidence = color_confidence(canvas, colors, found > 0, palette, expression)
     if occlusion:
-        sure = occlusion.beside_hair & (found > 0) & (canvas.region("eyelids") < 0.1)
+        neck = occlusion.bare_neck & (canvas.region("face") < 0.5)
+        inland = canvas.distance_from(found == 0, EDGE) >= EDGE
+        sure = neck & inland | occlusion.beside_hair & (inland | ~under_fringe(canvas))
+        sure &= (found > 0) & (canvas.region("eyelids") < 0.1)
         confidence = np.maximum(confidence, smoothstep(canvas.distance_from(~sure, FADE), 0, FADE))
     if bald:
         confidence *= clear_of_hair(canvas, colors, palette)

@@ -22,12 +22,14 @@ class Occlusion:
         hidden: Where the scan's colour is that of something in front of the skin.
         further: How much further off than usual the scan is looked for.
         beside_hair: Where the scan's colour is taken whatever it is.
+        bare_neck: Likewise, away from the scan's edge. The body goes on in the same colours.
         hair_color: (3,) for a scalp whose hair stands too far off to be seen from it.
     """
 
     hidden: Bools
     further: Floats
     beside_hair: Bools
+    bare_neck: Bools
     hair_color: Floats | None
 
 
@@ -41,5 +43,7 @@ def find_occlusion(labels: Segmentation, surface: Floats, lumps: float, keep: bo
     if keep and labels.hair_color is not None:
         beside = (labels.clearance(labels.covering, surface) < BESIDE_HAIR) & (height > JAW)
         beside[beside] = labels.clearance(~labels.covering, surface[beside]) < HAIR_BORDER
+    bare = keep & (height <= JAW)
+    bare[bare] = labels.clearance(labels.covering, surface[bare]) > STAIN
     further = LUMP_REACH * lumps + HAIR_REACH * under_fringe
-    return Occlusion(hidden, further, beside, labels.hair_color if keep else None)
+    return Occlusion(hidden, further, beside, bare, labels.hair_color if keep else None)
