@@ -11,6 +11,7 @@ from mien.fitting.parts.bust_mesh import within_bust
 from mien.fitting.parts.skin_distance import SkinSurface
 from mien.fitting.registration.local_affine import around
 from mien.fitting.registration.segmentation import Segmentation
+from mien.fitting.texture.occlusion import JAW
 from mien.geometry.mesh.edge_splits import compacted, cut, refined
 from mien.geometry.mesh.operators import (
     area_vectors,
@@ -60,8 +61,10 @@ def worn_surface(
     vertices, triangles = _above(vertices, triangles, _clear_of_planes(vertices, triangles, skin))
     if not len(triangles):
         return vertices, triangles
+    sound = _clear_of_shreds(vertices, triangles)
     torn = boundary_vertices(triangles, len(vertices)) & (within_bust(vertices) > NEAR_SKIN)
-    wornness = _wornness(vertices, skin, labels, lumps) * _clear_of_shreds(vertices, triangles)
+    torn |= sound < 1
+    wornness = _wornness(vertices, skin, labels, lumps) * sound
     field = _smoothed(wornness, triangles) - 0.5
     values, triangles = _above(np.column_stack([vertices, torn]), triangles, field)
     if len(triangles):
@@ -131,7 +134,7 @@ def _clear_of_eyes(vertices: Floats, wornness: Floats, skin: SkinSurface) -> Flo
 
 
 def _clear_of_shreds(vertices: Floats, triangles: Ints) -> Floats:
-    """(N,) zero where the scan's edge winds so much that it is a scanner's loss, and no hem."""
+    """(N,) zero where the hair's edge winds so much that it is a scanner's loss, and no hem."""
     edges, sides = unique_edges(triangles)
     ends = vertices[edges[np.bincount(sides.ravel()) == 1]]
     middles, lengths = ends.mean(axis=1), np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
@@ -140,7 +143,7 @@ def _clear_of_shreds(vertices: Floats, triangles: Ints) -> Floats:
     winding = np.bincount(near.row, np.minimum(lengths[near.col], SHRED), len(middles)) / (
         2 * SHRED
     )
-    if not (shredded := winding > SHREDDED).any():
+    if not (shredded := (winding > SHREDDED) & (middles[:, 1] > JAW)).any():
         return np.ones(len(vertices))
     return smoothstep(PointTree(middles[shredded]).nearest(vertices, 1, SHRED)[0], SHRED / 2, SHRED)
 
