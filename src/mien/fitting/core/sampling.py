@@ -46,6 +46,23 @@ def sample_scan(scan: Scan, count: int, ball: Ball | None = None) -> Surfels:
     return cloud if ball is None else cloud[ball.holds(cloud.points)]
 
 
+def in_canonical_order(scan: Scan) -> Scan:
+    """The scan with its triangles, or a cloud's points, in an order that no pose or file changes.
+
+    The same samples are then drawn from it. They are ordered by distance from the points' mean.
+    """
+    offsets = scan.points - scan.points.mean(axis=0, dtype=float)
+    radii = np.einsum("nd,nd->n", offsets, offsets)
+    if scan.triangles is None or len(scan.triangles) == 0:
+        order = np.argsort(radii)
+        return Scan(scan.points[order], colors=None if scan.colors is None else scan.colors[order])
+    order, texture = np.argsort(radii[scan.triangles].sum(axis=1)), scan.texture
+    if texture is not None:
+        corner_uv, images = texture.corner_uv[order], texture.triangle_image[order]
+        texture = replace(texture, corner_uv=corner_uv, triangle_image=images)
+    return replace(scan, triangles=scan.triangles[order], texture=texture)
+
+
 def sampling_ahead(scan: Scan, count: int) -> Callable[[Ball], Surfels]:
     """`sample_scan` for a ball that is yet to be found.
 

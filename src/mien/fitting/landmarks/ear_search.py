@@ -18,13 +18,13 @@ from mien.geometry.solvers.cross_entropy import posterior_mean
 from mien.geometry.transforms import robust_weights
 
 EARS = tuple(f"ear.{side}" for side in SIDES)
-SEEKERS = 60
+SEEKERS = 90
 REACH, SAMPLES = 0.055, 12_000
 TOLERANCE = 0.004  # A normal that is 60° off counts as much as this distance.
 # How ears vary: shifts in metres, turns in radians, and logs of width, height and depth.
 SPREAD = np.array([0.005, 0.007, 0.007, 0.15, 0.22, 0.12, 0.15, 0.12, 0.12])
-TRIALS, TEMPERATURES, CAUTION = 256, np.geomspace(0.05, 0.015, 10), 0.006
-FOUND_SCORE = (0.32, 0.46)  # Of what is no ear, and of what surely is one.
+TRIALS, TEMPERATURES, CAUTION = 256, np.geomspace(0.05, 0.02, 10), 0.006
+FOUND_SCORE = (0.25, 0.55)  # Of what is no ear, and of what surely is one.
 CLEAR_SCORE = (0.5, 0.68)  # Once in place: of an ear too vague to follow, and of a sharp one.
 # Square metres of scan that face the skull. Hair and smoothed-over ears have no back at all.
 CLEAR_BACK = (0.9e-4, 2.2e-4)

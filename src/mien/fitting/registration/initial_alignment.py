@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.errors import NoHeadError
-from mien.fitting.core.sampling import sampling_ahead
+from mien.fitting.core.sampling import in_canonical_order, sampling_ahead
 from mien.fitting.core.settings import HEAD_SAMPLES
 from mien.fitting.core.stages import Stages
 from mien.fitting.landmarks.face_search import FaceSearch
@@ -45,6 +45,7 @@ def locate_head(
     Raises:
         NoHeadError: Nothing in the scan is a plausible head.
     """
+    scan = in_canonical_order(scan) if len(scan.points) else scan
     starts, sample = _starts(scan, landmarks, metres), sampling_ahead(scan, HEAD_SAMPLES)
     rejections: list[str] = []
     for _ in range(1 if landmarks else DETECTIONS_TRIED + 1):

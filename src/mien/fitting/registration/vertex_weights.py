@@ -15,7 +15,7 @@ from mien.geometry.points.surfels import Surfels
 from mien.geometry.solvers.sparse_solve import diffuse
 from mien.template import load_template
 
-EAR_STIFFNESS = (300.0, 2.0)  # For an ear that is not seen at all, and one seen clearly.
+EAR_STIFFNESS = (300.0, 5.0)  # For an ear that is not seen at all, and one seen clearly.
 EAR_SURROUND = 0.012  # The scan is as doubtful this far about a doubtful ear.
 NECK_STIFFNESS = 12.0  # A neck is plain, and whatever is not plain there is a collar.
 SCALP_STIFFNESS = 10.0  # Tufts and spikes of hair are not followed.
