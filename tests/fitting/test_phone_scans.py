@@ -165,3 +165,13 @@ def test_thirty_scans_that_played_no_part_in_tuning():
     print(f"{len(errors)} accepted; mean {np.mean(errors):.2f} mm, worst {max(errors):.2f} mm")
     assert len(errors) >= 29
     assert np.mean(errors) < PHONE_MM
+
+
+def test_teeth_between_the_lips_of_a_lumpy_scan_part_them():
+    shapes = [f"mouth{way}{side}" for way in ("Smile", "UpperUp") for side in ("Left", "Right")]
+    simulation = phone_scan(
+        invent_person(47, expression=dict.fromkeys(shapes, 0.7)), blur_mm=6, lumps_mm=1.5
+    )
+    marks = in_head_space(simulation, register(simulation.scan).landmarks)
+    true = in_head_space(simulation, simulation.landmarks)
+    assert marks[62, 1] - marks[66, 1] == pytest.approx(true[62, 1] - true[66, 1], abs=0.002)

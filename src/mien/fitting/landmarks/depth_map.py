@@ -73,11 +73,21 @@ class DepthMap:
 
         The ends are left out, and so is the line half way: that is dark on a shut eye or mouth too.
         """
-        upper, lower = (edge[len(edge) // 4 : -(len(edge) // 4)] for edge in (upper, lower))
-        inside = self._colors_at(np.vstack([0.8 * upper + 0.2 * lower, 0.2 * upper + 0.8 * lower]))
-        usual = np.median(self._colors_at(np.vstack([upper + BESIDE, lower - BESIDE])), axis=0)
+        inside, usual = self._inside_and_beside(upper, lower)
         unlike = np.linalg.norm(inside - usual, axis=1)
         return float(np.median(unlike) / (np.linalg.norm(usual) + 0.01))
+
+    def greying(self, upper: Floats, lower: Floats) -> float:
+        """As `contrast`, but how much less red it is, as a logarithm. Teeth are, in any light."""
+        inside, usual = self._inside_and_beside(upper, lower)
+        redness = [np.log((c[..., 0] + 0.02) / (c[..., 1] + 0.02)) for c in (inside, usual)]
+        return float(redness[1] - np.median(redness[0]))
+
+    def _inside_and_beside(self, upper: Floats, lower: Floats) -> tuple[Floats, Floats]:
+        upper, lower = (edge[len(edge) // 4 : -(len(edge) // 4)] for edge in (upper, lower))
+        inside = self._colors_at(np.vstack([0.8 * upper + 0.2 * lower, 0.2 * upper + 0.8 * lower]))
+        beside = self._colors_at(np.vstack([upper + BESIDE, lower - BESIDE]))
+        return inside, np.median(beside, axis=0)
 
     def _colors_at(self, places: Floats) -> Floats:
         return np.stack([self._read(c, places) for c in self.colors.transpose(2, 0, 1)], axis=1)

@@ -46,6 +46,7 @@ SEEN_GAP = (0.0066, 0.0072)  # The network sees up to 6.5 mm in shut eyes. More 
 SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
+SAME_GAP = 0.0015  # Creases whose gap differs more from that in colour are not the margins.
 LEAST_RESOLVED = 0.35  # A softer scan has no creases on open eyes either, so they are not missed.
 
 EyeState: TypeAlias = Literal["auto", "open", "shut"]
@@ -95,13 +96,14 @@ def find_lids(
     bare = [t.shut if closed else t.opened for t, closed in zip(traced, shut, strict=True)]
     sure = float(ramp(resolved, (0, 2 * LEAST_RESOLVED)))
     bare = [replace(lids, certainty=sure * lids.certainty) for lids in bare]
-    # Sharp creases place open lids more exactly than colour does, and a statue has no other.
-    if all(lids.certainty == 1 and not lids.shut for lids in bare):
-        return bare
+    sharp = all(lids.certainty == 1 and not lids.shut for lids in bare)
     seen = each(lambda eye: _from_color(patches[eye], centres[eye]), range(len(centres)))
     found = {eye: reading for eye, reading in enumerate(seen) if reading}
     shown = _together(np.array([openness for _, openness in found.values()]), PAINTED_WINK)
     for (eye, (lids, _)), eye_openness in zip(found.items(), shown, strict=True):
+        # Sharp creases place the same lids more exactly, and a statue's are in no colour.
+        if sharp and (eye_openness < 1 or abs(lids.gap - bare[eye].gap) < SAME_GAP):
+            continue
         if state == "shut" or (state == "auto" and eye_openness < 1):
             seam = (lids.upper + lids.lower) / 2
             bare[eye] = Lids(seam, seam, 1.0)

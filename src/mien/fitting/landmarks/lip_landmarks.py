@@ -39,7 +39,7 @@ DISAGREEMENT = 0.005  # Between the network's lips in colour and on clay.
 # unlike the lips in colour, or be a recess as deep and as tall as RECESS. Between full lips it may
 # see more, so in colour even a wide gap needs half that contrast.
 PARTED_GAP, WIDE_GAP, RECESS = 0.0025, 0.0065, 0.003
-LIP_CONTRAST = 0.35
+LIP_CONTRAST, TEETH_GREYING = 0.35, 0.12
 DEPTH_MAP_HALF_FIELD = 0.04
 OUTER_EYES = [33, 263]
 # A mouth at rest is about this share of the eyes' outer span wide, and level. A smile draws its
@@ -89,7 +89,8 @@ def read_lips(
         else:
             bounds |= smile_bounds(clay.points)
     outline = [_constrain_outline(proxy, dense_landmarks.points)] if painted else []
-    contrast = depth_map.contrast(*edges) / LIP_CONTRAST if painted else 0.5
+    unlike = depth_map.contrast(*edges) / LIP_CONTRAST, depth_map.greying(*edges) / TEETH_GREYING
+    contrast = max(unlike) if painted else 0.5
     shown = contrast > 1 or (evenness > 0.5 and _recessed(depth_map, middle))
     if (gap > WIDE_GAP and contrast >= 0.5) or (gap > PARTED_GAP and shown):
         inner = [
