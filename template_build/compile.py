@@ -34,8 +34,8 @@ def compile_template(human: MakeHuman) -> Template:
     average = symmetric(body[topology.source], topology.mirror)
     vertices, eye_centre = _at_rest(average, topology)
     units = {name: human.face_unit(name)[topology.source] * ENLARGEMENT for name in ARKIT_NAMES}
-    shapes = refined(units, vertices, topology)
     regions = find_regions(vertices, topology, human)
+    shapes = refined(units, vertices, topology, regions)
     posed = vertices + sum(weight * shapes[name] for name, weight in ATLAS_POSE.items())
     return Template(
         vertices=vertices,

@@ -1,21 +1,24 @@
-"""The ARKit shapes, evened out and made symmetric."""
+"""The ARKit shapes, evened out, corrected to measured moves, and made symmetric."""
 
 import numpy as np
 
 from mien.compute.arrays import Floats, Ints
 from mien.template import ARKIT_NAMES, Opening
 from template_build import contacts
+from template_build.cheeks import full_cheek
+from template_build.correction import Corrector
+from template_build.moves import MOVES
 from template_build.topology import Topology
 
 FLIP = np.array([-1.0, 1.0, 1.0])
-# Its upper lip rises too little to bare the incisors.
-GAINS = {"mouthUpperUpLeft": 1.25}
-# Its smile lifts both lips over the teeth to the gum. One side should move their middle by this.
-SMILE_MIDDLE = (0.0002, -0.0006)
-SMILE_REACH = (0.03, 0.026, 0.04)
+# A smile lifts the lower lid with the cheek, by this much of a squint.
+SMILE_SQUINT = 0.3
 LIP_SLIDE = ((1.0, 1.0, 0.8, 0.5), (1.0, 0.95, 0.9, 0.8, 0.65, 0.45, 0.22))
+# The red of a lip ends so many rings from the margin. The rings inside the margin follow it so far.
+RED_RINGS = 5
+LINING_SLIDE = (0.2, 0.5, 0.8, 1.0, 1.0)
 # These are meant to keep the lips together, and cross them.
-SEALED = ("mouthPucker", "mouthLeft", "mouthPressLeft", "cheekPuff")
+SEALED = ("mouthSmileLeft", "mouthPucker", "mouthLeft", "mouthPressLeft", "cheekPuff")
 
 
 def symmetric(vectors: Floats, mirror: Ints) -> Floats:
@@ -24,15 +27,24 @@ def symmetric(vectors: Floats, mirror: Ints) -> Floats:
     return mean
 
 
-def refined(source: dict[str, Floats], vertices: Floats, topology: Topology) -> dict[str, Floats]:
+def refined(
+    source: dict[str, Floats], vertices: Floats, topology: Topology, regions: dict[str, Floats]
+) -> dict[str, Floats]:
     """(N, 3) offsets by name, each the exact mirror image of its twin or of itself."""
     mouth, eye = topology.openings["mouth"], topology.openings["eye.left"]
     evening = topology.evening()
-    shapes = {name: GAINS.get(name, 1) * (evening @ shape) for name, shape in source.items()}
+    shapes = {name: evening @ shape for name, shape in source.items()}
     shapes["eyeBlinkLeft"] = contacts.exact_blink(vertices, shapes["eyeBlinkLeft"], eye)
-    shapes["mouthSmileLeft"] = _level_smile(vertices, shapes["mouthSmileLeft"], mouth)
+    fullness = _lip_fullness(shapes["jawOpen"], mouth)
+    shapes["jawOpen"] += fullness
+    shapes["mouthClose"] -= fullness
+    corrector = Corrector.of(vertices, symmetric(shapes["jawOpen"], topology.mirror), topology)
+    for name, moves in MOVES.items():
+        shapes[name] = corrector.corrected(shapes[name], moves, not name.endswith("Left"))
+    shapes["mouthSmileLeft"] += full_cheek(vertices, topology.triangles, regions)
+    shapes["mouthSmileLeft"] += SMILE_SQUINT * shapes["eyeSquintLeft"]
     for name in SEALED:
-        shapes[name] = _uncrossed(vertices, shapes[name], mouth, lower_share=0.5)
+        shapes[name] = _uncrossed(vertices, shapes[name], mouth)
     for name in ARKIT_NAMES:
         if name.endswith("Right"):
             shapes[name] = shapes[name.replace("Right", "Left")][topology.mirror] * FLIP
@@ -41,20 +53,21 @@ def refined(source: dict[str, Floats], vertices: Floats, topology: Topology) -> 
     return shapes
 
 
-def _uncrossed(vertices: Floats, shape: Floats, mouth: Opening, lower_share: float) -> Floats:
-    """The shape with the lips level with each other; the lower lip gives way by its share."""
+def _lip_fullness(shape: Floats, mouth: Opening) -> Floats:
+    """(N, 3) offsets that give the lower lip back the height that a shape takes from it."""
+    red = mouth.rings[mouth.margin : mouth.margin + RED_RINGS + 1, mouth.lower]
+    lining = mouth.rings[mouth.margin - len(LINING_SLIDE) : mouth.margin, mouth.lower]
+    offsets = np.zeros_like(shape)
+    taper = np.sin(np.linspace(0, np.pi, len(mouth.lower)))
+    offsets[red, 1] = (shape[red[-1], 1] - shape[red, 1]) * taper
+    offsets[lining, 1] = np.outer(LINING_SLIDE, offsets[red[0], 1])
+    return offsets
+
+
+def _uncrossed(vertices: Floats, shape: Floats, mouth: Opening) -> Floats:
+    """The shape with the lips met half way in height."""
     rim = (vertices + shape)[mouth.rim]
     miss = (mouth.across(rim) @ rim - rim) * (0, 1, 0) * mouth.clear_of_corners(1)
-    miss[mouth.lower] *= lower_share
-    miss[mouth.upper] *= 1 - lower_share
     level = shape.copy()
-    level[mouth.rings] += mouth.falloff(*LIP_SLIDE) * miss
+    level[mouth.rings] += mouth.falloff(*LIP_SLIDE) * miss / 2
     return level
-
-
-def _level_smile(vertices: Floats, smile: Floats, mouth: Opening) -> Floats:
-    smile = _uncrossed(vertices, smile, mouth, lower_share=1.0)
-    middle = mouth.rim[mouth.corner // 2]
-    nearness = np.exp(-(((vertices - vertices[middle]) / SMILE_REACH) ** 2).sum(axis=1) / 2)
-    smile[:, 1:] += nearness[:, None] * (SMILE_MIDDLE - smile[middle, 1:])
-    return smile

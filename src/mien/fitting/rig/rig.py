@@ -7,7 +7,6 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.fitting.rig.blendshape_transfer import fit_transfer_maps
-from mien.fitting.rig.cheeks import with_full_cheeks
 from mien.fitting.rig.eyes.eye_occlusion import eye_shade, shade_texture
 from mien.fitting.rig.eyes.eye_rig import SIDES, rig_eye
 from mien.fitting.rig.eyes.eyeballs import cornea, eyeball
@@ -61,9 +60,7 @@ def build_rig(
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
     transfer_maps = fit_transfer_maps(template, scanned, expression)
     rig_input = RigInput(template, transfer_maps, scanned, expression, points)
-    shapes = {
-        name: transfer_maps.carry(shape) for name, shape in with_full_cheeks(template).items()
-    }
+    shapes = {name: transfer_maps.carry(shape) for name, shape in template.shapes.items()}
     undone = blend(scanned, shapes, {name: -weight for name, weight in expression.items()})
     face, arch = rig_mouth(rig_input, Blendshapes(undone, shapes))
     eyes = {}
