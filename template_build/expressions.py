@@ -13,6 +13,8 @@ from template_build.topology import Topology
 FLIP = np.array([-1.0, 1.0, 1.0])
 # A smile lifts the lower lid with the cheek, by this much of a squint.
 SMILE_SQUINT = 0.3
+# The lower lid sinks with a glance down, which also leaves room for a blink on top of it.
+GLANCE_SQUINT = -0.35
 LIP_SLIDE = ((1.0, 1.0, 0.8, 0.5), (1.0, 0.95, 0.9, 0.8, 0.65, 0.45, 0.22))
 # The red of a lip ends so many rings from the margin. The rings inside the margin follow it so far.
 RED_RINGS = 5
@@ -43,6 +45,7 @@ def refined(
         shapes[name] = corrector.corrected(shapes[name], moves, not name.endswith("Left"))
     shapes["mouthSmileLeft"] += full_cheek(vertices, topology.triangles, regions)
     shapes["mouthSmileLeft"] += SMILE_SQUINT * shapes["eyeSquintLeft"]
+    shapes["eyeLookDownLeft"] += GLANCE_SQUINT * shapes["eyeSquintLeft"]
     for name in SEALED:
         shapes[name] = _uncrossed(vertices, shapes[name], mouth)
     for name in ARKIT_NAMES:

@@ -75,11 +75,11 @@ MOVES: Mapping[str, Moves] = {
             "cheek": (4.5, 4.5, 1.5),
             "outer cheek": (3, 3, 0.5),
             "jowl": (0.5, 3, 1),
-            "upper lip": (0, 1.5, -1.5),
+            "upper lip": (0, 1.5, -1),
             "side of upper lip": (5, 5, -5.5),
             "corner": (6.5, 10.5, -8),
-            "lower lip": (0, 2, -1),
-            "side of lower lip": (3.5, 5, -4),
+            "lower lip": (0, 1.5, -1),
+            "side of lower lip": (3.5, 4.5, -4),
             "side of chin": (1, 4.5, 0),
             "far corner": (0, 0, 0),
         },
@@ -134,7 +134,15 @@ MOVES: Mapping[str, Moves] = {
         },
     ),
     "mouthRollLower": Moves(
-        1.7, 60, {"lower lip": (0, 9, -3), "chin": (0, 0.5, 0.5)}, lips_part=True
+        1.2,
+        60,
+        {
+            "lower lip edge": (0, 4.5, -8),
+            "lower lip": (0, 8, -3),
+            "side of lower lip": (0, 5.5, -3.5),
+            "chin": (0, 0.5, 0.5),
+        },
+        lips_part=True,
     ),
     "mouthRollUpper": Moves(
         0.9, 45, {"nose tip": (0, 0, 0), "fold": (1, -2.5, -1.5)}, lips_part=True
@@ -144,7 +152,9 @@ MOVES: Mapping[str, Moves] = {
         60,
         {
             "upper lip": (0, 0, 0),
-            "lower lip": (0, 7, 5.5),
+            "lower lip": (0, 6, 5.5),
+            "lower lip edge": (0, 4.5, 6),
+            "side of lower lip edge": (0, 4, 4.5),
             "side of chin": (-1, 6.5, 2.5),
             "under chin": (0, 2.5, 5),
         },
@@ -179,9 +189,11 @@ MOVES: Mapping[str, Moves] = {
         75,
         {
             "cheek": (1, 3, 2),
-            "upper lip": (0, 4, -0.5),
-            "side of upper lip": (2, 7.5, 0),
-            "corner": (0, 3.5, 0.5),
+            "upper lip": (0, 3.5, -0.5),
+            "side of upper lip": (2, 7, 0),
+            "corner": (0, 2.5, 0.5),
+            "lower lip edge": (0, 0, 0),
+            "side of lower lip edge": (0, 0, 0),
         },
         lips_part=True,
     ),
@@ -196,7 +208,7 @@ MOVES: Mapping[str, Moves] = {
         {"side of forehead": (0.5, 1, 0.5), "outer brow": (0, 1, 0), "nose bridge": (0, 3, -0.5)},
     ),
     "browOuterUpLeft": Moves(0.8, 60, {"temple": (1, 3, -1.5), "middle brow": (2, 7, -1.5)}),
-    "cheekPuff": Moves(1.1, 75, {"outer cheek": (0.5, 1, 3), "corner": (-2.5, 0.5, 13)}),
+    "cheekPuff": Moves(1.1, 75, {"outer cheek": (3, 1, 3), "corner": (-2.5, 0.5, 13)}),
     "cheekSquintLeft": Moves(
         0.6, 75, {"cheekbone": (-1.5, 4, 2), "outer cheek": (0, 3.5, 2.5), "jowl": (1, 1, 1.5)}
     ),

@@ -196,12 +196,20 @@ def test_the_lids_shade_faces_forward_and_stays_off_the_ball(person):
         assert 100e-6 < mesh.area_faces @ mesh.face_normals[:, 2] < 600e-6
 
 
-def test_a_smile_fills_the_cheek_on_its_own_side():
-    rig = build_rig(TEMPLATE, TEMPLATE.vertices, {})
-    added = (rig.shapes["mouthSmileLeft"] - TEMPLATE.shapes["mouthSmileLeft"])[:, 2]
-    x = TEMPLATE.vertices[:, 0]
-    assert added[x > 0.03].max() > 0.002
-    assert np.abs(added[x < -0.03]).max() < 0.0003
+@everyone
+def test_a_blink_with_a_glance_down_or_a_smile_is_shut(person):
+    rig = rig_of(person)
+    for weights in (both(eyeBlink=1, eyeLookDown=1), both(eyeBlink=1, mouthSmile=1)):
+        assert area_seen(rig, weights, ["eyes"], rig.eye_centres[0], 18) < 0.5
+
+
+@everyone
+def test_an_open_smile_shows_teeth_and_hardly_any_gum(person):
+    rig, weights = rig_of(person), both(mouthSmile=1, jawOpen=0.3)
+    centre = rig.neutral[LIPS].mean(axis=0)
+    teeth, gums = (area_seen(rig, weights, [name], centre, 35) for name in ("teeth", "gums"))
+    assert teeth > 100
+    assert gums < 0.1 * teeth
 
 
 def test_lashes_follow_a_blink_down():

@@ -38,7 +38,7 @@ class Driver:
 DRIVERS = (
     Driver("wrinkles.forehead", (20, 52, 103), (0, 1, 0), 1.4, 6.5),
     Driver("wrinkles.forehead", (47, 52, 89), (0, 1, 0), 0.8, 5.0),
-    Driver("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 0.5, 4.5),
+    Driver("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 0.7, 4.5),
     Driver("wrinkles.cheek", (31, -24, 94), (0.5, 0.87, 0), 1.5, 9.5),
     Driver("wrinkles.cheek", (19, -14, 99), (0, 1, 0), 1.0, 7.0),
     Driver("wrinkles.frown", (14, 48, 103), (-1, 0, 0), 0.4, 5.0),

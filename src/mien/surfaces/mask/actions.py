@@ -42,17 +42,17 @@ class Action:
 # Without wrinkles a mask must say it all by outline, so these are stronger than the rig's.
 ACTIONS = {
     "AU1": Action(
-        {"browInnerUp": 0.4}, (Pull(22, (-0.5, 5.5, 0), (16, 18)), Pull(25, (0, -1.5, 0), (16, 16)))
+        {"browInnerUp": 0.3}, (Pull(22, (-0.5, 5.5, 0), (16, 18)), Pull(25, (0, -1.5, 0), (16, 16)))
     ),
-    "AU2": Action({"browOuterUp": 1.2}),
+    "AU2": Action({"browOuterUp": 0.55}),
     "AU4": Action({"browDown": 0.2}, (Pull(22, (-1.6, -5, 1), (19, 18)),)),
     "AU5": Action({"eyeWide": 1}),
     "AU6": Action({"cheekSquint": 1}),
     "AU7": Action({"eyeSquint": 1}),
-    "AU9": Action({"noseSneer": 1}),
-    "AU12": Action({"mouthSmile": 0.8}, (Pull(63, (0, 0.8, 0), (10, 16)),)),
+    "AU9": Action({"noseSneer": 0.5}),
+    "AU12": Action({"mouthSmile": 0.8}),
     "AU15": Action({"mouthFrown": 0.6}, (Pull(54, (0.5, -2.5, 0), (13, 18)),)),
-    "AU17": Action({"mouthShrugLower": 1}),
+    "AU17": Action({"mouthShrugLower": 0.7}),
     "AU24": Action({"mouthPress": 1}),
 }
 EXPRESSIONS = {
