@@ -1,7 +1,7 @@
 """How far landmarks of the face move in the ARKit shapes that the source draws too freely.
 
-The moves were measured on the mean face of ICT-FaceKit, rounded, and a few eased by eye; NOTICE has the credit.
-Lengths are millimetres in head space. A sided shape is given for the left.
+The moves were measured on the mean face of ICT-FaceKit, rounded, and a few eased by eye.
+NOTICE has the credit. Lengths are millimetres in head space. A sided shape is given for the left.
 """
 
 from collections.abc import Mapping
