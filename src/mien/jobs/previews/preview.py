@@ -28,11 +28,11 @@ def _both(**weights: float) -> dict[str, float]:
     return {name + side: weight for name, weight in weights.items() for side in ("Left", "Right")}
 
 
-GRIN = _both(mouthSmile=0.95, mouthUpperUp=0.4, mouthLowerDown=0.2, cheekSquint=0.4, eyeSquint=0.2)
+GRIN = _both(mouthSmile=0.95, mouthUpperUp=0.2, mouthLowerDown=0.45, cheekSquint=0.4, eyeSquint=0.2)
 GASP = _both(browOuterUp=0.7, eyeWide=0.6) | {"browInnerUp": 0.8, "jawOpen": 0.5}
 EXPRESSIONS: tuple[tuple[str, str, dict[str, float]], ...] = (
     ("Neutral", "three-quarter", {}),
-    ("Smile", "front", GRIN | {"jawOpen": 0.08}),
+    ("Smile", "front", GRIN | {"jawOpen": 0.1}),
     ("Blink", "front", _both(eyeBlink=1)),
     ("Surprise", "three-quarter", GASP),
 )
