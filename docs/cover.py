@@ -15,7 +15,7 @@ from mien.render import Camera, render_scan
 
 SIZE = (560, 680)
 CAMERA = Camera((0, -0.035, 0.03), 0.31, yaw=8, pitch=0)
-SPEAKING = {"head.yaw": -9, "head.roll": -3, "gaze.yaw": 15, "jawOpen": 0.2, "mouthFunnel": 0.2}
+SPEAKING = {"head.yaw": -9, "head.roll": -3, "gaze.yaw": 15, "jawOpen": 0.2, "happiness": 0.3}
 BOTH_SIDES = {
     "mouthSmile": 0.85,
     "mouthUpperUp": 0.5,
@@ -27,7 +27,7 @@ BOTH_SIDES = {
     "browOuterUp": 0.4,
 }
 SMILE = {name + side: w for name, w in BOTH_SIDES.items() for side in ("Left", "Right")}
-SMILE |= {"browInnerUp": 0.4, "jawOpen": 0.1, "head.yaw": 20, "head.roll": 5, "gaze.yaw": -10}
+SMILE |= {"browInnerUp": 0.4, "jawOpen": 0.1, "head.yaw": 13, "head.roll": 5, "gaze.yaw": -5}
 
 
 def main() -> None:

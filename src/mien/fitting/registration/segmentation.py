@@ -53,6 +53,7 @@ SLOPE = (0.0015, 0.014)  # Scan this high, and this near an occluder, is the slo
 EAR_SLACK = 0.02  # The model's ears are not yet in place, so the scan's may lie this far off.
 INSIDE = -0.002
 FOREHEAD, ABOVE_EYES, SIDES = 0.05, 0.03, 0.045  # Two heights and a depth on the template.
+CHEEKS = 0.07  # Hair hangs behind this depth, and glasses sit before it.
 HAIR_SHADES = 0.8  # The logarithm of the ratio within which a colour is still the hair's.
 DEEPEST = 0.03  # Skin is not covered by what lies further off.
 BLEEDING = (0.012, 0.006)  # Its colour may reach this far onto plain skin, and onto a brow.
@@ -89,8 +90,17 @@ class Segmentation:
 
     @cached_property
     def covering(self) -> Bools:
-        """(S,) all that hides the skin."""
-        return self.worn | self.occluders
+        """(S,) all that hides the skin. A cheek that slopes up to the hair is still a cheek."""
+        slope = self.occluders & ~self.worn
+        cheek = (
+            slope & (self.color_odds < 0) & (self.places @ load_template().vertices[:, 2] < CHEEKS)
+        )
+        if cheek.any():
+            nearest = PointTree(self.samples.points[self.worn]).nearest(self.samples.points[cheek])[
+                1
+            ]
+            cheek[cheek] = self.color_odds[self.worn][nearest] > 0
+        return np.asarray(self.worn | slope & ~cheek)
 
     @cached_property
     def misleading(self) -> Bools:
@@ -99,12 +109,16 @@ class Segmentation:
 
     @cached_property
     def hair_on_face(self) -> Bools:
-        """(S,) the occluders that are high up or at the sides, or above the eyes and like hair."""
+        """(S,) the occluders that are high up or at the sides, or nearly so and like hair."""
         _, y, z = (self.places @ load_template().vertices).T
         hair = (y > FOREHEAD) | (z < SIDES) & (y < 0.015)
         if self.samples.colors is not None and self.hair_color is not None:
             ratios = np.log((self.samples.colors + DIM) / (self.hair_color + DIM))
-            hair |= (y > ABOVE_EYES) & (np.abs(ratios).max(axis=1) < HAIR_SHADES)
+            hair |= ((y > ABOVE_EYES) | (z < CHEEKS)) & (np.abs(ratios).max(axis=1) < HAIR_SHADES)
+        if (hair & self.worn).any():  # The slope up to it goes with it.
+            slope = self.occluders & ~self.worn
+            nearest = PointTree(self.samples.points[self.worn]).nearest(self.samples.points[slope])
+            hair[slope] |= hair[self.worn][nearest[1]]
         return np.asarray(self.occluders & hair)
 
     @cached_property
