@@ -23,12 +23,13 @@ OPTIONS = ("--all-extras", "--only-binary=:all:", "--system-certs", "--quiet")
 THIS_PYTHON = ("--no-python-downloads", f"--python={sys.executable}")
 ADVICE = """Look at that package's own list of files. If the wheel is there, your mirror lacks it.
 If not, give the dependency a marker, and the code that imports it a clear message."""
+UV = find_uv_bin()  # Threads would race to load the configuration that this reads.
 
 
 def complaint(system: str, python: str, project: str = "pyproject.toml", *options: str) -> str:
     """What uv has against a target, which is nothing if it resolves."""
     target = (f"--python-platform={SYSTEMS[system]}", f"--python-version={python}")
-    command = [find_uv_bin(), "pip", "compile", project, *target, *OPTIONS, *THIS_PYTHON]
+    command = [UV, "pip", "compile", project, *target, *OPTIONS, *THIS_PYTHON]
     done = subprocess.run([*command, *options], capture_output=True, encoding="utf-8")
     return f"{done.stderr}(exit code {done.returncode})" if done.returncode else ""
 
