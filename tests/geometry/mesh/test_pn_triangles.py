@@ -2,6 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from trimesh import creation
 
+from mien.geometry.mesh.operators import unit
 from mien.geometry.mesh.pn_triangles import curved_points
 from mien.geometry.points.surfels import sample_triangles
 
@@ -17,7 +18,7 @@ def test_a_coarse_ball_is_far_rounder_than_its_facets_whatever_their_winding():
     flat, points, normals = curved(ball, np.where(flipped, ball.faces[:, ::-1], ball.faces))
     before, after = (np.abs(np.linalg.norm(p, axis=1) - 1).max() for p in (flat, points))
     assert after < before / 10
-    assert np.abs(np.einsum("nd,nd->n", points, normals)).min() > 0.999
+    assert np.abs(np.einsum("nd,nd->n", unit(points), normals)).min() > 0.999
 
 
 def test_the_sides_of_a_slab_stay_nearly_flat():

@@ -46,7 +46,7 @@ SEEN_GAP = (0.0066, 0.0072)  # The network sees up to 6.5 mm in shut eyes. More 
 SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
-SAME_GAP = 0.0015  # Creases whose gap differs more from that in colour are not the margins.
+SAME_GAP = 0.0028  # Creases whose gap differs more from that in colour are not the margins.
 LEAST_RESOLVED = 0.35  # A softer scan has no creases on open eyes either, so they are not missed.
 
 EyeState: TypeAlias = Literal["auto", "open", "shut"]
