@@ -105,7 +105,9 @@ def test_a_map_places_markers_that_make_no_ring(follow, tmp_path, axes):
     chosen = (48, 51, 54, 57, 8, 0, 16, 27)
     places = [*chosen[:5], "rigid", "rigid", "rigid"]
     (tmp_path / "map").write_text("".join(f"m{m} = {place}\n" for m, place in enumerate(places)))
-    points = (take(chosen) * (1, -1, -1) + 9 * np.arange(6)[:, None, None])[..., :axes]
+    points = take(chosen)
+    points[:, 5:] = points[0, 5:]  # On a frame, as the nose's bridge rises with the brows.
+    points = (points * (1, -1, -1) + 9 * np.arange(6)[:, None, None])[..., :axes]
     with pytest.raises(mien.InputError, match=r"take\.csv: no eight markers .* `marker_map`"):
         follow(points)
     check_matched(misses(follow(points, marker_map=tmp_path / "map"), chosen)[..., :axes])
