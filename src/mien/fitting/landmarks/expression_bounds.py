@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mien.compute.arrays import Floats
-from mien.fitting.core.proxy import SIDES, ProxyMesh, region
+from mien.fitting.core.proxy import SIDES, ProxyMesh
 from mien.fitting.core.settings import IRIS_RADIUS
 from mien.fitting.landmarks.constraints import Constraints, DenseLandmarks, on_vertices
 from mien.fitting.landmarks.lid_landmarks import EyeState, Lids, find_lids
@@ -45,10 +45,9 @@ def read_expression(
     mouth = read_lips(proxy, cloud, clay, painted, quality.evenness)
     gaps = np.zeros(1) if clay is None else clay.points[LID_TOPS, 1] - clay.points[LID_BOTTOMS, 1]
     centres = np.array([_eye_centre(proxy, side) for side in SIDES])
-    resolved = float(np.median(quality.reliability[region("eyelids") > 0.9]))
     # Frames would pass for lids, but a scanned lens has the eye painted on it.
     shown = _about_eyes(unoccluded, centres) > LEAST_SHOWN * _about_eyes(cloud, centres)
-    eyes = find_lids(unoccluded if shown else cloud, centres, float(gaps.mean()), resolved, state)
+    eyes = find_lids(unoccluded if shown else cloud, centres, float(gaps.mean()), quality, state)
     constraints, warnings = list(mouth.constraints), list(mouth.warnings)
     if state == "auto" and not any(lids.certainty for lids in eyes):
         taken = "shut" if eyes[0].shut else "open"

@@ -13,8 +13,10 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.compute.threads import each
 from mien.fitting.core.correspondences import ramp
+from mien.fitting.core.proxy import region
 from mien.fitting.landmarks.depth_map import DepthMap
 from mien.fitting.landmarks.face_image import face_image
+from mien.fitting.landmarks.scan_quality import ScanQuality
 from mien.geometry.image.ortho_splat import splat
 from mien.geometry.points.surfels import Surfels
 from mien.geometry.solvers.cross_entropy import maximise
@@ -46,7 +48,6 @@ SEEN_GAP = (0.0066, 0.0072)  # The network sees up to 6.5 mm in shut eyes. More 
 SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
-SAME_GAP = 0.0028  # Creases whose gap differs more from that in colour are not the margins.
 LEAST_RESOLVED = 0.35  # A softer scan has no creases on open eyes either, so they are not missed.
 
 EyeState: TypeAlias = Literal["auto", "open", "shut"]
@@ -75,7 +76,7 @@ class Lids:
 
 
 def find_lids(
-    cloud: Surfels, centres: Floats, seen_gap: float, resolved: float, state: EyeState
+    cloud: Surfels, centres: Floats, seen_gap: float, quality: ScanQuality, state: EyeState
 ) -> list[Lids]:
     """The outlines of the eyes near (2, 3) centres.
 
@@ -83,26 +84,30 @@ def find_lids(
         cloud: In head space.
         centres: Of the left and the right eye.
         seen_gap: The height of the eyes that the landmark network sees on the bare shape.
-        resolved: From 0 to 1, how well the scan's geometry would show a lid's margin.
+        quality: Of the scan, which says how well its geometry would show a lid's margin.
         state: Unless it is `auto`, this overrules what is seen.
     """
     patches = [cloud[np.linalg.norm(cloud.points - centre, axis=1) < 0.05] for centre in centres]
     traced = each(lambda eye: _trace(patches[eye], centres[eye]), range(len(centres)))
     openness = _together(np.array([trace.openness for trace in traced]), WINK)
     openness += SEEN_OPEN * ramp(seen_gap, SEEN_GAP)
+    resolved = float(np.median(quality.reliability[region("eyelids") > 0.9]))
     shut = (openness <= OPEN) & (resolved > LEAST_RESOLVED)
     if state != "auto":
         shut[:] = state == "shut"
     bare = [t.shut if closed else t.opened for t, closed in zip(traced, shut, strict=True)]
     sure = float(ramp(resolved, (0, 2 * LEAST_RESOLVED)))
     bare = [replace(lids, certainty=sure * lids.certainty) for lids in bare]
-    sharp = all(lids.certainty == 1 and not lids.shut for lids in bare)
+    creased = all(lids.certainty == 1 and not lids.shut for lids in bare)
+    # A sharp scan's creases place open lids more exactly than colour does. A coarse mesh's may
+    # have been modelled, and lie elsewhere.
+    if creased and quality.grade == "sharp":
+        return bare
     seen = each(lambda eye: _from_color(patches[eye], centres[eye]), range(len(centres)))
     found = {eye: reading for eye, reading in enumerate(seen) if reading}
     shown = _together(np.array([openness for _, openness in found.values()]), PAINTED_WINK)
     for (eye, (lids, _)), eye_openness in zip(found.items(), shown, strict=True):
-        # Sharp creases place the same lids more exactly, and a statue's are in no colour.
-        if sharp and (eye_openness < 1 or abs(lids.gap - bare[eye].gap) < SAME_GAP):
+        if creased and eye_openness < 1:  # A statue's eyes are in no colour.
             continue
         if state == "shut" or (state == "auto" and eye_openness < 1):
             seam = (lids.upper + lids.lower) / 2
