@@ -1,6 +1,5 @@
 """preview.png: whether a fit is right, at a glance."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +11,12 @@ from mien.jobs.previews.contact_sheet import FAINT_INK, INK, MARGIN, Sheet
 from mien.jobs.previews.summary import headline
 from mien.render import Camera, render_frame, render_scan, render_surface
 from mien.scan import Scan
+from mien.scan.scan import ScanTexture
 
 PANEL = (320, 380)
 ROOM = 1.1  # The share of the head's height and depth that a panel spans.
 MOST_POINTS = 400_000  # Several to a pixel: more would only cost time.
+MOST_TEXTURE_SIDE = 4096  # The mipmaps of a larger one would set a fit's peak memory.
 EXPRESSION_LEVEL = 1  # Finer triangles would be smaller than a panel's pixels.
 
 # The scale goes by the square root of the distance, so that clean and noisy scans both show.
@@ -96,7 +97,9 @@ def _about_head(scan: Scan, to_head: Floats, camera: Camera) -> Scan:
     shown, texture = inside[scan.triangles].any(axis=1), scan.texture
     if texture is not None:
         corner_uv, images = texture.corner_uv[shown], texture.triangle_image[shown]
-        texture = replace(texture, corner_uv=corner_uv, triangle_image=images)
+        steps = [max(max(image.shape) // MOST_TEXTURE_SIDE, 1) for image in texture.images]
+        thinned = tuple(image[::k, ::k] for image, k in zip(texture.images, steps, strict=True))
+        texture = ScanTexture(thinned, corner_uv, images)
     return Scan(points, scan.triangles[shown], scan.colors, texture)
 
 
