@@ -1,6 +1,5 @@
 """preview.png: whether a fit is right, at a glance."""
 
-
 import numpy as np
 
 from mien.animation.posing import Poser, pose
