@@ -4,14 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from mien.compute.arrays import Floats, Ints
 from mien.fitting.core.proxy import region
 from mien.fitting.parts.cutting import OVERLAP
 from mien.fitting.parts.skin_distance import SkinSurface
 from mien.fitting.registration.segmentation import color_odds, log_colors
-from mien.geometry.mesh.operators import graph_laplacian, unique_edges, vertex_areas, vertex_normals
+from mien.geometry.mesh.operators import (
+    component_labels,
+    graph_laplacian,
+    unique_edges,
+    vertex_areas,
+    vertex_normals,
+)
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.solvers.sparse_solve import diffuse
 from mien.geometry.spatial.knn import PointTree
@@ -49,8 +54,7 @@ def hairness(vertices: Floats, triangles: Ints, colors: Floats | None, skin: Ski
     wanted = np.where(head | body, head, np.where(odds == 0, y > CHEST / 2, odds > 0)) * 1.0
     chance = diffuse(wanted, confidence, graph_laplacian(edges, len(vertices), ease))
     chosen = edges[(chance[edges] > 0.5).all(axis=1)]
-    graph = sparse.coo_array((np.ones(len(chosen)), tuple(chosen.T)), (len(chance),) * 2)
-    patches = connected_components(graph, directed=False)[1]
+    patches = component_labels(chosen, len(chance))
     stray = (np.bincount(patches, head) == 0) & (np.bincount(patches, areas) < LEAST_LOCK)
     return np.where(stray[patches] & (y < CHEST / 2), np.minimum(chance, 0.4), chance)
 

@@ -1,15 +1,13 @@
 """The scan about the head and shoulders as one welded mesh of bounded size, in head space."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
 from mien.fitting.core.sampling import OVERLONG, Ball, sample_scan
 from mien.fitting.registration.visible_points import outer_surface
 from mien.geometry.mesh.edge_splits import compacted
-from mien.geometry.mesh.operators import area_vectors, boundary_vertices
+from mien.geometry.mesh.operators import area_vectors, boundary_vertices, component_labels
 from mien.geometry.mesh.welding import weld
 from mien.geometry.mesh.winding import reversed_triangles
 from mien.geometry.points.marching_cubes import reconstructed
@@ -75,8 +73,7 @@ def _stitched(vertices: Floats, triangles: Ints) -> Ints:
     """The triangles with nearly coincident border vertices joined. Quantising opens seams."""
     border = np.flatnonzero(boundary_vertices(triangles, len(vertices)))
     pairs = border[KDTree(vertices[border]).query_pairs(CRACK, output_type="ndarray")]
-    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(vertices),) * 2)
-    groups = connected_components(graph, directed=False)[1]
+    groups = component_labels(pairs, len(vertices))
     return np.asarray(np.unique(groups, return_index=True)[1][groups[triangles]])
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import ndimage, sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from mien.compute.arrays import Bools, Floats, Ints
@@ -15,7 +14,9 @@ from mien.fitting.texture.occlusion import JAW
 from mien.geometry.mesh.edge_splits import compacted, cut, refined
 from mien.geometry.mesh.operators import (
     area_vectors,
+    boundary_edges,
     boundary_vertices,
+    component_labels,
     graph_laplacian,
     unique_edges,
     vertex_areas,
@@ -135,8 +136,7 @@ def _clear_of_eyes(vertices: Floats, wornness: Floats, skin: SkinSurface) -> Flo
 
 def _clear_of_shreds(vertices: Floats, triangles: Ints) -> Floats:
     """(N,) zero where the hair's edge winds so much that it is a scanner's loss, and no hem."""
-    edges, sides = unique_edges(triangles)
-    ends = vertices[edges[np.bincount(sides.ravel()) == 1]]
+    ends = vertices[boundary_edges(triangles)]
     middles, lengths = ends.mean(axis=1), np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
     tree = KDTree(middles)
     near = tree.sparse_distance_matrix(tree, SHRED, output_type="coo_matrix")
@@ -176,16 +176,13 @@ def _personal(values: Floats, triangles: Ints, skin: SkinSurface) -> Bools:
     groups = ndimage.label(filled, np.ones((3, 3, 3)))[0][tuple(cells.T)]
     # Coarse triangles skip cells, so a piece joins all the groups that its vertices are in.
     own, count = groups[-len(vertices) :], groups.max() + 1
-    links = sparse.coo_array((np.ones(len(own)), (own, count + pieces)), (count + len(areas),) * 2)
-    joined = connected_components(links, directed=False)[1]
+    joined = component_labels(np.column_stack([own, count + pieces]), count + len(areas))
     kept = np.isin(joined[count:], joined[groups[: -len(vertices)]]) & (areas > least)
     return np.asarray(kept[pieces[triangles[:, 0]]])
 
 
 def _pieces(triangles: Ints, count: int) -> Ints:
-    ends = (triangles.ravel(), np.roll(triangles, 1, axis=1).ravel())
-    graph = sparse.coo_array((np.ones(triangles.size), ends), (count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])
+    return component_labels(triangles[:, [0, 1, 1, 2]].reshape(-1, 2), count)
 
 
 def _smoothed(values: Floats, triangles: Ints) -> Floats:

@@ -14,7 +14,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
-from mien.compute.arrays import Bools, Floats, Pixels
+from mien.compute.arrays import Bools, Floats, Ints, Pixels
 from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.registration.local_affine import around
 from mien.geometry.points.surfels import Surfels
@@ -96,10 +96,7 @@ class Segmentation:
             slope & (self.color_odds < 0) & (self.places @ load_template().vertices[:, 2] < CHEEKS)
         )
         if cheek.any():
-            nearest = PointTree(self.samples.points[self.worn]).nearest(self.samples.points[cheek])[
-                1
-            ]
-            cheek[cheek] = self.color_odds[self.worn][nearest] > 0
+            cheek[cheek] = self.color_odds[self._nearest_worn(cheek)] > 0
         return np.asarray(self.worn | slope & ~cheek)
 
     @cached_property
@@ -117,8 +114,7 @@ class Segmentation:
             hair |= ((y > ABOVE_EYES) | (z < CHEEKS)) & (np.abs(ratios).max(axis=1) < HAIR_SHADES)
         if (hair & self.worn).any():  # The slope up to it goes with it.
             slope = self.occluders & ~self.worn
-            nearest = PointTree(self.samples.points[self.worn]).nearest(self.samples.points[slope])
-            hair[slope] |= hair[self.worn][nearest[1]]
+            hair[slope] |= hair[self._nearest_worn(slope)]
         return np.asarray(self.occluders & hair)
 
     @cached_property
@@ -144,6 +140,11 @@ class Segmentation:
     def without(self, chosen: Bools, cloud: Surfels) -> Surfels:
         """The whole cloud, less the part that the (S,) chosen samples stand for."""
         return cloud[~chosen[self.samples.nearest(cloud.points)[1]]] if chosen.any() else cloud
+
+    def _nearest_worn(self, chosen: Bools) -> Ints:
+        """For each of the (S,) chosen samples, the index of the nearest that is not skin."""
+        worn, points = np.flatnonzero(self.worn), self.samples.points
+        return worn[PointTree(points[worn]).nearest(points[chosen])[1]]
 
     def moved(self, motion: Floats) -> Self:
         return replace(self, samples=self.samples.moved(motion))

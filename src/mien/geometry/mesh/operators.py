@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from mien.compute.arrays import Bools, Floats, Ints
 
@@ -45,10 +46,21 @@ def unique_edges(triangles: Ints) -> tuple[Ints, Ints]:
     return np.stack(np.divmod(keys, count), axis=1), sides.reshape(-1, 3)
 
 
-def boundary_vertices(triangles: Ints, count: int) -> Bools:
-    """(count,) those on an edge that has only one triangle."""
+def boundary_edges(triangles: Ints) -> Ints:
+    """(E, 2) the edges that have only one triangle."""
     edges, sides = unique_edges(triangles)
-    return np.bincount(edges[np.bincount(sides.ravel()) == 1].ravel(), minlength=count) > 0
+    return edges.compress(np.bincount(sides.ravel()) == 1, axis=0)
+
+
+def boundary_vertices(triangles: Ints, count: int) -> Bools:
+    """(count,) those on a boundary edge."""
+    return np.bincount(boundary_edges(triangles).ravel(), minlength=count) > 0
+
+
+def component_labels(edges: Ints, count: int) -> Ints:
+    """(count,) the connected component of each node, in a graph of (E, 2) edges."""
+    graph = sparse.coo_array((np.ones(len(edges)), tuple(edges.T)), (count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def edge_differences(edges: Ints, count: int) -> sparse.csr_array:
