@@ -228,3 +228,17 @@ def test_mouth_close_stops_where_the_lips_meet(jaw):
 def test_lips_shut_on_p_over_anything(under):
     between = gaps({under: 1, "viseme_PP": 1}, "lip.upper", "lip.lower")
     assert between.min() > -3 and between.max() < 0.1
+
+
+def test_happiness_is_the_scanned_smile_after_saving_and_loading(tmp_path):
+    scanned = {"mouthSmileLeft": 0.6, "mouthSmileRight": 0.9, "jawOpen": 0.05}
+    save_head(replace(person(), scan_expression=scanned | {"eyeBlinkLeft": 1}), tmp_path / "h.mien")
+    weights = morph_weights(load_head(tmp_path / "h.mien"), {"happiness": 1})
+    assert {n: w for n, w in weights.items() if n.startswith(("mouth", "jaw"))} == scanned
+    assert "eyeBlinkLeft" not in weights
+
+
+@pytest.mark.parametrize("scanned", [{"jawOpen": 0.5}, {"mouthSmileLeft": 1}, both(mouthSmile=0.3)])
+def test_a_scan_without_a_whole_smile_keeps_the_stock_happiness(scanned):
+    head = replace(person(), scan_expression=scanned)
+    assert morph_weights(head, {"happiness": 1}) == morph_weights(person(), {"happiness": 1})

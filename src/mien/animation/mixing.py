@@ -32,7 +32,9 @@ DOMINANCE: Mapping[str, Recipe] = {
 SHARED = tuple(spelt_out({"mouthUpperUp*": 1, "mouthLowerDown*": 1}))
 
 
-def mixed(pose: Mapping[str, float], own: Collection[str] = ()) -> dict[str, float]:
+def mixed(
+    pose: Mapping[str, float], own: Collection[str] = (), recipes: Mapping[str, Recipe] = RECIPES
+) -> dict[str, float]:
     """Weights of the ARKit and the derived shapes for a checked pose.
 
     Channels add up, but no sum passes 1 unless one channel asks for more. A channel among a
@@ -40,7 +42,7 @@ def mixed(pose: Mapping[str, float], own: Collection[str] = ()) -> dict[str, flo
     """
     visemes = _visemes({name: value for name, value in pose.items() if name not in own})
     shares: dict[str, list[float]] = defaultdict(list)
-    for channel, value, recipe in _ingredients({**pose, **visemes}, own):
+    for channel, value, recipe in _ingredients({**pose, **visemes}, own, recipes):
         others = [(v, DOMINANCE[n]) for n, v in visemes.items() if n in DOMINANCE and n != channel]
         for shape, amount in recipe.items():
             yielded = sum(weight * taken.get(shape, 0) for weight, taken in others)
@@ -77,7 +79,7 @@ def _visemes(pose: Mapping[str, float]) -> dict[str, float]:
 
 
 def _ingredients(
-    pose: Mapping[str, float], own: Collection[str]
+    pose: Mapping[str, float], own: Collection[str], recipes: Mapping[str, Recipe]
 ) -> Iterator[tuple[str, float, Recipe]]:
     for channel, value in pose.items():
         if not value:
@@ -86,9 +88,9 @@ def _ingredients(
             yield channel, value, {channel: 1}
         elif channel in GAZES:
             unit, reach = GAZES[channel][value < 0]
-            yield channel, min(abs(value) / reach, 1), RECIPES[unit]
+            yield channel, min(abs(value) / reach, 1), recipes[unit]
         elif channel not in ANGLES and channel not in TURNS:
-            yield channel, value, RECIPES.get(channel, {channel: 1})
+            yield channel, value, recipes.get(channel, {channel: 1})
 
 
 def _total(shape: str, amounts: list[float]) -> float:

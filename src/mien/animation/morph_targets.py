@@ -12,7 +12,7 @@ from mien.animation.head_channels import checked
 from mien.animation.lid_collision import Lids
 from mien.animation.lip_collision import Lips
 from mien.animation.mixing import mixed
-from mien.animation.recipes import SIDES
+from mien.animation.recipes import SIDES, personal_recipes
 from mien.compute.arrays import Floats
 from mien.geometry.mesh.morphs import blend
 from mien.head import Head
@@ -51,6 +51,7 @@ class _Rig:
         self._contacts: list[Lids | Lips] = []
         self._visemes: dict[str, dict[str, float]] = {}
         self._own = set(head.skin.shapes)
+        self._recipes = personal_recipes(head.scan_expression)
         if not has_anatomy(head):
             return
         face = Anatomy(head)
@@ -80,7 +81,7 @@ class _Rig:
         return _with_shapes(head, baked(head.skin.vertices, head.skin.shapes), parts)
 
     def weights(self, pose: Mapping[str, float]) -> dict[str, float]:
-        weights = self._resolved(mixed(pose, self._own))
+        weights = self._resolved(mixed(pose, self._own, self._recipes))
         for name, recipe in self._visemes.items():
             if pose.get(name, 0) > 0 and name not in self._own:
                 weights = _gathered(weights, name, recipe, pose[name])

@@ -5,10 +5,15 @@ In a recipe, `*` stands for `Left` and `Right`, or for the one side that the cha
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from mien.geometry.smoothstep import smoothstep
 from mien.performance.channels import SIDED_UNITS
 
 Recipe = Mapping[str, float]
 SIDES = ("Left", "Right")
+# Scanned smiles that are too slight to stand for happiness, and broad enough to do so alone.
+SLIGHT_SMILE, BROAD_SMILE = 0.45, 0.6
 
 # Hoch et al. 1994 drive a face by these units, and leave their displacements to the modeller.
 _UNITS: Mapping[int, Recipe] = {
@@ -239,3 +244,15 @@ TURNS: Mapping[str, tuple[str, float]] = {
     "AU55": ("head.roll", 20),
     "AU56": ("head.roll", -20),
 }
+
+
+def personal_recipes(scan_expression: Recipe) -> Mapping[str, Recipe]:
+    """The recipes, with the mouth of `happiness` taken from a scan that smiles on both sides."""
+    smile = np.sqrt(np.prod([scan_expression.get(f"mouthSmile{side}", 0.0) for side in SIDES]))
+    share, stock = float(smoothstep(smile, SLIGHT_SMILE, BROAD_SMILE)), RECIPES["happiness"]
+    mouth = {
+        name: share * scan_expression.get(name, 0) + (1 - share) * stock.get(name, 0)
+        for name in {**stock, **scan_expression}
+        if name.startswith(("mouth", "jaw"))
+    }
+    return {**RECIPES, "happiness": {**stock, **mouth}}

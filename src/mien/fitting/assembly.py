@@ -55,7 +55,9 @@ def paint(scan: Scan, model_fit: ModelFit, skin: FittedSkin, size: int, hair: Ha
 
 def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, Material]) -> Head:
     skin = replace(template_skin(), vertices=rig.neutral, detail=detail, shapes=rig.shapes)
-    return Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
+    head = Head(skin, rig.parts, materials, *landmark_places(), rig.eye_centres, rig.eye_radius)
+    shown = {name: min(float(weight), 1.0) for name, weight in rig.expression.items() if weight > 0}
+    return replace(head, scan_expression=shown)
 
 
 def template_skin() -> Skin:

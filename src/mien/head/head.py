@@ -5,7 +5,7 @@ Texture coordinates have (0, 0) at an image's top left corner.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -112,6 +112,7 @@ class Head:
         eye_centres: (2, 3) centres of the left and right eyeballs.
         eye_radius: Of each eyeball.
         skeleton: Without one, the joints are `root`, `neck` and `head`, placed by the skin.
+        scan_expression: The weights of the shapes that give the face as it was scanned.
     """
 
     skin: Skin
@@ -122,6 +123,7 @@ class Head:
     eye_centres: Floats
     eye_radius: float
     skeleton: Skeleton | None = None
+    scan_expression: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         finished = {name: with_default_finish(name, it) for name, it in self.materials.items()}

@@ -84,6 +84,7 @@ def _head(archive: Archive) -> Head:
         landmark_weights=archive.floats("landmark_weights", LANDMARK_COUNT, 3),
         eye_centres=archive.floats("eye_centres", 2, 3),
         eye_radius=manifest.eye_radius,
+        scan_expression=manifest.scan_expression,
     )
     if manifest.version == 1:
         return head

@@ -78,6 +78,7 @@ class Manifest(BaseModel):
     materials: dict[Key, MaterialEntry] = Field(max_length=MOST_PARTS + 2)
     eye_radius: float = Field(gt=0, lt=1)
     skeleton: SkeletonEntry | None = None
+    scan_expression: dict[Label, Share] = Field(default={}, max_length=MOST_NAMES)
 
 
 def parse_manifest(text: bytes) -> Manifest:

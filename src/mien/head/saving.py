@@ -90,6 +90,7 @@ def _manifest(head: Head, skeleton: Skeleton | None) -> Manifest:
         },
         eye_radius=head.eye_radius,
         skeleton=_skeleton_entry(skeleton) if skeleton else None,
+        scan_expression=dict(head.scan_expression),
     )
 
 

@@ -17,6 +17,7 @@ from mien.fitting.rig.mouth.mouth_rig import mouth_parts, rig_mouth
 from mien.fitting.rig.primitives import joined
 from mien.fitting.rig.residual import add_residual
 from mien.fitting.rig.rig_state import Blendshapes, RigInput
+from mien.fitting.rig.scanned_smile import with_scanned_smile
 from mien.geometry.mesh.morphs import blend
 from mien.head.head import Material, Part
 from mien.template import Template
@@ -33,6 +34,7 @@ class Rig:
         materials: One for each part, and `mouth` for the cavity.
         eye_centres: (2, 3) centres of the left and right eyeballs.
         eye_radius: Of each eyeball.
+        expression: The weights that give the scanned face back.
     """
 
     neutral: Floats
@@ -41,6 +43,7 @@ class Rig:
     materials: dict[str, Material]
     eye_centres: Floats
     eye_radius: float
+    expression: Mapping[str, float]
 
 
 def build_rig(
@@ -62,7 +65,8 @@ def build_rig(
     rig_input = RigInput(template, transfer_maps, scanned, expression, points)
     shapes = {name: transfer_maps.carry(shape) for name, shape in template.shapes.items()}
     undone = blend(scanned, shapes, {name: -weight for name, weight in expression.items()})
-    face, arch = rig_mouth(rig_input, Blendshapes(undone, shapes))
+    face = with_scanned_smile(rig_input, Blendshapes(undone, shapes))
+    face, arch = rig_mouth(rig_input, face)
     eyes = {}
     for side in SIDES:
         face, eyes[side] = rig_eye(rig_input, face, side)
@@ -78,7 +82,7 @@ def build_rig(
         np.stack([lids.ball.centre for lids in eyes.values()]),
         eyes["Left"].ball.radius,
     )
-    return Rig(face.neutral, face.shapes, parts, _materials(template), centres, radius)
+    return Rig(face.neutral, face.shapes, parts, _materials(template), centres, radius, expression)
 
 
 def _materials(template: Template) -> dict[str, Material]:
