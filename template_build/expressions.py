@@ -37,10 +37,11 @@ def refined(
     evening = topology.evening()
     shapes = {name: evening @ shape for name, shape in source.items()}
     shapes["eyeBlinkLeft"] = contacts.exact_blink(vertices, shapes["eyeBlinkLeft"], eye)
-    fullness = _lip_fullness(shapes["jawOpen"], mouth)
-    shapes["jawOpen"] += fullness
-    shapes["mouthClose"] -= fullness
-    corrector = Corrector.of(vertices, symmetric(shapes["jawOpen"], topology.mirror), topology)
+    gaping = shapes["jawOpen"] + _lip_fullness(shapes["jawOpen"], mouth)
+    corrector = Corrector.of(vertices, symmetric(gaping, topology.mirror), topology)
+    gaping += _round_corners(vertices, gaping, mouth)
+    shapes["mouthClose"] += shapes["jawOpen"] - gaping
+    shapes["jawOpen"] = gaping
     for name, moves in MOVES.items():
         shapes[name] = corrector.corrected(shapes[name], moves, not name.endswith("Left"))
     shapes["mouthSmileLeft"] += full_cheek(vertices, topology.triangles, regions)
@@ -64,6 +65,16 @@ def _lip_fullness(shape: Floats, mouth: Opening) -> Floats:
     taper = np.sin(np.linspace(0, np.pi, len(mouth.lower)))
     offsets[red, 1] = (shape[red[-1], 1] - shape[red, 1]) * taper
     offsets[lining, 1] = np.outer(LINING_SLIDE, offsets[red[0], 1])
+    return offsets
+
+
+def _round_corners(vertices: Floats, shape: Floats, mouth: Opening) -> Floats:
+    """(N, 3) offsets with which a shape parts the lips as an ellipse, not as a pointed lens."""
+    across, drop = vertices[mouth.rim, 0], shape[mouth.rim, 1] - shape[mouth.rim[0], 1]
+    ellipse = np.sqrt(np.maximum(1 - (across / across[0]) ** 2, 0))
+    middles = np.where(mouth.sides > 0, drop[mouth.upper].max(), drop[mouth.lower].min())
+    offsets = np.zeros_like(shape)
+    offsets[mouth.rings] = mouth.falloff(*LIP_SLIDE) * np.outer(middles * ellipse - drop, (0, 1, 0))
     return offsets
 
 

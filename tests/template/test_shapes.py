@@ -61,3 +61,11 @@ def test_a_smile_fills_the_cheek_on_its_own_side():
 @pytest.mark.parametrize("name", [name for name in ARKIT_NAMES if not name.startswith("jaw")])
 def test_the_base_of_the_neck_stays_still(name):
     assert np.abs(TEMPLATE.shapes[name][TEMPLATE.loops["neck"]]).max() < 0.0005
+
+
+def test_an_open_mouth_is_round_at_its_corners():
+    opened = TEMPLATE.vertices + TEMPLATE.shapes["jawOpen"]
+    upper, lower = (opened[TEMPLATE.loops[f"lip.{lip}"]] for lip in ("upper", "lower"))
+    across = np.array([0, 0.85]) * upper[-1, 0]
+    middle, side = np.interp(across, *upper.T[:2]) - np.interp(across, *lower.T[:2])
+    assert side > 0.4 * middle  # An ellipse gives 0.53, and two parabolas 0.28.
