@@ -14,12 +14,12 @@ def sheet(radius, height, wetness=1.0):
     """A square that faces the camera, with a dome of this height in its middle."""
     x, y = np.meshgrid(np.linspace(-1, 1, 41), np.linspace(1, -1, 41))
     z = 1e-4 + height * np.sqrt(np.maximum(1 - x**2 - y**2, 0))
-    return water_mesh([(np.dstack([radius * x, radius * y, z]), np.full(41, wetness))])
+    return water_mesh([(np.dstack([radius * x, radius * y, z]), np.full((41, 41), wetness))])
 
 
 def picture(water=None, color=(0.6, 0.35, 0.3, 1.0)):
     wall = sheet(0.02, 0)
-    wall = replace(wall, vertices=wall.vertices * (1, 1, 0), material=Material(color))
+    wall = replace(wall, vertices=wall.vertices * (1, 1, 0), material=Material(color), colors=None)
     meshes = {"wall": wall} | ({"tears": water} if water else {})
     return render_frame(Frame(meshes), 64, CAMERA).astype(int)
 
@@ -39,6 +39,13 @@ def test_a_bead_has_a_small_bright_highlight():
 
 def test_dried_water_leaves_no_mark():
     np.testing.assert_array_equal(picture(sheet(0.004, 0.003, wetness=0)), picture())
+
+
+def test_vertex_colours_multiply_the_material_of_their_own_mesh_alone():
+    small = replace(sheet(0.004, 0), material=Material((0.8, 0.8, 0.8, 1.0)))
+    tinted = replace(small, colors=small.colors * (1, 0.5, 0.25, 1))
+    painted = replace(small, material=Material((0.8, 0.4, 0.2, 1.0)), colors=None)
+    np.testing.assert_allclose(picture(tinted), picture(painted), atol=1)
 
 
 def test_a_drop_shows_against_the_backdrop_alone():

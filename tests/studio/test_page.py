@@ -274,6 +274,15 @@ def test_the_picture_is_the_renderer_s(page, head_path):
         assert np.sum(difference(pose | {effect: 0}) ** 2) > 1.05 * np.sum(exact**2)
 
 
+def test_the_face_flushes_with_tears_and_pales_without(page):
+    calm = picture(page)
+    slide(page, {"tears": 1})
+    change = picture(page) - calm
+    assert np.sum((change[..., 1] < -8) & (change[..., 0] > -4)) > 300
+    slide(page, {"tears": 0})
+    np.testing.assert_array_equal(picture(page), calm)
+
+
 def test_a_bust_moves_and_looks_as_in_the_renderer(browser, head_path, tmp_path):
     head = on_four_joints(dressed(mien.load_head(head_path), 40))
     mien.save_head(head, tmp_path / "bust.mien")

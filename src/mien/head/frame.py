@@ -21,6 +21,7 @@ class Mesh:
         corner_uv: (T, 3, 2).
         material: How it looks.
         relief: Wrinkles in more detail than the vertices hold them.
+        colors: (N, 4) linear colour and opacity from 0 to 1, which multiply the material's.
     """
 
     vertices: Floats
@@ -29,6 +30,7 @@ class Mesh:
     corner_uv: Floats
     material: Material
     relief: Relief | None = None
+    colors: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

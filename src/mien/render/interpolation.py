@@ -52,6 +52,9 @@ def material_colors(fragments: Fragments, kinds: Ints, scene: Scene, projected: 
         )
         mipmap_of(mesh.material.texture).tint(colors, chosen, uv, footprints)
     for kind, mesh in enumerate(scene.meshes):
+        if mesh.colors is not None:
+            own, first = np.ascontiguousarray(mesh.colors, np.float32), scene.first_vertex(kind)
+            _tint(own, first, kinds, kind, fragments.corners, fragments.weights, colors)
         if mesh.material.alpha_cutoff is not None:
             colors[kinds == kind, 3] = colors[kinds == kind, 3] >= mesh.material.alpha_cutoff
     return colors
@@ -89,6 +92,19 @@ def _blend_vectors(
             blends[0, i, k] = u * first[a, k] + v * first[b, k] + w * first[c, k]
             blends[1, i, k] = u * second[a, k] + v * second[b, k] + w * second[c, k]
             blends[2, i, k] = u * third[a, k] + v * third[b, k] + w * third[c, k]
+
+
+@kernel
+def _tint(
+    own: Floats, first: int, kinds: Ints, kind: int, corners: Ints, weights: Floats, colors: Floats
+) -> None:
+    for i in range(len(kinds)):
+        if kinds[i] == kind:
+            a, b = np.uint32(corners[i, 0] - first), np.uint32(corners[i, 1] - first)
+            c = np.uint32(corners[i, 2] - first)
+            u, v, w = weights[i, 0], weights[i, 1], weights[i, 2]
+            for k in range(4):
+                colors[i, k] *= u * own[a, k] + v * own[b, k] + w * own[c, k]
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 It has no colour of its own: it bends and dims what lies beneath, and shines.
 
-Its mesh has u across the water and v for how wet it is.
+The opacity of its vertices says how wet they are.
 """
 
 from typing import TypeAlias
@@ -21,17 +21,16 @@ from mien.render.visibility import Fragments
 # Light that wet skin sends up is partly thrown back into it, so it returns darker and redder.
 SOAKED = np.array(WET_TINT, np.float32)
 # A drop is a lens: it takes light from its side near the lamp and gathers it on the far side.
-FOCUS, DIMMEST, BRIGHTEST = 1.25, 0.55, 1.9
-RIM = 0.35  # The share of light lost where the water meets the skin steeply.
-# Pores break through a film that lies flat and scatter its highlights, which would else be a
-# white stripe. It keeps this share of them, and all once it is tilted by so many radians.
-FLAT_GLOSS, CURVED = 0.25, 0.36
-FEATHER = 0.1  # Of the width: a film thins to nothing at its edges.
+FOCUS, DIMMEST, BRIGHTEST = 1.25, 0.68, 1.9
+RIM = 0.3  # The share of light lost where the water meets the skin steeply.
+# A film is too thin to be a lens. Water is one in full once it tilts from the skin by this much.
+CURVED = 0.7
+FLAT_GLOSS = 0.75  # Pores break through a flat film, which keeps this share of its highlights.
 DEEPEST = 0.005  # Metres. What is further behind the water does not carry it.
 # Skin that faces down mirrors none of the lights, so water there would look dry without the room:
 # the fill, and two cards below it. Each row is a direction, a radius in radians and a brightness.
 PANELS = np.array(
-    [[0.3, 0.1, 0.95, 0.24, 0.95], [-0.45, -0.6, 0.65, 0.36, 0.5], [0.8, -0.55, 0.25, 0.36, 0.4]],
+    [[0.3, 0.1, 0.95, 0.3, 0.7], [-0.45, -0.6, 0.65, 0.4, 0.6], [0.8, -0.55, 0.25, 0.4, 0.45]],
     np.float32,
 )
 TO_KEY = unit(np.array(KEY.direction, np.float32))
@@ -51,19 +50,17 @@ def lay_water(
 ) -> None:
     """Dim and focus the `opaque` layer's light in a (P, 3) framebuffer, and add the highlights."""
     water, surface = layer
-    kind = surface.kinds[0]
-    corner_uv = scene.meshes[kind].corner_uv.take(water.triangles - scene.starts[kind], axis=0)
-    across, wetness = (water.weights[:, None] @ corner_uv.astype(np.float32))[:, 0].T
-    cover = wetness * np.minimum((0.5 - np.abs(across - 0.5)) / FEATHER + 0.3, 1)
+    wetness = (surface.colors[:, 3] / scene.meshes[surface.kinds[0]].material.color[3]).clip(0, 1)
     normals = unit(surface.normals)
     tilt = normals - _normals_beneath(water, surface, *opaque)
-    lens = np.clip(1 - FOCUS * surface.exposures[:, 1] * (tilt @ TO_KEY), DIMMEST, BRIGHTEST)
     steepness = np.minimum(np.einsum("fk,fk->f", tilt, tilt), 1)
-    lens *= 1 - RIM * steepness
-    changes = (SOAKED * lens[:, None] - 1) * (cover * water.coverage)[:, None]
+    domed = np.minimum(steepness / CURVED**2, 1)
+    focused = FOCUS * domed * surface.exposures[:, 1] * (tilt @ TO_KEY)
+    lens = np.clip(1 - focused, DIMMEST, BRIGHTEST) * (1 - RIM * steepness)
+    changes = (SOAKED * lens[:, None] - 1) * (wetness * water.coverage)[:, None]
     starts = np.flatnonzero(np.diff(water.pixels, prepend=-1))
     framebuffer[water.pixels[starts]] *= 1 + np.add.reduceat(changes, starts)
-    gloss = np.sqrt(wetness.clip(0)) * np.minimum(FLAT_GLOSS + steepness / CURVED**2, 1)
+    gloss = wetness**2 * (FLAT_GLOSS + (1 - FLAT_GLOSS) * domed)
     shine = shade(surface, finishes) + _room(surface, normals)[:, None]
     shine *= gloss[:, None]
     composite(framebuffer, water.pixels, water.coverage, shine, np.zeros(len(shine), np.float32))

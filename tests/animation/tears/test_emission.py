@@ -44,6 +44,15 @@ def test_all_dries_once_the_crying_stops():
     assert not tears[-1]
 
 
+def test_the_flush_comes_gradually_and_outlasts_the_water():
+    tears = film(lambda time: time < 8, 80, fps=2)
+    flush = [each.flush.get("left", 0) for each in tears]
+    assert flush[0] == 0 < flush[2] < 0.4 < 0.9 < flush[15]
+    assert not tears[2 * 20]
+    assert flush[2 * 20] > 0.3
+    assert flush[-1] == 0
+
+
 def test_a_seed_repeats_and_another_differs():
     first, again, other = (film(lambda _: 1, 5, seed=seed)[-1].ages for seed in (1, 1, 2))
     assert first == again != other

@@ -13,6 +13,7 @@ from mien.animation.tears.base_surfaces import grid_triangles
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import ARRIVAL, LIFE, RELEASE, TRACKS
 from mien.animation.tears.water_mesh import water_surfaces
+from mien.head import FINISHES, Material, Part
 from mien.performance.patterns import SIDES
 
 
@@ -69,6 +70,42 @@ def test_the_trail_is_a_flat_film_behind_a_bead():
     trail = rows < rows[-1] - 15
     assert np.median(heights[trail] / widths[trail]) < 0.15
     assert heights[~trail].max() > 3 * np.median(heights[trail])
+
+
+def test_a_trail_has_no_outline_is_uneven_and_fades():
+    skin = pose(person(), {}, 1).meshes["skin"]
+    track = water_surfaces(person(), 1, 0).track("left", 0)
+    rows = track.along[30:-30]
+    (top, fresh), (_, old) = (track.shell(skin, age, rows) for age in (ARRIVAL, 7))
+    assert fresh[:, [0, -1]].max() < 0.01
+    assert fresh[:, 4].min() > 0.5
+    assert 0 < old.sum() < 0.6 * fresh.sum()
+    widths = np.linalg.norm(top[:, 0] - top[:, -1], axis=1)
+    assert widths.max() > 1.5 * widths.min()
+
+
+@pytest.mark.parametrize(
+    ("low", "high"), [(-0.004, 0.0), (-1, -0.02)], ids=["rim of glasses", "hair over the jaw"]
+)
+def test_tears_stay_off_what_lies_on_the_cheek(low, high):
+    skin = pose(person(), {}, 1).meshes["skin"]
+    levels = skin.vertices[skin.triangles, 1].mean(axis=1)
+    lifted = Part(skin.vertices + 5e-4 * skin.normals, skin.triangles, skin.vertices[:, :2], {})
+    worn = lifted.with_triangles(skin.triangles[(low < levels) & (levels < high)])
+    materials = {**person().materials, "hair": Material(finish=FINISHES["hair"])}
+    dressed = replace(person(), parts={**person().parts, "hair": worn}, materials=materials)
+
+    def gap_mm(head):
+        frame, wet = pose(head, {}, 1), []
+        for age in np.arange(0.5, RELEASE, 0.1):
+            mesh = with_tears(frame, head, 1, {}, Tears({}, {("left", 0): age})).meshes["tears"]
+            corners = mesh.vertices[mesh.triangles]
+            sized = np.ptp(corners, axis=1).any(axis=1)
+            wet.append(corners[sized & mesh.colors[mesh.triangles, 3].any(axis=1)].mean(axis=1))
+        return np.abs(heights_mm(np.concatenate(wet), worn)).min()
+
+    assert gap_mm(person()) < 0.05
+    assert gap_mm(dressed) > 0.5
 
 
 @pytest.mark.parametrize("channels", [{}, {"head.yaw": 40, "head.pitch": -20}])

@@ -7,7 +7,7 @@ from mien.animation.tears.running import NOSE, SPACING, Track
 from mien.compute.arrays import Floats
 from mien.head import Mesh
 
-ALPHA, BETA = 2.3, 2.3  # The drop's sizes across and along, in millimetres of an average face.
+ALPHA, BETA = 2.0, 2.0  # The drop's sizes across and along, in millimetres of an average face.
 LONGEST = 1.6  # The equation's t as the drop lets go. It is 1 when the drop is at its roundest.
 ROUNDING = 0.08  # Seconds in which a free drop pulls itself round again.
 GRAVITY = 9.81
@@ -34,7 +34,8 @@ def drop_placement(track: Track, skin: Mesh, age: float) -> tuple[Floats, Floats
     free = np.clip(age - RELEASE, 0, FALLING)
     t = 1 + (LONGEST - 1) * grown**3 * np.exp(-free / ROUNDING)
     across = ALPHA / np.sqrt(t)  # With the root, which the paper lacks, it keeps its volume.
-    scale = track.millimetre * np.sqrt(grown) * np.array([across, BETA * t, across])
+    size = track.millimetre * np.sqrt(grown) * track.bare[-1]
+    scale = size * np.array([across, BETA * t, across])
     end = (-round(NOSE / SPACING), track.base.shape[1] // 2)
     # Its belly just clears the skin, which may be steep here.
     normal = track.base.of(skin.normals)[end]

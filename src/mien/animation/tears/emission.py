@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,26 +19,29 @@ RELEASE = ARRIVAL + HANGING
 LIFE = ARRIVAL + DRYING
 
 FILLING, DRAINING = 0.35, 1.5  # Time constants of the water along a lid, in seconds.
-DRY = 0.02  # Less than this share of a full lid cannot be seen.
+FLUSHING, PALING = 2.5, 15.0  # And of the blood in the face.
+DRY = 0.02  # Less than this share of a full lid or flush cannot be seen.
 SLOWEST, FASTEST = 0.12, 0.45  # Tears a second from one eye, just past the brim and at 1.
 # In a still, each track's age, and the channel's value beyond which it has a tear.
-MID_RUN = {"left": (2.3, 4.75, 1.2), "right": (1.8, 3.1, 6.0)}
+MID_RUN = {"left": (2.5, 4.75, 8.2), "right": (1.9, 7.6, 6.0)}
 STILL_FROM = (BRIM, 0.65, 0.9)
 
 
 @dataclass(frozen=True)
 class Tears:
-    """All the water on a face at one instant.
+    """The water on a face at one instant, and its flush. It is false if the face is dry.
 
     Attributes:
         wells: How full each side's lower lid is, from 0 to 1, if it is not dry.
         ages: Seconds since each tear began, by its side and track.
         seed: Chooses the tracks' flow paths.
+        flush: How red each side is, from 0 to 1, if at all.
     """
 
     wells: Mapping[str, float]
     ages: Mapping[tuple[str, int], float]
     seed: int = 0
+    flush: Mapping[str, float] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.wells or self.ages)
@@ -54,7 +57,7 @@ class Tears:
             for track, least in enumerate(STILL_FROM)
             if flow > least
         }
-        return cls(wells, ages, seed)
+        return cls(wells, ages, seed, {side: flow for side, flow in flows.items() if flow > DRY})
 
 
 class TearEmitter:
@@ -76,12 +79,13 @@ class TearEmitter:
             {side: eye.well for side, eye in eyes if eye.well > DRY},
             {(side, k): time - born for side, eye in eyes for k, born in eye.births.items()},
             self._seed,
+            {side: eye.flush for side, eye in eyes if eye.flush > DRY},
         )
 
 
 class _Eye:
     def __init__(self, side: str, time: float, first: Tears) -> None:
-        self.well = first.wells.get(side, 0.0)
+        self.well, self.flush = first.wells.get(side, 0.0), first.flush.get(side, 0.0)
         self.births = {k: time - age for (s, k), age in first.ages.items() if s == side}
         self._time = time
         self._random = np.random.default_rng([abs(first.seed), SIDES.index(side)])
@@ -90,9 +94,8 @@ class _Eye:
 
     def advance(self, time: float, flow: float) -> None:
         step, self._time = time - self._time, time
-        level = min(flow / BRIM, 1)
-        lag = FILLING if level > self.well else DRAINING
-        self.well = level + (self.well - level) * math.exp(-step / lag)
+        self.well = _lagged(self.well, min(flow / BRIM, 1), step, FILLING, DRAINING)
+        self.flush = _lagged(self.flush, flow, step, FLUSHING, PALING)
         self.births = {track: born for track, born in self.births.items() if time - born < LIFE}
         if flow <= BRIM:
             return
@@ -102,6 +105,11 @@ class _Eye:
         if self._lacking <= 0 and free:
             self.births[free[0]] = time - min(-self._lacking / rate, step)
             self._lacking = self._random.uniform(0.7, 1.3)
+
+
+def _lagged(value: float, goal: float, step: float, rising: float, falling: float) -> float:
+    """A first-order lag after `step` seconds, with a time constant for each direction."""
+    return goal + (value - goal) * math.exp(-step / (rising if goal > value else falling))
 
 
 def _flows(channels: Mapping[str, float]) -> dict[str, float]:

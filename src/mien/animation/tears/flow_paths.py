@@ -9,7 +9,8 @@ from mien.compute.arrays import Floats, Ints
 from mien.geometry.mesh.displaced_subdivision import build_levels, displaced, surface_normals
 from mien.geometry.mesh.operators import unit
 from mien.geometry.smoothstep import smoothstep
-from mien.head import Head
+from mien.geometry.spatial.mesh_queries import closest_points
+from mien.head import Head, Part
 from mien.performance.patterns import SIDES
 
 # Lengths are in millimetres of an average face.
@@ -33,11 +34,13 @@ class Cheeks:
         vertices: (N, 3) of the whole skin.
         normals: (N, 3).
         triangles: (T, 3) the front of the face, without the sockets and the mouth's cavity.
+        worn: The hair and the body, with the glasses and clothes that are part of them.
     """
 
     vertices: Floats
     normals: Floats
     triangles: Ints
+    worn: tuple[Part, ...]
 
     @classmethod
     def of(cls, head: Head, level: int) -> "Cheeks":
@@ -47,7 +50,21 @@ class Cheeks:
         sockets = skin.regions["socket.left"] + skin.regions["socket.right"]
         front = (skin.generic[:, 2] > 0.02) & (skin.generic[:, 1] < 0.04) & (sockets < 0.5)
         reached = np.repeat(front[skin.triangles].all(axis=1) & ~skin.in_mouth, 4**level)
-        return cls(vertices, surface_normals(vertices, triangles), triangles[reached])
+        worn = tuple(part for name, part in head.parts.items() if head.materials[name].matte)
+        return cls(vertices, surface_normals(vertices, triangles), triangles[reached], worn)
+
+    def clearance(self, points: Floats, reach: float) -> Floats:
+        """(P,) metres from (P, 3) points to what is worn, or `reach` if that is less."""
+        gaps = np.full(len(points), reach)
+        for part in self.worn:
+            corners = part.vertices[part.triangles]
+            near = (corners.max(axis=1) > points.min(axis=0) - reach).all(axis=1)
+            near &= (corners.min(axis=1) < points.max(axis=0) + reach).all(axis=1)
+            if near.any():
+                owners, weights = closest_points(points, part.vertices, part.triangles[near])
+                feet = np.einsum("pc,pcd->pd", weights, corners[near][owners])
+                gaps = np.minimum(gaps, np.linalg.norm(feet - points, axis=1))
+        return gaps
 
 
 def lid_margin(head: Head, side: str, shares: Floats) -> Floats:

@@ -15,8 +15,7 @@ from mien.performance.patterns import SIDES
 
 # In millimetres of an average face: how far a full well covers the lid's rim, climbs the eye,
 # and bulges between the two.
-RIM, CLIMB, BULGE = 1.2, 1.7, 0.5
-SOAKING = 0.45  # An eye is always wet, so more water darkens it less than it does a cheek.
+RIM, CLIMB, BULGE = 1.2, 1.3, 0.5
 ALONG = np.linspace(0, 1, 33)
 ACROSS = np.linspace(0, 1, 7)[:, None]
 
@@ -43,7 +42,7 @@ class Meniscus:
         return cls(BaseSurface.under(np.stack([margin, rim], axis=1), cheeks), eye, face.millimetre)
 
     def shell(self, skin: Mesh, motion: Floats, fill: float) -> tuple[Floats, Floats]:
-        """(A, B, 3) the water's top and (A,) its wetness, with the skull under a (4, 4) motion."""
+        """(A, B, 3) the water's top and its (A, B) wetness, with the skull moved by (4, 4)."""
         margin, rim = self.base.of(skin.vertices).transpose(1, 0, 2)
         outward = unit(margin - motion[:3, :3] @ self.eye - motion[:3, 3])
         up = unit(np.cross(np.gradient(margin, axis=0), outward))
@@ -53,4 +52,5 @@ class Meniscus:
         on_lid = margin + depth * (rim - margin) + lift
         swell = 4 * BULGE * self.millimetre * depth * unit(up + outward)
         top = on_lid[:, None] + ACROSS * (on_eye - on_lid)[:, None]
-        return (top + ACROSS * (1 - ACROSS) * swell[:, None])[:, ::-1], SOAKING * depth[:, 0]
+        inside = ACROSS * (1 - ACROSS)
+        return (top + inside * swell[:, None])[:, ::-1], depth * np.sqrt(4 * inside.T)

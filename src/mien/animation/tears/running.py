@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from mien.animation.tears.base_surfaces import BaseSurface, sampled
 from mien.animation.tears.emission import ARRIVAL, DRYING, HANGING, RUNNING, SWELLING
@@ -15,15 +16,20 @@ from mien.head import Mesh
 
 # Lengths are in millimetres of an average face. A radius is half a width.
 SPACING = 0.5  # Of the base surface's points, both ways.
-BASE_RADIUS = 2.5
+BASE_RADIUS = 3.5
 LIFT = 0.07  # Of the water's edge, so that no triangle of it cuts a ridge of the skin.
 RIM_LIFT = 0.15  # And more over the lid, where the ridges are sharpest.
-FILM_RADIUS, FILM_HEIGHT = 1.3, 0.07
-BEAD_RADIUS, BEAD_HEIGHT = 2.0, 1.3
-NOSE, TAIL = 2.1, 2.8  # The bead's lengths before and behind its top.
+FILM_RADIUS, FILM_HEIGHT = 1.9, 0.04
+BEAD_RADIUS, BEAD_HEIGHT = 1.75, 1.2
+NOSE, TAIL = 1.8, 2.3  # The bead's lengths before and behind its top.
+SPREADING = 14.0  # How far behind the front the film has its full width.
 FIRST_FRONT = 5.0  # How far a tear reaches over the lid before it lets go.
-POOL, POOL_LENGTH = 1.0, 5.0  # The film is wider by this where it leaves the lid, for this long.
-ROUGHNESS, GRAIN = 0.28, 2.0  # The most that skin heaps the film up, and the heaps' spacing.
+POOL, POOL_LENGTH = 1.6, 5.0  # The film is wider by this where it leaves the lid, for this long.
+ROUGHNESS, GRAIN = 0.26, 1.1  # The most that skin heaps the film up, and the heaps' spacing.
+PORES = 0.35  # And the most that single points add, which breaks its highlights into glints.
+STREAK = 2.2  # The flow draws both out to so many times their width.
+CORE = 0.3  # Of a film's radius. Beyond this it fades into the skin, so it has no outline.
+TOUCHING, CLEAR = 1.5, 3.0  # Gaps to hair or glasses: water is gone at one, whole at the other.
 HESITATION = 0.55  # A tear sticks and slips: the deviation of the logarithm of its pace.
 ACROSS = np.sin(np.linspace(-1, 1, 9) * 1.35) / np.sin(1.35)  # Closer where the water is steep.
 
@@ -37,6 +43,7 @@ class Track:
         radii: (R,) of the fresh film.
         heaps: (R, C) heights added to the film, none negative.
         reached: (R,) the age at which a tear's front comes to each row.
+        bare: (R,) from 0, where hair or glasses lie on the skin, to 1.
         millimetre: In metres.
     """
 
@@ -44,6 +51,7 @@ class Track:
     radii: Floats
     heaps: Floats
     reached: Floats
+    bare: Floats
     millimetre: float
 
     @classmethod
@@ -62,9 +70,13 @@ class Track:
         base = BaseSurface.under(
             middle[:, None] + millimetre * across[:, None] * right[:, None], cheeks
         )
-        radii = FILM_RADIUS * np.exp(0.25 * _wavering(along, 5, random).clip(-2, 1.5))
-        radii = np.minimum(radii + POOL * smoothstep(along, POOL_LENGTH, 0), BASE_RADIUS)
-        return cls(base, radii, _heaps(along, across, random), _reached(along, random), millimetre)
+        radii = FILM_RADIUS * np.exp(0.3 * _wavering(along, 5, random).clip(-2, 1.5))
+        radii *= np.interp(along, along[[0, -1]], (1, 0.7))  # The tear spends itself.
+        radii = np.minimum(radii + POOL * smoothstep(along, 2 * POOL_LENGTH, 0), BASE_RADIUS)
+        gaps = cheeks.clearance(base.of(cheeks.vertices).reshape(-1, 3), CLEAR * millimetre)
+        bare = smoothstep(gaps.reshape(count, -1).min(axis=1) / millimetre, TOUCHING, CLEAR)
+        heaps, reached = _heaps(along, across, random), _reached(along, random)
+        return cls(base, radii, heaps, reached, bare, millimetre)
 
     @property
     def along(self) -> Floats:
@@ -72,37 +84,36 @@ class Track:
         return SPACING * np.arange(len(self.radii), dtype=float)
 
     def wet_rows(self, age: float) -> Floats:
-        """Rising distances from the lid that draw a tear well: most are at the lid and bead."""
+        """Rising distances from the lid that draw a tear well: closest at the bead's nose."""
         front = self.front(age)
         nose = front - NOSE * (1 - np.sin(np.linspace(0, np.pi / 2, 7)))
         behind = self.along[self.along < nose[0] - SPACING / 4]
-        curved = (behind < 2 * POOL_LENGTH) | (behind > front - NOSE - 2 * TAIL)
-        curved[::2] = True
-        rows: Floats = np.concatenate([behind[curved], nose])
+        rows: Floats = np.concatenate([behind, nose])
         return rows[rows >= 0]
 
     def front(self, age: float) -> float:
         return float(np.interp(age, self.reached, self.along))
 
     def shell(self, skin: Mesh, age: float, rows: Floats) -> tuple[Floats, Floats]:
-        """(A, B, 3) the water's top at (A,) distances from the lid, and (A,) how wet each is.
+        """(A, B, 3) the water's top at (A,) distances from the lid, and its (A, B) wetness.
 
-        Where it is dry, a row shrinks to a point.
+        Where it is dry or covered, a row shrinks to a point.
         """
         film_radii, wetness = self._film(age, rows)
         bead, size = self._bead(age, rows)
-        radii = np.maximum(
-            film_radii, (film_radii**3 + (BEAD_RADIUS * size * bead) ** 3) ** (1 / 3)
-        )
+        bare = np.interp(rows, self.along, self.bare)
+        bead, wetness, share = bare * bead, bare * wetness, size * bare * bead
+        radii = np.maximum(bare * film_radii, BEAD_RADIUS * share)
         columns = (BASE_RADIUS + np.minimum(radii, BASE_RADIUS)[:, None] * ACROSS) / SPACING
         ground = np.dstack([self.base.of(skin.vertices), self.base.of(skin.normals), self.heaps])
         ground = sampled(ground, rows / SPACING, columns)
-        film = (FILM_HEIGHT + ground[..., 6]) * (wetness * (1 - size * bead))[:, None]
+        film = (FILM_HEIGHT + ground[..., 6]) * (wetness * (1 - share))[:, None]
         arch = 1 - ACROSS**2
         lift = LIFT + RIM_LIFT * smoothstep(rows, 2 * POOL_LENGTH, POOL_LENGTH)[:, None]
         heights = lift + film * arch + (BEAD_HEIGHT * size * bead**1.6)[:, None] * arch**0.75
         top = ground[..., :3] + (self.millimetre * heights)[..., None] * ground[..., 3:6]
-        return top, np.maximum(wetness, size * bead)
+        soaked = smoothstep(np.abs(ACROSS), 1, CORE) * np.minimum(0.7 + ground[..., 6], 1)
+        return top, np.maximum(wetness[:, None] * soaked, share[:, None] * arch**0.25)
 
     def _film(self, age: float, rows: Floats) -> tuple[Floats, Floats]:
         """(A,) radii and wetness. The film narrows as it dries, its thinnest stretches first."""
@@ -110,9 +121,10 @@ class Track:
         lasting = DRYING * np.minimum(0.45 + 0.45 * radii / FILM_RADIUS, 1)
         # The tear goes on feeding its trail, which so dries later than the front passed.
         since = age - (np.interp(rows, self.along, self.reached) + 2 * ARRIVAL) / 3
-        wetness = smoothstep(since / lasting, 1, 0.25)
+        wetness = smoothstep(since / lasting, 1, 0.1)
         rounded = np.sqrt(1 - np.clip((rows - self.front(age)) / NOSE + 1, 0, 1) ** 2)
-        return radii * wetness**0.35 * rounded, wetness * rounded
+        spread = np.interp(self.front(age) - rows, (NOSE, SPREADING), (0.5, 1))
+        return radii * spread * wetness**0.2 * rounded, wetness * rounded
 
     def _bead(self, age: float, rows: Floats) -> tuple[Floats, float]:
         """(A,) the bead's outline from 0 to 1, round ahead and drawn out behind, and its size."""
@@ -138,12 +150,22 @@ def _wavering(along: Floats, length: float, random: np.random.Generator) -> Floa
 
 def _heaps(along: Floats, across: Floats, random: np.random.Generator) -> Floats:
     """(R, C) the paper's step four: random places rise, and the top is fitted through them."""
-    count = round(along[-1] * np.ptp(across) / GRAIN**2)
-    sites = random.uniform((0, across[0]), (along[-1], across[-1]), (count, 2))
-    points = np.dstack(np.meshgrid(along, across, indexing="ij")).reshape(-1, 2)
+    count = round(along[-1] * np.ptp(across) / GRAIN**2 / STREAK)
+    sites = random.uniform((0, across[0]), (along[-1] / STREAK, across[-1]), (count, 2))
     rises = ROUGHNESS * random.random(count) ** 1.5
-    fit = moving_least_squares(sites, rises, points, degree=1, softness=GRAIN * 0.7, power=4)
-    return fit.clip(0, ROUGHNESS).reshape(len(along), -1)
+
+    def fitted(rows: Floats) -> Floats:
+        near = np.abs(sites[:, 0] - rows.mean()) < np.ptp(rows) / 2 + 4 * GRAIN
+        points = np.dstack(np.meshgrid(rows, across, indexing="ij")).reshape(-1, 2)
+        return moving_least_squares(
+            sites[near], rises[near], points, degree=1, softness=GRAIN * 0.7, power=4
+        )
+
+    stretches = np.array_split(along / STREAK, len(along) // 40 + 1)  # Far sites have no weight.
+    fit = np.concatenate(list(map(fitted, stretches))).clip(0, ROUGHNESS).reshape(len(along), -1)
+    pores = gaussian_filter1d(random.random(fit.shape) ** 3, STREAK / 3, axis=0)
+    heaps: Floats = fit + PORES * pores
+    return heaps
 
 
 def _reached(along: Floats, random: np.random.Generator) -> Floats:

@@ -11,6 +11,7 @@ from mien.animation.tears.base_surfaces import grid_triangles
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import Tears
 from mien.animation.tears.flow_paths import Cheeks, flow_path
+from mien.animation.tears.flush import with_flush
 from mien.animation.tears.meniscus import Meniscus
 from mien.animation.tears.running import Track
 from mien.compute.arrays import Floats
@@ -20,16 +21,16 @@ from mien.performance.patterns import SIDES
 
 # Where nothing better than opacity is known, water is a faint darkening.
 WATER = Material(
-    color=(0.05, 0.02, 0.015, 0.18), roughness=0.06, finish=FINISHES["tears"], draw_order=-1
+    color=(0.05, 0.02, 0.015, 0.12), roughness=0.06, finish=FINISHES["tears"], draw_order=-1
 )
-WET_TINT = (0.84, 0.77, 0.74)  # Of skin under water.
+WET_TINT = (0.83, 0.77, 0.75)  # Of skin under water.
 TRACED_LEVEL = 1  # Flow paths are found here, so that they are the same at every level.
 
 
 def with_tears(
     frame: Frame, head: Head, level: int, channels: Mapping[str, float], tears: Tears | None = None
 ) -> Frame:
-    """The frame with a mesh named `tears`, unless it is dry or the head has no lids.
+    """The frame flushed, and with a mesh named `tears` unless it is dry or the head has no lids.
 
     Args:
         frame: The head in the pose `channels`, with its skin subdivided `level` times.
@@ -39,6 +40,7 @@ def with_tears(
         tears: From `TearEmitter`. Without them the channels give a still's.
     """
     tears = Tears.mid_run(channels) if tears is None else tears
+    frame = with_flush(frame, head, level, tears)
     if not tears or not has_anatomy(head):
         return frame
     shells = water_surfaces(head, level, tears.seed).shells(frame.meshes["skin"], channels, tears)
@@ -64,7 +66,7 @@ class WaterSurfaces:
     def shells(
         self, skin: Mesh, channels: Mapping[str, float], tears: Tears
     ) -> Iterator[tuple[Floats, Floats]]:
-        """For each body of water, its (A, B, 3) top and (A,) wetness."""
+        """For each body of water, its (A, B, 3) top and (A, B) wetness."""
         motion = self._skeleton.motions(joint_rotations(channels))[self._skeleton.skull]
         for side, fill in tears.wells.items():
             yield self.wells[side].shell(skin, motion, fill)
@@ -74,7 +76,7 @@ class WaterSurfaces:
             if drips(age):
                 origin, scale = drop_placement(track, skin, age)
                 drop = origin + scale * drop_shape()
-                yield drop, np.ones(len(drop))
+                yield drop, np.ones(drop.shape[:2])
 
     @cached_property
     def _traced(self) -> Cheeks:
@@ -87,16 +89,14 @@ def water_surfaces(head: Head, level: int, seed: int) -> WaterSurfaces:
 
 
 def water_mesh(shells: Sequence[tuple[Floats, Floats]]) -> Mesh:
-    """One mesh of (A, B, 3) tops with their (A,) wetness, which becomes v. Across each runs u."""
+    """One mesh of (A, B, 3) tops. Their (A, B) wetness becomes its vertices' opacity."""
     vertices = np.concatenate([top.reshape(-1, 3) for top, _ in shells])
-    triangles, uv, first = [], [], 0
-    for top, wetness in shells:
-        rows, columns, _ = top.shape
-        triangles.append(first + grid_triangles(rows, columns))
-        across = np.tile(np.arange(columns) / (columns - 1), rows)
-        uv.append(np.column_stack([across, wetness.repeat(columns)]))
-        first += rows * columns
-    joined = np.concatenate(triangles)
-    normals = surface_normals(vertices, joined)
+    firsts = np.cumsum([0, *(wetness.size for _, wetness in shells)])
+    triangles = np.concatenate(
+        [firsts[k] + grid_triangles(*wetness.shape) for k, (_, wetness) in enumerate(shells)]
+    )
+    normals = surface_normals(vertices, triangles)
     normals[~normals.any(axis=1), 2] = 1  # Where a dry row has shrunk to a point.
-    return Mesh(vertices, normals, joined, np.concatenate(uv).take(joined, axis=0), WATER)
+    colors = np.ones((len(vertices), 4), np.float32)
+    colors[:, 3] = np.concatenate([wetness.ravel() for _, wetness in shells]).clip(0, 1)
+    return Mesh(vertices, normals, triangles, np.zeros((len(triangles), 3, 2)), WATER, None, colors)

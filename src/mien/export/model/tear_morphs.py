@@ -2,12 +2,13 @@
 
 Each lid's water and each track is a mesh on the head's joints. Its morph targets are those of the
 face's shapes that move it, and then stages of its own, between which the clip blends. Each drop
-is a prop that the clip moves and scales.
+is a prop that the clip moves and scales. Few engines can morph colours, so the face keeps the
+clip's mean flush throughout.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,20 +16,21 @@ import numpy as np
 from mien.animation import neck_rig, rigged
 from mien.animation.anatomy import has_anatomy
 from mien.animation.posing import Poser
-from mien.animation.tears import TearEmitter
+from mien.animation.tears import TearEmitter, Tears
 from mien.animation.tears.base_surfaces import sampled
 from mien.animation.tears.dripping import drips, drop_placement, drop_shape
 from mien.animation.tears.emission import ARRIVAL, LIFE, RELEASE
+from mien.animation.tears.flush import with_flush
 from mien.animation.tears.running import SPACING
 from mien.animation.tears.water_mesh import WaterSurfaces, water_mesh, water_surfaces
 from mien.compute.arrays import Floats
 from mien.export.model.model import LEAST_TRAVEL, Body, Morph, Prop
-from mien.head import Head, JointWeights, Mesh, skeleton_of
+from mien.head import Frame, Head, JointWeights, Mesh, skeleton_of
 
 ROW, STAGE = 0.75, 2.5  # Millimetres between a track's rows, and between its bead's stages.
 DRYING_STAGES = 7
 # Morph targets cannot remove triangles, so dry ones shrink and hide this far beneath the skin.
-TUCK = 0.0005
+TUCK, SUNK = 0.0005, 0.0012
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,7 @@ class TearClip:
     def __init__(self, head: Head, level: int, seed: int) -> None:
         self._head, self._level, self._seed = head, level, seed
         self._emitter, self._count = TearEmitter(seed), 0
+        self._flush: dict[str, float] = defaultdict(float)  # Summed over the keys.
         # By place, and then by key.
         self._fills: dict[str, dict[int, float]] = defaultdict(dict)
         self._ages: dict[tuple[str, int], dict[int, float]] = defaultdict(dict)
@@ -63,6 +66,8 @@ class TearClip:
         """Take the next key."""
         tears, key = self._emitter.at(time, channels), self._count
         self._count += 1
+        for side, flush in tears.flush.items():
+            self._flush[side] += flush
         if not tears or not has_anatomy(self._head):
             return
         for side, fill in tears.wells.items():
@@ -87,6 +92,12 @@ class TearClip:
             _body(name, water, neutral, posed, moving | self._shares(water.stages, keys))
             for name, water, keys in bodies
         ]
+
+    def flushed(self, face: Body) -> Body:
+        """The face with the mean flush of the keys as its vertex colours."""
+        mean = {side: total / self._count for side, total in self._flush.items()}
+        frame = with_flush(Frame(face.meshes), self._head, self._level, Tears({}, {}, flush=mean))
+        return replace(face, meshes=frame.meshes)
 
     def drops(self) -> list[Prop]:
         return [self._drop(_name("drop", place), keys) for place, keys in self._drops.items()]
@@ -120,10 +131,12 @@ class TearClip:
             return sampled(track.base.of(values), rows / SPACING, middle)
 
         def shape(skin: Mesh, age: float) -> Mesh:
-            top, wetness = track.shell(skin, age, rows)
-            hidden = np.convolve(wetness, np.ones(3), "same") == 0
-            tucked = top[:, ::2] - TUCK * hidden[:, None, None] * beneath(skin.normals)
-            return water_mesh([(tucked, wetness)])
+            # At rest it is a whole film, sunk: Blender ties its normals to that shape's triangles.
+            top, wetness = track.shell(skin, age or RELEASE, rows)
+            hidden = np.convolve(wetness.max(axis=1), np.ones(3), "same") == 0
+            depths = TUCK * hidden[:, None, None] if age else SUNK
+            tucked = top[:, ::2] - depths * beneath(skin.normals)
+            return water_mesh([(tucked, wetness[:, ::2])])
 
         running = np.interp(np.arange(0, track.along[-1], STAGE), track.along, track.reached)
         stages = np.r_[running, ARRIVAL, np.linspace(RELEASE, LIFE, DRYING_STAGES)]
@@ -141,7 +154,7 @@ class TearClip:
         return {_stage(k): np.interp(reached, stages, alone[k]) for k in range(1, len(stages))}
 
     def _drop(self, name: str, keys: Mapping[int, Floats]) -> Prop:
-        mesh = water_mesh([(shape := drop_shape(), np.ones(len(shape)))])
+        mesh = water_mesh([(shape := drop_shape(), np.ones(shape.shape[:2]))])
         shown, scales = np.array(list(keys)), np.zeros((self._count, 3))
         origins, scales[shown] = np.stack(list(keys.values()), axis=1)
         # While it has no size it waits where it is nearest in time, so it never streaks back.
@@ -172,7 +185,7 @@ def _body(
         morphs[_stage(index)] = Morph.between(dry, water.shape(neutral, stage))
     return Body(
         name,
-        {"tears": dry},
+        {"tears": replace(dry, colors=full.colors)},  # Few engines can morph opacity.
         {shape: {"tears": morph} for shape, morph in morphs.items()},
         joints={"tears": water.joints},
         curves={shape: curves[shape] for shape in morphs},

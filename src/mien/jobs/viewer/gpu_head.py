@@ -166,7 +166,16 @@ def _binding(weights: JointWeights, rows: Ints | slice = slice(None)) -> dict[st
 
 def _moved(mesh: Mesh, source: Ints) -> dict[str, Floats]:
     normals = without_relief(mesh).normals
-    return {"position": mesh.vertices.take(source, 0), "normal": normals.take(source, 0)}
+    moved = {"position": mesh.vertices.take(source, 0), "normal": normals.take(source, 0)}
+    return moved | _colors(mesh, source)
+
+
+def _colors(mesh: Mesh, source: Ints) -> dict[str, Any]:
+    """As the shaders' `absorbed`. WebGL's value for a missing attribute then stands for white."""
+    if mesh.colors is None:
+        return {}
+    absorbed = np.abs(np.array([1, 1, 1, 0], np.float32) - mesh.colors.take(source, 0))
+    return {"absorbed": np.rint(255 * absorbed).astype(np.uint8)}
 
 
 def _control_edges(triangles: Ints, corners: Floats) -> Ints:
@@ -190,4 +199,5 @@ def _water(frame: Frame, skull: int) -> dict[str, Any]:
     cut, skin = cut_at_seams(frame.meshes["tears"]), without_relief(frame.meshes["skin"])
     coarser = KDTree(skin.vertices[: len(skin.vertices) // 4], balanced_tree=False)
     beneath = {"beneath": skin.normals[coarser.query(cut.vertices)[1]]}
-    return _geometry(cut) | beneath | _binding(JointWeights.rigid(skull, len(cut.source)))
+    own = beneath | _colors(frame.meshes["tears"], cut.source)
+    return _geometry(cut) | own | _binding(JointWeights.rigid(skull, len(cut.source)))

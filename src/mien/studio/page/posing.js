@@ -95,7 +95,7 @@ export class Posing extends EventTarget {
       }
     }
     if (asked !== this.#wanted) this.#ask();
-    else if (asked.type === "live" && frame.water) requestAnimationFrame(() => this.#ask());
+    else if (asked.type === "live" && (frame.water || frame.meshes?.some((mesh) => mesh.absorbed))) requestAnimationFrame(() => this.#ask());
     this.#guess();
     this.#stage.redraw();
   }

@@ -15,6 +15,7 @@ struct Light {
 centroid varying vec3 vNormal;
 centroid varying vec3 vExposure;
 centroid varying vec3 vTint;
+centroid varying vec4 vColor;
 varying vec3 vPlace; // On the wrinkles' chart; for water, the skin's normal; for a scan, in head space.
 varying vec3 vPoint;
 varying vec2 vUv;

@@ -9,6 +9,7 @@
 uniform vec4 color;
 uniform sampler2D map;
 uniform bool mapped;
+uniform bool natural; // Clay does not flush.
 uniform sampler2D roughnessMap;
 uniform bool roughnessMapped;
 uniform float cutoff; // Of opacity; negative for none.
@@ -35,6 +36,7 @@ void main() {
   vec4 albedo = color;
   vec3 facing = normalize(vNormal);
   if (mapped) albedo *= texture(map, vUv, -0.5);
+  if (natural) albedo *= vColor;
   if (cutoff >= 0.0) albedo.a = step(cutoff, albedo.a);
   if (engraved) albedo.rgb = color.rgb * mix(0.2, 1.15, sqrt(albedo.g / color.g));
   if (tinted) albedo *= sRGBTransferEOTF(vec4(vTint, 1.0));

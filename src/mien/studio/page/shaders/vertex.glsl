@@ -10,6 +10,7 @@ uniform float pointSize;
 uniform bool twoSided;
 
 attribute vec3 tint;
+attribute vec4 absorbed; // One less the vertex's colour, and its opacity: white where a mesh has none.
 attribute vec3 chart;
 attribute vec3 beneath;
 
@@ -35,6 +36,7 @@ void main() {
   vNormal = normalize(normalMatrix * facing + vec3(0.0, 0.0, 1e-6));
   vUv = uv;
   vTint = tint;
+  vColor = vec4(1.0 - absorbed.rgb, absorbed.a);
 #ifdef WATER
   vPlace = normalMatrix * beneath;
 #elif defined(STILL)

@@ -22,15 +22,15 @@ float room(vec3 facing) {
 
 void main() {
   vec3 facing = normalize(vNormal), tilt = facing - normalize(vPlace);
-  float steepness = min(dot(tilt, tilt), 1.0), wetness = clamp(vUv.y, 0.0, 1.0);
+  float steepness = min(dot(tilt, tilt), 1.0), wetness = clamp(vColor.a, 0.0, 1.0);
+  float domed = min(steepness / squared(CURVED), 1.0);
 #ifdef SHINE
-  float gloss = sqrt(wetness) * min(FLAT_GLOSS + steepness / squared(CURVED), 1.0);
+  float gloss = squared(wetness) * mix(FLAT_GLOSS, 1.0, domed);
   gl_FragColor = vec4(compressHighlights(gloss * (shaded(color, facing, roughness) + room(facing))), 0.0);
 #else
-  float cover = wetness * clamp((0.5 - abs(vUv.x - 0.5)) / FEATHER + 0.3, 0.0, 1.0);
-  float lens = clamp(1.0 - FOCUS * vExposure.y * dot(tilt, lights[1].direction), DIMMEST, BRIGHTEST);
+  float lens = clamp(1.0 - FOCUS * domed * vExposure.y * dot(tilt, lights[1].direction), DIMMEST, BRIGHTEST);
   // The blending doubles this, which lets a drop brighten the skin too.
-  gl_FragColor = vec4(0.5 * mix(vec3(1.0), SOAKED * lens * (1.0 - RIM * steepness), cover), 0.5);
+  gl_FragColor = vec4(0.5 * mix(vec3(1.0), SOAKED * lens * (1.0 - RIM * steepness), wetness), 0.5);
 #endif
 }
 #endif

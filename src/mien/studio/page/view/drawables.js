@@ -3,13 +3,13 @@
 import { THREE } from "../three.js";
 import { uniformsOf } from "./shaders.js";
 
-const WIDTHS = { position: 3, normal: 3, uv: 2, tint: 3, chart: 3, beneath: 3, parents: 3, shares: 3, piece: 1, joints: 4, weights: 4 };
+const WIDTHS = { position: 3, normal: 3, uv: 2, tint: 3, absorbed: 4, chart: 3, beneath: 3, parents: 3, shares: 3, piece: 1, joints: 4, weights: 4 };
 const PLAIN = { scatter: 0, gloss: 0.6, enclosure: 0, contact: 1 };
 
 export function geometryOf(arrays) {
   const geometry = new THREE.BufferGeometry();
   for (const [name, width] of Object.entries(WIDTHS)) {
-    if (arrays[name]) geometry.setAttribute(name, new THREE.BufferAttribute(arrays[name], width, name === "tint"));
+    if (arrays[name]) geometry.setAttribute(name, new THREE.BufferAttribute(arrays[name], width, ["tint", "absorbed"].includes(name)));
   }
   if (arrays.index) geometry.setIndex(new THREE.BufferAttribute(arrays.index, 1));
   return geometry;
@@ -30,7 +30,7 @@ export function textureOf(image, wrap = THREE.ClampToEdgeWrapping) {
 
 /** The uniforms of surface.glsl that are one mesh's own. */
 export function surfaceUniforms(values) {
-  const off = { mapped: false, tinted: false, engraved: false, wrinkled: false, flatness: 0, roughnessMapped: false };
+  const off = { natural: false, mapped: false, tinted: false, engraved: false, wrinkled: false, flatness: 0, roughnessMapped: false };
   return uniformsOf({ ...off, color: [1, 1, 1, 1], map: null, roughness: 0.6, roughnessMap: null, cutoff: -1, twoSided: false, finish: PLAIN, opacity: 1, ...values });
 }
 

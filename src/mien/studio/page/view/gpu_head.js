@@ -66,9 +66,12 @@ export class GpuHead {
   hold({ poseVector, meshes, wrinkles, water }) {
     this.#held = poseVector;
     meshes.forEach((arrays, index) => {
-      for (const [name, array] of Object.entries(arrays)) {
-        this.meshes[index].geometry.attributes[name].set(array).needsUpdate = true;
+      const { geometry } = this.meshes[index];
+      for (const [name, attribute] of Object.entries(geometryOf(arrays).attributes)) {
+        if (geometry.hasAttribute(name)) geometry.attributes[name].set(attribute.array).needsUpdate = true;
+        else geometry.setAttribute(name, attribute);
       }
+      if (!arrays.absorbed) geometry.deleteAttribute("absorbed");
     });
     this.relief.set(wrinkles);
     this.#water[0].geometry.dispose();
@@ -102,6 +105,7 @@ export class GpuHead {
     this.#head.meshes.forEach(({ material: own, tint }, index) => {
       const { color, mapped, tinted, flatness, roughness, roughnessMapped, engraved } = this.meshes[index].material.uniforms;
       const natural = mode === "texture" || own.translucent;
+      this.meshes[index].material.uniforms.natural.value = natural;
       tinted.value = mode === "error" && Boolean(tint);
       engraved.value = !natural && own.finish.coated;
       mapped.value = (natural || engraved.value) && Boolean(own.texture);
