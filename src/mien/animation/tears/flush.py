@@ -63,4 +63,5 @@ def _in_skin(face: Anatomy, points: Floats, side: str) -> Floats:
 def _in_white(head: Head, centre: Floats) -> Floats:
     offsets = head.parts["eyes"].vertices - centre
     own = np.linalg.norm(offsets, axis=1) < 2 * head.eye_radius
-    return WHITES * own * smoothstep(np.arccos(unit(offsets)[:, 2].clip(-1, 1)), LIMBUS, CORNER)
+    angles = np.arccos(unit(offsets)[:, 2].clip(-1, 1))
+    return np.where(own, WHITES * smoothstep(angles, LIMBUS, CORNER), 0)
