@@ -67,6 +67,19 @@ def test_a_drop_appears_under_the_jaw_and_falls():
     assert heights[-1] < heights[0] < -0.04
 
 
+def test_a_glb_holds_the_flush_and_the_film_s_soft_edges_as_vertex_colours():
+    for content in (clip(), frame_glb(pose(person(), {"tears": 1}, 0))):
+        glb = Glb(content)
+        colored = {
+            glb.json["materials"][primitive["material"]]["name"]
+            for mesh in glb.json["meshes"]
+            for primitive in mesh["primitives"]
+            if "COLOR_0" in primitive["attributes"]
+        }
+        assert colored == {"skin", "eyes", "tears"}
+        assert glb.materials["tears"]["alphaMode"] == "BLEND"
+
+
 def test_a_dry_clip_has_no_water():
     glb = Glb(clip_glb(person(), [(0, {"tears": 0})], "dry", 0))
     assert "tears" not in glb.materials

@@ -65,7 +65,7 @@ def clip_model(
     rotations = np.split(keys[:, 1:first_shape], len(turned), axis=1)
     curves = dict(zip(shapes, keys[:, first_shape:].T, strict=True))
     return Model(
-        wrinkles.added_to(replace(model.face, curves=curves)),
+        tears.flushed(wrinkles.added_to(replace(model.face, curves=curves))),
         model.skeleton,
         Clip(name, keys[:, 0], dict(zip(turned, rotations, strict=True))),
         tears.water(curves),

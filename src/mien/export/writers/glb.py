@@ -34,6 +34,8 @@ Tracks: TypeAlias = dict[tuple[int, str], Floats]
 # A light file leaves out moves under a pixel of a head that fills a screen, and the faintest turns.
 LIGHT_TRAVEL, LIGHT_TURN = 5e-5, 3e-2
 MATTE_TURN = 0.1  # Radians. With no highlight to move, a beard hides any smaller turn.
+WATER_OPACITY, WATER_SHINE = 0.3, 5.5  # Opacity fades highlights too, so they are made stronger.
+WATER_ROUGHNESS = 0.2  # Broad enough for a film to catch small lamps.
 LIGHT_TRIANGLES = 12_000  # Of each part. Only hair and a body have more.
 
 
@@ -125,6 +127,8 @@ class _Meshes:
         document, mesh, normal_map = self._document, body.meshes[name], body.normal_maps.get(name)
         cut = cut_at_seams(mesh)
         values = {"POSITION": cut.vertices, "NORMAL": cut.normals, "TEXCOORD_0": cut.uv}
+        if mesh.colors is not None:
+            values["COLOR_0"] = mesh.colors[cut.source]
         if normal_map is not None:
             values["TANGENT"] = vertex_tangents(cut)
         attributes = {key: document.attribute(rows) for key, rows in values.items()}
@@ -214,11 +218,13 @@ def _surface(color: tuple[float, ...], roughness: float) -> Json:
 
 
 def _water_material(document: Document, name: str, material: Material) -> Json:
-    """Clear, with the tint that skin takes when it is wet."""
-    surface = _surface((*WET_TINT, 1.0), material.roughness)
+    """Clear, and tinted as wet skin is. It is faint, or a path tracer gives it a dark outline."""
+    surface = _surface((*WET_TINT, WATER_OPACITY), WATER_ROUGHNESS)
     clear = document.use("KHR_materials_transmission", {"transmissionFactor": 1.0})
     bending = document.use("KHR_materials_ior", {"ior": 1.33})
-    return {"name": name, "pbrMetallicRoughness": surface, "extensions": clear | bending}
+    shine = document.use("KHR_materials_specular", {"specularColorFactor": [WATER_SHINE] * 3})
+    entry = {"name": name, "pbrMetallicRoughness": surface, "alphaMode": "BLEND"}
+    return entry | {"extensions": clear | bending | shine}
 
 
 def _binding(document: Document, weights: JointWeights, rows: Ints) -> Json:
