@@ -15,10 +15,14 @@ from mien.geometry.transforms import transform
 from mien.template import Template
 
 # The outer faces of the upper teeth lie on an ellipse with these half axes, across and along.
-HALF_WIDTH = 31.0
+HALF_WIDTH = 30.0
 LENGTH = 43.0
 # The arch's origin from the middle of the lip line: upper incisors hang a little below it.
 FROM_LIPS = (0.0, -2.2, -5.5)
+# A smile bares this much of them, and so no gum, if they then hang within these depths below the
+# lip line. Teeth that the scan shows may hang within the wider range.
+SMILE_DISPLAY = 9.0
+USUAL_HANG, SCANNED_HANG = (1.4, 2.8), (0.0, 4.5)
 # The heights between which teeth and gums lie, with the jaw shut, and a fade beyond them.
 HEIGHTS = (-22.0, -15.0, 15.0, 22.0)
 # The least room between the arch and each ring from the lip line outwards, and all other skin.
@@ -73,14 +77,27 @@ class Arch:
         return fairing.swelling(depths)[:, None] * outwards @ self.to_head[:3, :3].T
 
 
-def place_arch(template: Template, neutral: Floats, to_face: Floats) -> Arch:
-    """The arch behind the lip line of an (N, 3) neutral face, as far back as the skin needs."""
+def place_arch(
+    template: Template, neutral: Floats, smile: Floats, to_face: Floats, edge: float | None = None
+) -> Arch:
+    """The arch behind the lip line of an (N, 3) neutral face, as far back as the skin needs.
+
+    The upper incisors end at the height `edge` in head space, or else where they suit the (N, 3)
+    offsets of a broad `smile`.
+    """
     mouth = template.openings["mouth"]
     middle = mouth.rim[mouth.corner // 2 - 3 : mouth.corner // 2 + 4]
     to_template = np.diag([0.001, 0.001, 0.001, 1.0])
     to_template[:3, 3] = template.vertices[middle].mean(axis=0) + np.divide(FROM_LIPS, 1000)
     to_head = to_face @ to_template
     to_head[:3, 3] += (neutral - transform(template.vertices, to_face))[middle].mean(axis=0)
+    millimetre = to_head[1, 1]
+    if edge is None:
+        hang = np.clip(SMILE_DISPLAY - smile[middle, 1].mean() / millimetre, *USUAL_HANG)
+    else:
+        hang = np.clip((neutral[middle, 1].mean() - edge) / millimetre, *SCANNED_HANG)
+    for placed in (to_head, to_template):
+        placed[:3, 3] -= placed[:3, 1] * (hang + FROM_LIPS[1])
     near = (template.regions["face"] > 0.5) & (template.vertices[:, 1] < 0)
     room = np.where(near, ROOM[-1], -np.inf)
     for ring, least in zip(mouth.rings[mouth.margin :], ROOM, strict=False):

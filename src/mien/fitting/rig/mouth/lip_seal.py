@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mien.compute.arrays import Floats, Pixels
-from mien.geometry.image.srgb import to_linear, to_srgb
+from mien.compute.arrays import Floats
 from mien.template import Opening, Template
 
 # How much of the lip line's movement the next rings inwards and outwards share.
@@ -14,9 +13,6 @@ OVERLAP = 0.0003
 # The least height above or below the lip line of the next rings outwards. Lips that meet at a
 # glancing angle meet in a ragged line.
 ROUNDING = (0.0005, 0.0009)
-WET_LIP = (168, 88, 88)
-THROAT = (58, 20, 22)
-TEXTURE_SIZE = 512
 
 
 def sealed(vertices: Floats, mouth: Opening, overlap: float = OVERLAP) -> Floats:
@@ -63,15 +59,3 @@ def with_cavity(vertices: Floats, template: Template, generic: Floats) -> Floats
         ring = mouth.rings[mouth.margin - step]
         moved[ring] += share * (generic[ring] + (vertices - generic)[mouth.rim] - moved[ring])
     return moved
-
-
-def cavity_texture(template: Template) -> Pixels:
-    """The `mouth` material's image: wet and pink at the lips, and dark further in."""
-    in_mouth = template.regions["mouth_cavity"][template.triangles].any(axis=1)
-    uv = template.corner_uv[in_mouth].reshape(-1, 2)
-    low, high = uv.min(axis=0), uv.max(axis=0)
-    steps = (np.arange(TEXTURE_SIZE) + 0.5) / TEXTURE_SIZE
-    u, v = (2 * (steps[:, None] - low) / (high - low) - 1).T
-    lit = np.clip((np.hypot(u, v[:, None]) - 0.3) / 0.65, 0, 1)[..., None] ** 3
-    lip, throat = to_linear(np.array([WET_LIP, THROAT], np.uint8))
-    return to_srgb(throat + lit * (lip - throat))

@@ -23,6 +23,7 @@ EVENING = (1.0, 0.7, 0.3)
 # `tongueOut` opens the jaw this far, to let the tongue through.
 TONGUE_JAW = 0.5
 SMILES = ("mouthSmileLeft", "mouthSmileRight")
+BROAD_SMILE = dict.fromkeys(SMILES, 1.0) | {"mouthUpperUpLeft": 0.4, "mouthUpperUpRight": 0.4}
 # A resting mouth's corners may hang this far below the template's. Past that, up to this share of
 # a scanned smile's lift is taken to be more than this person has; less, if the smile is faint.
 NATURAL_DROOP = 0.0005
@@ -46,11 +47,18 @@ COMBINATIONS = tuple(
 )
 
 
-def rig_mouth(rig_input: RigInput, face: Blendshapes) -> tuple[Blendshapes, Arch]:
-    """The face with its lips together at rest, and outside the teeth in every shape."""
+def rig_mouth(
+    rig_input: RigInput, face: Blendshapes, incisor_edge: float | None = None
+) -> tuple[Blendshapes, Arch]:
+    """The face with its lips together at rest, and outside the teeth in every shape.
+
+    `incisor_edge` is the height at which the scan shows the upper teeth to end.
+    """
     face = _with_own_smile(rig_input, face)
     neutral = _at_rest(rig_input, face.neutral)
-    arch = place_arch(rig_input.template, neutral, rig_input.transfer_maps.openings["mouth"])
+    smile = blend(np.zeros_like(neutral), face.shapes, BROAD_SMILE)
+    to_face = rig_input.transfer_maps.openings["mouth"]
+    arch = place_arch(rig_input.template, neutral, smile, to_face, incisor_edge)
     return _moving(rig_input, arch, Blendshapes(neutral, dict(face.shapes))), arch
 
 
