@@ -7,6 +7,7 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.export.writers.glb import frame_glb, head_glb
+from mien.jobs.simulate import invent_person
 
 HEAD = toy_head()
 
@@ -73,3 +74,9 @@ def test_materials_keep_their_look():
 def test_only_detail_that_the_mesh_lacks_makes_a_normal_map():
     mapped = ["normalTexture" in Glb(head_glb(HEAD, n)).materials["skin"] for n in range(3)]
     assert mapped == [True, True, False]
+
+
+def test_the_mouth_alone_has_an_occlusion_texture():
+    materials = Glb(head_glb(invent_person(3).head, 0)).materials
+    occluded = {name for name, material in materials.items() if "occlusionTexture" in material}
+    assert occluded == {"mouth", "teeth", "gums", "tongue"}

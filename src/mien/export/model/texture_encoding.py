@@ -57,6 +57,13 @@ def roughness_image(levels: Pixels, *, light: bool = False) -> ImageFile:
     return color_image(np.dstack([levels] * 3), lossless=not light, light=light)
 
 
+def occlusion_image(texture: Pixels, *, light: bool = False) -> ImageFile:
+    """The shade baked into a texture, as glTF's occlusion. This dims a room's reflections too."""
+    red = texture[::2, ::2, 0].astype(int)
+    levels = (255 * (red / max(red.max(), 1)) ** 1.5).astype(np.uint8)
+    return color_image(np.dstack([levels] * 3), lossless=False, light=light)
+
+
 def _light_jpeg(pixels: Pixels, subsampling: str) -> ImageFile:
     image = Image.fromarray(pixels)
     image.thumbnail((LIGHT_SIDE, LIGHT_SIDE), Image.Resampling.LANCZOS)

@@ -23,7 +23,12 @@ from mien.export.model.model import (
 )
 from mien.export.model.normal_map import vertex_tangents
 from mien.export.model.seams import CutMesh, cut_at_seams
-from mien.export.model.texture_encoding import material_image, normal_image, roughness_image
+from mien.export.model.texture_encoding import (
+    material_image,
+    normal_image,
+    occlusion_image,
+    roughness_image,
+)
 from mien.export.output import Output
 from mien.export.writers.gltf_container import Document, Json
 from mien.geometry.mesh.decimation import decimated
@@ -185,6 +190,9 @@ class _Meshes:
         if material.texture is not None:
             image = material_image(material, light=light)
             surface["baseColorTexture"] = {"index": document.texture(name, image)}
+            if material.shown_finish.enclosure and not material.shown_finish.coated:
+                image = occlusion_image(material.texture, light=light)
+                entry["occlusionTexture"] = {"index": document.texture(f"{name}_occlusion", image)}
         if normal_map is not None:
             image = normal_image(normal_map, light=light)
             entry["normalTexture"] = {"index": document.texture(f"{name}_normal", image)}

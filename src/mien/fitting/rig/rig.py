@@ -12,7 +12,7 @@ from mien.fitting.rig.eyes.eye_rig import SIDES, rig_eye
 from mien.fitting.rig.eyes.eyeballs import cornea, eyeball
 from mien.fitting.rig.eyes.iris import eye_texture
 from mien.fitting.rig.eyes.lashes import lash_texture, lashes
-from mien.fitting.rig.mouth import lip_seal, teeth, tongue
+from mien.fitting.rig.mouth.mouth_materials import mouth_materials
 from mien.fitting.rig.mouth.mouth_rig import mouth_parts, rig_mouth
 from mien.fitting.rig.primitives import joined
 from mien.fitting.rig.residual import add_residual
@@ -51,6 +51,7 @@ def build_rig(
     scanned: Floats,
     expression: Mapping[str, float],
     eye_points: Floats | None = None,
+    incisor_edge: float | None = None,
 ) -> Rig:
     """The rig that gives the scanned face back at the scan's expression.
 
@@ -59,6 +60,7 @@ def build_rig(
         scanned: (N, 3) its vertices fitted to a scan, in head space.
         expression: The scan's ARKit weights.
         eye_points: (M, 3) points of the scan that seem to lie on the open eyes.
+        incisor_edge: The height at which the scan shows the upper teeth to end.
     """
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
     transfer_maps = fit_transfer_maps(template, scanned, expression)
@@ -66,7 +68,7 @@ def build_rig(
     shapes = {name: transfer_maps.carry(shape) for name, shape in template.shapes.items()}
     undone = blend(scanned, shapes, {name: -weight for name, weight in expression.items()})
     face = with_scanned_smile(rig_input, Blendshapes(undone, shapes))
-    face, arch = rig_mouth(rig_input, face)
+    face, arch = rig_mouth(rig_input, face, incisor_edge)
     eyes = {}
     for side in SIDES:
         face, eyes[side] = rig_eye(rig_input, face, side)
@@ -87,12 +89,9 @@ def build_rig(
 
 def _materials(template: Template) -> dict[str, Material]:
     return {
-        "mouth": Material(roughness=0.45, texture=lip_seal.cavity_texture(template)),
         "eyes": Material(roughness=0.4, texture=eye_texture()),
         "cornea": Material(color=(0.0, 0.0, 0.0, 0.08), roughness=0.05),
         "eye_shade": Material(roughness=1.0, texture=shade_texture()),
         "lashes": Material(roughness=0.8, texture=lash_texture(), double_sided=True),
-        "teeth": Material(roughness=0.25, texture=teeth.shaded(teeth.ENAMEL)),
-        "gums": Material(roughness=0.35, texture=teeth.shaded(teeth.GUM)),
-        "tongue": Material(roughness=0.4, texture=teeth.shaded(tongue.COLORS)),
+        **mouth_materials(template),
     }

@@ -5,6 +5,8 @@ face: a pout, hollow cheeks, and the folds. A resting face lies near the morphab
 a smile acts, what the model cannot explain is given to the smile.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from mien.compute.arrays import Floats
@@ -15,20 +17,48 @@ from mien.geometry.smoothstep import smoothstep
 from mien.geometry.transforms import transform
 from mien.template import Template
 
+Weights = Mapping[str, float]
+
 SMILES = ("mouthSmileLeft", "mouthSmileRight")
 # From skin that the scanned smile hardly moves, to skin that says little of the face at rest.
 STILL, MOVED = 0.0008, 0.004
 LEAST_TRUST = 0.05
 MOST_GAIN = 1.5  # A faint smile's own form is not enlarged further at full weight.
 IDENTITY_COST = 6e-5**2  # Of one standard deviation, as a mean squared distance.
+# A resting mouth's corners may hang this far below the template's. Past that, up to this share of
+# a scanned smile's lift is taken to be more than this person has; less, if the smile is faint.
+NATURAL_DROOP = 0.0005
+FLATTEST_SMILE = 0.5
 
 
 def with_scanned_smile(rig_input: RigInput, face: Blendshapes) -> Blendshapes:
     """Another neutral face and smile shapes, which give the same face at the scan's expression."""
-    template = rig_input.template
     weights = {name: rig_input.expression.get(name, 0.0) for name in SMILES}
     if not any(weights.values()):
         return face
+    return _with_own_lift(rig_input, _with_own_depth(rig_input, face, weights), weights)
+
+
+def _with_own_lift(rig_input: RigInput, face: Blendshapes, weights: Weights) -> Blendshapes:
+    """The face with a flatter smile, if taking the template's from the scan left it glum."""
+    mouth, generic = rig_input.template.openings["mouth"], rig_input.generic("mouth")
+    ends, middle = mouth.rim[[0, mouth.corner]], mouth.rim[mouth.corner // 2]
+    smile = blend(np.zeros_like(face.neutral), face.shapes, weights)
+
+    def curve(offsets: Floats) -> float:
+        return float(offsets[ends, 1].mean() - offsets[middle, 1])
+
+    droop = -curve(face.neutral - generic) - NATURAL_DROOP
+    if min(droop, curve(smile)) <= 0:
+        return face
+    cut = np.array([0, min(droop / curve(smile), FLATTEST_SMILE, *weights.values()), 0])
+    flatter = {name: face.shapes[name] * (1 - cut) for name in SMILES}
+    return Blendshapes(face.neutral + cut * smile, face.shapes | flatter)
+
+
+def _with_own_depth(rig_input: RigInput, face: Blendshapes, weights: Weights) -> Blendshapes:
+    """The face with the depth that the morphable model cannot explain moved to its smile."""
+    template = rig_input.template
     smile = blend(np.zeros_like(face.neutral), face.shapes, weights)
     moved = smoothstep(np.linalg.norm(smile, axis=1), STILL, MOVED)
     on_template = transform(face.neutral, np.linalg.inv(rig_input.transfer_maps.face))

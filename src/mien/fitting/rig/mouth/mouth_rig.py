@@ -12,6 +12,7 @@ from mien.fitting.rig.mouth.teeth import LOWER, UPPER, gums, teeth
 from mien.fitting.rig.mouth.tongue import AT_REST, STUCK_OUT, tongue
 from mien.fitting.rig.primitives import joined
 from mien.fitting.rig.rig_state import Blendshapes, RigInput
+from mien.fitting.rig.scanned_smile import SMILES
 from mien.geometry.mesh.morphs import blend
 from mien.geometry.transforms import transform
 from mien.head.head import Part
@@ -22,12 +23,7 @@ LIP_DEGREE = 6
 EVENING = (1.0, 0.7, 0.3)
 # `tongueOut` opens the jaw this far, to let the tongue through.
 TONGUE_JAW = 0.5
-SMILES = ("mouthSmileLeft", "mouthSmileRight")
 BROAD_SMILE = dict.fromkeys(SMILES, 1.0) | {"mouthUpperUpLeft": 0.4, "mouthUpperUpRight": 0.4}
-# A resting mouth's corners may hang this far below the template's. Past that, up to this share of
-# a scanned smile's lift is taken to be more than this person has; less, if the smile is faint.
-NATURAL_DROOP = 0.0005
-FLATTEST_SMILE = 0.5
 SEALED = (
     "mouthSmile",
     "mouthDimple",
@@ -54,30 +50,11 @@ def rig_mouth(
 
     `incisor_edge` is the height at which the scan shows the upper teeth to end.
     """
-    face = _with_own_smile(rig_input, face)
     neutral = _at_rest(rig_input, face.neutral)
     smile = blend(np.zeros_like(neutral), face.shapes, BROAD_SMILE)
     to_face = rig_input.transfer_maps.openings["mouth"]
     arch = place_arch(rig_input.template, neutral, smile, to_face, incisor_edge)
     return _moving(rig_input, arch, Blendshapes(neutral, dict(face.shapes))), arch
-
-
-def _with_own_smile(rig_input: RigInput, face: Blendshapes) -> Blendshapes:
-    """The face with a flatter smile, if taking the template's from the scan left it glum."""
-    mouth, generic = rig_input.template.openings["mouth"], rig_input.generic("mouth")
-    ends, middle = mouth.rim[[0, mouth.corner]], mouth.rim[mouth.corner // 2]
-    weights = {name: rig_input.expression.get(name, 0.0) for name in SMILES}
-    smile = blend(np.zeros_like(face.neutral), face.shapes, weights)
-
-    def curve(offsets: Floats) -> float:
-        return float(offsets[ends, 1].mean() - offsets[middle, 1])
-
-    droop = -curve(face.neutral - generic) - NATURAL_DROOP
-    if min(droop, curve(smile)) <= 0:
-        return face
-    cut = np.array([0, min(droop / curve(smile), FLATTEST_SMILE, *weights.values()), 0])
-    flatter = {name: face.shapes[name] * (1 - cut) for name in SMILES}
-    return Blendshapes(face.neutral + cut * smile, face.shapes | flatter)
 
 
 def _at_rest(rig_input: RigInput, neutral: Floats) -> Floats:
