@@ -17,9 +17,9 @@ from mien.render.visibility import SAMPLES, Fragments
 
 LEVELS = 6  # The last one's samples are as far apart as wrinkles are, so it is all but flat.
 SHARPENING = 0.3  # In levels, as reading between samples blurs once more.
-RIM = 0.9  # Millimetres. A point is in a furrow as far as it lies below the skin this near.
+RIM = 2.0  # Millimetres. A point is in a furrow as far as it lies below the skin this near.
 # Light lost for each millimetre of that. Red, which comes out of the furrow's walls, loses least.
-DARKENING = (1.25, 1.85, 2.0)
+DARKENING = (0.55, 0.9, 0.92)
 
 
 def without_relief(mesh: Mesh) -> Mesh:

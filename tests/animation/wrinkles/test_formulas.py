@@ -28,6 +28,8 @@ def test_each_is_the_printed_equation(x, y, t, alpha, beta, gamma):
         "dimples": math.log(r * r + t),
         "eye_pouch": cushion / t,
     }
+    printed["wrinkles.nose"] = printed["wrinkles.eye_corner"]
+    printed["wrinkles.chin"] = printed["eye_pouch"]
     greek = {"alpha": alpha, "beta": beta, "gamma": gamma}
     for name, region in REGIONS.items():
         parameters = {letter: greek[letter] for letter in region.parameters}

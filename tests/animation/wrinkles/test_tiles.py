@@ -2,17 +2,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import laplace
 from scipy.signal import find_peaks
 
 from mien.animation.wrinkles.regions import REGIONS, Family
+from mien.animation.wrinkles.scan_lines import ScanLines
 from mien.animation.wrinkles.tiles import active_vertices, pattern_tile
 from mien.errors import InputError
 from mien.performance.patterns import PARAMETERS, Pattern
 
+SMOOTH = ScanLines(np.zeros((0, 2)), np.zeros(0), np.zeros(0))
+ACROSS = np.array([(x, y) for x in np.arange(-40, 40, 0.5) for y in (66, 82)])
+LINED = ScanLines(ACROSS, np.full(len(ACROSS), np.pi / 2), np.ones(len(ACROSS)))
 
-def tile(name, side="left", **changes):
+
+def tile(name, side="left", lines=LINED, **changes):
     pattern = Pattern(**changes)
-    return pattern_tile(REGIONS[name].changed(pattern), pattern, side, 0)
+    return pattern_tile(REGIONS[name].changed(pattern), pattern, side, 0, lines)
 
 
 def places(made):
@@ -52,7 +58,7 @@ def test_furrows_lie_in_the_formulas_troughs():
     region = replace(
         REGIONS["wrinkles.cheek"], families=(Family(1, 1, 0),), reach=(40, 40), plateau=0.9
     )
-    made = pattern_tile(region, Pattern(), "left", 0)
+    made = pattern_tile(region, Pattern(), "left", 0, SMOOTH)
     x, y = places(made)
     row = np.abs(y[:, 0] - region.origin[1]).argmin()
     found = x[row, find_peaks(-made.heights[row], prominence=0.8)[0]]
@@ -65,6 +71,21 @@ def test_forehead_furrows_are_narrow_between_broad_bulges():
     made = tile("wrinkles.forehead")
     middle = made.heights[REGIONS["wrinkles.forehead"].damping(*places(made)) > 0.99]
     assert -middle.min() > 2 * middle.max()  # A sine goes as far up as down.
+
+
+@pytest.mark.parametrize(("side", "outwards"), [("left", 1), ("right", -1)])
+def test_the_cheek_folds_over_its_one_furrow(side, outwards):
+    made = tile("wrinkles.cheek", side)
+    _, y = places(made)
+    section = made.heights[np.abs(y[:, 0] + 30).argmin(), ::outwards]
+    (floor,) = find_peaks(-section, prominence=0.3)[0]
+    assert section[floor:].max() > max(0.3, 2 * section[:floor].max())
+
+
+@pytest.mark.parametrize("name", REGIONS)
+def test_no_furrow_of_smooth_skin_has_a_sharp_floor(name):
+    made = tile(name, lines=SMOOTH)
+    assert np.abs(laplace(made.heights)).max() / made.step**2 < 1  # A radius of a millimetre.
 
 
 def test_the_seed_alone_decides_the_lines():

@@ -16,6 +16,7 @@ from mien.animation.wrinkles.chart import skin_chart
 from mien.cli.commands import app
 from mien.export.writers.clip import clip_glb
 from mien.geometry.image.raster import interpolate, rasterize_uv
+from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.jobs.playback import play
 from mien.jobs.simulate import invent_person
 from mien.performance.channels import mirrored
@@ -27,6 +28,8 @@ PLACES = {
     "wrinkles.eye_corner": ([45], 45),
     "wrinkles.cheek": ([35, 54], 50),
     "wrinkles.frown": ([22], 30),
+    "wrinkles.nose": ([28], 30),
+    "wrinkles.chin": ([8, 57], 35),
     "dimples": ([54], 40),
     "eye_pouch": ([46, 47], 30),
 }
@@ -34,7 +37,13 @@ PLACES = {
 
 @cache
 def person():
-    return invent_person(3).head
+    """Someone with lines on the forehead, whose wrinkles are at their full depth."""
+    head = invent_person(3).head
+    levels = build_levels(head.skin.triangles, 2)
+    y = skin_chart(head, levels)[:, 1]
+    lines = -0.4 * MM * sum(np.exp(-(((y - height) / 2) ** 2)) for height in (66, 82))
+    detail = (np.zeros(levels[0].refine.shape[0]), lines)
+    return replace(head, skin=replace(head.skin, detail=detail))
 
 
 def skin(channels, level=2, **options):
@@ -89,6 +98,9 @@ def test_the_lids_and_lips_still_meet():
         ({"AU4": 1}, "wrinkles.frown", "wrinkles.forehead"),
         ({"muscle.corrugator": 1}, "wrinkles.frown", "wrinkles.forehead"),
         ({"happiness": 1}, "wrinkles.eye_corner", "wrinkles.frown"),
+        ({"disgust": 1}, "wrinkles.nose", "wrinkles.forehead"),
+        ({"happiness": 1}, "wrinkles.cheek", "wrinkles.nose"),
+        ({"AU17": 1}, "wrinkles.chin", "wrinkles.cheek"),
         ({"AU12": 1}, "wrinkles.cheek", "wrinkles.eye_corner"),
         ({"muscle.zygomaticus_major": 1}, "wrinkles.cheek", "wrinkles.forehead"),
     ],

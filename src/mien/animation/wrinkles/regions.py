@@ -5,7 +5,7 @@ Lengths are millimetres of the chart. All were chosen by eye.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -51,6 +51,9 @@ class Region:
         section: The powers `a` and `b` in a furrow's depth (1 - v^a)^b, where v is the formula
             scaled from 0 to 1. They turn a sine's troughs into cusps between round bulges.
         depth: Multiplies the formula's range.
+        smooth: The share of that depth on a face with no lines of its own.
+        fold: From a furrow to the crest of the skin that it displaces.
+        follows: Whether a person's own `lines` replace its furrows, or only set their `place`.
         active: The share of the vertices that take part.
         arch: Pairs of x and how far the region and its lines are lifted there.
         lean: How far the ellipse shifts outwards for each millimetre up.
@@ -70,6 +73,9 @@ class Region:
     families: tuple[Family, ...]
     section: Pair = (0.5, 2.0)
     depth: float = 1.0
+    smooth: float = 0.5
+    fold: Pair = (0.0, 2.2)
+    follows: Literal["lines", "place", "none"] = "lines"
     active: float = 0.75
     arch: tuple[Pair, ...] = ()
     lean: float = 0.0
@@ -116,58 +122,105 @@ REGIONS: Mapping[str, Region] = {
         formulas.forehead,
         {"alpha": 0.78, "beta": 3.0},
         time=1.0,
-        centre=(0, 76),
-        reach=(68, 27),
+        centre=(0, 73),
+        reach=(62, 26),
         origin=(0, -120),
-        unit=(85, 33),
-        grain=(13, 4),
-        families=(Family(1, 1, 0.45), Family(0.45, 1.13, 1.1, 0.5), Family(0.11, 1.9, 0.5, 0.8)),
-        section=(0.5, 2.6),
-        arch=((0, -0.5), (30, 1.2), (90, -4)),
-        plateau=0.5,
+        unit=(95, 36),
+        grain=(17, 5),
+        families=(Family(1, 1, 0.9), Family(0.35, 1.13, 1.2, 0.5), Family(0.1, 1.9, 0.5, 0.8)),
+        section=(0.55, 2.0),
+        depth=1.0,
+        smooth=0.55,
+        fold=(0, 2.8),
+        arch=((0, -1), (30, 1.5), (90, -6)),
+        plateau=0.35,
     ),
     "wrinkles.eye_corner": Region(
         formulas.eye_corner,
-        {"alpha": -0.95, "beta": -0.75, "gamma": 13.0},
+        {"alpha": -0.95, "beta": -0.42, "gamma": 11.0},
         time=3.0,
-        centre=(59, 23),
-        reach=(20, 20),
+        centre=(57, 26),
+        reach=(19, 17),
         origin=(37, 28.5),
         unit=(30, 30),
         grain=(9, 4),
-        families=(Family(1, 1, 0.35), Family(0.4, 1.5, 0.9, 0.7)),
+        families=(Family(1, 1, 0.5), Family(0.4, 1.5, 0.9, 0.7)),
         section=(1, 1),
+        depth=1.6,
+        smooth=0.5,
         active=0.85,
-        arch=((42, 0), (95, -7)),
+        arch=((42, 0), (80, -5)),
     ),
     "wrinkles.cheek": Region(
         formulas.cheek,
-        {"alpha": 1.15, "beta": 22.0},
+        {"alpha": 1.15, "beta": 15.7},
         time=1.56,
-        centre=(30, -28),
-        reach=(16, 35),
-        origin=(-9, -46),
-        unit=(45, 53),
+        centre=(31, -26),
+        reach=(16, 33),
+        origin=(-19, -48),
+        unit=(55, 62),
         grain=(7, 18),
         families=(Family(1, 1, 0.35), Family(0.04, 2.3, 0.8, 0.5)),
-        section=(0.58, 1.8),
+        section=(0.52, 1.6),
+        depth=1.15,
+        smooth=0.8,
+        fold=(4, 2),
+        follows="place",
         active=1.0,
-        lean=-0.4,
+        lean=-0.3,
         plateau=0.3,
     ),
     "wrinkles.frown": Region(
         formulas.frown,
         {"alpha": -1.15, "beta": 0.5},
         time=0.4,
-        centre=(7, 50),
-        reach=(12, 19),
+        centre=(6, 48),
+        reach=(11, 16),
         origin=(3.4, 92),
-        unit=(2.3, -42),
+        unit=(3.3, -42),
         grain=(4, 11),
-        families=(Family(1, 1, 0.45), Family(0.22, 1.7, 0.9, 0.7)),
-        section=(0.55, 1.7),
+        families=(Family(1, 1, 0.6), Family(0.22, 1.7, 0.9, 0.7)),
+        section=(0.62, 1.5),
+        depth=1.25,
+        smooth=0.7,
+        fold=(3, 0),
         active=0.95,
         plateau=0.25,
+    ),
+    "wrinkles.nose": Region(
+        formulas.eye_corner,
+        {"alpha": -0.95, "beta": -0.33, "gamma": 10.0},
+        time=3.0,
+        centre=(7.5, 22),
+        reach=(10, 17),
+        origin=(27, 33),
+        unit=(30, 30),
+        grain=(6, 4),
+        families=(Family(1, 1, 0.6), Family(0.3, 1.5, 0.7, 0.7)),
+        section=(1, 1),
+        depth=1.7,
+        smooth=0.7,
+        fold=(1, -2),
+        follows="none",
+        active=0.85,
+        arch=((0, -2), (16, 3)),
+        plateau=0.25,
+    ),
+    "wrinkles.chin": Region(
+        formulas.eye_pouch,
+        {"alpha": 0.5, "beta": 0.4, "gamma": 1.0},
+        time=3.0,
+        centre=(0, -67),
+        reach=(25, 13),
+        origin=(0, -69),
+        unit=(1.7, 1.4),
+        grain=(3, 2.6),
+        families=(Family(1, 1, 0.7),),
+        section=(2, 1.2),
+        depth=1.8,
+        smooth=0.46,
+        follows="none",
+        active=0.7,
     ),
     "dimples": Region(
         formulas.dimple,
@@ -180,7 +233,10 @@ REGIONS: Mapping[str, Region] = {
         grain=(6, 8),
         families=(Family(1, 1, 0.3),),
         section=(1, 1.3),
-        depth=0.75,
+        depth=0.6,
+        smooth=0.8,
+        fold=(3, 2),
+        follows="none",
         active=1.0,
         plateau=0.1,
     ),
@@ -191,13 +247,15 @@ REGIONS: Mapping[str, Region] = {
         centre=(35, 15.5),
         reach=(20, 8.5),
         origin=(35, 15.5),
-        unit=(7, 0.85),
+        unit=(9, 1.3),
         grain=(8, 2.5),
         families=(Family(1, 1, 0.35),),
         section=(0.7, 2.0),
         arch=((10, 7), (33, 0), (62, 7)),
-        depth=1.7,
-        swell=0.75,
+        depth=2.0,
+        smooth=0.3,
+        fold=(0, 2),
+        swell=0.6,
         tremble=7.0,
     ),
 }

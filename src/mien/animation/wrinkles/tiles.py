@@ -1,13 +1,17 @@
 """Make a height map from a pattern's formula.
 
-Its troughs become furrows that wander, break, branch and taper.
+Its troughs become furrows that wander, break, branch and taper, with a rounded fold beside each.
+A person's own lines take their place, and say how sharp and deep they all are.
 """
 
 from functools import lru_cache
 
 import numpy as np
 
-from mien.animation.wrinkles.regions import Family, Pair, Region
+from mien.animation.wrinkles.following import along_furrows, drawn, warped
+from mien.animation.wrinkles.regions import REGIONS, Family, Pair, Region
+from mien.animation.wrinkles.scan_lines import STEP as LINE_STEP
+from mien.animation.wrinkles.scan_lines import ScanLines
 from mien.compute.arrays import Bools, Floats
 from mien.errors import InputError
 from mien.geometry.smoothstep import smoothstep
@@ -16,8 +20,14 @@ from mien.performance.patterns import SIDES, Pattern
 
 STEP = 0.2  # Millimetres between samples: half the width of the finest line.
 MARGIN = 2.0  # Of flat skin about a region, into which filters can spread.
-ROUNDING = 0.22  # The radius of a furrow's floor.
-BULGE = 3.5  # How far to either side goes the skin that a furrow displaces.
+# Pairs are for smooth skin and for lined skin.
+ROUNDING = (0.8, 0.5)  # The radius of a furrow's floor. It is twice that where it is shallow.
+BRANCHES = (0.15, 1.0)  # The share of their depth that the finer families have.
+LINED = (10.0, 80.0)  # Millimetres of line in the `TELLING` regions.
+TELLING = ("wrinkles.forehead", "wrinkles.eye_corner")  # Young faces have lines in the others.
+LINE_DEPTH = 1.25  # Of a person's own line, as a share of the formula's.
+LINE_WIDTH = 0.42  # Of a person's own line, as a share of the width of the fold beside it.
+UNEVEN = 0.3  # The standard deviation of the logarithm of a furrow's depth along its length.
 SHARED = 14.0  # The two sides of a region on the midline blend this far to either side of it.
 WOBBLE = 0.2  # Beside its wandering, a line strays by this share at a quarter of the length.
 TREMBLE_STEP = 0.5  # Of the paper's time, between the instants of a trembling pattern.
@@ -25,7 +35,9 @@ HIGHEST = 30.0  # No wrinkle is so many millimetres deep: the parameters or the 
 
 
 @lru_cache(maxsize=32)
-def pattern_tile(region: Region, pattern: Pattern, side: str, instant: int) -> Tile:
+def pattern_tile(
+    region: Region, pattern: Pattern, side: str, instant: int, lines: ScanLines
+) -> Tile:
     """One side's heights, at one of the instants through which a pattern trembles.
 
     Raises:
@@ -37,7 +49,8 @@ def pattern_tile(region: Region, pattern: Pattern, side: str, instant: int) -> T
     random = np.random.default_rng([pattern.seed, 0 if shared else SIDES.index(side)])
     time = region.time + TREMBLE_STEP * instant
     if pattern.function is None:
-        heights = _skin(region, x, y, time, random)
+        seen = lines if shared or side == "left" else lines.mirrored()
+        heights = _skin(region, x, y, time, random, seen, linedness(lines))
     else:
         across, up = np.meshgrid(np.sign(x) * x if shared else x, rows)
         own = pattern.function(across - region.centre[0], up - region.centre[1], time)
@@ -48,6 +61,20 @@ def pattern_tile(region: Region, pattern: Pattern, side: str, instant: int) -> T
         kept = outwards * columns > -SHARED - MARGIN
         columns, heights = columns[kept], heights[:, kept]
     return Tile((float(columns[0]), float(rows[0])), STEP, heights.astype(np.float32, "C"))
+
+
+@lru_cache(maxsize=8)
+def linedness(lines: ScanLines) -> float:
+    """From 0 for a face with no lines on its forehead or by its eyes, to 1 for one with many."""
+    length = 0.0
+    for region in (REGIONS[name] for name in TELLING):
+        columns, rows = _samples(region, 1)
+        x, y = columns[::2], rows[::2, None]
+        furrows = _furrows(region, Family(1, 1, 0), x, y, region.time, np.random.default_rng(0))
+        for seen in (lines, lines.mirrored()) if region.centre[0] else (lines,):
+            own = along_furrows(seen, x, y, furrows)
+            length += LINE_STEP * float(own.strengths @ region.damping(*own.places.T))
+    return float(np.interp(length, LINED, (0, 1)))
 
 
 def active_vertices(shape: tuple[int, int], share: float, random: np.random.Generator) -> Bools:
@@ -75,16 +102,48 @@ def _samples(region: Region, outwards: int) -> tuple[Floats, Floats]:
     return columns, rows
 
 
-def _skin(region: Region, x: Floats, y: Floats, time: float, random: np.random.Generator) -> Floats:
-    """(H, W) furrows, and the bulges into which they push the skin."""
-    from scipy.ndimage import gaussian_filter, uniform_filter
+def _skin(
+    region: Region,
+    x: Floats,
+    y: Floats,
+    time: float,
+    random: np.random.Generator,
+    lines: ScanLines,
+    lined: float,
+) -> Floats:
+    """(H, W) furrows, and the folds into which they push the skin."""
+    from scipy.ndimage import shift
 
+    def by_skin(pair: Pair) -> float:
+        return pair[0] + lined * (pair[1] - pair[0])
+
+    furrows = [_furrows(region, family, x, y, time, random) for family in region.families]
+    active = [_activity(region, region.active * f.active, x, y, random) for f in region.families]
+    main, *finer = np.multiply(furrows, active)
     # Where lines meet they merge, and are little deeper than the deeper one.
-    depths = np.sqrt(sum(_furrows(region, f, x, y, time, random) ** 2 for f in region.families))
-    width = 2 * round(BULGE / STEP) + 1
-    bulges = uniform_filter(uniform_filter(depths, width), width)
-    heights: Floats = region.swell + bulges - gaussian_filter(depths, ROUNDING / STEP)
+    depths = np.sqrt(main**2 + by_skin(BRANCHES) ** 2 * sum(each**2 for each in finer))
+    scale = by_skin((region.smooth, 1))
+    depths *= scale * np.exp(UNEVEN * np.tanh(_strays(region, x, y, random)))
+    spread = float(np.hypot(*region.fold))
+    if region.follows != "none" and len((own := along_furrows(lines, x, y, furrows[0])).places):
+        depths = warped(own, x, y, depths)
+        if region.follows == "lines":
+            deepened, room = drawn(own, x, y, LINE_WIDTH * spread)
+            depths = np.maximum(room * depths, LINE_DEPTH * scale * main.max() * deepened)
+    rounding = by_skin(ROUNDING)
+    crisp, soft = _blurred(depths, rounding), _blurred(depths, 2 * rounding)
+    grooves = soft + (crisp - soft) * smoothstep(crisp / (crisp.max() + 1e-9), 0, 0.8)
+    towards = np.array(region.fold[::-1]) / (STEP, x[1] - x[0])
+    folds = shift(_blurred(depths, spread), towards, order=1, mode="nearest")
+    heights: Floats = region.swell + folds - grooves
     return heights
+
+
+def _blurred(values: Floats, millimetres: float) -> Floats:
+    from scipy.ndimage import gaussian_filter
+
+    blurred: Floats = gaussian_filter(values, millimetres / STEP)
+    return blurred
 
 
 def _furrows(
@@ -103,8 +162,7 @@ def _furrows(
         return np.zeros_like(heights)
     cusp, narrowing = region.section
     section: Floats = (1 - ((heights - heights.min()) / span) ** cusp) ** narrowing
-    activity = _activity(region, region.active * family.active, x, y, random)
-    return float(family.depth * span) * section * activity
+    return float(family.depth * span) * section
 
 
 def _strays(region: Region, x: Floats, y: Floats, random: np.random.Generator) -> Floats:

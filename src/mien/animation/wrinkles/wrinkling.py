@@ -11,6 +11,7 @@ from mien.animation.anatomy import Anatomy, has_anatomy
 from mien.animation.wrinkles.chart import skin_chart
 from mien.animation.wrinkles.drivers import DriverReader
 from mien.animation.wrinkles.regions import REGIONS, Region
+from mien.animation.wrinkles.scan_lines import scan_lines
 from mien.animation.wrinkles.tiles import pattern_tile
 from mien.compute.arrays import Floats, Ints
 from mien.geometry.mesh.displaced_subdivision import build_levels, surface_normals
@@ -117,8 +118,9 @@ class Wrinkler:
     def _imprint(self, layer: Layer) -> _Imprint:
         if layer not in self._imprints:
             name, side, instant = layer
+            lines = scan_lines(self._head)
             with naming(f"The pattern {name}"):
-                tile = pattern_tile(self._regions[name], self._patterns[name], side, instant)
+                tile = pattern_tile(self._regions[name], self._patterns[name], side, instant, lines)
             vertices, heights = _sampled(tile, self._chart, self._triangles)
             self._imprints[layer] = _Imprint(
                 tile, vertices, Anatomy(self._head).millimetre * heights
