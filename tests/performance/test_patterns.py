@@ -21,7 +21,7 @@ def test_tables_become_patterns_and_leave_the_rest():
     [
         ("wrinkles = 1", "in a key's pose"),
         ("dimples = 1", "no table"),
-        ("[wrinkles.chin]", "none of the patterns"),
+        ("[wrinkles.elbow]", "none of the patterns"),
         ("[dimples]\nalpha = 1", "has no alpha"),
         ("[dimples]\ndeep = 1", "none of depth"),
         ("[dimples]\nfunction = 1", "none of depth"),

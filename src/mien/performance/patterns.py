@@ -18,6 +18,8 @@ PARAMETERS = {
     "wrinkles.eye_corner": ("alpha", "beta", "gamma"),
     "wrinkles.cheek": ("alpha", "beta"),
     "wrinkles.frown": ("alpha", "beta"),
+    "wrinkles.nose": ("alpha", "beta", "gamma"),
+    "wrinkles.chin": ("alpha", "beta", "gamma"),
     "dimples": (),
     "eye_pouch": ("alpha", "beta", "gamma"),
 }
@@ -39,7 +41,7 @@ EXAMPLE = "Write [wrinkles.forehead] or [dimples], and then a line such as depth
 
 @dataclass(frozen=True, kw_only=True)
 class Pattern:
-    """Changes to one of the six wrinkle patterns. What is left as None stays as it is built in.
+    """Changes to one of the wrinkle patterns. What is left as None stays as it is built in.
 
     Attributes:
         function: Takes the formula's place. It is given arrays `x` (away from the midline) and
