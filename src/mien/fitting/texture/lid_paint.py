@@ -1,6 +1,6 @@
-"""Paint the lids' lash line and the crease above it, by which a lid is recognised.
+"""Paint the lids' lash line, pink lower margin and crease, by which a lid is recognised.
 
-Both follow the mesh's rings. Measured on an open lid, they would spread over it in a blink.
+All follow the mesh's rings. Measured on an open lid, they would spread over it in a blink.
 """
 
 import numpy as np
@@ -9,12 +9,14 @@ from mien.compute.arrays import Floats
 from mien.fitting.texture.canvas import Canvas
 
 LASH_LINE = (0.40, 0.36, 0.38)
-CREASE = (0.82, 0.78, 0.76)
-# A tint, its lid (1 is the upper), and its strength on each ring outside the margin.
+WATERLINE = (1.0, 0.91, 0.92)
+CREASE = (0.88, 0.85, 0.83)
+# A tint, its lid (1 is the upper), and its strength on each ring from the margin outwards.
 LINES = (
-    (LASH_LINE, 1, (0.85, 0.6)),
-    (LASH_LINE, -1, (0.15, 0.22)),
-    (CREASE, 1, (0.0, 0.1, 0.1, 0.3, 0.9, 1.0, 0.25)),
+    (LASH_LINE, 1, (0.85, 0.85, 0.55, 0.1)),
+    (LASH_LINE, -1, (0.0, 0.05, 0.22)),
+    (WATERLINE, -1, (1.0, 1.0)),
+    (CREASE, 1, (0.0, 0.0, 0.1, 0.1, 0.3, 0.9, 1.0, 0.25)),
 )
 TAPER = 4  # Columns from each corner over which a line fades in.
 
@@ -26,6 +28,6 @@ def lid_tints(canvas: Canvas) -> Floats:
         eye = canvas.template.openings[f"eye.{side}"]
         for tint, lid, strengths in LINES:
             weights = np.outer(strengths, eye.clear_of_corners(TAPER)[:, 0] * (eye.sides == lid))
-            rings = eye.rings[eye.margin + 1 :][: len(strengths)]
+            rings = eye.rings[eye.margin :][: len(strengths)]
             tints[rings] *= 1 - weights[..., None] * np.subtract(1, tint)
     return canvas.refined(tints).clip(0, 1).astype(np.float32)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.rig.eyes.iris import IRIS_RADIUS
+from mien.fitting.rig.eyes.iris import IRIS_RADIUS, PUPIL
 from mien.fitting.rig.primitives import capsule
 from mien.geometry.mesh.operators import unit
 from mien.geometry.transforms import robust_weights
@@ -29,7 +29,7 @@ ROUNDS = 12
 
 SEGMENTS = 32
 # Sines of the rings over the iris, in iris radii; then degrees from the gaze over the sclera.
-IRIS_RINGS = (0.0, 0.33, 0.65, 0.88, 1.0)
+IRIS_RINGS = (0.0, PUPIL, 0.62, 0.84, 1.0)
 SCLERA_RINGS = (31, 36, 44, 53, 63, 74, 86, 102, 125, 152, 180)
 # A cornea's refraction makes the flat iris look domed. This is its share of the ball's own dome.
 IRIS_DOME = 0.45
@@ -63,6 +63,25 @@ class Ball:
         return unit(points - self.centre) * heights[..., None]
 
 
+@dataclass(frozen=True)
+class Iris:
+    """An iris on its ball. The mesh takes its proportions, so that one texture suits every eye.
+
+    Attributes:
+        size: Its radius, as a share of the ball's.
+        pupil: The pupil's, as a share of that.
+        yaw, pitch: Degrees towards +X and up at rest.
+    """
+
+    size: float = IRIS_RADIUS
+    pupil: float = PUPIL
+    yaw: float = 0.0
+    pitch: float = 0.0
+
+
+USUAL_IRIS = Iris()
+
+
 def place_ball(
     rim: Floats, eye: Opening, radius: float, skin: Floats, clearances: Floats, points: Floats
 ) -> Ball:
@@ -76,7 +95,7 @@ def place_ball(
         clearances: (K,) by how much.
         points: (M, 3) of the scan, some of which may lie on this eye.
     """
-    wanted = _pupil_place(rim, eye, radius)
+    wanted = pupil_place(rim, eye, radius)
     lengths = np.linalg.norm(np.roll(rim, 1, axis=0) - np.roll(rim, -1, axis=0), axis=1)
     ball = Ball(wanted, radius)
     points = points[np.linalg.norm(points - wanted - (0, 0, radius), axis=1) < radius]
@@ -97,42 +116,47 @@ def place_ball(
     return ball
 
 
-def _pupil_place(rim: Floats, eye: Opening, radius: float) -> Floats:
+def pupil_place(rim: Floats, eye: Opening, radius: float) -> Floats:
     """The centre of a ball that touches the lids above and below a well-placed pupil."""
     x = rim[0, 0] + PUPIL_ACROSS * (rim[eye.corner, 0] - rim[0, 0])
-    top, bottom = (_at_x(rim[side], x) for side in (eye.upper, eye.lower))
+    top, bottom = (rim_at(rim[side], x) for side in (eye.upper, eye.lower))
     iris = IRIS_RADIUS * radius
     cover = max(UPPER_LID_SHARE * (2 * iris - top[1] + bottom[1]), LEAST_COVER * iris)
     return np.array([x, top[1] + cover - iris, (top[2] + bottom[2]) / 2 - 0.94 * radius])
 
 
-def _at_x(chain: Floats, x: float) -> Floats:
+def rim_at(chain: Floats, x: float) -> Floats:
+    """(3,) the point of an (L, 3) lid margin at some X."""
     chain = chain[np.argsort(chain[:, 0])]
     return np.array([np.interp(x, chain[:, 0], axis) for axis in chain.T])
 
 
-def eyeball(ball: Ball, side: str) -> Part:
+def eyeball(ball: Ball, side: str, iris: Iris = USUAL_IRIS) -> Part:
     """The sclera and the sunken iris of the `Left` or `Right` eye."""
-    sines, depths = _profile()
-    iris = slice(len(IRIS_RINGS))
-    depths[iris] += (1 - IRIS_DOME) * (depths[iris][-1] - depths[iris])
+    sines, depths = _profile(iris)
+    inner = slice(len(IRIS_RINGS))
+    depths[inner] += (1 - IRIS_DOME) * (depths[inner][-1] - depths[inner])
     points = _revolved(sines, depths)
     # The back takes the rim of the image again, so that it shows no second iris.
-    spread = np.where(depths > 0, sines, 1 + depths / 5)
-    uv = 0.5 + _revolved(spread, depths)[..., :2] * (0.495, -0.495)
-    return _gazing(capsule(points, uv), ball, side)
+    spread = np.where(depths > 0, _profile(USUAL_IRIS)[0], 1 + depths / 5)
+    uv = 0.5 + _revolved(spread, depths)[..., :2] * (0.5, -0.5)
+    return _gazing(capsule(points, uv), ball, side, iris)
 
 
-def cornea(ball: Ball, side: str) -> Part:
+def cornea(ball: Ball, side: str, iris: Iris = USUAL_IRIS) -> Part:
     """The clear, wet coat over the front of the eye."""
-    sines, depths = (values[: len(IRIS_RINGS) + FILM_RINGS] for values in _profile())
-    depths = depths + CORNEA_BULGE * np.maximum(1 - (sines / IRIS_RADIUS) ** 2, 0)
+    sines, depths = (values[: len(IRIS_RINGS) + FILM_RINGS] for values in _profile(iris))
+    depths = depths + CORNEA_BULGE * np.maximum(1 - (sines / iris.size) ** 2, 0)
     points = _revolved(sines, depths) * (1 + FILM)
-    return _gazing(capsule(points, 0.5 + points[..., :2] * (0.49, -0.49), closed=False), ball, side)
+    coat = capsule(points, 0.5 + points[..., :2] * (0.49, -0.49), closed=False)
+    return _gazing(coat, ball, side, iris)
 
 
-def _profile() -> tuple[Floats, Floats]:
-    angles = np.append(np.arcsin(np.multiply(IRIS_RINGS, IRIS_RADIUS)), np.radians(SCLERA_RINGS))
+def _profile(iris: Iris) -> tuple[Floats, Floats]:
+    shares = np.interp(IRIS_RINGS, (0, PUPIL, 1), (0, iris.pupil, 1))
+    usual, own = np.arcsin([IRIS_RADIUS, iris.size])
+    sclera = np.interp(np.radians(SCLERA_RINGS), (usual, np.pi / 2, np.pi), (own, np.pi / 2, np.pi))
+    angles = np.append(np.arcsin(shares * iris.size), sclera)
     return np.sin(angles), np.cos(angles)
 
 
@@ -142,9 +166,10 @@ def _revolved(radii: Floats, depths: Floats) -> Floats:
     return np.stack([x, y, np.broadcast_to(depths[:, None], x.shape)], axis=-1)
 
 
-def _gazing(part: Part, ball: Ball, side: str) -> Part:
+def _gazing(part: Part, ball: Ball, side: str, iris: Iris) -> Part:
     """A part on the unit sphere put on the ball, with the shapes that turn it."""
-    spokes, outwards = part.vertices * ball.radius, 1 if side == "Left" else -1
+    spokes = ball.radius * part.vertices @ _rotation(iris.pitch, iris.yaw).T
+    outwards = 1 if side == "Left" else -1
     shapes = {
         f"eyeLook{name}{side}": spokes @ _rotation(pitch, outwards * yaw).T - spokes
         for name, (pitch, yaw) in GAZES.items()

@@ -13,14 +13,14 @@ IRIS_RADIUS = 0.465
 """As a share of the eyeball's radius."""
 
 SIZE = 512
-BROWN = (80, 58, 42)
+BROWN = (66, 46, 34)
 OFF_WHITE = (212, 200, 190)
 # In iris radii: a pupil in room light, and the wavy ridge about it.
-PUPIL = 0.36
+PUPIL = 0.38
 COLLARETTE = 0.56
-PUPIL_LIGHT = 0.003
+PUPIL_LIGHT = 0.001
 # Linear tints: of the iris inside the collarette, and of sclera with blood vessels over it.
-AMBER = (1.2, 1.0, 0.72)
+AMBER = (1.0, 0.93, 0.82)
 BLOOD = (0.88, 0.45, 0.42)
 
 
@@ -46,20 +46,20 @@ def _layers() -> tuple[Floats, Floats]:
     steps = ((np.arange(SIZE) + 0.5) / SIZE * 2 - 1).astype(np.float32) / IRIS_RADIUS
     x, y = np.meshgrid(steps, steps)
     radius, turn = np.hypot(x, y), np.arctan2(y, x) / (2 * np.pi) % 1
-    white = smoothstep(radius, 0.93, 1.09)[..., None]
+    white = smoothstep(radius, 0.88, 1.09)[..., None] ** 2
     return _iris(radius, turn) * (1 - white), _sclera(radius, turn) * white
 
 
 def _iris(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.004 * _noise(turn, radius, 24, 7, seed=0)
-    fibres = 0.3 * _noise(wavy, radius, 190, 3, seed=1) + 0.22 * _noise(wavy, radius, 64, 4, seed=2)
+    fibres = 0.2 * _noise(wavy, radius, 190, 3, seed=1) + 0.16 * _noise(wavy, radius, 64, 4, seed=2)
     ridge = radius - COLLARETTE - 0.04 * _noise(turn, radius, 22, 0, seed=3)
     crypts = smoothstep(_noise(wavy, radius, 40, 7, seed=4), 0.6, 1.5) * np.exp(
         -((ridge - 0.1) ** 2) * 50
     )
-    shade = np.exp(fibres) * (1.1 + 0.3 * np.exp(-(ridge**2) * 400)) * (1 - 0.55 * crypts)
-    shade *= smoothstep(radius, PUPIL - 0.02, PUPIL + 0.04) * (
-        1 - 0.75 * smoothstep(radius, 0.78, 0.98)
+    shade = np.exp(fibres) * (1.05 + 0.2 * np.exp(-(ridge**2) * 400)) * (1 - 0.4 * crypts)
+    shade *= smoothstep(radius, PUPIL - 0.04, PUPIL + 0.07) * (
+        1 - 0.65 * smoothstep(radius, 0.74, 0.96)
     )
     shares: Floats = shade[..., None] * _tint(1 - smoothstep(ridge, -0.08, 0.1), AMBER)
     return shares
@@ -69,7 +69,7 @@ def _sclera(radius: Floats, turn: Floats) -> Floats:
     wavy = turn + 0.006 * _noise(turn, radius, 30, 7, seed=5)
     vessels = np.exp(-((_noise(wavy, radius, 26, 1.2, seed=6) * 9) ** 2))
     blood = 0.3 * vessels * smoothstep(radius, 1.15, 2.0) + 0.5 * smoothstep(radius, 1.45, 2.25)
-    return _tint(blood, BLOOD) * (0.8 + 0.2 * smoothstep(radius, 1.0, 1.25))[..., None]
+    return _tint(blood, BLOOD) * (0.85 + 0.15 * smoothstep(radius, 1.0, 1.25))[..., None]
 
 
 def _tint(amount: Floats, color: tuple[float, float, float]) -> Floats:
