@@ -146,8 +146,8 @@ def _between(points: Floats, upper: Floats, lower: Floats) -> Bools:
 
 def _lash_line(places: Floats, colors: Floats, upper: Floats, lids: Floats) -> float:
     """From 0 to 1, how much darker it is just above the upper margin than on the (S, 3) lids."""
-    margin = upper[np.argsort(upper[:, 0]), :2].T
-    above = places[:, 1] - np.interp(places[:, 0], *margin, left=np.inf, right=np.inf)
+    x, y = upper[np.argsort(upper[:, 0]), :2].T
+    above = places[:, 1] - np.interp(places[:, 0], x, y, left=np.inf, right=np.inf)
     line = colors[(above > 0) & (above < LASH_LINE)]
     if len(line) < LEAST_PIXELS:
         return 0.0

@@ -95,7 +95,7 @@ def place_ball(
         clearances: (K,) by how much.
         points: (M, 3) of the scan, some of which may lie on this eye.
     """
-    wanted = pupil_place(rim, eye, radius)
+    wanted = _pupil_place(rim, eye, radius)
     lengths = np.linalg.norm(np.roll(rim, 1, axis=0) - np.roll(rim, -1, axis=0), axis=1)
     ball = Ball(wanted, radius)
     points = points[np.linalg.norm(points - wanted - (0, 0, radius), axis=1) < radius]
@@ -116,7 +116,7 @@ def place_ball(
     return ball
 
 
-def pupil_place(rim: Floats, eye: Opening, radius: float) -> Floats:
+def _pupil_place(rim: Floats, eye: Opening, radius: float) -> Floats:
     """The centre of a ball that touches the lids above and below a well-placed pupil."""
     x = rim[0, 0] + PUPIL_ACROSS * (rim[eye.corner, 0] - rim[0, 0])
     top, bottom = (rim_at(rim[side], x) for side in (eye.upper, eye.lower))

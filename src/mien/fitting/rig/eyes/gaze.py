@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.rig.eyes.eyeballs import Iris, pupil_place, rim_at
-from mien.fitting.rig.eyes.iris import IRIS_RADIUS, PUPIL
+from mien.fitting.rig.eyes.eyeballs import USUAL_IRIS, Iris, rim_at
+from mien.fitting.rig.eyes.iris import PUPIL
 from mien.fitting.rig.eyes.lid_contact import Lids
 from mien.geometry.mesh.morphs import blend
 from mien.template import Template
@@ -15,8 +15,8 @@ from mien.template.arkit import GAZE_ASIDE, GAZE_DOWN, GAZE_UP
 
 OUTWARDS = {"Left": 1, "Right": -1}
 RISE = (0.0, 0.0015)  # In metres, an iris's usual place from the middle of the eye's corners.
-# How far outwards and up a resting iris may lie from its usual place. More is gaze.
-OWN_OFFSET = np.array([0.001, 0.0015])
+# The least and the most that a resting iris lies outwards and up from there. The rest is gaze.
+OWN_OFFSETS = ((-0.001, -0.0006), (0.001, 0.0015))
 # In iris radii: the upper lid hides at least this much at rest, and at most this.
 COVER = (0.16, 0.72)
 LOWER_COVER = 0.12
@@ -52,7 +52,7 @@ def with_gaze(
     """The scan's ARKit weights, with the `eyeLook` shapes that turn the eyes as it has them."""
     offsets = irises.centres - usual_places(template, control, expression)
     shared = np.array([(offsets[0, 0] - offsets[1, 0]) / 2, offsets[:, 1].mean()])
-    apart, up = shared - shared.clip(-OWN_OFFSET, OWN_OFFSET)
+    apart, up = shared - shared.clip(*OWN_OFFSETS)
     weights, depth = dict(expression), _iris_depth(template.eye_radius, irises.radius)
     for side, outwards in OUTWARDS.items():
         out = apart + outwards * offsets[:, 0].mean()
@@ -77,25 +77,23 @@ def resting_iris(
     irises: ScannedIrises | None,
 ) -> Iris:
     """One eye's iris at rest: the scan's with its gaze undone, or else a usual one."""
-    ball, eye, rim = lids.ball, lids.opening, neutral[lids.opening.rim]
     if irises is None:
-        size, pupil, place = IRIS_RADIUS, PUPIL, pupil_place(rim, eye, ball.radius)[:2]
-        place[0] = rim[[0, eye.corner], 0].mean()
-    else:
-        size, pupil = float(np.clip(irises.radius / ball.radius, *IRIS_SIZES)), irises.pupil
-        out, inwards, up, down = (
-            expression.get(f"eyeLook{name}{side}", 0.0) for name in ("Out", "In", "Up", "Down")
-        )
-        turn = np.sin(np.radians(_ranges(up > 0))) * (OUTWARDS[side] * (out - inwards), up - down)
-        scanned = irises.centres[list(OUTWARDS).index(side)]
-        place = scanned - turn * _iris_depth(ball.radius, size * ball.radius)
+        return USUAL_IRIS
+    ball, eye, rim = lids.ball, lids.opening, neutral[lids.opening.rim]
+    size = float(np.clip(irises.radius / ball.radius, *IRIS_SIZES))
+    out, inwards, up, down = (
+        expression.get(f"eyeLook{name}{side}", 0.0) for name in ("Out", "In", "Up", "Down")
+    )
+    turn = np.sin(np.radians(_ranges(up > 0))) * (OUTWARDS[side] * (out - inwards), up - down)
+    scanned = irises.centres[list(OUTWARDS).index(side)]
+    place = scanned - turn * _iris_depth(ball.radius, size * ball.radius)
     top, bottom = (rim_at(rim[lid], place[0])[1] for lid in (eye.upper, eye.lower))
     # White above or below an iris makes the eye stare. The upper lid has the last word.
     place[1] = min(place[1], bottom + (1 - LOWER_COVER) * size * ball.radius)
     place[1] = np.clip(place[1], *(top - (1 - np.array(COVER)) * size * ball.radius))
     sines = (place - ball.centre[:2]) / _iris_depth(ball.radius, size * ball.radius)
     yaw, pitch = np.degrees(np.arcsin(sines.clip(-0.5, 0.5)))
-    return Iris(size, pupil, float(yaw), float(pitch))
+    return Iris(size, irises.pupil, float(yaw), float(pitch))
 
 
 def _ranges(upwards: bool) -> tuple[float, float]:
