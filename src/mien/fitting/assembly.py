@@ -8,9 +8,9 @@ from mien.compute.arrays import Bools, Floats
 from mien.fitting.core.proxy import region
 from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin, Hair
 from mien.fitting.registration.model_fit import ModelFit
-from mien.fitting.rig import Rig, build_rig, eye_texture
+from mien.fitting.rig import Rig, build_rig, eye_texture, with_gaze
 from mien.fitting.rig.mouth.mouth_materials import mouth_materials
-from mien.fitting.texture import eye_colors, paint_skin
+from mien.fitting.texture import paint_skin, read_eyes
 from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
 from mien.fitting.texture.occlusion import find_occlusion
 from mien.fitting.texture.teeth_color import read_mouth
@@ -34,17 +34,15 @@ def prepare(texture_size: int) -> None:
 
 
 def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
-    """The skin's rig, with eyes and teeth of the scan's colours where it has them."""
+    """The skin's rig, with the scan's own eyes, gaze and teeth where it shows them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
+    eyes = read_eyes(scan, placed, template, skin.control, pose)
     mouth = read_mouth(scan, placed, template, skin.control)
-    rig = build_rig(template, skin.control, pose, eye_points, mouth.incisor_edge)
+    if eyes.irises:
+        pose = with_gaze(template, skin.control, pose, eyes.irises)
+    rig = build_rig(template, skin.control, pose, eye_points, eyes.irises, mouth.incisor_edge)
     inside = mouth_materials(template, mouth.enamel, mouth.exposure)
-    rig = replace(rig, materials=rig.materials | inside)
-    colors = eye_colors(scan, placed, rig.eye_centres, rig.eye_radius, template, skin.control, pose)
-    if colors == (None, None):
-        return rig
-    eyes = replace(rig.materials["eyes"], texture=eye_texture(*colors))
-    return replace(rig, materials=rig.materials | {"eyes": eyes})
+    return replace(rig, materials=eyes.painted(rig.materials) | inside)
 
 
 def paint(scan: Scan, model_fit: ModelFit, skin: FittedSkin, size: int, hair: Hair) -> Material:

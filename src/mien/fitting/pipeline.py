@@ -50,6 +50,7 @@ def fit(
         with stage("texture"):
             skin_material = paint(scan, found.model_fit, found.skin, texture_size, hair)
         rig = rigging()
+        found = replace(found, skin=replace(found.skin, expression=dict(rig.expression)))
         with stage("verdict"):
             fit_quality = measuring_fit()
         head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})

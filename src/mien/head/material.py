@@ -35,15 +35,16 @@ FINISHES = {
     "gums": Finish(scatter=0.8, gloss=0.8, enclosure=0.6),
     "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=0.8),
     "teeth": Finish(scatter=1.0, gloss=1.0, enclosure=0.6, contact=0.8),
-    "eyes": Finish(scatter=1.0, gloss=0.1, enclosure=0.9, contact=1.9, coated=True),
-    "cornea": Finish(gloss=1.8, contact=0.75),
+    "eyes": Finish(scatter=1.0, gloss=0.0, enclosure=0.7, contact=1.3, coated=True),
+    "cornea": Finish(gloss=0.6, contact=0.75),
+    "eye_shade": Finish(gloss=0.0),
     "lashes": Finish(gloss=0.0),
     "tears": Finish(gloss=1.1, contact=0.75, water=True),
     # A scan's texture holds its own sheen and shade already.
     "hair": Finish(gloss=0.1, contact=0.75),
     "cloth": Finish(gloss=0.0, contact=0.85),
 }
-DRAW_ORDERS = {"tears": -1, "cornea": 1, "eye_shade": 2, "lashes": 3}
+DRAW_ORDERS = {"tears": -1, "eye_shade": 1, "cornea": 2, "lashes": 3}
 
 
 @dataclass(frozen=True, eq=False)

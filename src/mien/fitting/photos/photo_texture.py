@@ -10,7 +10,7 @@ from mien.fitting.assembly import SKIN_ROUGHNESS
 from mien.fitting.photos.matte import Matte
 from mien.fitting.photos.projection import project_photographs
 from mien.fitting.rig import Rig, eye_texture
-from mien.fitting.texture import eye_colors
+from mien.fitting.texture import read_eyes
 from mien.fitting.texture.bake import paint_from
 from mien.fitting.texture.canvas import Canvas, Spots
 from mien.fitting.texture.color_transfer import Source
@@ -51,16 +51,8 @@ def colour_head(
     )
     materials = {"skin": Material(roughness=SKIN_ROUGHNESS, texture=texture), **rig.materials}
     eyes = _about_eyes(*views[0][:2], rig)
-    seen = eye_colors(
-        eyes,
-        np.eye(4),
-        rig.eye_centres,
-        rig.eye_radius,
-        canvas.template,
-        canvas.control,
-        expression,
-    )
-    eyeball = eye_texture(*seen)
+    seen = read_eyes(eyes, np.eye(4), canvas.template, canvas.control, expression)
+    eyeball = eye_texture(seen.iris, seen.sclera)
     if np.ptp(views[0][0].pixels[::8, ::8], axis=2).max() <= GREY:
         eyeball = eyeball.mean(axis=2, keepdims=True).repeat(3, axis=2).astype(np.uint8)
     return materials | {"eyes": replace(materials["eyes"], texture=eyeball)}

@@ -10,6 +10,7 @@ from mien.fitting.rig.blendshape_transfer import fit_transfer_maps
 from mien.fitting.rig.eyes.eye_occlusion import eye_shade, shade_texture
 from mien.fitting.rig.eyes.eye_rig import SIDES, rig_eye
 from mien.fitting.rig.eyes.eyeballs import cornea, eyeball
+from mien.fitting.rig.eyes.gaze import ScannedIrises, resting_iris
 from mien.fitting.rig.eyes.iris import eye_texture
 from mien.fitting.rig.eyes.lashes import lash_texture, lashes
 from mien.fitting.rig.mouth.mouth_materials import mouth_materials
@@ -34,7 +35,7 @@ class Rig:
         materials: One for each part, and `mouth` for the cavity.
         eye_centres: (2, 3) centres of the left and right eyeballs.
         eye_radius: Of each eyeball.
-        expression: The weights that give the scanned face back.
+        expression: The ARKit weights at which it gives the scanned face back.
     """
 
     neutral: Floats
@@ -51,6 +52,7 @@ def build_rig(
     scanned: Floats,
     expression: Mapping[str, float],
     eye_points: Floats | None = None,
+    irises: ScannedIrises | None = None,
     incisor_edge: float | None = None,
 ) -> Rig:
     """The rig that gives the scanned face back at the scan's expression.
@@ -60,6 +62,7 @@ def build_rig(
         scanned: (N, 3) its vertices fitted to a scan, in head space.
         expression: The scan's ARKit weights.
         eye_points: (M, 3) points of the scan that seem to lie on the open eyes.
+        irises: As the scan shows them.
         incisor_edge: The height at which the scan shows the upper teeth to end.
     """
     points = np.zeros((0, 3)) if eye_points is None else np.reshape(eye_points, (-1, 3))
@@ -73,9 +76,10 @@ def build_rig(
     for side in SIDES:
         face, eyes[side] = rig_eye(rig_input, face, side)
     face = add_residual(rig_input, face, eyes)
+    resting = {s: resting_iris(eyes[s], s, face.neutral, expression, irises) for s in SIDES}
     parts = {
-        "eyes": joined([eyeball(lids.ball, side) for side, lids in eyes.items()]),
-        "cornea": joined([cornea(lids.ball, side) for side, lids in eyes.items()]),
+        "eyes": joined([eyeball(lids.ball, side, resting[side]) for side, lids in eyes.items()]),
+        "cornea": joined([cornea(lids.ball, side, resting[side]) for side, lids in eyes.items()]),
         "eye_shade": joined([eye_shade(lids, face.neutral, face.shapes) for lids in eyes.values()]),
         "lashes": joined([lashes(lids, face.neutral, face.shapes) for lids in eyes.values()]),
         **mouth_parts(template, arch),
