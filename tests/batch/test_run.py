@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -87,6 +88,21 @@ def test_textures_and_landmarks_count_when_they_come_change_or_go(bench):
     (bench.scans / "textures/SKIN.png").unlink()
     assert bench.fitted() == [-1]
     assert "skin.png" in bench.table()[0]["warnings"]
+
+
+def test_delight_refits_only_textures_and_an_older_journal_resumes(bench):
+    bench.add_all("fine")
+    head = {"outputs": ("head.glb",)}
+    assert bench.fitted(outputs=("head.glb", "fitted.ply")) == [0]
+    (journal,) = bench.scans.parent.rglob("ledger.jsonl")
+    older, count = re.subn(r', ?"delight": ?0.0', "", journal.read_text())
+    assert count
+    journal.write_text(older)
+    assert bench.fitted(**head) == []
+    assert bench.fitted(outputs=("fitted.ply",), recipe={"delight": 1.0}) == []
+    assert bench.fitted(**head, recipe={"delight": 1.0}) == [0]
+    assert bench.fitted(**head, recipe={"delight": 1.0}) == []
+    assert bench.fitted(**head) == [0]
 
 
 def test_only_options_that_shape_the_wanted_files_count(bench):

@@ -51,19 +51,31 @@ def test_fitted_ply_is_the_posed_head_in_the_scans_place():
 
 def test_options_reach_the_fitter(fitter):
     Path("points.json").write_text(json.dumps(POINTS))
-    run("fit scan.ply --landmarks points.json --units cm --hair ignore --texture-size 256")
+    options = "--units cm --hair ignore --texture-size 256 --delight 0.5"
+    run(f"fit scan.ply --landmarks points.json {options}")
     scan = mien.read_scan("scan.ply")
-    mien.fit(scan, landmarks=POINTS, units="cm", hair="ignore", texture_size=256)
+    mien.fit(scan, landmarks=POINTS, units="cm", hair="ignore", texture_size=256, delight=0.5)
     assert fitter.call_count == 2
     for _, given in fitter.call_args_list:
         assert (given["units"], given["hair"], given["texture_size"]) == ("cm", "ignore", 256)
+        assert given["delight"] == 0.5
         assert given["landmarks"][30].tolist() == [0, 0, 9]
 
 
-@pytest.mark.parametrize("option", [{"units": "ft"}, {"hair": "shave"}, {"texture_size": 99999}])
+@pytest.mark.parametrize(
+    "option", [{"units": "ft"}, {"hair": "shave"}, {"texture_size": 99999}, {"delight": 1.5}]
+)
 def test_senseless_options(option):
     with pytest.raises(mien.InputError, match=str(*option.values())):
         mien.fit(mien.read_scan("scan.ply"), **option)
+
+
+@pytest.mark.parametrize("command", ["fit scan.ply", "batch ."])
+@pytest.mark.parametrize("amount", ["-0.1", "2", "nan"])
+def test_a_senseless_delight_is_refused(command, amount):
+    result = run(f"{command} --delight {amount}")
+    assert result.exit_code == 2
+    assert "from 0 to 1" in result.stderr
 
 
 def test_an_earlier_result_is_refused_before_fitting(fitter):

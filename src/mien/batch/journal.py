@@ -35,6 +35,7 @@ class Record:
     findings: Findings
     inputs: Inputs
     outputs: Mapping[str, str]
+    delight: float = 0.0
 
 
 class Journal:

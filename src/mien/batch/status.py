@@ -24,6 +24,11 @@ class Row:
     outputs: tuple[str, ...] = ()
 
 
+def _paint(made: Recipe | Record) -> tuple[int, float]:
+    """The settings that bear on the textures alone."""
+    return made.texture_size, made.delight
+
+
 class BatchStatus:
     """The scans of a folder, and a row for each."""
 
@@ -85,21 +90,23 @@ class BatchStatus:
     def _suffices(self, record: Record) -> bool:
         if record.findings.status == Status.NO_HEAD:
             return THUMBNAIL in record.outputs
-        if self._recipe.needs_head and record.texture_size != self._recipe.texture_size:
+        if self._recipe.needs_head and _paint(record) != _paint(self._recipe):
             return False
         return record.outputs.keys() >= {*self._recipe.outputs, THUMBNAIL}
 
     def _record(self, scan: str, result: Result) -> Record:
         """Files that were left out this time still count, if nothing of theirs has changed."""
         recipe, earlier = self._recipe, self._standing(scan)
-        outputs, size = dict(earlier.outputs) if earlier else {}, recipe.texture_size
+        outputs, paint = dict(earlier.outputs) if earlier else {}, _paint(recipe)
         if earlier and not recipe.needs_head:
-            size = earlier.texture_size
-        elif earlier and earlier.texture_size != size:
+            paint = _paint(earlier)
+        elif earlier and _paint(earlier) != paint:
             outputs = {name: outputs[name] for name in outputs.keys() - OF_THE_HEAD}
         outputs |= {name: stamp.digest for name, stamp in result.files.items()}
-        folder = self._folders[scan]
-        return Record(folder, recipe.settings, size, result.findings, result.inputs, outputs)
+        folder, (size, delight) = self._folders[scan], paint
+        return Record(
+            folder, recipe.settings, size, result.findings, result.inputs, outputs, delight
+        )
 
     def _row(self, scan: str, findings: Findings, outputs: tuple[str, ...] = ()) -> Row:
         """Nothing is ever deleted, so files of an earlier fit are pointed out."""

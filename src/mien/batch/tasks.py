@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from mien.batch.stamps import Stamp
+from mien.choices import Hair
 from mien.spelling import current_spelling
 
 # Those of `mien fit`, named again so that only workers need import the fitting.
@@ -34,8 +35,9 @@ class Recipe:
 
     outputs: tuple[str, ...]
     units: str | None = None
-    hair: Literal["keep", "follow", "ignore"] = "keep"
+    hair: Hair = "keep"
     texture_size: int = 2048
+    delight: float = 0.0
     job: str = "mien.batch.workers.fit_task:fit_products"
     release: str = field(default_factory=lambda: version("mien"))
     spelling: Mapping[str, str] = field(default_factory=current_spelling, compare=False)

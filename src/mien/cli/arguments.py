@@ -7,9 +7,18 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from mien import choices
 from mien.errors import InputError
 
 PICTURE_SIDES = range(16, 4097)
+
+
+def _share(value: float) -> float:
+    """Typer's own range would let `nan` through."""
+    if not 0 <= value <= 1:
+        raise typer.BadParameter(f"It is {value:g}. Choose a number from 0 to 1.")
+    return value
+
 
 HeadPath = Annotated[
     Path, typer.Argument(metavar="HEAD", help="A head.mien file, or the folder that holds it.")
@@ -28,15 +37,23 @@ Landmarks = Annotated[
     typer.Option(metavar="FILE", help="Three or more named points, if no face is found."),
 ]
 Units = Annotated[
-    Literal["mm", "cm", "m", "in"] | None,
+    choices.Units | None,
     typer.Option(help="The scan's unit.", show_default="from the head's size"),
 ]
 Hair = Annotated[
-    Literal["keep", "follow", "ignore"],
+    choices.Hair,
     typer.Option(help="Keep hair and shoulders as parts, follow hair with the skin, or go bald."),
 ]
 TextureSize = Annotated[
     int, typer.Option(metavar="PIXELS", help="Side of the skin's texture, 64 to 8192.")
+]
+Delight = Annotated[
+    float,
+    typer.Option(
+        metavar="AMOUNT",
+        callback=_share,
+        help="Take the scan's shading and highlights out of its colours, 0 to 1.",
+    ),
 ]
 View = Annotated[
     Literal["front", "three-quarter", "left", "right", "back"],

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mien.cli.arguments import AsJson, Hair, Units
+from mien.cli.arguments import AsJson, Delight, Hair, Units
 from mien.cli.messages import Messages, reporting
 from mien.errors import InputError
 from mien.spelling import spelling
@@ -59,6 +59,7 @@ def batch(
     texture_size: Annotated[
         int, typer.Option(metavar="PIXELS", min=64, max=8192, help="Side of the skin's texture.")
     ] = 2048,
+    delight: Delight = 0.0,
     force: Annotated[
         bool,
         typer.Option("--force", help="Replace files that no batch wrote, or that were edited."),
@@ -74,7 +75,7 @@ def batch(
         from mien.batch.run import run_batch
         from mien.batch.tasks import Recipe
 
-        recipe = Recipe(_outputs(only), units, hair, texture_size)
+        recipe = Recipe(_outputs(only), units, hair, texture_size, delight)
         if math.isnan(timeout) or timeout <= 0:
             raise InputError(f"--timeout is {timeout:g}. Give the seconds that one scan may take.")
         with _pool(workers, scheduler, messages) as pool:

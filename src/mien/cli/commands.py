@@ -2,14 +2,16 @@
 
 import signal
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from mien.choices import EyeState
 from mien.cli.add_expression import add_expression
 from mien.cli.animate import animate
 from mien.cli.arguments import (
     AsJson,
+    Delight,
     Dense,
     Extent,
     Force,
@@ -97,10 +99,11 @@ def fit(
     units: Units = None,
     hair: Hair = "keep",
     eyes: Annotated[
-        Literal["auto", "open", "shut"],
+        EyeState,
         typer.Option(help="Whether the scan's eyes are open, where that is found wrongly."),
     ] = "auto",
     texture_size: TextureSize = 2048,
+    delight: Delight = 0.0,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -121,6 +124,7 @@ def fit(
             hair=hair,
             eyes=eyes,
             texture_size=texture_size,
+            delight=delight,
             force=force,
             progress=messages.progress,
         )

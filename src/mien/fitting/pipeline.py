@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from mien.choices import EyeState, Hair
 from mien.compute.arrays import Floats
 from mien.compute.threads import ahead
 from mien.errors import InputError
@@ -14,16 +14,20 @@ from mien.fitting.assembly import assemble_head, enlarged, paint, prepare, rig_s
 from mien.fitting.core.metrics import eye_points
 from mien.fitting.core.stages import Stages
 from mien.fitting.core.units import METRES, Size, choose_size
-from mien.fitting.landmarks.lid_landmarks import EyeState
 from mien.fitting.parts import ScanParts, cut_parts
-from mien.fitting.registration.coarse_to_fine import FittedSkin, Hair, fit_skin
+from mien.fitting.parts.part_colors import delit
+from mien.fitting.registration.coarse_to_fine import FittedSkin, fit_skin
 from mien.fitting.registration.initial_alignment import locate_head
 from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.registration.quality import FitQuality, measure_fit_quality
 from mien.fitting.result import Fit, Record, Registration
+from mien.fitting.texture.canvas import Canvas
+from mien.fitting.texture.color_transfer import color_source
+from mien.fitting.texture.delighting import Lighting, estimate_lighting
 from mien.geometry.transforms import scale_of, similarity, transform
 from mien.head import Head
 from mien.scan import Scan
+from mien.template import load_template
 from mien.template.ibug import landmarks_on
 
 
@@ -35,20 +39,22 @@ def fit(
     hair: Hair = "keep",
     eyes: EyeState = "auto",
     texture_size: int = 2048,
+    delight: float = 0.0,
     progress: Callable[[str], None] | None = None,
 ) -> Fit:
-    """See `mien.fit`. Here `landmarks` maps iBUG indices to points."""
+    """See `mien.fit`, which checks the options. Here `landmarks` maps iBUG indices to points."""
     stage = Stages(progress)
     # The matrices here are small: BLAS threads would only spin, and make sums vary in order.
     with threadpool_limits(1):
         ahead(lambda: prepare(texture_size))
         found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         rigging = stage.beside("rig", lambda: rig_skin(scan, found.skin, found.eye_points()))
+        lighting = found.lighting(scan, delight) if delight else None
         if hair == "keep":
-            cutting = stage.beside("parts", lambda: found.parts(scan, texture_size))
+            cutting = stage.beside("parts", lambda: found.parts(scan, texture_size, lighting))
         measuring_fit = ahead(found.fit_quality)
         with stage("texture"):
-            skin_material = paint(scan, found.model_fit, found.skin, texture_size, hair)
+            skin_material = paint(scan, found.model_fit, found.skin, texture_size, hair, lighting)
         rig = rigging()
         with stage("verdict"):
             fit_quality = measuring_fit()
@@ -99,8 +105,20 @@ class _Found:
             self.skin.proxies["global"], self.model_fit.unoccluded
         )
 
-    def parts(self, scan: Scan, texture_size: int) -> ScanParts:
-        return cut_parts(scan, self.model_fit, self.skin, texture_size)
+    def lighting(self, scan: Scan, amount: float) -> Lighting | None:
+        skin = self.skin
+        canvas = Canvas(load_template(), skin.control, skin.levels, skin.surface)
+        source = color_source(scan, skin.scan_to_head, canvas)
+        return estimate_lighting(canvas, source, amount) if source else None
+
+    def parts(self, scan: Scan, texture_size: int, lighting: Lighting | None) -> ScanParts:
+        cut = cut_parts(scan, self.model_fit, self.skin, texture_size)
+        if lighting is None:
+            return cut
+        materials = {
+            name: delit(cut.materials[name], it, lighting) for name, it in cut.parts.items()
+        }
+        return replace(cut, materials=materials)
 
     def fit_quality(self) -> FitQuality:
         return measure_fit_quality(self.skin, self.model_fit, self.size, self.hair == "keep")
@@ -127,21 +145,17 @@ def _find_skin(
     eyes: EyeState,
     stage: Stages,
 ) -> _Found:
-    _check_arguments(scan, units, hair)
+    _check_scan(scan)
     model_fit, found_by = locate_head(scan, landmarks or {}, METRES.get(units or ""), stage, eyes)
     size = choose_size(scale_of(model_fit.scan_to_head), units)
     skin = fit_skin(model_fit, size.working, hair, stage)
     return _Found(skin, model_fit, size, found_by, hair)
 
 
-def _check_arguments(scan: Scan, units: str | None, hair: Hair) -> None:
+def _check_scan(scan: Scan) -> None:
     points = getattr(scan, "points", None)
     if not isinstance(points, np.ndarray) or points.shape[1:] != (3,):
         raise InputError("`scan` must come from `read_scan`, or be a Scan of an (N, 3) array.")
-    if units is not None and units not in METRES:
-        raise InputError(f"There is no unit named {units!r}. Try one of: {', '.join(METRES)}.")
-    if hair not in get_args(Hair):
-        raise InputError(f"`hair` is {hair!r}. Choose from {', '.join(get_args(Hair))}.")
 
 
 def _registration(

@@ -4,13 +4,17 @@ import json
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
-from typing import Literal, TypeAlias, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mien import fitting
+from mien.choices import EyeState as Eyes
+from mien.choices import Hair as Hair
+from mien.choices import Units as Units
 from mien.compute.arrays import Floats
 from mien.compute.threads import ahead
 from mien.errors import InputError, NoHeadError
@@ -19,8 +23,6 @@ from mien.export.writers.ply import ply_bytes
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting import Fit, Registration
 from mien.fitting.assembly import mouth_triangles
-from mien.fitting.landmarks.lid_landmarks import EyeState as Eyes
-from mien.fitting.registration.coarse_to_fine import Hair as Hair
 from mien.geometry.image.png import png_bytes
 from mien.head.archive import MOST_TEXTURE_SIZE
 from mien.head.saving import encode_head
@@ -30,8 +32,6 @@ from mien.jobs.previews.refusal import showing_refused
 from mien.jobs.progress import Outcome, Progress, report_bytes, silent
 from mien.scan import Scan, landmark_points, read_landmarks, read_scan
 from mien.text import naming
-
-Units: TypeAlias = Literal["mm", "cm", "m", "in"]
 
 OUTPUTS = ("head.mien", "head.glb", "fitted.ply", "report.json", "preview.png")
 LEAST_TEXTURE_SIZE = 64
@@ -48,12 +48,13 @@ def run_fit(
     hair: Hair = "keep",
     eyes: Eyes = "auto",
     texture_size: int = 2048,
+    delight: float = 0.0,
     force: bool = False,
     progress: Progress | None = None,
 ) -> Outcome:
     """All of `mien fit`. Outputs that may not be written are refused before any slow work."""
     progress = progress or silent
-    _check_options(units, hair, eyes, texture_size)
+    _check_options(units, hair, eyes, texture_size, delight)
     inputs = [given for given in (path, texture, landmarks) if given]
     check_outputs([folder / name for name in OUTPUTS], force=force, inputs=inputs)
     with compiling_ahead(progress):
@@ -68,6 +69,7 @@ def run_fit(
                 hair=hair,
                 eyes=eyes,
                 texture_size=texture_size,
+                delight=delight,
                 progress=progress,
             )
         progress("Writing the files")
@@ -82,6 +84,7 @@ def fit(
     hair: Hair = "keep",
     eyes: Eyes = "auto",
     texture_size: int = 2048,
+    delight: float = 0.0,
     progress: Progress | None = None,
 ) -> Fit:
     """Find the head in a scan, and make it a textured, rigged Head.
@@ -95,13 +98,15 @@ def fit(
             `follow` hair with the skin as a smooth shell, or to `ignore` it for a bald skull.
         eyes: Whether the scan's eyes are `open` or `shut`, where `auto` finds the wrong one.
         texture_size: Pixels along each side of the skin's texture.
+        delight: How much of the scan's own shading and highlights to take out of its colours,
+            from 0 to 1.
         progress: Called with the name of each stage as it starts.
 
     Raises:
         NoHeadError: No plausible head was found.
         InputError: An argument makes no sense.
     """
-    _check_options(units, hair, eyes, texture_size)
+    _check_options(units, hair, eyes, texture_size, delight)
     points = given_landmarks(landmarks)
     return fitting.fit(
         scan,
@@ -110,6 +115,7 @@ def fit(
         hair=hair,
         eyes=eyes,
         texture_size=texture_size,
+        delight=delight,
         progress=progress,
     )
 
@@ -167,13 +173,17 @@ def check_texture_size(texture_size: int) -> None:
         raise InputError(f"The texture size is {texture_size}. Choose one from {limits}.")
 
 
-def _check_options(units: Units | None, hair: Hair, eyes: Eyes, texture_size: int) -> None:
+def _check_options(
+    units: Units | None, hair: Hair, eyes: Eyes, texture_size: int, delight: float
+) -> None:
     check_units(units)
     if hair not in get_args(Hair):
         raise InputError(f"`hair` is {hair!r}. Choose from {', '.join(get_args(Hair))}.")
     if eyes not in get_args(Eyes):
         raise InputError(f"`eyes` is {eyes!r}. Choose from {', '.join(get_args(Eyes))}.")
     check_texture_size(texture_size)
+    if not isinstance(delight, Real) or not 0 <= float(delight) <= 1:
+        raise InputError(f"`delight` is {delight!r}. Choose a number from 0 to 1.")
 
 
 def _write_outputs(

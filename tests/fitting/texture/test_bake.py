@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mien.fitting.texture import color_transfer, paint_skin, plain_skin
+from mien.fitting.texture.occlusion import Occlusion
 from mien.geometry.mesh.displaced_subdivision import build_levels, displaced, refine_corners
 from mien.geometry.points.surfels import sample_triangles
 from mien.scan.scan import Scan, ScanTexture
@@ -77,7 +78,7 @@ def at_centres(texture):
     return texture[rows, columns].astype(float)
 
 
-def bake(scan, expression=None):
+def bake(scan, expression=None, occlusion=None):
     """(T, 3) the texture at the triangles' centres, from a scan saved turned and in millimetres."""
     to_scan = np.eye(4)
     to_scan[:3] = np.column_stack(
@@ -85,7 +86,7 @@ def bake(scan, expression=None):
     )
     scan = replace(scan, points=scan.points @ to_scan[:3, :3].T + to_scan[:3, 3])
     fit = (TEMPLATE, CONTROL, SURFACE, LEVELS, LANDMARKS, expression or {})
-    return at_centres(paint_skin(scan, np.linalg.inv(to_scan), *fit, SIZE))
+    return at_centres(paint_skin(scan, np.linalg.inv(to_scan), *fit, SIZE, occlusion=occlusion))
 
 
 @cache
@@ -116,6 +117,13 @@ def test_a_missing_cheek_is_borrowed_from_the_other():
     assert np.abs(colors - patterned(CENTRES * (-1, 1, 1)))[CHEEKS & (X > 0)].mean() < 2.5
 
 
+def test_a_patch_from_the_brighter_side_is_dimmed_to_fit():
+    colors = np.where(SURFACE[:, :1] > 0, 0.7 * SKIN, SKIN)
+    hole = np.hypot(X - 45, Y + 35)
+    baked = bake(mesh_scan(hole > 12, colors))
+    assert np.abs(baked[CHEEKS & (hole < 8)] - 0.7 * SKIN).mean() < 6  # Undimmed, it is off by 38.
+
+
 def test_hair_goes_on_over_the_scalp_and_skin_over_ears_and_neck():
     scalp = LEVELS[0].spread(TEMPLATE.regions["scalp"])[:, None] > 0.5
     colors = bake(mesh_scan(Z > -50, np.where(scalp, HAIR, patterned(SURFACE))))
@@ -138,6 +146,31 @@ def test_hair_begins_where_the_scan_ends_high_on_the_forehead():
     )
     assert colors[Y > 72, 0].max() < 100
     assert colors[(np.abs(X) < 30) & (np.abs(Y - 35) < 4) & (Z > 0), 0].min() > 130
+
+
+def kept_hair(**given):
+    none = np.zeros(len(SURFACE), bool)
+    fields = dict.fromkeys(("hidden", "covered", "beside_hair", "bare_neck"), none)
+    return Occlusion(**fields | given, further=0.0 * none, hair_color=HAIR * 1.0)
+
+
+def test_ears_and_neck_take_the_faces_hue_and_not_its_shadows():
+    z = (SURFACE - TEMPLATE.eye_centres.mean(axis=0))[:, 2:] * 1000
+    pale, shadow = np.array([212, 183, 167]), np.array([170, 120, 90])
+    colors = bake(mesh_scan(Z > -55, np.where(z < -30, shadow, patterned(SURFACE) - SKIN + pale)))
+    for painted in (region("ear.left", "ear.right"), region("neck") & (Z < -85)):
+        red, _, blue = colors[painted].mean(axis=0)
+        assert red / blue == pytest.approx(212 / 167, abs=0.12)  # The shadow's is 1.89.
+
+
+def test_a_forehead_beside_kept_hair_gets_no_hair_from_the_other_side():
+    x, y, z = (SURFACE - TEMPLATE.eye_centres.mean(axis=0)).T * 1000
+    scalp = LEVELS[0].spread(TEMPLATE.regions["scalp"]) > 0.5
+    parting = (x > 5) & (x < 45) & (y < 85) & (z > -40)
+    hidden = (x > 5) & (x < 45) & (y >= 85) & (y < 100) & (z > -60)
+    scan = mesh_scan(colors=np.where((scalp & ~parting)[:, None], HAIR, patterned(SURFACE)))
+    colors = bake(scan, occlusion=kept_hair(hidden=hidden, covered=hidden, beside_hair=y > 40))
+    assert colors[(X > 12) & (X < 38) & (Y > 60) & (Y < 80) & (Z > -35), 0].min() > 130
 
 
 def test_a_colourless_scalp_gets_hair_only_if_it_is_bumpy():

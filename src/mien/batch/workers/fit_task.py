@@ -14,7 +14,7 @@ from mien.scan import Scan
 
 def fit_products(scan: Scan, landmarks: Mapping[int, Floats] | None, recipe: Recipe) -> Products:
     """The files of `mien fit` that the recipe names. No rig or texture is made unless needed."""
-    whole = partial(fitting.fit, texture_size=recipe.texture_size)
+    whole = partial(fitting.fit, texture_size=recipe.texture_size, delight=recipe.delight)
     fit = whole if recipe.needs_head else fitting.register
     try:
         fitted = fit(scan, landmarks=landmarks, units=recipe.units, hair=recipe.hair)

@@ -1,6 +1,7 @@
 """Read the scan's colour at any place on or very near its surface."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -8,12 +9,18 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.fitting.parts.bust_mesh import near_bust
 from mien.fitting.texture.color_transfer import MOST_POINTS, MOST_TRIANGLES, ScanPaint
+from mien.fitting.texture.delighting import Lighting
 from mien.geometry.image.raster import interpolate
+from mien.geometry.image.srgb import to_linear, to_srgb
+from mien.geometry.image.texels import Texels
+from mien.geometry.mesh.operators import vertex_normals
+from mien.geometry.mesh.welding import weld
 from mien.geometry.points.shepard import ScatteredColors, spacing
 from mien.geometry.points.surfels import choose
 from mien.geometry.spatial.knn import PointTree
 from mien.geometry.spatial.mesh_queries import closest_points, ray_scene
 from mien.geometry.transforms import transform
+from mien.head.head import Material, Part
 from mien.scan import Scan
 
 Lookup: TypeAlias = Callable[[Floats, Floats], Floats]
@@ -54,6 +61,18 @@ def color_lookup(scan: Scan, scan_to_head: Floats) -> Lookup | None:
         return paint(chosen[owners], weights)
 
     return lookup
+
+
+def delit(material: Material, part: Part, lighting: Lighting) -> Material:
+    """The part's material with the scan's shading taken out, as it is out of the skin."""
+    assert material.texture is not None
+    vertices, places = weld(part.vertices)  # Or the normals would differ across the atlas's cuts.
+    corners = places[part.triangles].astype(np.int32)
+    gains = lighting.gains_at(vertices, vertex_normals(vertices, corners))
+    texels = Texels.of(part.uv[part.triangles], len(material.texture))
+    factors = interpolate(gains, corners[texels.owners], texels.weights)
+    factors = np.vstack([factors, np.ones(3, np.float32)])  # For an atlas that covers no texel.
+    return replace(material, texture=to_srgb(to_linear(material.texture) * factors[texels.sources]))
 
 
 def _from_points(points: Floats, colors: Floats) -> Lookup:

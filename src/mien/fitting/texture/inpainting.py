@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from mien.compute.arrays import Bools, Floats
-from mien.fitting.texture.canvas import MM, Canvas, Spots
+from mien.fitting.texture.canvas import MM, Canvas, Spots, mix
 from mien.fitting.texture.hair_paint import Hair, grow_hair, under_fringe
 from mien.fitting.texture.palette import DIM, LEAST_SKIN, Palette
 from mien.fitting.texture.procedural_skin import ProceduralSkin
@@ -25,6 +25,8 @@ LID = (12 * MM, 6 * MM)  # Distances from a margin between which skin becomes li
 FRINGE = (45 * MM, 25 * MM)  # Distances from the scalp between which dark colour becomes hair.
 DARKEST_LID = -0.2  # As a logarithm. Any darker, and a blink shows a black eye.
 BROW_SHADES = (-0.15, -0.3)  # Logarithms between which skin in shadow becomes hair.
+SHADOWS = (-0.3, -0.1)  # Logarithms between which skin comes out of shadow.
+SHADOW_FADE = 10 * MM  # Beyond this, paint keeps a shadow's darkness but not its hue.
 GRIP = 1 * MM  # What was seen is followed down to about this size.
 
 
@@ -59,12 +61,13 @@ def inpaint(
         hair = grow_hair(canvas, palette.skin, np.zeros(len(colors), bool))
     else:
         hair = grow_hair(canvas, palette.hair, _haired(canvas, seen_hair, confidence))
-    hairiness = hair.hairiness
+    hairiness, taken = hair.hairiness, confidence * (palette.hairiness(colors) < 0.7)
     confidence = confidence * smoothstep(
         np.abs(seen_hair - hairiness), 0.5, 0.1
     )  # Stray locks would smudge.
     plain = Inpainting(skin, hair, np.ones(colors.shape, np.float32))
-    ratios = np.log((colors + DIM) / (plain(canvas.vertex_spots) + DIM))
+    painted = plain(canvas.vertex_spots)
+    ratios = np.log((colors + DIM) / (painted + DIM))
     # Above the eyes, what is dark is a brow or a fringe, and neither goes on up the forehead.
     high = (canvas.generic[:, 1] > canvas.template.eye_centres[0, 1]) & (hairiness < 0.2)
     confidence = confidence * (1 - high * smoothstep(ratios.mean(axis=1), *BROW_SHADES))
@@ -75,8 +78,33 @@ def inpaint(
     lids = smoothstep(canvas.distance_from_loops("lid.", LID[0]), *LID)
     fade = SHADE_FADE + lids[: len(canvas.control)] * (LID_FADE - SHADE_FADE)
     shades = expected + poisson_extend(canvas, ratios - expected, confidence, fade)
+    bare = 1 - hairiness
+    hue = _lit_hue(canvas, painted, ratios, confidence * (hairiness < 0.2), fade, shades)
+    beyond = smoothstep(canvas.distance_from(confidence > 0.5, SHADOW_FADE), 0, SHADOW_FADE)
+    shades = mix(shades, hue, beyond * bare)
+    # A shadow that was taken for a stray lock must still be met without a step.
+    met = poisson_extend(canvas, ratios - shades, taken * bare, np.full(len(fade), SHADOW_FADE))
+    shades += met * (bare * ~high * smoothstep(canvas.region("face"), 1, 0))[:, None]
     shades += lids[:, None] * np.maximum(DARKEST_LID - shades.mean(axis=1, keepdims=True), 0)
     return replace(plain, shades=np.exp(shades).astype(np.float32))
+
+
+def _lit_hue(
+    canvas: Canvas,
+    painted: Floats,
+    ratios: Floats,
+    confidence: Floats,
+    fade: Floats,
+    shades: Floats,
+) -> Floats:
+    """(V, 3) shades as dark as those given, in the hue of the nearest skin that is well lit.
+
+    Skin in shadow is redder than it is in the light, and would turn ears and neck orange.
+    """
+    lit = poisson_extend(canvas, ratios, confidence * smoothstep(ratios.mean(1), *SHADOWS), fade)
+    darker = np.exp((shades - lit).mean(axis=1, keepdims=True))
+    colors = np.maximum((painted + DIM) * np.exp(lit) - DIM, 0) * darker
+    return np.asarray(np.log((colors + DIM) / (painted + DIM)))
 
 
 def _haired(canvas: Canvas, seen_hair: Floats, confidence: Floats) -> Bools:
@@ -88,12 +116,14 @@ def _haired(canvas: Canvas, seen_hair: Floats, confidence: Floats) -> Bools:
     return np.asarray(haired | (under_fringe(canvas) & (confidence < 0.5)))
 
 
-def poisson_extend(canvas: Canvas, values: Floats, confidence: Floats, fade: Floats) -> Floats:
+def poisson_extend(
+    canvas: Canvas, values: Floats, confidence: Floats, fade: Floats, grip: float = GRIP
+) -> Floats:
     """Extend (V, K) values beyond where they have confidence, fading over (N,) lengths `fade`.
 
     This solves a screened Poisson equation on the control mesh, so it crosses the atlas's cuts.
     """
-    weights = confidence * canvas.areas / GRIP**2
+    weights = confidence * canvas.areas / grip**2
     gathered = np.column_stack([weights, weights[:, None] * values])
     for level in reversed(canvas.levels):
         gathered = level.refine.maximum(0).T @ gathered

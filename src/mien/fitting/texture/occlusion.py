@@ -20,6 +20,7 @@ class Occlusion:
 
     Attributes:
         hidden: Where the scan's colour is that of something in front of the skin.
+        covered: Where hair or clothes lie over the skin, so that the scan does not end there.
         further: How much further off than usual the scan is looked for.
         beside_hair: Where the scan's colour is taken whatever it is.
         bare_neck: Likewise, away from the scan's edge. The body goes on in the same colours.
@@ -27,6 +28,7 @@ class Occlusion:
     """
 
     hidden: Bools
+    covered: Bools
     further: Floats
     beside_hair: Bools
     bare_neck: Bools
@@ -39,11 +41,12 @@ def find_occlusion(labels: Segmentation, surface: Floats, lumps: float, keep: bo
     hidden = labels.clearance(labels.occluders & ~hair, surface) < STAIN
     under_fringe = (labels.clearance(hair, surface) < STAIN) & (height > BROWS)
     under_fringe[under_fringe] = labels.clearance(~hair, surface[under_fringe]) > HAIR_BORDER / 2
+    clearance = labels.clearance(labels.covering, surface)
     beside = np.zeros(len(surface), bool)
     if keep and labels.hair_color is not None:
-        beside = (labels.clearance(labels.covering, surface) < BESIDE_HAIR) & (height > JAW)
+        beside = (clearance < BESIDE_HAIR) & (height > JAW)
         beside[beside] = labels.clearance(~labels.covering, surface[beside]) < HAIR_BORDER
-    bare = keep & (height <= JAW)
-    bare[bare] = labels.clearance(labels.covering, surface[bare]) > STAIN
+    bare = keep & (height <= JAW) & (clearance > STAIN)
     further = LUMP_REACH * lumps + HAIR_REACH * under_fringe
-    return Occlusion(hidden, further, beside, bare, labels.hair_color if keep else None)
+    color = labels.hair_color if keep else None
+    return Occlusion(hidden, clearance < HAIR_BORDER, further, beside, bare, color)
