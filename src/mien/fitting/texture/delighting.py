@@ -18,7 +18,8 @@ from mien.fitting.texture.palette import read_palette
 from mien.geometry.image.srgb import to_linear, to_srgb
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.spatial.knn import PointTree
-from mien.geometry.spatial.mesh_queries import ray_scene, sphere_directions
+from mien.geometry.spatial.mesh_queries import ray_scene
+from mien.geometry.transforms import sphere_directions
 
 LIGHTS = sphere_directions(128)
 LIFT = 1 * MM  # Rays start this far off the skin, or its facets would shade each other.
