@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from mien.choices import Hair
 from mien.compute.arrays import Bools, Floats
 from mien.fitting.core.proxy import region
-from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin, Hair
+from mien.fitting.registration.coarse_to_fine import LEVELS, FittedSkin
 from mien.fitting.registration.model_fit import ModelFit
 from mien.fitting.rig import Rig, build_rig, eye_texture, with_gaze
 from mien.fitting.rig.mouth.mouth_materials import mouth_materials
 from mien.fitting.texture import paint_skin, read_eyes
 from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
+from mien.fitting.texture.delighting import Lighting
 from mien.fitting.texture.occlusion import find_occlusion
+from mien.fitting.texture.roughness import roughness_map
 from mien.fitting.texture.teeth_color import read_mouth
 from mien.geometry.mesh.displaced_subdivision import build_levels
 from mien.head.head import Head, Material, Part, Skin
@@ -45,15 +48,22 @@ def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
     return replace(rig, materials=eyes.painted(rig.materials) | inside)
 
 
-def paint(scan: Scan, model_fit: ModelFit, skin: FittedSkin, size: int, hair: Hair) -> Material:
+def paint(
+    scan: Scan,
+    model_fit: ModelFit,
+    skin: FittedSkin,
+    size: int,
+    hair: Hair,
+    lighting: Lighting | None,
+) -> Material:
     """The skin's material, in the scan's colours where it has them."""
     template, placed, pose = load_template(), skin.scan_to_head, skin.expression
     landmarks = landmarks_on(skin.surface)
     fitted = (template, skin.control, skin.surface, skin.levels, landmarks, pose)
     surface, lumps = skin.surface / skin.size, model_fit.quality.lumps
     occlusion = find_occlusion(model_fit.labels, surface, lumps, keep=hair == "keep")
-    texture = paint_skin(scan, placed, *fitted, size, hair == "ignore", occlusion)
-    return Material(roughness=SKIN_ROUGHNESS, texture=texture)
+    texture = paint_skin(scan, placed, *fitted, size, hair == "ignore", occlusion, lighting)
+    return Material(roughness=SKIN_ROUGHNESS, texture=texture, roughness_map=roughness_map())
 
 
 def assemble_head(detail: tuple[Floats, ...], rig: Rig, materials: Mapping[str, Material]) -> Head:

@@ -6,10 +6,10 @@ along its creases: an open eye has an arched one under the upper lid, and a shut
 """
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
+from mien.choices import EyeState as EyeState
 from mien.compute.arrays import Floats
 from mien.compute.threads import each
 from mien.fitting.core.correspondences import ramp
@@ -49,8 +49,6 @@ SEEN_OPEN = 0.15  # by this much, for open eyes that a scanner has blurred.
 WINK = 0.75  # Unless the two differ by this much, they are judged together.
 TALLEST_GAP = 0.0105
 LEAST_RESOLVED = 0.35  # A softer scan has no creases on open eyes either, so they are not missed.
-
-EyeState: TypeAlias = Literal["auto", "open", "shut"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 import numpy as np
 
+from mien.choices import Hair
 from mien.compute.arrays import Floats
 from mien.fitting.core.proxy import ProxyMesh, region
 from mien.fitting.core.stages import Stages
@@ -23,8 +23,6 @@ from mien.template import load_template
 
 LEVELS = 2
 OCCLUDER_FOOT = (0.009, 0.004)  # This far from an occluder the scan's form counts fully, and not.
-
-Hair: TypeAlias = Literal["keep", "follow", "ignore"]
 
 
 @dataclass(frozen=True, eq=False)
