@@ -12,8 +12,8 @@ from mien.geometry.mesh.operators import vertex_normals
 FOLD = ((-56, 30), (-40, 32), (-24, 27), (-10, 20), (0, 17))
 # Each swelling's height, its middle as a distance outside the fold and a level, and its two radii.
 SWELLINGS = (
-    (2.4, (10, -22), (9, 20)),
-    (1.5, (20, -4), (17, 14)),
+    (2.0, (9, -27), (9, 20)),
+    (0.9, (20, -2), (19, 18)),
     (-1.4, (-1, -28), (4.5, 17)),
 )
 

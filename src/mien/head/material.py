@@ -36,7 +36,7 @@ FINISHES = {
     "tongue": Finish(scatter=0.8, gloss=0.7, enclosure=0.8),
     "teeth": Finish(scatter=1.0, gloss=1.0, enclosure=0.6, contact=0.8),
     "eyes": Finish(scatter=1.0, gloss=0.0, enclosure=0.7, contact=1.3, coated=True),
-    "cornea": Finish(gloss=0.6, contact=0.75),
+    "cornea": Finish(gloss=1.1, contact=0.75),
     "eye_shade": Finish(gloss=0.0),
     "lashes": Finish(gloss=0.0),
     "tears": Finish(gloss=1.1, contact=0.75, water=True),

@@ -30,7 +30,7 @@ WET_LIP, LINING = (164, 88, 90), (140, 66, 66)
 DENTINE, TRANSLUCENT, CREVICE = (0.97, 0.89, 0.76), (0.76, 0.79, 0.85), (0.62, 0.52, 0.46)
 # The light is halved so many millimetres behind the incisors. What comes further has bounced off
 # flesh, so each channel falls with its own power.
-HALF_LIGHT = 18.0
+HALF_LIGHT = 22.0
 REDDENING = (1.0, 1.17, 1.24)
 ROW_TEXELS, TONGUE_TEXELS, CAVITY_TEXELS = (96, 512), (128, 256), 512
 
