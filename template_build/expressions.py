@@ -19,6 +19,8 @@ LIP_SLIDE = ((1.0, 1.0, 0.8, 0.5), (1.0, 0.95, 0.9, 0.8, 0.65, 0.45, 0.22))
 # The red of a lip ends so many rings from the margin. The rings inside the margin follow it so far.
 RED_RINGS = 5
 LINING_SLIDE = (0.2, 0.5, 0.8, 1.0, 1.0)
+# From the source's pointed mouth to an ellipse, which would bare the molars in speech.
+ROUNDNESS = 0.6
 # These are meant to keep the lips together, and cross them.
 SEALED = ("mouthSmileLeft", "mouthPucker", "mouthLeft", "mouthPressLeft", "cheekPuff")
 
@@ -39,7 +41,7 @@ def refined(
     shapes["eyeBlinkLeft"] = contacts.exact_blink(vertices, shapes["eyeBlinkLeft"], eye)
     gaping = shapes["jawOpen"] + _lip_fullness(shapes["jawOpen"], mouth)
     corrector = Corrector.of(vertices, symmetric(gaping, topology.mirror), topology)
-    gaping += _round_corners(vertices, gaping, mouth)
+    gaping += ROUNDNESS * _round_corners(vertices, gaping, mouth)
     shapes["mouthClose"] += shapes["jawOpen"] - gaping
     shapes["jawOpen"] = gaping
     for name, moves in MOVES.items():

@@ -38,12 +38,12 @@ class Driver:
 DRIVERS = (
     Driver("wrinkles.forehead", (20, 52, 103), (0, 1, 0), 1.4, 6.5),
     Driver("wrinkles.forehead", (47, 52, 89), (0, 1, 0), 0.8, 5.0),
-    Driver("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 0.9, 3.4),
+    Driver("wrinkles.eye_corner", (46, 14, 83), (0, 1, 0), 1.45, 3.8),
     Driver("wrinkles.cheek", (31, -24, 94), (0.5, 0.87, 0), 1.5, 9.5),
     Driver("wrinkles.cheek", (19, -14, 99), (0, 1, 0), 1.0, 7.0),
     Driver("wrinkles.frown", (14, 48, 103), (-1, 0, 0), 0.4, 5.0),
     Driver("wrinkles.nose", (10, 10, 103), (0, 1, 0), 0.8, 3.0),
-    Driver("wrinkles.chin", (5, -66, 99), (0, 0.4, 0.9), 0.7, 2.8),
+    Driver("wrinkles.chin", (5, -66, 99), (0, 0.4, 0.9), 0.7, 4.8),
     Driver("dimples", (28, -41, 94), (0.8, 0.3, -0.5), 7.0, 20.0),
     Driver("eye_pouch", (32, 18, 90), (0, 1, 0), 0.8, 3.5),
 )
