@@ -15,19 +15,8 @@ from mien.render import Camera, render_scan
 
 SIZE = (560, 680)
 CAMERA = Camera((0, -0.035, 0.03), 0.31, yaw=8, pitch=0)
-SPEAKING = {"head.yaw": -9, "head.roll": -3, "gaze.yaw": 15, "jawOpen": 0.2, "happiness": 0.3}
-BOTH_SIDES = {
-    "mouthSmile": 0.85,
-    "mouthUpperUp": 0.5,
-    "mouthLowerDown": 0.1,
-    "mouthStretch": 0.3,
-    "mouthDimple": 0.2,
-    "cheekSquint": 0.5,
-    "eyeSquint": 0.3,
-    "browOuterUp": 0.4,
-}
-SMILE = {name + side: w for name, w in BOTH_SIDES.items() for side in ("Left", "Right")}
-SMILE |= {"browInnerUp": 0.4, "jawOpen": 0.1, "head.yaw": 13, "head.roll": 5, "gaze.yaw": -5}
+SPEAKING = {"head.yaw": -9, "head.roll": -3, "gaze.yaw": 15, "viseme_E": 0.8, "happiness": 0.3}
+SMILE = {"happiness": 1, "AU12": 0.2, "AU2": 0.3, "head.yaw": 13, "head.roll": 5, "gaze.yaw": -5}
 
 
 def main() -> None:
