@@ -65,5 +65,5 @@ def test_sounds_add_up_and_end_in_silence(tmp_path):
 
 def test_a_file_that_is_not_sound_is_named(tmp_path):
     (path := tmp_path / "a.wav").write_text("not sound")
-    with pytest.raises(InputError, match=r"sound in .*a\.wav"):
+    with pytest.raises(InputError, match=r"a\.wav: .* can be decoded"):
         Soundtrack([path]).read(10)

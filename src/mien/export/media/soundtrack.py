@@ -1,25 +1,23 @@
 """Sound files mixed into one track, decoded only as far as it has been read."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 
-import av
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.errors import InputError
+from mien.performance.audio import stereo_blocks
+from mien.text import naming
 
 SAMPLE_RATE = 48_000  # The one rate that both AAC and Opus take.
 CHANNELS = "stereo"
-_SELF_CONTAINED = {"protocol_whitelist": "none"}  # A playlist may not name other files or hosts.
 
 
 class Soundtrack:
     """Files that all begin at time 0, heard from `start` seconds on, and then silence."""
 
     def __init__(self, paths: Sequence[Path], start: float = 0.0) -> None:
-        self._voices = [_Voice(path, round(start * SAMPLE_RATE)) for path in paths]
+        self._voices = [_Voice(path, start) for path in paths]
 
     def read(self, count: int) -> Floats:
         """(2, count) float32, the next samples."""
@@ -31,8 +29,8 @@ class Soundtrack:
 
 
 class _Voice:
-    def __init__(self, path: Path, skipped: int) -> None:
-        self._blocks = _after(_decoded(path), skipped)
+    def __init__(self, path: Path, start: float) -> None:
+        self._blocks = _decoded(path, start)
         self._waiting = np.zeros((2, 0), np.float32)
 
     def read(self, count: int) -> Floats:
@@ -43,25 +41,6 @@ class _Voice:
         return samples
 
 
-def _after(blocks: Iterator[Floats], skipped: int) -> Iterator[Floats]:
-    for block in blocks:
-        yield block[:, skipped:]
-        skipped = max(skipped - block.shape[1], 0)
-
-
-def _decoded(path: Path) -> Iterator[Floats]:
-    """(2, K) blocks. FFmpeg is handed the open file, so that its name cannot act as an address."""
-    try:
-        with path.open("rb") as file, av.open(file, "r", options=_SELF_CONTAINED) as container:
-            if not container.streams.audio:
-                raise InputError(f"{path} holds no sound. Try a WAV file.")
-            stream = container.streams.audio[0]
-            # FFmpeg would spread one channel over two at 3 dB less.
-            layout = "mono" if stream.channels == 1 else CHANNELS
-            resampler = av.AudioResampler("fltp", layout, SAMPLE_RATE)
-            for frame in chain(container.decode(stream), [None]):
-                for block in resampler.resample(frame):
-                    yield np.broadcast_to(block.to_ndarray(), (2, block.samples))
-    except (av.FFmpegError, OSError) as error:
-        cause = error.strerror or error
-        raise InputError(f"Cannot read the sound in {path}: {cause}. Try a WAV file.") from error
+def _decoded(path: Path, start: float) -> Iterator[Floats]:
+    with naming(path):
+        yield from stereo_blocks(path, SAMPLE_RATE, start)

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
-import av
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
-from mien.performance.performance import MAX_HOURS, MAX_SECONDS
+from mien.performance.audio import mono, stereo_blocks
 
 SAMPLE_RATE = 16000  # What the acoustic model was trained on.
 FRAME_RATE = 100
@@ -18,7 +16,6 @@ FRAME = SAMPLE_RATE // FRAME_RATE
 PASSAGE_FRAMES = (800, 2000)  # Aligning costs the square of a passage's length.
 SEQUEL_FRAMES = 200  # A few words.
 PAUSE_FRAMES = 20  # Longer than the silence inside a p or a t.
-TOO_LONG = f"it is longer than the limit of {MAX_HOURS} hours. Cut it into parts."
 
 
 @dataclass(frozen=True)
@@ -41,55 +38,31 @@ class Passage:
         return self.start + len(self.samples) / SAMPLE_RATE
 
 
-def passages(path: Path) -> Iterator[Passage]:
-    """The first sound track, cut in its pauses."""
+def passages(path: Path, start: float = 0.0, end: float | None = None) -> Iterator[Passage]:
+    """The first sound track from `start` seconds, cut in its pauses, until `end` is covered."""
     shortest, longest = PASSAGE_FRAMES
     pending: list[NDArray[np.float32]] = []
-    done = held = 0
-    for block in _blocks(path):
+    held = 0
+    for block in stereo_blocks(path, SAMPLE_RATE, start):
         pending.append(block)
-        held += len(block)
-        if done + held > MAX_SECONDS * SAMPLE_RATE:
-            raise InputError(TOO_LONG)
+        held += block.shape[1]
         while held > (longest + SEQUEL_FRAMES) * FRAME:
-            samples = np.concatenate(pending)
+            stereo = np.hstack(pending)
+            samples = mono(stereo)
             levels = power(samples[shortest * FRAME : longest * FRAME])
             quietest = int(np.convolve(levels, np.ones(PAUSE_FRAMES), "valid").argmin())
             cut = (shortest + quietest + PAUSE_FRAMES // 2) * FRAME
-            yield Passage(done / SAMPLE_RATE, samples[:cut], samples[cut:][: SEQUEL_FRAMES * FRAME])
-            pending, done, held = [samples[cut:]], done + cut, held - cut
-    if held < FRAME:
+            yield Passage(start, samples[:cut], samples[cut:][: SEQUEL_FRAMES * FRAME])
+            pending, start, held = [stereo[:, cut:]], start + cut / SAMPLE_RATE, held - cut
+            if end is not None and start >= end:
+                return
+    if held >= FRAME:
+        yield Passage(start, mono(np.hstack(pending)), np.empty(0, np.float32))
+    elif not start:
         raise InputError("its sound track is empty. Record or export it again.")
-    yield Passage(done / SAMPLE_RATE, np.concatenate(pending), np.empty(0, np.float32))
 
 
 def power(samples: NDArray[np.float32]) -> NDArray[np.float64]:
     """The variance of each whole frame of samples."""
     frames = samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME)
     return np.asarray(frames.var(axis=1, dtype=np.float64))
-
-
-def _blocks(path: Path) -> Iterator[NDArray[np.float32]]:
-    try:
-        # An open file and no protocols: a name is never an address, and a playlist leads nowhere.
-        with (
-            path.open("rb") as file,
-            av.open(
-                file, "r", options={"protocol_whitelist": "none"}, metadata_errors="ignore"
-            ) as media,
-        ):
-            if not media.streams.audio:
-                raise InputError("it has no sound track. Give a recording or a capture file.")
-            if (media.duration or 0) > MAX_SECONDS * av.time_base:
-                raise InputError(TOO_LONG)
-            resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
-            for frame in chain(media.decode(audio=0), [None]):
-                for block in resampler.resample(frame):
-                    yield np.nan_to_num(
-                        block.to_ndarray()[0].astype(np.float32), posinf=0, neginf=0
-                    )
-    except (av.FFmpegError, OSError, ValueError) as error:
-        raise InputError(
-            "it is neither text nor a sound that can be decoded to its end. "
-            "Save speech as WAV, and curves as CSV."
-        ) from error
