@@ -44,7 +44,7 @@ def stereo_blocks(path: Path, rate: int, start: float = 0.0) -> Iterator[Samples
 def mono(samples: Samples) -> Samples:
     """(K,) the mean of (2, K) samples, with one side inverted if they would cancel."""
     left, right = samples
-    return (left + right if left @ right >= 0 else left - right) / 2
+    return np.asarray((left + right if left @ right >= 0 else left - right) / 2)
 
 
 def duration_of(path: Path) -> float:
@@ -54,7 +54,7 @@ def duration_of(path: Path) -> float:
     rate = 8000
     for start in (max(stated - PREROLL, 0), 0):
         if count := sum(block.shape[1] for block in stereo_blocks(path, rate, start)):
-            return start + count / rate
+            return float(start + count / rate)
     return 0.0
 
 
@@ -85,16 +85,16 @@ def _timed_blocks(
     media: av.container.InputContainer, rate: int, start: float
 ) -> Iterator[tuple[float, Samples]]:
     """Resampled blocks with their times. Resampling starts anew at a gap or a change of format."""
-    resampler, form, due, time = None, None, -np.inf, 0.0
+    resampler, form, due, time = av.AudioResampler(), None, -np.inf, 0.0
     for began, frame in chain(_timed_frames(media, start), [(np.inf, None)]):
         own = frame and (frame.format.name, frame.layout.name, frame.sample_rate)
         if own != form or began > due + SLIP:
-            for block in _resampled(resampler, None) if resampler else ():
+            for block in _resampled(resampler, None):
                 yield time, block
                 time += block.shape[1] / rate
             resampler, form = av.AudioResampler("fltp", None, rate), own
             time = due = began if began > due + SLIP else due
-        if frame and resampler:
+        if frame:
             due += frame.samples / frame.sample_rate
             for block in _resampled(resampler, frame):
                 yield time, block
@@ -118,7 +118,7 @@ def _timed_frames(
 
 def _resampled(resampler: av.AudioResampler, frame: av.AudioFrame | None) -> Iterator[Samples]:
     for block in resampler.resample(frame):
-        samples = np.nan_to_num(block.to_ndarray(), posinf=0, neginf=0)
+        samples = np.nan_to_num(np.asarray(block.to_ndarray(), np.float32), posinf=0, neginf=0)
         yield _downmix([channel.name for channel in block.layout.channels]) @ samples
 
 
