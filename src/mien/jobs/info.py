@@ -15,6 +15,7 @@ from mien.head import Head, load_head
 from mien.head.loading import DAMAGE, head_file
 from mien.performance import Performance
 from mien.performance.channels import ANY_SHAPE, lookup
+from mien.performance.readers.c3d_file import is_c3d
 from mien.performance.reading import is_take_table, is_take_text, read_take
 from mien.performance.track import Track
 from mien.scan import Scan, read_scan
@@ -46,7 +47,8 @@ def _input_facts(path: Path) -> dict[str, Any]:
         return _photograph_facts(path)
     opening = as_utf8(source.head)
     table = _table(opening)
-    if is_take_text(opening) or (table and not axis_columns(table) and is_take_table(table)):
+    is_take = is_c3d(source.head) or is_take_text(opening)
+    if is_take or (table and not axis_columns(table) and is_take_table(table)):
         take = read_take(path, extra_channels=[ANY_SHAPE])
         return _track_facts(take) if isinstance(take, Track) else _performance_facts(take)
     if table and _has_labels(table) and (contours := _contours(path)):

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from mien.performance.performance import Performance
+from mien.performance.readers.apps import audio2face, azure_shapes, face_cap, ifacialmocap, py_feat
+from mien.performance.readers.c3d_file import is_c3d_file, read_c3d
+from mien.performance.readers.cues import papagayo, rhubarb, speech_marks, textgrid
 from mien.performance.readers.curves import is_curves, is_own_curves, is_surely_curves, read_curves
-from mien.performance.readers.json_values import is_json, parse_json
+from mien.performance.readers.json_values import is_json
 from mien.performance.readers.keys import is_keys, read_keys
 from mien.performance.readers.live_link import is_live_link, read_live_link
 from mien.performance.readers.marker_files import (
@@ -20,18 +23,16 @@ from mien.performance.readers.marker_files import (
 )
 from mien.performance.readers.mediapipe import read_mediapipe
 from mien.performance.readers.openface import is_openface, read_openface
-from mien.performance.readers.rhubarb import (
-    is_rhubarb_json,
-    is_rhubarb_table,
-    read_rhubarb_json,
-    read_rhubarb_table,
-)
 from mien.performance.readers.take_file import TakeFile, TakeTable
 from mien.performance.track import FEWEST_MARKERS, Track
 
 Given = TypeVar("Given", TakeFile, TakeTable)
 
 CURVES = "a CSV with a header such as time,jawOpen"
+AUDIO2FACE = "weights from Audio2Face"
+AZURE = "JSON from Azure Speech"
+PAPAGAYO = "cues from Papagayo"
+RHUBARB = "cues from Rhubarb"
 
 
 @dataclass(frozen=True)
@@ -67,25 +68,35 @@ FILE_FORMATS: tuple[Format[TakeFile], ...] = (
         lambda file: is_keys(file.content),
         lambda file: read_keys(file.content.decode(), file.extra_channels),
     ),
-    Format(
-        "cues from Rhubarb",
-        lambda file: is_rhubarb_json(file.content),
-        lambda file: read_rhubarb_json(parse_json(file.content.decode()), file.path.parent),
-    ),
+    Format("a TextGrid", textgrid.is_textgrid, textgrid.read_textgrid),
+    Format(PAPAGAYO, papagayo.is_project, papagayo.read_project),
+    Format(PAPAGAYO, papagayo.is_switches, papagayo.read_switches),
+    Format(RHUBARB, rhubarb.is_rhubarb_json, rhubarb.read_rhubarb_json),
+    Format(RHUBARB, rhubarb.is_rhubarb_xml, rhubarb.read_rhubarb_xml),
+    Format(AUDIO2FACE, audio2face.is_export, audio2face.read_export),
+    Format(AZURE, azure_shapes.is_azure_shapes, azure_shapes.read_azure_shapes),
+    Format(AZURE, speech_marks.is_azure_visemes, speech_marks.read_azure_visemes),
+    Format("marks from Amazon Polly", speech_marks.is_polly, speech_marks.read_polly),
     Format(
         "JSON from MediaPipe",
         lambda file: is_json(file.content),
-        lambda file: read_mediapipe(parse_json(file.content.decode()), file.rate),
+        lambda file: read_mediapipe(file.json(), file.rate),
     ),
+    Format("text from iFacialMocap", ifacialmocap.is_ifacialmocap, ifacialmocap.read_ifacialmocap),
+    # A table, but one whose X, Y and Z would pass for a cloud's.
+    Format("a CSV from Py-Feat", py_feat.is_py_feat, py_feat.read_py_feat),
+    Format("markers in C3D", lambda file: not file.is_text and is_c3d_file(file.path), read_c3d),
     Format("a sound", lambda file: not file.is_text, _read_sound),
 )
 # Any other text is split into rows, and these are tried with each possible header.
 TABLE_FORMATS: tuple[Format[TakeTable], ...] = (
     Format(
-        "cues from Rhubarb",
-        lambda take: is_rhubarb_table(take.table),
-        lambda take: read_rhubarb_table(take.table),
+        RHUBARB,
+        lambda take: rhubarb.is_rhubarb_table(take.table),
+        lambda take: rhubarb.read_rhubarb_table(take.table),
     ),
+    Format("text from Face Cap", face_cap.is_face_cap, face_cap.read_face_cap),
+    Format(AUDIO2FACE, audio2face.is_frames, audio2face.read_frames),
     Format(
         "markers in TRC",
         lambda take: is_trc(take.table),

@@ -10,6 +10,7 @@ from mien.errors import InputError
 from mien.files import PathLike
 from mien.performance.formats import FILE_FORMATS, TABLE_FORMATS
 from mien.performance.performance import Performance
+from mien.performance.readers.c3d_file import is_c3d_file
 from mien.performance.readers.take_file import TakeFile, TakeTable
 from mien.performance.track import Track
 from mien.text import Table, as_utf8, naming, split_table
@@ -33,7 +34,7 @@ def read_performance(
     Args:
         path: A file of any known kind, under any name.
         text: What is said, if the file is a sound.
-        rate: Frames a second, for OpenFace, MediaPipe and tables without times.
+        rate: Frames a second, for files that count frames or have no times.
         extra_channels: Names to accept besides the built-in ones, such as a head's own shapes.
 
     Raises:
@@ -60,6 +61,11 @@ def read_take(
         is_text = content is not None
         performance = _read(TakeFile(file, content or b"", is_text, text, rate, extra_channels))
     return replace(performance, warnings=tuple(f"{file}: {note}" for note in performance.warnings))
+
+
+def is_sound(file: Path) -> bool:
+    """Whether a take would be read as speech."""
+    return text_of(file) is None and not is_c3d_file(file)
 
 
 def is_take_text(content: bytes) -> bool:

@@ -1,15 +1,15 @@
 """Marker tracks in TRC, or in a table with columns such as `chin_x`, `chin_y` and `chin_z`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import compress, pairwise
 
 import numpy as np
 
-from mien.compute.arrays import Floats, Ints
+from mien.compute.arrays import Floats
 from mien.errors import InputError
 from mien.performance.channels import lookup
-from mien.performance.readers.capture_frames import check_times, frame_times, fresh_rows
+from mien.performance.readers.capture_frames import Place, check_times, frame_times, fresh_rows
 from mien.performance.readers.curves import TIME, ticks_a_second
 from mien.performance.readers.named_columns import Sheet
 from mien.performance.track import LARGEST_COORDINATE, Track, check_count
@@ -65,27 +65,40 @@ def _table_columns(header: Row) -> dict[str, list[int]]:
 
 
 def _track(sheet: Sheet, markers: dict[str, list[int]], rate: float | None) -> Track:
-    """The track in a sheet's rows. Empty cells, NaN, and a leap to the origin are gaps."""
+    """The track in a sheet's rows. Empty cells are gaps."""
     with naming(f"line {sheet.header.line}"):
         check_count(len(markers))
     if sheet.table.delimiter == " ":
         _check_widths(sheet)
     times, warnings = _times(sheet, rate)
-    points = _points(sheet, np.array(list(markers.values())))
-    fresh, repeats = fresh_rows(times, sheet.place)
-    warnings += repeats
+    columns = np.array(list(markers.values()))
+    points = sheet.table.numbers(columns.ravel().tolist()).reshape(-1, *columns.shape)
+    track = marker_track(list(markers), times, points, sheet.place, warnings)
+    with naming(f"from {sheet.place(0)} on"):
+        check_count(len(track.names))
+    return track
+
+
+def marker_track(
+    names: Sequence[str], times: Floats, points: Floats, place: Place, doubts: Sequence[str] = ()
+) -> Track:
+    """The track of (K, M, D) points. NaN and a leap to the origin are gaps."""
+    points = _with_gaps(points, place)
+    fresh, repeats = fresh_rows(times, place)
+    warnings = [*doubts, *repeats]
     lost = np.isnan(points[fresh, :, 0])
     seen = lost.sum(axis=0) < len(lost)
-    with naming(f"from {sheet.place(0)} on"):
-        check_count(int(seen.sum()))
-    warnings += [f"{excerpt(name)} is never seen." for name in compress(markers, ~seen)]
+    if not seen.any():
+        with naming(f"from {place(0)} on"):
+            check_count(0)
+    warnings += [f"{excerpt(name)} is never seen." for name in compress(names, ~seen)]
     if gaps := int(lost[:, seen].sum()):
         warnings.append(f"{gaps} of {lost[:, seen].size} positions are missing, and are bridged.")
     points = points[fresh][:, seen]
     spans = np.nanmax(points, axis=(0, 1)) - np.nanmin(points, axis=(0, 1))
     if len(spans) == 3 and spans.min() == 0:
         points = np.delete(points, spans.argmin(), axis=2)
-    return Track(tuple(compress(markers, seen)), times[fresh], points, tuple(warnings))
+    return Track(tuple(compress(names, seen)), times[fresh], points, tuple(warnings))
 
 
 def _coordinate(cell: str) -> tuple[str, str] | None:
@@ -132,12 +145,11 @@ def _times(sheet: Sheet, rate: float | None) -> tuple[Floats, list[str]]:
     return times, warnings
 
 
-def _points(sheet: Sheet, columns: Ints) -> Floats:
-    """(K, M, D) values of (M, D) columns, all NaN where any coordinate is missing."""
-    points = sheet.table.numbers(columns.ravel().tolist()).reshape(-1, *columns.shape)
+def _with_gaps(points: Floats, place: Place) -> Floats:
+    """(K, M, D) points, all NaN where any coordinate is missing."""
     if (huge := (np.abs(points) > LARGEST_COORDINATE).any(axis=(1, 2))).any():
         raise InputError(
-            f"{sheet.place(int(huge.argmax()))} has a coordinate past {LARGEST_COORDINATE:g}. "
+            f"{place(int(huge.argmax()))} has a coordinate past {LARGEST_COORDINATE:g}. "
             "Leave the cells of a lost marker empty."
         )
     points[np.isnan(points).any(axis=2)] = np.nan

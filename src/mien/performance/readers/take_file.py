@@ -1,14 +1,21 @@
 """A performance's file, as the tests and readers of its formats are given it."""
 
+import os
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
+from mien.files import note_input
+from mien.performance.performance import Performance
+from mien.performance.readers.json_values import field, is_json, parse_json
 from mien.performance.readers.named_columns import Sheet
-from mien.text import Row, Table, bare_name, parse_number
+from mien.text import Row, Table, bare_name, excerpt, parse_number
 
 NO_HEADER = Row(0, ())
+TELLING_BYTES = 1 << 16  # A format shows itself this early, so a long take is not searched whole.
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,27 @@ class TakeFile:
     text: str | None = None
     rate: float | None = None
     extra_channels: Collection[str] = ()
+
+    def opens_with(self, pattern: re.Pattern[bytes]) -> bool:
+        """Whether the opening of the content holds a pattern."""
+        return bool(pattern.search(self.content, 0, TELLING_BYTES))
+
+    def is_json_with(self, pattern: re.Pattern[bytes]) -> bool:
+        """Whether the content is JSON whose opening holds a pattern."""
+        return is_json(self.content) and self.opens_with(pattern)
+
+    def json(self) -> Any:
+        """The content as JSON or JSON Lines."""
+        return parse_json(self.content.decode())
+
+    def records(self, *names: str) -> list[Any]:
+        """The JSON's list of objects with one of some fields. An object may wrap the list."""
+        document = self.json()
+        if isinstance(document, list):
+            return document
+        lists = (value for value in document.values() if isinstance(value, list))
+        holding = (each for each in lists if any(field(item, *names) is not None for item in each))
+        return next(holding, [document])
 
 
 @dataclass(frozen=True)
@@ -59,3 +87,16 @@ class TakeTable:
     def sheet(self) -> Sheet:
         """The rows under the header."""
         return Sheet.under(self.header, self.names, self.table, self.file.content)
+
+
+def with_sound(performance: Performance, named: object, folder: Path) -> Performance:
+    """A take with the sound that its file names, if that lies in the same folder."""
+    if not named:
+        return performance
+    # The name alone: a file from elsewhere must not pull any recording on this machine into a film.
+    sound = folder / PureWindowsPath(str(named)).name
+    if os.path.isfile(sound):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
+        note_input(sound)
+        return replace(performance, sounds=(sound,))
+    warning = f"it plays without sound. Put {excerpt(sound.name)} beside it to hear it."
+    return replace(performance, warnings=(*performance.warnings, warning))

@@ -36,3 +36,26 @@ def test_only_a_sound_beside_the_file_is_heard(read, tmp_path):
 def test_faults_are_named(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def as_xml(prologue=""):
+    cues = "".join(f'<mouthCue start="{a}" end="{b}">{shape}</mouthCue>' for a, b, shape in CUES)
+    return (
+        f'<?xml version="1.0" encoding="utf-8"?>{prologue}<rhubarbResult><metadata>'
+        f"<soundFile>a &amp; b.wav</soundFile></metadata><mouthCues>{cues}</mouthCues>"
+        "</rhubarbResult>"
+    )
+
+
+def test_xml_is_as_json(read, tmp_path):
+    (tmp_path / "a & b.wav").touch()
+    take, listed = read(as_xml().encode("utf-16")), read(document(None))
+    assert (take.duration, take.sounds) == (0.9, (tmp_path / "a & b.wav",))
+    assert [take.at(time / 10) for time in range(9)] == [listed.at(time / 10) for time in range(9)]
+
+
+def test_xml_that_is_cut_off_or_declares_entities_is_refused(read):
+    with pytest.raises(InputError, match="faulty or cut off"):
+        read(as_xml()[:-30])
+    with pytest.raises(InputError, match="document type"):
+        read(as_xml('<!DOCTYPE r [<!ENTITY shape "A">]>').replace(">A<", ">&shape;<"))

@@ -1,0 +1,1 @@
+"""Readers of the frames that capture apps and speech services write."""

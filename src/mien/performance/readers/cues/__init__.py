@@ -1,0 +1,1 @@
+"""Readers of timed mouth shapes and phones, which are blended as speech is."""
