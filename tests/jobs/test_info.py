@@ -91,3 +91,12 @@ def test_a_sound_has_a_length(tmp_path):
         sound.writeframes(bytes(2 * 12000))
     found = describe(tmp_path / "line.wav")
     assert (found["kind"], found["seconds"]) == ("sound", pytest.approx(1.5, abs=0.01))
+
+
+@pytest.mark.parametrize(
+    "heading", ["bs,points\nx,y,z\n", "Scanned beside a TextGrid and Face Cap\n", "k,l,m\n"]
+)
+def test_a_cloud_with_words_of_a_take_is_a_scan(tmp_path, heading):
+    rows = "".join(f"{n % 7}.5,{n % 11}.5,{n % 13}.5\n" for n in range(200))
+    (tmp_path / "cloud.txt").write_text(heading + rows)
+    assert describe(tmp_path / "cloud.txt")["kind"] == "scan"

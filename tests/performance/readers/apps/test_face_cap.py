@@ -18,7 +18,11 @@ def test_weights_and_angles_in_milliseconds(read_known, delimiter):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(TAKE[:-7], "line 4 ends after"), (TAKE[:-1] + ",0.1", "line 4 has more weights")],
+    [
+        (TAKE + "Total,1", "line 5 is no frame"),
+        (TAKE[:-7], "line 4 ends after"),
+        (TAKE[:-1] + ",0.1", "line 4 has more weights"),
+    ],
 )
 def test_faults_are_named(read, text, message):
     with pytest.raises(InputError, match=message):

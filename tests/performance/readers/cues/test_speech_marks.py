@@ -38,6 +38,7 @@ def test_polly_tells_capitals_and_passes_over_words(read_known, shapes):
     ("content", "message"),
     [
         (marks((0, "word", "map")), "speech mark type viseme"),
+        (marks((0, "viseme", "p"), (9, "", "a")), "mark 2 has no known type"),
         (marks((0, "viseme", "?")), "mark 1 has the shape '\\?'"),
         (marks((0, "viseme", "p"), (None, "viseme", "a")), "mark 2: it has no time"),
         (marks((90, "viseme", "p"), (0, "viseme", "a")), "mark 1 runs from 0.09 to 0"),

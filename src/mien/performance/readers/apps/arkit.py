@@ -64,10 +64,15 @@ def with_angles(
     The axes are ARKit's: X is to the side that the shapes call left, Y up and Z forward.
     Angles of the eyes replace the eyeLook shapes, as both would turn the eyes twice.
     """
-    x, y, z = ((head + 180) % 360 - 180).T
+    x, y, z = _signed(head).T
     angles = {"head.yaw": y, "head.pitch": -x, "head.roll": -z}
-    gaze = np.mean([(eye + 180) % 360 - 180 for eye in eyes], axis=0)
+    gaze = np.mean(list(map(_signed, eyes)), axis=0)
     if np.nan_to_num(gaze).any():
         angles |= {"gaze.yaw": gaze[:, 1], "gaze.pitch": -gaze[:, 0]}
         weights = {name: weights[name] for name in weights if not name.startswith("eyeLook")}
     return weights | angles
+
+
+def _signed(degrees: Floats) -> Floats:
+    """355 degrees as -5. What is far past a full turn stays too large, to be reported."""
+    return np.where(np.abs(degrees) > 180, degrees - np.copysign(360, degrees), degrees)

@@ -18,7 +18,7 @@ RATE = 60.0
 WIDTH = 55
 # Rows of numbers under the service's own spelling, or rows of 55 under any. MediaPipe's have 52.
 SIGNATURE = re.compile(
-    rb'"BlendShapes\\?"\s*:\s*\[\s*\[\s*[-\d]'
+    rb'"BlendShapes\\?"\s*:\s*\[\s*\[\s*"?[-\d]'
     rb'|(?i:"blend_?shapes)\\?"\s*:\s*\[\s*\[(?:[-+.\deE\s]++,){54}[-+.\deE\s]++\]'
 )
 ANIMATION = ("animation", "privanimation")  # An event holds its batch as a string of JSON.

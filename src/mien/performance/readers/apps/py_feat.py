@@ -5,6 +5,7 @@ Its emotion scores describe the same face as the action units, so they are not a
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mien.performance.readers.named_columns import Sheet
 from mien.performance.readers.take_file import TakeFile, TakeTable
 from mien.text import split_table
 
-SIGNATURE = re.compile(rb"(?i)\bFace_?Rect_?X\b")
+SIGNATURE = re.compile(rb"(?i)\bFace[ _]?Rect[ _]?X\b")
 UNIT = re.compile(r"au\d\d")
 BOX = ("facerectx", "facerecty", "facerectwidth", "facerectheight")
 CLOCK = re.compile(r"(\d{1,4}):(\d\d)")  # Whole seconds, rounded down.
@@ -41,13 +42,14 @@ def read_py_feat(file: TakeFile) -> Performance:
     if take is None:
         raise InputError("it has no action units. Run Py-Feat with a model for them.")
     sheet = take.sheet()
+    sheet = replace(sheet, names=tuple(name.replace("_", "") for name in sheet.names))
     units = {name: lookup(name) for name in sheet.names if UNIT.fullmatch(name)}
     others = [name for name in (*BOX, "frame", "pitch", "roll", "yaw") if name in sheet.names]
     columns = sheet.numbers([*units, *others])
     frames = columns.get("frame", np.arange(float(len(sheet.lines))))
     rows, warnings = _one_face(frames, columns)
     curves = {unit: columns[name][rows] for name, unit in units.items() if unit}
-    pose = FROM_2 if "gaze_pitch" in sheet.names else BETWEEN if "z" in sheet.names else UP_TO_0_6
+    pose = FROM_2 if "gazepitch" in sheet.names else BETWEEN if "z" in sheet.names else UP_TO_0_6
     for channel, (name, factor) in zip(("head.yaw", "head.pitch", "head.roll"), pose, strict=True):
         if name in columns:
             curves[channel] = factor * columns[name][rows]
@@ -74,9 +76,9 @@ def _one_face(frames: Curve, columns: Mapping[str, Curve]) -> tuple[Sequence[int
 
 def _video_rate(sheet: Sheet, frames: Curve) -> float | None:
     """The most usual rate that puts every frame in its second, if the clock ever ticks."""
-    if "approx_time" not in sheet.names:
+    if "approxtime" not in sheet.names:
         return None
-    at = sheet.column("approx_time")
+    at = sheet.column("approxtime")
     clocks = [CLOCK.fullmatch("".join(row.cells[at : at + 1])) for row in sheet.table.rows()]
     seconds = np.array([60 * int(each[1]) + int(each[2]) if each else np.nan for each in clocks])
     ticked = (seconds > 0) & (frames > 0)

@@ -101,8 +101,8 @@ def _voice(lines: _Lines, rate: float) -> Iterator[Cue]:
             word = rf"(?:.* )?{FRAME} {FRAME} {COUNT}"
             _, last, count = map(int, lines.fields(word, "a word with its frames and count"))
             for _ in range(count):
-                frame, shape = lines.fields(rf"{FRAME} (\S+)", "a frame and a mouth shape")
-                add(int(frame), shape.upper(), True)
+                first, shape = lines.fields(rf"{FRAME} (\S+)", "a frame and a mouth shape")
+                add(int(first), shape.upper(), True)
             if count:
                 add(max(last, cues[-1][0]) + 1, "REST", False)
     begun = {frame for frame, is_spoken, _ in cues if is_spoken}

@@ -21,7 +21,8 @@ AZURE_SHAPES = shape_table(
 TICKS = 1e7  # A second. The maker's own examples divide them into milliseconds.
 # A sound lasts about 0.08 s, so the usual step between offsets tells their unit.
 OTHER_UNITS = ((3.0, 1.0, "seconds"), (1e4, 1e3, "milliseconds"))
-POLLY = re.compile(rb'"type"\s*:\s*"(viseme|word|sentence|ssml)"', re.IGNORECASE)
+POLLY_TYPES = ("viseme", "word", "sentence", "ssml")
+POLLY = re.compile(rf'"type"\s*:\s*"({"|".join(POLLY_TYPES)})"'.encode(), re.IGNORECASE)
 POLLY_SHAPES = shape_table(
     "sil:sil p:PP B:PP f:FF T:TH t:DD k:kk S:CH s:SS l:nn J:nn r:RR "
     "a:aa @:E E:E e:E i:I o:O O:O u:U"
@@ -57,7 +58,10 @@ def read_polly(file: TakeFile) -> Performance:
     """Each viseme lasts until the next. Marks of words and sentences are passed over."""
     cues = []
     for index, mark in enumerate(file.records("type"), 1):
-        if str(field(mark, "type")).casefold() == "viseme":
+        kind = str(field(mark, "type")).strip().casefold()
+        if kind not in POLLY_TYPES:
+            raise InputError(f"mark {index} has no known type. Use {', '.join(POLLY_TYPES)}.")
+        if kind == "viseme":
             with naming(f"mark {index}"):
                 time = number("time", field(mark, "time")) / 1000
                 if np.isnan(time):
