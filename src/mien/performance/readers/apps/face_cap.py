@@ -32,7 +32,7 @@ def read_face_cap(take: TakeTable) -> Performance:
     for row in table.rows():
         lines.append(row.line)
         if row.cells[0].casefold() != "k":
-            raise InputError(f"line {row.line} is no frame. Keep only rows `k` below the names.")
+            raise InputError(f"line {row.line} is no frame. Keep only k rows below the names.")
         if any(row.cells[1 + width :]):
             raise InputError(
                 f"line {row.line} has more weights than the {len(names)} that are named. "
