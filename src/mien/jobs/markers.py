@@ -16,7 +16,7 @@ from mien.performance import Performance
 from mien.performance.key_reduction import STORED_BYTES, KeyFrames, rms_distance
 from mien.performance.readers.marker_map import parse_map
 from mien.performance.reading import read_take, text_of
-from mien.performance.track import Track
+from mien.performance.track import Track, check_count
 from mien.text import naming
 
 
@@ -48,7 +48,7 @@ def follow_markers(
 
     Args:
         head: From `fit` or `load_head`.
-        path: A TRC file, or a table with a column for each coordinate of each marker.
+        path: A TRC or C3D file, or a table with a column for each coordinate of each marker.
         marker_map: A file that says where the markers are, if their positions do not.
         keep_every: Keep one frame in so many, and make the others by homotopy.
         rate: Frames a second, in place of the file's own times.
@@ -70,6 +70,7 @@ def follow_track(
     if keep_every < 1:
         raise InputError(f"`keep_every` is {keep_every}. Give a whole number from 1.")
     with naming(path):
+        check_count(len(track.names))
         binding = bind_with_map(head, track, marker_map, mirror)
     moves, report = binding.moves(track.times, track.points), _report(binding, track)
     if keep_every > 1 and len(moves) > 1:

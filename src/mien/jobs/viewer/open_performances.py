@@ -12,7 +12,7 @@ from mien.jobs.progress import Progress, announcing_compilation
 from mien.jobs.viewer.uploads import Upload, by_name, renamed
 from mien.performance import Performance, layered, read_performance
 from mien.performance.channels import VISEMES
-from mien.performance.reading import read_take, text_of
+from mien.performance.reading import is_sound, read_take
 from mien.performance.track import Track
 from mien.text import naming
 
@@ -59,7 +59,7 @@ def read_takes(
 
 def _is_sound(path: Path) -> bool:
     with naming(path):
-        return text_of(path) is None
+        return is_sound(path)
 
 
 def _mixed(sounds: Sequence[Path], duration: float, folder: Path) -> Path:

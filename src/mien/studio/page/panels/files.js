@@ -2,7 +2,7 @@
 
 import { all, element, one, titled } from "../dom.js";
 
-const PERFORMANCE = /\.(toml|json|jsonl|csv|tsv|trc|wav|mp3|m4a|aac|flac|ogg|opus|aiff?|mp4|webm|mov)$/i;
+const PERFORMANCE = /\.(toml|json|jsonl|csv|tsv|trc|c3d|xml|dat|pgo|textgrid|wav|mp3|m4a|aac|flac|ogg|opus|aiff?|mp4|webm|mov)$/i;
 
 /** The files of a drop, with those in its folders. */
 async function filesIn(entry) {
