@@ -60,3 +60,8 @@ def test_one_wild_time_is_refused_but_two_set_a_new_clock():
     with pytest.raises(InputError, match="leaps"):
         resampler.add(900, {})
     assert resampler.add(900.1, {}) == [(0.2, {})]
+
+
+def test_vrm_names_give_way_to_a_heads_own_shapes():
+    sample = parse_sample('{"blink": 1, "aa": 0.5, "happy": 1}', ["happy"])
+    assert sample.channels == {"eyeBlinkLeft": 1, "eyeBlinkRight": 1, "viseme_aa": 0.5, "happy": 1}

@@ -101,6 +101,28 @@ CHANNELS: Mapping[str, tuple[str, ...]] = {
     "tears": ("tears", "tears.left", "tears.right"),
 }
 
+# The preset expressions of VRM, by their names in 1.0 and in 0.x.
+_VRM_PRESETS: Mapping[str, Mapping[str, float]] = {
+    "aa a": {"viseme_aa": 1},
+    "ih i": {"viseme_I": 1},
+    "ou u": {"viseme_U": 1},
+    "ee e": {"viseme_E": 1},
+    "oh o": {"viseme_O": 1},
+    "happy joy": {"happiness": 1},
+    "angry": {"anger": 1},
+    "sad sorrow": {"sadness": 1},
+    "relaxed fun": {"AU12": 0.5},
+    "surprised": {"surprise": 1},
+    "blink": {"eyeBlinkLeft": 1, "eyeBlinkRight": 1},
+    "blinkLeft": {"eyeBlinkLeft": 1},
+    "blinkRight": {"eyeBlinkRight": 1},
+    "lookLeft": {"AU61": 1},
+    "lookRight": {"AU62": 1},
+    "lookUp": {"AU63": 1},
+    "lookDown": {"AU64": 1},
+    "neutral": {},
+}
+
 ANY_SHAPE = "*"  # Among extra channels, it admits any name: for reading with no head at hand.
 
 _NAMES = tuple(name for group in CHANNELS.values() for name in group)
@@ -126,6 +148,7 @@ def _spelling(name: str) -> str:
 
 
 _BY_SPELLING = {_spelling(name): name for name in _NAMES}
+_VRM = {_spelling(name): pose for names, pose in _VRM_PRESETS.items() for name in names.split()}
 
 
 def lookup(name: str) -> str | None:
@@ -134,6 +157,14 @@ def lookup(name: str) -> str | None:
     OpenFace's `AU01_r` is an intensity and not a side: take the suffix off first.
     """
     return _BY_SPELLING.get(_spelling(name))
+
+
+def vrm_preset(name: str) -> Mapping[str, float] | None:
+    """The pose that one of VRM's expression names stands for, or None.
+
+    These are no built-in names: a head's own shape may be `happy`, and a scan's column `a`.
+    """
+    return _VRM.get(_spelling(name))
 
 
 def own_shapes(titles: Iterable[str], extra: Iterable[str]) -> list[str | None]:
@@ -180,6 +211,8 @@ def _nearest(spelling: str, known: Mapping[str, str]) -> list[str]:
     """A pair that lacks its side, a name that has none or lacks a part, or else the likest."""
     if sided := [spelling + side for side in ("left", "right") if spelling + side in known]:
         return sided
+    if preset := _VRM.get(spelling):
+        return [_spelling(name) for name in preset]
     for repaired in (
         re.sub("(left|right)$", "", spelling),
         "viseme" + spelling,

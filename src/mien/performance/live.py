@@ -10,7 +10,7 @@ from json import JSONDecodeError, loads
 from typing import Any
 
 from mien.errors import InputError
-from mien.performance.channels import canonical
+from mien.performance.channels import canonical, own_shapes, vrm_preset
 from mien.performance.performance import check_value
 from mien.performance.readers.json_values import number
 from mien.performance.track import LARGEST_COORDINATE
@@ -64,7 +64,13 @@ def parse_sample(line: str, extra_channels: Collection[str] = ()) -> Sample:
             markers = _markers(value)
         else:
             pose |= value if name in POSES and isinstance(value, dict) else {key: value}
-    channels = {canonical(name, extra_channels): _finite(name, pose[name]) for name in pose}
+    channels: dict[str, float] = {}
+    for name, value in pose.items():
+        preset = vrm_preset(name)
+        if preset is None or any(own_shapes([name], extra_channels)):
+            preset = {canonical(name, extra_channels): 1}
+        for channel, share in preset.items():
+            channels[channel] = max(share * _finite(name, value), channels.get(channel, -math.inf))
     for name, value in channels.items():
         check_value(name, value)
     return Sample(time, channels, markers)

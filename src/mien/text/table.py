@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,32 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """The body's rows, without blank ones and comments."""
         return data_rows(self.body, self.first_line, self.delimiter)
+
+    def lines(self) -> Iterator[tuple[int, bytes]]:
+        """The body's lines with their numbers and their ends, unsplit."""
+        return enumerate(io.BytesIO(self.body), self.first_line)
+
+    def row(self, number: int, line: bytes) -> Row | None:
+        """One line split, or None if it is blank or a comment."""
+        return next(data_rows(line, number, self.delimiter), None)
+
+    def cells(self, column: int) -> Iterator[tuple[int, str]]:
+        """Each row's line number and its cell in one column. Tidy rows are split only that far."""
+        mark = self.delimiter.strip(" ").encode() or None
+        for number, line in self.lines():
+            if line[:1].isdigit() and b'"' not in line:
+                cell = b"".join(line.split(mark, column + 1)[column : column + 1])
+                yield number, cell.decode(errors="replace").strip()
+            elif row := self.row(number, line):
+                yield number, "".join(row.cells[column : column + 1])
+
+    def without(self, lines: Collection[int]) -> Self:
+        """The table with these lines blank."""
+        if not lines:
+            return self
+        body = io.BytesIO()
+        body.writelines(b"\n" if number in lines else line for number, line in self.lines())
+        return replace(self, body=body.getvalue())
 
     def headers(self) -> Iterator[list[str]]:
         """Each heading row from the lowest up, as column names in lower case without units."""

@@ -76,3 +76,19 @@ def test_any_name_of_a_shape_is_a_column(read, shapes, built_in):
 def test_a_shapes_name_does_not_take_the_only_clock(read):
     performance = read("frame,jawOpen,frame\n0,0,0\n20,1,0.5", rate=10, extra_channels=["frame"])
     assert (performance.duration, performance.at(2)) == (2, {"jawOpen": 1, "frame": 0.5})
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["aa,ih,blink,blinkLeft,happy,lookLeft,neutral", "A,I,Blink,Blink_L,Joy,LookLeft,Neutral"],
+)
+def test_vrm_expression_names(read, header):
+    pose = {"viseme_aa": 0.8, "viseme_I": 0.1, "eyeBlinkLeft": 1, "eyeBlinkRight": 0.4}
+    performance = read(f"time,{header}\n0,0.8,0.1,0.4,1,0.5,0.3,1")
+    assert performance.at(0) == pose | {"happiness": 0.5, "AU61": 0.3}
+
+
+def test_a_vrm_name_takes_neither_a_heads_shape_nor_an_index(read):
+    assert read("time,happy,sad\n0,1,1", extra_channels=["Happy"]).channels == ("Happy", "sadness")
+    with pytest.raises(InputError, match="no channel 'i'"):
+        read("i,time,jawOpen\n0,0,0\n1,1,1")

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mien.errors import InputError
+from mien.performance.channels import CHANNELS
 
 
 def categories(score, key="categoryName"):
@@ -71,3 +72,38 @@ def test_the_matrix_by_rows_or_columns_gives_the_heads_angles(read):
 def test_faults_are_named(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda names, rows: {"fps": 10, "names": names, "frames": rows},
+        lambda names, rows: {"blendShapeNames": names, "weights": rows, "times": [3, 3.1]},
+        lambda names, rows: {"names": names, "data": rows, "timestamps_ms": [0, 100]},
+        lambda names, rows: {"columns": ["t", *names], "data": [[0, *rows[0]], [0.1, *rows[1]]]},
+        lambda names, rows: {
+            "names": names,
+            "frames": [{"time": at / 10, "scores": row} for at, row in enumerate(rows)],
+        },
+        lambda names, rows: [
+            {"time_us": at * 1e5, "names": names, "values": row} for at, row in enumerate(rows)
+        ],
+    ],
+)
+@pytest.mark.parametrize("count", [2, 52])
+def test_names_give_the_order_of_bare_scores(read, layout, count):
+    names, scores = list(CHANNELS["arkit"][::-1][:count]), np.linspace(0, 1, count).tolist()
+    performance = read(layout(names, [[0] * count, scores]))
+    assert (performance.duration, performance.warnings) == (pytest.approx(0.1), ())
+    assert performance.at(1) == dict(zip(names, scores, strict=True))
+
+
+def test_names_that_do_not_fit_are_reported(read):
+    assert "'horns'" in read({"names": ["jawOpen", "horns"], "frames": [[1, 1]]}).warnings[0]
+    with pytest.raises(InputError, match="frame 1: it has 52 values for 1 names"):
+        read({"names": ["jawOpen"], "frames": [[0] * 52]})
+
+
+def test_vrm_names_count_where_there_are_no_others(read):
+    assert read([{"A": 0.5, "Joy": 1}]).at(0) == {"viseme_aa": 0.5, "happiness": 1}
+    assert read([{"jawOpen": 0.5, "happy": 1, "i": 7}]).at(0) == {"jawOpen": 0.5}

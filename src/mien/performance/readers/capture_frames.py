@@ -29,7 +29,7 @@ def frame_times(stamps: Curve | None, frames: Curve, rate: float | None) -> tupl
     else:
         fault = "it has no times"
     warning = f"{fault}, so it plays at {USUAL_RATE:g} frames a second. Set another with `rate`."
-    return (frames - frames[0]) / (rate or USUAL_RATE), [] if rate else [warning]
+    return (frames - frames[0]) / (rate or USUAL_RATE), [] if rate or len(frames) < 2 else [warning]
 
 
 def tracked(
@@ -57,7 +57,8 @@ def tracked(
             farthest = int(np.nanargmax(np.abs(curve)))
             with naming(place(farthest)):
                 check_value(name, curve[farthest])
-            whole[name] = np.interp(times[fresh], times[known], curve[known])
+            is_whole = known.all()
+            whole[name] = curve if is_whole else np.interp(times[fresh], times[known], curve[known])
     if not whole:
         raise InputError("no frame has a value for any channel. Check that a face was tracked.")
     performance = Performance.from_curves(times[fresh], whole, extra_channels=extra_channels)

@@ -7,21 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from mien.errors import InputError
-from mien.performance.channels import ANY_SHAPE, canonical, lookup, own_shapes
+from mien.performance.channels import ANY_SHAPE, canonical, lookup, own_shapes, vrm_preset
 from mien.performance.performance import Performance
-from mien.performance.readers.capture_frames import frame_times, tracked
+from mien.performance.readers.capture_frames import Curve, frame_times, tracked
+from mien.performance.readers.clocks import FRAME, table_times
+from mien.performance.readers.clocks import TIME as TIME
+from mien.performance.readers.clocks import ticks_a_second as ticks_a_second
 from mien.performance.readers.named_columns import Sheet
 from mien.text import bare_name, excerpt, naming, parse_number
 
-TIME = re.compile(r"(time|timestamp|t|seconds)(_?(s|sec|seconds|ms))?")
-MILLISECONDS = re.compile(r"ms\W*$|millisec", re.IGNORECASE)
 RADIANS = re.compile(r"[(\[]rad", re.IGNORECASE)
-COUNTERS = ("", "frame", "index", "unnamed:_0", "_neutral")
+COUNTERS = ("", "index", "unnamed:_0", "_neutral")
 
 
 def is_curves(names: Sequence[str]) -> bool:
     """Whether a header has a time or a channel."""
-    return any(TIME.fullmatch(name) or name == "frame" or lookup(name) for name in names)
+    return bool(_clock(names)) or any(lookup(n) or (len(n) > 1 and vrm_preset(n)) for n in names)
 
 
 def is_surely_curves(names: Sequence[str]) -> bool:
@@ -39,11 +40,6 @@ def is_own_curves(titles: Sequence[str], names: Sequence[str], extra: Collection
     return any(own) and all(name in COUNTERS or is_curves([name]) for name in others)
 
 
-def ticks_a_second(title: str) -> int:
-    """The unit of a column of times, by its title."""
-    return 1000 if MILLISECONDS.search(title) else 1
-
-
 def read_curves(sheet: Sheet, rate: float | None, extra_channels: Collection[str]) -> Performance:
     """Straight lines between the rows. An empty cell is bridged."""
     titles, own = sheet.header.cells, _own_columns(sheet, extra_channels)
@@ -51,23 +47,28 @@ def read_curves(sheet: Sheet, rate: float | None, extra_channels: Collection[str
     sheet, clock = replace(sheet, names=names), _clock(names)
     with naming(f"line {sheet.header.line}"):
         channels, warnings = _channels(sheet, own, extra_channels)
-    values = sheet.table.numbers([*channels.values(), *([sheet.column(clock)] if clock else [])]).T
-    if clock and clock != "frame":
-        times = values[-1] / ticks_a_second(titles[sheet.column(clock)])
-    else:
-        frames = values[-1] if clock else np.arange(float(len(sheet.lines)))
+    counter = next(filter(FRAME.fullmatch, names), None)
+    clocks = [sheet.column(name) for name in (counter, clock) if name]
+    wanted = list(dict.fromkeys([*channels, *clocks]))
+    columns = dict(zip(wanted, sheet.table.numbers(wanted).T, strict=True))
+    frames = columns[clocks[0]] if counter else np.arange(float(len(sheet.lines)))
+    if clock == counter:
         times, doubts = frame_times(None, frames, rate)
-        warnings += doubts
-    curves = {
-        channel: np.degrees(curve) if at not in own and RADIANS.search(titles[at]) else curve
-        for (channel, at), curve in zip(channels.items(), values, strict=False)
-    }
-    return tracked(times, curves, sheet.place, warnings, extra_channels)
+    else:
+        times, doubts = table_times(titles[clocks[-1]], columns[clocks[-1]], frames, rate)
+    curves: dict[str, Curve] = {}
+    for at, pose in channels.items():
+        in_radians = at not in own and RADIANS.search(titles[at])
+        for channel, share in pose.items():
+            curve = np.degrees(columns[at]) if in_radians else columns[at]
+            curve = curve if share == 1 else share * curve
+            curves[channel] = np.fmax(curves[channel], curve) if channel in curves else curve
+    return tracked(times, curves, sheet.place, warnings + doubts, extra_channels)
 
 
 def _clock(names: Sequence[str]) -> str | None:
     """The name of the column of times, or else of frame numbers."""
-    return next(filter(TIME.fullmatch, names), "frame" if "frame" in names else None)
+    return next(filter(TIME.fullmatch, names), None) or next(filter(FRAME.fullmatch, names), None)
 
 
 def _own_columns(sheet: Sheet, extra_channels: Collection[str]) -> dict[int, str]:
@@ -85,14 +86,19 @@ def _own_columns(sheet: Sheet, extra_channels: Collection[str]) -> dict[int, str
 
 def _channels(
     sheet: Sheet, own: Mapping[int, str], extra_channels: Collection[str]
-) -> tuple[dict[str, int], list[str]]:
-    """Columns by channel, and warnings. Numbers under an unknown name are a misspelling."""
-    channels: dict[str, int] = {}
+) -> tuple[dict[int, Mapping[str, float]], list[str]]:
+    """What each column moves, and warnings. Numbers under an unknown name are a misspelling."""
+    channels: dict[int, Mapping[str, float]] = {}
+    named: set[str] = set()
+    presets = [name for name in sheet.names if vrm_preset(name) is not None]
     warnings, listed = [], [name for name in extra_channels if name != ANY_SHAPE]
     for column, name in enumerate(sheet.names):
-        if column not in own and (name in COUNTERS or TIME.fullmatch(name)):
+        if column not in own and (name in COUNTERS or _clock([name])):
             continue
         spelt = sheet.header.cells[column]
+        if name in presets and presets != ["i"] and _holds_numbers(sheet, column):  # Or an index.
+            channels[column] = vrm_preset(name) or {}
+            continue
         try:
             channel = own.get(column) or canonical(bare_name(spelt), listed)
         except InputError:
@@ -102,9 +108,10 @@ def _channels(
             if ANY_SHAPE not in extra_channels:
                 raise
             channel = spelt
-        if channel in channels:
+        if channel in named:
             raise InputError(f"{channel} is given twice. Keep one column.")
-        channels[channel] = column
+        named.add(channel)
+        channels[column] = {channel: 1}
     if not channels:
         raise InputError("no column is a channel. `mien info HEAD` lists their names.")
     return channels, warnings

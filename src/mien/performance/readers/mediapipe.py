@@ -1,6 +1,7 @@
 """Results of MediaPipe's Face Landmarker, in the layouts in which people dump them as JSON."""
 
 import math
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import InputError
-from mien.performance.channels import CHANNELS, lookup
+from mien.performance.channels import ANGLES, CHANNELS, lookup, vrm_preset
 from mien.performance.performance import Performance
 from mien.performance.readers.capture_frames import (
     Curve,
@@ -18,29 +19,39 @@ from mien.performance.readers.capture_frames import (
     lost_frames,
     tracked,
 )
+from mien.performance.readers.clocks import FRAME, TIME, recorded_times, stated_ticks
 from mien.performance.readers.json_values import field, number
-from mien.text import naming
+from mien.text import excerpt, naming
 
 FRAMES = ("frames", "results", "data")
 SHAPES = ("faceblendshapes", "blendshapes", "categories", "classification", "result", "scores")
 NAMES = ("categoryname", "label", "name", "displayname")
 MATRICES = ("facialtransformationmatrixes", "facialtransformationmatrix", "matrix")
-CLOCKS = {"timestampms": 1e-3, "timems": 1e-3, "timestampus": 1e-6}
-CLOCKS_WITHOUT_UNIT = ("timestamp", "time", "t")
-LONGEST_STEP = 2.0  # Seconds. A clock that steps by more between frames has a smaller unit.
+ORDERS = (
+    "names",
+    "blendshapenames",
+    "shapenames",
+    "categorynames",
+    "channels",
+    "columns",
+    "labels",
+)
+VALUES = ("weights", "values", "coefficients", "scores", "blendshapes", "faceblendshapes")
 MODEL_ORDER = ("_neutral", *sorted(set(CHANNELS["arkit"]) - {"tongueOut"}))
 
 _channel = lru_cache(maxsize=512)(lookup)
+_preset = lru_cache(maxsize=512)(vrm_preset)
 
 
 def read_mediapipe(document: Any, rate: float | None) -> Performance:
     """The first face of each frame, and the head's angles where its matrix was kept."""
-    frames = _frames(document)
+    frames, order = _frames(document), _order(document)
     curves: dict[str, Curve] = {}
     rotations = np.full((len(frames), 3, 3), np.nan)
     lost = 0
     for index, frame in enumerate(frames):
         with naming(_place(index)):
+            frames[index] = frame = _named(frame, _order(frame) or order)
             scores = _scores(frame)
             rotations[index] = _rotation(field(field(frame, "result") or frame, *MATRICES))
         lost += not scores
@@ -53,7 +64,11 @@ def read_mediapipe(document: Any, rate: float | None) -> Performance:
             "it has neither Rhubarb's mouthCues nor MediaPipe's blendshapes. "
             "Run the Face Landmarker with output_face_blendshapes, and save a list of its results."
         )
-    times, warnings = _times(frames, rate, field(document, "fps", "framerate"))
+    times, warnings = _times(document, frames, rate)
+    if unknown := [name for name in order if not _is_known(name)]:
+        warnings.append(
+            f"{excerpt(', '.join(unknown))} in its names is no channel, and is left out."
+        )
     warnings += lost_frames(lost, len(frames))
     return tracked(times, curves | head_angles(rotations), _place, warnings)
 
@@ -63,9 +78,44 @@ def _place(index: int) -> str:
 
 
 def _frames(document: Any) -> list[Any]:
-    frames = field(document, *FRAMES) or document
+    frames = field(document, *FRAMES) or (_order(document) and field(document, *VALUES)) or document
+    if _order(document) and _is_row(frames):
+        return [frames]
     is_list = isinstance(frames, list) and frames and field(frames[0], "score") is None
-    return frames if is_list else [frames]
+    return list(frames) if is_list else [frames]
+
+
+def _order(node: Any) -> list[str]:
+    """The names that a file or a frame gives for its bare scores, if any."""
+    names = field(node, *ORDERS)
+    return names if isinstance(names, list) and all(type(name) is str for name in names) else []
+
+
+def _is_row(node: Any) -> bool:
+    return isinstance(node, list) and bool(node) and not any(type(v) in (list, dict) for v in node)
+
+
+def _is_known(name: str) -> bool:
+    return bool(_channel(name) or _clock([name], TIME, FRAME)) or _preset(name) is not None
+
+
+def _named(node: Any, order: list[str]) -> Any:
+    """A frame with its bare scores under their names."""
+    if not order:
+        return node
+    if isinstance(node, dict):
+        row = field(node, *VALUES, *SHAPES, "data")
+        named = _named(row, order)
+        if named is row or not isinstance(named, dict):
+            return node
+        return {key: value for key, value in node.items() if value is not row} | named
+    if not _is_row(node):
+        return (
+            _named(node[0], order) if isinstance(node, list) and node and _is_row(node[0]) else node
+        )
+    if len(node) != len(order):
+        raise InputError(f"it has {len(node)} values for {len(order)} names. Give one for each.")
+    return dict(zip(order, node, strict=True))
 
 
 def _scores(node: Any) -> dict[str, float]:
@@ -83,8 +133,20 @@ def _scores(node: Any) -> dict[str, float]:
         return _scores(node[0])
     else:
         pairs = zip(MODEL_ORDER, node, strict=True) if len(node) == len(MODEL_ORDER) else ()
-    channels = ((_channel(str(name)), score) for name, score in pairs)
-    return {channel: number(channel, score) for channel, score in channels if channel}
+    given = {str(name): score for name, score in pairs}
+    channels = ((_channel(name), score) for name, score in given.items())
+    scores = {channel: number(channel, score) for channel, score in channels if channel}
+    return scores | _vrm_scores(given) if scores.keys() <= set(ANGLES) else scores
+
+
+def _vrm_scores(given: dict[str, Any]) -> dict[str, float]:
+    """For a frame without other weights: beside those, `happy` would smile a second time."""
+    presets = {name: pose for name in given if (pose := _preset(name))}
+    scores: dict[str, float] = {}
+    for name, pose in presets.items() if list(presets) != ["i"] else ():  # Alone it is an index.
+        for channel, share in pose.items():
+            scores[channel] = max(share * number(name, given[name]), scores.get(channel, 0.0))
+    return scores
 
 
 def _rotation(node: Any) -> NDArray[np.float64] | float:
@@ -109,27 +171,37 @@ def _is_matrix(node: Any) -> bool:
     return not isinstance(first, list | dict)
 
 
-def _times(frames: list[Any], rate: float | None, own_rate: Any) -> tuple[Curve, list[str]]:
-    counts = _series(frames, "frame", "frameindex")
+def _times(document: Any, frames: list[Any], rate: float | None) -> tuple[Curve, list[str]]:
+    """By a clock in each frame, a list of times beside the frames, or the file's own rate."""
+    keys = dict.fromkeys(key for frame in frames if isinstance(frame, dict) for key in frame)
+    counts = _series(frames, _clock(keys, FRAME))
     counts = np.arange(float(len(frames))) if counts is None else counts
-    for name, unit in CLOCKS.items():
-        if (stamps := _series(frames, name)) is not None:
-            return frame_times(stamps * unit, counts, rate)
-    stamps = _series(frames, *CLOCKS_WITHOUT_UNIT)
-    if stamps is None:
-        stated = number("fps", own_rate)
-        return frame_times(None, counts, rate or (stated if 0 < stated < math.inf else None))
-    step = np.median(np.diff(stamps)) if len(stamps) > 1 else 0
-    if rate or not step > LONGEST_STEP:
-        return frame_times(stamps, counts, rate)
-    unit, word = (1e-3, "milli") if step <= 1000 * LONGEST_STEP else (1e-6, "micro")
-    warning = f"its times step by {step:g}, so they are taken as {word}seconds."
-    return (stamps - stamps[0]) * unit, [warning]
+    clock = _clock(keys, TIME)
+    if not clock and isinstance(document, dict):
+        lists = {
+            re.sub("(?i)(time|stamp)s(?!tamp)", r"\1", key): value
+            for key, value in document.items()
+            if isinstance(value, list) and len(value) == len(frames)
+        }
+        if clock := _clock(lists, TIME):
+            frames = [{clock: stamp} for stamp in lists[clock]]
+    if clock and (stamps := _series(frames, clock)) is not None:
+        return recorded_times(clock, stamps, counts, rate)
+    stated = number("fps", field(document, "fps", "framerate"))
+    return frame_times(None, counts, rate or (stated if 0 < stated < math.inf else None))
 
 
-def _series(frames: list[Any], *names: str) -> Curve | None:
+def _clock(keys: Iterable[str], *kinds: re.Pattern[str]) -> str | None:
+    """The key of times or frame numbers. One that names its unit comes first."""
+    fitting = [key for key in keys if any(kind.fullmatch(key.strip().lower()) for kind in kinds)]
+    return min(fitting, key=lambda key: stated_ticks(key) is None, default=None)
+
+
+def _series(frames: list[Any], key: str | None) -> Curve | None:
+    if key is None:
+        return None
     values = np.empty(len(frames))
     for index, frame in enumerate(frames):
         with naming(_place(index)):
-            values[index] = number(names[0], field(frame, *names))
+            values[index] = number(key, field(frame, key.strip().replace("_", "").casefold()))
     return None if np.isnan(values).all() else values

@@ -1,6 +1,6 @@
 """A table whose columns have names, as every capture program writes one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -39,19 +39,31 @@ class Sheet:
             ),
             table.first_line,
         )
-        table = replace(table, body=text.split(b"\n", first - 1)[-1], first_line=first)
+        if first != table.first_line:
+            table = replace(table, body=text.split(b"\n", first - 1)[-1], first_line=first)
         sheet = cls(Row(header.line, table.titles(header)), tuple(names), table)
-        return sheet.where(lambda row: row.cells != header.cells)
+        mark, is_named = table.delimiter.encode(), not "".join(header.cells)[:1].isdigit()
+        kept, dropped = [], set()
+        for number, line in table.lines():
+            # Most lines start with a number and fit under the names, and need no splitting.
+            is_tidy = is_named and line[:1].isdigit() and line.count(mark) < len(names)
+            row = None if is_tidy else table.row(number, line)
+            if is_tidy or (row and sheet._whole(row).cells != header.cells):
+                kept.append(number)
+            elif line != b"\n":
+                dropped.add(number)
+        return replace(sheet, table=table.without(dropped), lines=tuple(kept)).without(())
 
     def where(self, keep: Callable[[Row], bool]) -> Self:
         """Only some of the rows."""
-        lines = tuple(row.line for row in self.table.rows() if keep(self._whole(row)))
-        if not lines:
+        return self.without({row.line for row in self.table.rows() if not keep(self._whole(row))})
+
+    def without(self, lines: Collection[int]) -> Self:
+        """All but the rows on these lines."""
+        kept = tuple(line for line in self.lines if line not in lines)
+        if not kept:
             raise InputError("no row has a face in it. Record the take again.")
-        kept = set(lines)
-        body = enumerate(self.table.body.split(b"\n"), self.table.first_line)
-        blanked = b"\n".join(line if number in kept else b"" for number, line in body)
-        return replace(self, table=replace(self.table, body=blanked), lines=lines)
+        return replace(self, table=self.table.without(lines), lines=kept)
 
     def column(self, name: str) -> int:
         """The place of the one column with this name."""
