@@ -120,7 +120,7 @@ _VRM_PRESETS: Mapping[str, Mapping[str, float]] = {
     "lookRight": {"AU62": 1},
     "lookUp": {"AU63": 1},
     "lookDown": {"AU64": 1},
-    "neutral": {},
+    "neutral unknown": {},
 }
 
 ANY_SHAPE = "*"  # Among extra channels, it admits any name: for reading with no head at hand.

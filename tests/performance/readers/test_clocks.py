@@ -38,6 +38,7 @@ def test_a_unit_is_told_from_the_name_or_the_date(read, layout, title, first, st
     ("title", "stamps", "seconds", "taken"),
     [
         ("timestamp", [0, 33, 66, 100], 0.1, "as milliseconds"),
+        ("timestamps", [0, 33, 66, 100], 0.1, "as milliseconds"),
         ("time", [0, 33, 66, 100], 0.1, "as milliseconds"),
         ("time", range(0, 1001, 40), 1, "as milliseconds"),
         ("t", [0, 33333, 66667, 100000], 0.1, "as microseconds"),

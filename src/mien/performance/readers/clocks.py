@@ -31,6 +31,7 @@ MOST_TYPED = 10  # Rows. Even steps in a longer table come from a program.
 
 def stated_ticks(title: str) -> float | None:
     """Ticks a second by the unit that ends a title, as in `timeMs` or `t (us)`; or None."""
+    title = re.sub(r"(?i)(time|stamp)s$", r"\1", title)  # A plural is no unit.
     for unit, ticks in UNITS.items():
         if re.search(rf"(^|[\W_]|time|stamp|^t(?=.s))({unit})\W*$", title, re.IGNORECASE):
             return ticks

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -174,7 +175,9 @@ def _is_matrix(node: Any) -> bool:
 def _times(document: Any, frames: list[Any], rate: float | None) -> tuple[Curve, list[str]]:
     """By a clock in each frame, a list of times beside the frames, or the file's own rate."""
     keys = dict.fromkeys(key for frame in frames if isinstance(frame, dict) for key in frame)
-    counts = _series(frames, _clock(keys, FRAME))
+    counts = None
+    with suppress(InputError):  # A frame's id may be any text.
+        counts = _series(frames, _clock(keys, FRAME))
     counts = np.arange(float(len(frames))) if counts is None else counts
     clock = _clock(keys, TIME)
     if not clock and isinstance(document, dict):
@@ -192,9 +195,9 @@ def _times(document: Any, frames: list[Any], rate: float | None) -> tuple[Curve,
 
 
 def _clock(keys: Iterable[str], *kinds: re.Pattern[str]) -> str | None:
-    """The key of times or frame numbers. One that names its unit comes first."""
+    """The key of times or frame numbers. A `time` before an `elapsed`, then one with a unit."""
     fitting = [key for key in keys if any(kind.fullmatch(key.strip().lower()) for kind in kinds)]
-    return min(fitting, key=lambda key: stated_ticks(key) is None, default=None)
+    return min(fitting, key=lambda key: (key[0] not in "tT", not stated_ticks(key)), default=None)
 
 
 def _series(frames: list[Any], key: str | None) -> Curve | None:

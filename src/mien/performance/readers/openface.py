@@ -102,9 +102,9 @@ def _same_person(main: float, ids: Curve, moments: Curve, place: Curve) -> list[
         return [float(face) for face in np.unique(ids)]
     own, moments = [main], np.nan_to_num(moments)
     while True:
-        mine = np.isin(ids, own)
-        waits, nearest = KDTree(moments[mine, None]).query(moments[:, None])
-        gaps = np.linalg.norm(place - place[mine][nearest], axis=1)
+        mine = np.flatnonzero(np.isin(ids, own))
+        waits, nearest = map(np.asarray, KDTree(moments[mine, None]).query(moments[:, None]))
+        gaps = np.linalg.norm(place - place[mine[nearest]], axis=1)
         free = np.flatnonzero(~np.isin(ids, ids[waits == 0]) & (gaps < FARTHEST_MM))
         if not len(free):
             return own
@@ -118,7 +118,8 @@ def _units(columns: Mapping[str, Curve]) -> dict[str, Curve]:
         if not UNIT.fullmatch(name) or not (unit := lookup(name[:-2])):
             continue
         if name == "au45_r":
-            curves[unit] = np.interp(column, [OPEN_LIDS, SHUT_LIDS], [0, 1])
+            shut = np.interp(column, [OPEN_LIDS, SHUT_LIDS], [0, 1])
+            curves[unit] = np.where(np.isinf(column), column, shut)  # To be reported.
         elif name.endswith("_r"):
             curves[unit] = column / FULL_INTENSITY
         elif f"{name[:-2]}_r" not in columns:
@@ -133,10 +134,10 @@ def _angles(columns: Mapping[str, Curve], count: int) -> dict[str, Curve]:
     angles, rotations = {}, np.broadcast_to(np.eye(3), (count, 3, 3))
     if not columns.keys().isdisjoint(POSE):
         euler = np.column_stack([columns.get(name, np.zeros(count)) for name in POSE])
-        known = np.isfinite(euler).all(axis=1)
-        euler = np.where(known[:, None], euler, 0) * CAMERA_TO_HEAD
+        known = np.isfinite(euler.sum(axis=1, keepdims=True))
+        euler = np.where(known, euler, 0) * CAMERA_TO_HEAD
         rotations = Rotation.from_euler("XYZ", euler).as_matrix()
-        rotations[~known] = np.nan
+        rotations = np.where(known[..., None], rotations, np.nan)
         angles = head_angles(rotations)
     if all(name in columns for name in GAZE):
         gaze = np.column_stack([columns[name] for name in GAZE]).reshape(-1, 2, 3).sum(axis=1)
