@@ -20,6 +20,7 @@ from mien.jobs.playback import check_timing, exact_rate, play, span_of
 from mien.jobs.progress import Count, Outcome, Progress, announcing_compilation, silent
 from mien.performance import Pattern, Performance, idle, layered
 from mien.performance.patterns import FOLLOW, WRINKLES
+from mien.performance.performance import MAX_SECONDS
 from mien.performance.reading import read_take
 from mien.performance.track import Track
 from mien.render import Camera, Shading, View, render_frames
@@ -143,19 +144,22 @@ def run_animate(
     with announcing_compilation(progress):
         head = load_head(head_path)
         progress("Reading the performance")
-        head, performance, tracks = _read(head, paths, direction)
+        head, performance, tracks = _read(head, paths, direction, shot)
         performance = _directed(performance, direction, shot)
         outcome = _write(head, performance, output, shot, force, count)
     return Outcome(outcome.files, outcome.report | ({"markers": tracks} if tracks else {}))
 
 
 def _read(
-    head: Head, paths: Sequence[Path], direction: Direction
+    head: Head, paths: Sequence[Path], direction: Direction, shot: Shot
 ) -> tuple[Head, Performance, list[dict[str, Any]]]:
     """The head with the shapes that markers need, the files' sum, and a report of each track."""
     own, performances, tracks = tuple(head.skin.shapes), [], []
+    span = (shot.start, shot.end or MAX_SECONDS)
     for path in paths:
-        take = read_take(path, text=direction.text, rate=direction.rate, extra_channels=own)
+        take = read_take(
+            path, text=direction.text, rate=direction.rate, extra_channels=own, span=span
+        )
         if isinstance(take, Track):
             from mien.jobs.markers import follow_track  # It takes half a second to import.
 

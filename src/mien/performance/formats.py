@@ -110,7 +110,7 @@ TABLE_FORMATS: tuple[Format[TakeTable], ...] = (
     Format(
         "a CSV from Live Link Face",
         lambda take: is_live_link(take.names),
-        lambda take: read_live_link(take.sheet()),
+        lambda take: read_live_link(take.sheet(), take.file.rate, take.file.span),
     ),
     Format(
         "a CSV from OpenFace",

@@ -52,14 +52,19 @@ def read_take(
     text: str | None = None,
     rate: float | None = None,
     extra_channels: Collection[str] = (),
+    span: tuple[float, float] | None = None,
 ) -> Performance | Track:
-    """As `read_performance`, but a file of markers gives its Track."""
+    """As `read_performance`, but a file of markers gives its Track.
+
+    Given a `span` of seconds, a reader may skip what lies outside it.
+    """
     file = Path(path)
     check_rate(rate)
     with naming(file):
         content = text_of(file)
         is_text = content is not None
-        performance = _read(TakeFile(file, content or b"", is_text, text, rate, extra_channels))
+        take = TakeFile(file, content or b"", is_text, text, rate, extra_channels, span)
+        performance = _read(take)
     return replace(performance, warnings=tuple(f"{file}: {note}" for note in performance.warnings))
 
 

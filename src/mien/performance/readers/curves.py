@@ -10,9 +10,7 @@ from mien.errors import InputError
 from mien.performance.channels import ANY_SHAPE, canonical, lookup, own_shapes, vrm_preset
 from mien.performance.performance import Performance
 from mien.performance.readers.capture_frames import Curve, frame_times, tracked
-from mien.performance.readers.clocks import FRAME, table_times
-from mien.performance.readers.clocks import TIME as TIME
-from mien.performance.readers.clocks import ticks_a_second as ticks_a_second
+from mien.performance.readers.clocks import FRAME, TIME, table_times
 from mien.performance.readers.named_columns import Sheet
 from mien.text import bare_name, excerpt, naming, parse_number
 

@@ -17,13 +17,14 @@ from mien.text import excerpt, naming
 KEY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*key[ \t]*\]\]", re.MULTILINE)
 KEYS = re.compile(rb"^[ \t]*(\[+[ \t\"']*keys?\b|(key|pose)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 MAX_MEGABYTES = 16
+SEARCHED_BYTES = 1 << 20  # Past any remarks above the first key, and little of a long table.
 KEY_FIELDS = ("time", "ease", "pose")
 EXAMPLE = "Write each key as [[key]], then time = 1.0 and pose = { jawOpen = 0.8 }, a line each."
 
 
 def is_keys(content: bytes) -> bool:
     """Whether UTF-8 text is meant as key poses, be it faulty or not."""
-    return not is_json(content) and bool(KEYS.search(content))
+    return not is_json(content) and bool(KEYS.search(content, endpos=SEARCHED_BYTES))
 
 
 def read_keys(text: str, extra_channels: Collection[str] = ()) -> Performance:

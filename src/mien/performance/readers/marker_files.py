@@ -10,7 +10,7 @@ from mien.compute.arrays import Floats
 from mien.errors import InputError
 from mien.performance.channels import lookup
 from mien.performance.readers.capture_frames import Place, check_times, frame_times, fresh_rows
-from mien.performance.readers.curves import TIME, ticks_a_second
+from mien.performance.readers.clocks import TIME, recorded_times
 from mien.performance.readers.named_columns import Sheet
 from mien.performance.track import LARGEST_COORDINATE, Track, check_count
 from mien.text import Row, Table, bare_name, excerpt, naming
@@ -135,12 +135,14 @@ def _check_widths(sheet: Sheet) -> None:
 
 def _times(sheet: Sheet, rate: float | None) -> tuple[Floats, list[str]]:
     clock = next((at for at, name in enumerate(sheet.names) if TIME.fullmatch(name)), None)
-    frames, stamps = np.arange(float(len(sheet.lines))), None
+    frames = np.arange(float(len(sheet.lines)))
     if "frame" in sheet.names:
         frames = sheet.table.numbers([sheet.names.index("frame")])[:, 0]
-    if clock is not None:
-        stamps = sheet.table.numbers([clock])[:, 0] / ticks_a_second(sheet.header.cells[clock])
-    times, warnings = frame_times(stamps, frames, rate)
+    if clock is None:
+        times, warnings = frame_times(None, frames, rate)
+    else:
+        stamps = sheet.table.numbers([clock])[:, 0]
+        times, warnings = recorded_times(sheet.header.cells[clock], stamps, frames, rate)
     check_times(times, sheet.place)
     return times, warnings
 

@@ -24,6 +24,7 @@ class TakeFile:
 
     Attributes:
         content: In UTF-8; empty if the file is not text.
+        span: The only seconds that will be played, if known.
     """
 
     path: Path
@@ -32,6 +33,7 @@ class TakeFile:
     text: str | None = None
     rate: float | None = None
     extra_channels: Collection[str] = ()
+    span: tuple[float, float] | None = None
 
     def opens_with(self, pattern: re.Pattern[bytes]) -> bool:
         """Whether the opening of the content holds a pattern."""
