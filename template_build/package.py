@@ -16,8 +16,10 @@ COPIES = {
     MEDIAPIPE: {
         Path(model).name: f"mediapipe/modules/{model}"
         for model in (
+            "face_detection/face_detection_full_range_sparse.tflite",
             "face_detection/face_detection_short_range.tflite",
             "face_landmark/face_landmark.tflite",
+            "face_landmark/face_landmark_with_attention.tflite",
             "iris_landmark/iris_landmark.tflite",
         )
     },

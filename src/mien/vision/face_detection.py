@@ -82,7 +82,7 @@ def find_face(photograph: Image) -> Face | None:
     """The clearest face, even if the picture lies on its side with no EXIF to say so."""
     best: Face | None = None
     for roll, share in product(np.radians([0, 90, -90, 180]), SEARCHED):
-        hits = [_detect(photograph, window) for window in _windows(photograph.size, share, roll)]
+        hits = [_detect(photograph, window) for window in tiles(photograph.size, share, roll)]
         for hit in sorted(hits, key=lambda face: -face.score)[:CANDIDATES]:
             if hit.score < UNLIKELY:
                 break
@@ -139,7 +139,7 @@ def trace_lids(photograph: Image, dense_landmarks: Floats) -> Floats:
     return np.array(eyes)
 
 
-def _windows(size: Floats, share: float, roll: float) -> list[Window]:
+def tiles(size: Floats, share: float, roll: float) -> list[Window]:
     """Windows of a share of the longer side, which overlap by half and cover the picture."""
     side = share * size.max()
     spares = np.maximum(size - side, 0)

@@ -18,6 +18,8 @@ from mien.compute.arrays import Floats
 from mien.template import model_path
 
 DETECTOR_SIZE = 128
+FULL_RANGE_SIZE = 192
+FULL_RANGE_CELLS = 48  # Across and down, each with one box.
 LANDMARK_SIZE = 192
 EYE_SIZE = 64
 
@@ -49,10 +51,27 @@ def detect_face(picture: Floats) -> Detection:
     boxes, scores = _network("face_detection_short_range.tflite").run(2 * picture - 1)
     best = int(scores.argmax())
     box = boxes.reshape(-1, 8, 2)[best] * (2 / DETECTOR_SIZE)
-    centre, (across, down) = _anchors()[best] + box[0], box[3] - box[2]
+    return _decoded(box, _anchors()[best], scores.flat[best])
+
+
+def detect_faces(picture: Floats, least_score: float) -> list[Detection]:
+    """All faces in a picture of FULL_RANGE_SIZE, likeliest first, by non-maximum suppression."""
+    boxes, scores = _network("face_detection_full_range_sparse.tflite").run(2 * picture - 1)
+    boxes, scores = boxes.reshape(-1, 8, 2) * (2 / FULL_RANGE_SIZE), scores.ravel()
+    faces: list[Detection] = []
+    for cell in sorted(np.flatnonzero(scores > least_score), key=lambda cell: -scores[cell]):
+        anchor = (np.array(divmod(cell, FULL_RANGE_CELLS)[::-1]) + 0.5) * 2 / FULL_RANGE_CELLS - 1
+        face = _decoded(boxes[cell], anchor, scores[cell])
+        if all(np.linalg.norm(face.centre - kept.centre) > kept.width / 2 for kept in faces):
+            faces.append(face)
+    return faces
+
+
+def _decoded(box: Floats, anchor: Floats, score: float) -> Detection:
+    centre, (across, down) = anchor + box[0], box[3] - box[2]
     roll = float(np.arctan2(-down, across))
-    width, keypoints = float(box[1].mean()), (_anchors()[best] + box[2:]) * (1, -1)
-    return Detection(float(scores.flat[best]), centre * (1, -1), width, roll, keypoints)
+    width, keypoints = float(box[1].mean()), (anchor + box[2:]) * (1, -1)
+    return Detection(float(score), centre * (1, -1), width, roll, keypoints)
 
 
 def detect_landmarks(picture: Floats) -> tuple[Floats, float]:
@@ -85,34 +104,36 @@ def _anchors() -> Floats:
     return np.vstack(layers)
 
 
-class _Network:
+class Network:
     """One model. An interpreter holds its inputs, so threads take turns."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, content: bytes) -> None:
         from ai_edge_litert.interpreter import Interpreter, OpResolverType
 
         # Python cannot write to a Windows console whose descriptor is redirected. So there the
         # networks do without the delegate, which takes about 3 ms more a picture.
         plain = sys.platform == "win32"
         kernels = OpResolverType["BUILTIN_WITHOUT_DEFAULT_DELEGATES" if plain else "AUTO"]
-        content = model_path(name).read_bytes()
         with nullcontext() if plain else _announcement_filtered():
             self._model = Interpreter(
                 model_content=content, num_threads=1, experimental_op_resolver_type=kernels
             )
             self._model.allocate_tensors()
-        self._input = self._model.get_input_details()[0]["index"]
+        self._inputs = [each["index"] for each in self._model.get_input_details()]
         self._outputs = [output["index"] for output in self._model.get_output_details()]
         self._turn = threading.Lock()
 
-    def run(self, picture: Floats) -> list[Floats]:
+    def run(self, *pictures: Floats) -> list[Floats]:
         with self._turn:
-            self._model.set_tensor(self._input, picture[None].astype(np.float32))
+            for index, picture in zip(self._inputs, pictures, strict=True):
+                self._model.set_tensor(index, picture[None].astype(np.float32))
             self._model.invoke()
             return [self._model.get_tensor(output) for output in self._outputs]
 
 
-_network = cache(_Network)
+@cache
+def _network(name: str) -> Network:
+    return Network(model_path(name).read_bytes())
 
 
 @contextmanager
