@@ -6,11 +6,11 @@ import pytest
 LOADING_AMID_MESSAGES = """
 import os, sys, threading, time
 import ai_edge_litert.interpreter
-from mien.vision.networks import _Network
+from mien.vision.networks import _network
 
 sys.platform = sys.argv[1]
 names = ["face_detection_short_range.tflite", "face_landmark.tflite", "iris_landmark.tflite"]
-loaders = [threading.Thread(target=_Network, args=(name,)) for name in names]
+loaders = [threading.Thread(target=_network, args=(name,)) for name in names]
 for loader in loaders:
     loader.start()
 count = 0

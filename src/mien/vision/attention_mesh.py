@@ -64,9 +64,9 @@ def detect_refined_landmarks(picture: Floats) -> tuple[Floats, float]:
 
 
 def _warped(features: Floats, origin: Floats, steps: Floats, cells: int) -> Floats:
-    """(cells, cells, C) bilinear samples of square features, and 0 outside them."""
-    rows, columns = np.indices((cells, cells))[..., None]
-    places, last = origin + columns * steps[0] + rows * steps[1], len(features) - 1
+    """(cells, cells, C) bilinear samples of square features at cell centres, and 0 outside."""
+    rows, columns = np.indices((cells, cells))[..., None] + 0.5
+    places, last = origin - 0.5 + columns * steps[0] + rows * steps[1], len(features) - 1
     inside = ((places >= 0) & (places <= last)).all(axis=-1, keepdims=True)
     corner = places.clip(0, last - 1).astype(int)
     x, y = corner[..., 0], corner[..., 1]
