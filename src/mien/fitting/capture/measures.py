@@ -1,0 +1,90 @@
+"""Rigid alignment of tracked landmarks, and the measures of expression that are taken from them."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from mien.compute.arrays import Floats
+from mien.geometry.transforms import fit_similarity, rotation_of, transform
+
+TABLE = Path(__file__).with_name("landmark_model.npz")
+TO_VIEW = np.array([1.0, -1.0, -1.0])  # The tracker's Y is down, and its Z away from the camera.
+# Landmarks above, and those below them: the left lids, the right lids and the lips.
+OPENINGS = np.array(
+    [
+        [[385, 386, 387], [380, 374, 373]],
+        [[158, 159, 160], [153, 145, 144]],
+        [[82, 13, 312], [87, 14, 317]],
+    ]
+)
+MOST_TURN = 30.0  # Degrees. The drift was measured up to here, and is not extrapolated.
+# The columns of a row of measures.
+SHAPES, GAPS, LIDS, LIPS, ANGLES = slice(-6), slice(-6, -3), slice(-6, -4), -4, slice(-3, None)
+
+
+@dataclass(frozen=True, eq=False)
+class LandmarkModel:
+    """A linear model of how the landmark network sees the template's shapes, in millimetres.
+
+    `benchmarks/measure_landmark_model.py` measures it on pictures of invented people.
+
+    Attributes:
+        names: (K,) the shapes that are solved for.
+        mean: (478, 3) an average face at rest, in head space.
+        stability: (478,) each landmark's weight in the rigid alignment.
+        estimator: (K, 478 * 3) generalised least squares, from offsets to unbounded weights.
+        precision: (K, K) the inverse covariance of those weights' errors.
+        identity: (K, K) their covariance over people at rest.
+        drift: (5, K + 3) what each of the `turn_terms` adds to those weights and the gaps.
+        gaps: (K, 3) what each shape adds to the gaps of the lids and the lips.
+        angle_gains: (3,) true over measured yaw, pitch and roll.
+    """
+
+    names: tuple[str, ...]
+    mean: Floats
+    stability: Floats
+    estimator: Floats
+    precision: Floats
+    identity: Floats
+    drift: Floats
+    gaps: Floats
+    angle_gains: Floats
+
+
+@cache
+def load_model() -> LandmarkModel:
+    with np.load(TABLE) as file:
+        arrays = {key: file[key].astype(float) for key in file.files if key != "names"}
+        return LandmarkModel(tuple(file["names"].tolist()), **arrays)
+
+
+def measure(landmarks: Floats) -> Floats:
+    """(K + 6,) unbounded weights, gaps and head angles of (478, 3) landmarks in pixels."""
+    model = load_model()
+    face, angles = align(landmarks, model.mean, model.stability)
+    expression = np.append(model.estimator @ (face - model.mean).ravel(), gaps_of(face))
+    return np.append(expression - turn_terms(angles) @ model.drift, angles * model.angle_gains)
+
+
+def align(landmarks: Floats, mean: Floats, stability: Floats) -> tuple[Floats, Floats]:
+    """The landmarks in head space, and the head's degrees from the line to the camera."""
+    viewed = landmarks * TO_VIEW
+    to_head = fit_similarity(viewed, mean, stability)
+    across, up, ahead = rotation_of(to_head)
+    yaw, roll = np.arctan2(ahead[0], ahead[2]), np.arctan2(-across[1], up[1])
+    pitch = np.arcsin(np.clip(ahead[1], -1, 1))
+    return transform(viewed, to_head), np.degrees([yaw, pitch, roll])
+
+
+def gaps_of(face: Floats) -> Floats:
+    """(3,) heights of the `OPENINGS` of (478, 3) aligned landmarks."""
+    above, below = face[OPENINGS, 1].mean(axis=2).T
+    return np.asarray(above - below)
+
+
+def turn_terms(angles: Floats) -> Floats:
+    """(5,) the monomials of yaw and pitch, up to the second degree."""
+    yaw, pitch = np.clip(angles[:2] / MOST_TURN, -1, 1)
+    return np.array([yaw, pitch, yaw * yaw, yaw * pitch, pitch * pitch])
