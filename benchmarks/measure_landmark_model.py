@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 from mien.animation import arkit_weights, pose
 from mien.compute.arrays import Floats, Pixels
 from mien.fitting.capture.channels import GAZES
-from mien.fitting.capture.measures import TABLE, TO_VIEW, align, gaps_of, turn_terms
+from mien.fitting.capture.measures import TABLE, TO_VIEW, align, distances_of, turn_terms
 from mien.jobs.simulate import invent_person
 from mien.render import Camera, render_frame
 from mien.template import ARKIT_NAMES, load_template
@@ -25,15 +25,15 @@ SIDE = 288
 CAMERA = Camera((0, -0.01, 0.07), 0.27)
 TURNS = {"head.yaw": 14, "head.pitch": 10, "head.roll": 5}  # Deviations in degrees.
 LOOKS = {"gaze.yaw": 10, "gaze.pitch": 7}
-SOLVED = [name for name in ARKIT_NAMES if not name.startswith(("eyeLook", "tongue", "mouthClose"))]
-NAMES = [*SOLVED, *GAZES]
+SHOWN = [name for name in ARKIT_NAMES if not name.startswith(("eyeLook", "tongue", "mouthClose"))]
+NAMES = [*SHOWN, *GAZES]
 SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")  # Opposites, and so not pairs.
 ACTIONS = sorted(
-    {n if n in SIDEWAYS else n.removesuffix("Left").removesuffix("Right") for n in SOLVED}
+    {n if n in SIDEWAYS else n.removesuffix("Left").removesuffix("Right") for n in SHOWN}
 )
 # Real faces do not move just as the template does. Beside the measured errors, each landmark is
 # taken to err by these millimetres along X, Y and Z, alone and together with its neighbours.
-LONE_ERROR, SHARED_ERROR, NEIGHBOURHOOD = (0.6, 0.6, 3.0), (0.4, 0.4, 1.5), 15.0
+LONE_ERROR, SHARED_ERROR, NEIGHBOURHOOD = (0.6, 0.6, 6.0), (0.4, 0.4, 3.0), 15.0
 
 
 def random_pose(generator: np.random.Generator, resting: bool) -> dict[str, float]:
@@ -102,21 +102,24 @@ def fit_model(samples: list[tuple[int, dict[str, float], Floats]]) -> dict[str, 
         moves, drift, rests = np.split(effects, [len(NAMES), len(NAMES) + terms.shape[1]])
         errors = offsets - design @ effects
         unrest = ((weights @ moves + errors) ** 2).reshape(faces.shape).mean(axis=(0, 2))
-        mean, stability = mean + rests.mean(axis=0).reshape(-1, 3), unrest**-2
+        mean, stability = mean + rests.mean(axis=0).reshape(-1, 3), 1 / unrest
     near = np.exp(-cdist(mean, mean, "sqeuclidean") / (2 * NEIGHBOURHOOD**2))
     noise = np.cov(errors.T) + np.kron(near, np.diag(SHARED_ERROR) ** 2)
     noise += np.kron(np.eye(len(mean)), np.diag(LONE_ERROR) ** 2)
+    rigid = [np.tile(axis, len(mean)) for axis in np.eye(3)]
+    rigid += [np.cross(axis, mean - mean.mean(axis=0)).ravel() / 50 for axis in np.eye(3)]
+    noise += np.transpose(rigid) @ rigid  # And the alignment, by a millimetre and a degree.
     weighted = np.linalg.solve(noise, moves.T).T
     precision = weighted @ moves.T
     estimator = np.linalg.solve(precision, weighted)
-    gaps, gap_drift = ([gaps_of(row.reshape(-1, 3)) for row in rows] for rows in (moves, drift))
+    distances = np.array([distances_of(row.reshape(-1, 3)) for row in (*moves, *drift)])
     arrays = {
         "mean": mean,
         "stability": stability / stability.max(),
         "precision": precision,
         "identity": np.cov(estimator @ rests.T),
-        "drift": np.hstack([drift @ estimator.T, gap_drift]),
-        "gaps": np.array(gaps),
+        "drift": np.hstack([drift @ estimator.T, distances[len(moves) :]]),
+        "distances": distances[: len(moves)],
         "angle_gains": (turns**2).sum(axis=0) / (turns * angles).sum(axis=0),
     }
     narrowed = {name: array.astype(np.float32) for name, array in arrays.items()}

@@ -19,9 +19,10 @@ OPENINGS = np.array(
         [[82, 13, 312], [87, 14, 317]],
     ]
 )
+IRISES, EYE_CORNERS = [468, 473], [33, 133, 362, 263]
 MOST_TURN = 30.0  # Degrees. The drift was measured up to here, and is not extrapolated.
 # The columns of a row of measures.
-SHAPES, GAPS, LIDS, LIPS, ANGLES = slice(-6), slice(-6, -3), slice(-6, -4), -4, slice(-3, None)
+SHAPES, LIDS, LIPS, GAZE, ANGLES = slice(-8), slice(-8, -6), -6, slice(-5, -3), slice(-3, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,8 @@ class LandmarkModel:
         estimator: (K, 478 * 3) generalised least squares, from offsets to unbounded weights.
         precision: (K, K) the inverse covariance of those weights' errors.
         identity: (K, K) their covariance over people at rest.
-        drift: (5, K + 3) what each of the `turn_terms` adds to those weights and the gaps.
-        gaps: (K, 3) what each shape adds to the gaps of the lids and the lips.
+        drift: (5, K + 5) what each of the `turn_terms` adds to those weights and the distances.
+        distances: (K, 5) what each shape adds to the `distances_of` a face.
         angle_gains: (3,) true over measured yaw, pitch and roll.
     """
 
@@ -49,7 +50,7 @@ class LandmarkModel:
     precision: Floats
     identity: Floats
     drift: Floats
-    gaps: Floats
+    distances: Floats
     angle_gains: Floats
 
 
@@ -61,10 +62,10 @@ def load_model() -> LandmarkModel:
 
 
 def measure(landmarks: Floats) -> Floats:
-    """(K + 6,) unbounded weights, gaps and head angles of (478, 3) landmarks in pixels."""
+    """(K + 8,) unbounded weights, distances and head angles of (478, 3) landmarks in pixels."""
     model = load_model()
     face, angles = align(landmarks, model.mean, model.stability)
-    expression = np.append(model.estimator @ (face - model.mean).ravel(), gaps_of(face))
+    expression = np.append(model.estimator @ (face - model.mean).ravel(), distances_of(face))
     return np.append(expression - turn_terms(angles) @ model.drift, angles * model.angle_gains)
 
 
@@ -78,10 +79,10 @@ def align(landmarks: Floats, mean: Floats, stability: Floats) -> tuple[Floats, F
     return transform(viewed, to_head), np.degrees([yaw, pitch, roll])
 
 
-def gaps_of(face: Floats) -> Floats:
-    """(3,) heights of the `OPENINGS` of (478, 3) aligned landmarks."""
+def distances_of(face: Floats) -> Floats:
+    """(5,) heights of the `OPENINGS`, and the irises' X and Y from the corners of the eyes."""
     above, below = face[OPENINGS, 1].mean(axis=2).T
-    return np.asarray(above - below)
+    return np.append(above - below, face[IRISES, :2].mean(0) - face[EYE_CORNERS, :2].mean(0))
 
 
 def turn_terms(angles: Floats) -> Floats:

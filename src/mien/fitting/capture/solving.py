@@ -6,7 +6,8 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.fitting.capture.channels import CHANNELS, GAZES, WEIGHTS
-from mien.fitting.capture.contacts import BLINKS, LidRange, sealed
+from mien.fitting.capture.eyes import EyeRange
+from mien.fitting.capture.lips import sealed
 from mien.fitting.capture.measures import ANGLES, LIDS, LIPS, OPENINGS, SHAPES, load_model, measure
 from mien.fitting.capture.smoothing import filter_step, smoothed
 from mien.fitting.capture.weights import refine_rest, solve_weights
@@ -38,12 +39,12 @@ def solve_take(times: Floats, landmarks: Floats, size: tuple[int, int]) -> Itera
     samples = np.array([measure(landmarks[index]) for index in seen[spread]])
     shapes = samples[:, SHAPES]
     rest = refine_rest(shapes, np.zeros(shapes.shape), np.median(shapes, axis=0), REST_STEPS)
-    lids = LidRange.of(samples[:, LIDS], samples[:, LIDS].min(axis=0))
+    eyes = EyeRange.of(samples, samples[:, LIDS].min(axis=0))
     for start in range(0, len(times), BLOCK):
         first, last = np.searchsorted(seen, [start, start + BLOCK])
         near = seen[max(first - OVERLAP, 0) : last + OVERLAP]
         measures = np.array([measure(landmarks[index]) for index in near])
-        rows = smoothed(times[near], _solved(measures, rest, lids), JITTER)
+        rows = smoothed(times[near], _solved(measures, rest, eyes), JITTER)
         yield from _bridged(times[start : start + BLOCK], times[near], _finished(rows))
 
 
@@ -53,7 +54,7 @@ class LiveSolver:
     def __init__(self, size: tuple[int, int]) -> None:
         count = len(load_model().names)
         self._size, self._generator = size, np.random.default_rng(0)
-        self._samples = np.zeros((LIVE_SAMPLES, count + 6))
+        self._samples = np.zeros((LIVE_SAMPLES, count + 8))
         self._weights, self._rest = np.zeros((LIVE_SAMPLES, count)), np.zeros(count)
         self._least_gaps = np.full(2, np.inf)
         self._faces, self._time, self._row = 0, 0.0, np.zeros(len(JITTER))
@@ -69,7 +70,7 @@ class LiveSolver:
         rows = _bridged(np.array([time]), np.array([self._time]), _finished(self._row[None]))
         return np.asarray(rows[0])
 
-    def _learnt(self, measures: Floats) -> tuple[Floats, LidRange]:
+    def _learnt(self, measures: Floats) -> tuple[Floats, EyeRange]:
         """The rest and the lids' range, from a reservoir sample of the frames so far."""
         self._faces += 1
         filling = self._faces <= LIVE_SAMPLES
@@ -80,7 +81,7 @@ class LiveSolver:
         steps = max(REST_STEPS // self._faces**2, 2)
         self._rest = refine_rest(samples[:, SHAPES], weights, self._rest, steps)
         self._least_gaps = np.minimum(self._least_gaps, measures[LIDS])
-        return self._rest, LidRange.of(samples[:, LIDS], self._least_gaps)
+        return self._rest, EyeRange.of(samples, self._least_gaps)
 
 
 def _in_view(landmarks: Floats, size: tuple[int, int]) -> bool:
@@ -90,13 +91,12 @@ def _in_view(landmarks: Floats, size: tuple[int, int]) -> bool:
     return bool(np.isfinite(landmarks).all() and inside.any() and np.ptp(places[..., 1]) > 0)
 
 
-def _solved(measures: Floats, rest: Floats, lids: LidRange) -> Floats:
+def _solved(measures: Floats, rest: Floats, eyes: EyeRange) -> Floats:
     """(F, 56) the channels before filtering, and the lips' gap."""
-    weights = solve_weights(measures[:, SHAPES] - rest)
+    weights = eyes.solved(measures, solve_weights(measures[:, SHAPES] - rest))
     rows = np.zeros((len(measures), WEIGHTS.stop))
     for name, curve in zip(load_model().names, weights.T, strict=True):
         rows[:, [CHANNELS.index(shape) for shape in GAZES.get(name, [name])]] = curve[:, None]
-    rows[:, BLINKS] = lids.blinks(measures[:, LIDS], weights)
     return np.column_stack([rows, measures[:, ANGLES], measures[:, LIPS]])
 
 

@@ -10,10 +10,14 @@ from mien.fitting.capture.measures import load_model
 
 # A weight's price, in units of one over its error: a shape must show by about so many deviations.
 # Those that the network sees poorly, or that could stand in for a commoner one, come dear.
-PRICE = 1.0
-PRICES = {"look": 0.3, "jawOpen": 0.3, "mouthSmile": 0.5, "mouthPucker": 0.5}
+COMMON = ("jawOpen", "mouthSmile", "mouthPucker", "brow", "eyeBlink", "look")
+COMMON_PRICE, RARE_PRICE = 0.5, 1.5
+# Deviations of a Gaussian prior on each weight, and on the difference between a shape's two sides.
+COMMON_SPREAD, RARE_SPREAD, LOPSIDEDNESS = 1.0, 0.3, 0.3
 # The prior on a person's rest counts for this much, against the mean of the take's frames.
-REST_PRIOR = 0.3
+REST_PRIOR = 0.1
+UNPAIRED = ("jawLeft", "mouthLeft", "lookLeft", "eyeBlinkLeft")
+STRANGENESS = 1.0
 SWEEPS = 60
 
 
@@ -37,22 +41,32 @@ def refine_rest(unbounded: Floats, weights: Floats, rest: Floats, steps: int) ->
 
 
 def _improve(weights: Floats, offsets: Floats, sweeps: int) -> None:
-    precision = load_model().precision
-    _descend(precision, (offsets - weights) @ precision - _prices(), weights, sweeps)
+    precision, (prices, prior) = load_model().precision, _prior()
+    slopes = (offsets - weights) @ precision - weights @ prior - prices
+    _descend(precision + prior, slopes, weights, sweeps)
 
 
 @cache
-def _prices() -> Floats:
+def _prior() -> tuple[Floats, Floats]:
+    """The (K,) linear and the (K, K) quadratic cost of the weights."""
     model = load_model()
-    prices = [next((p for s, p in PRICES.items() if n.startswith(s)), PRICE) for n in model.names]
-    return np.asarray(prices * np.sqrt(np.diag(model.precision)))
+    names, each = model.names, np.eye(len(model.names))
+    common = [name.startswith(COMMON) for name in names]
+    paired = [name for name in names if name.endswith("Left") and name not in UNPAIRED]
+    sides = [each[names.index(n)] - each[names.index(n.replace("Left", "Right"))] for n in paired]
+    terms = np.vstack(
+        [each / np.where(common, COMMON_SPREAD, RARE_SPREAD), np.divide(sides, LOPSIDEDNESS)]
+    )
+    prices = np.where(common, COMMON_PRICE, RARE_PRICE) * np.sqrt(np.diag(model.precision))
+    return prices, terms.T @ terms
 
 
 @cache
 def _rest_gain() -> Floats:
     model = load_model()
-    covariance = model.identity + REST_PRIOR * np.linalg.inv(model.precision)
-    return np.asarray(model.identity @ np.linalg.inv(covariance))
+    errors = np.linalg.inv(model.precision)
+    people = model.identity + STRANGENESS * errors
+    return np.asarray(people @ np.linalg.inv(people + REST_PRIOR * errors))
 
 
 @kernel
