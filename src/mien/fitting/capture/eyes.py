@@ -17,8 +17,13 @@ STILL_OPEN = 0.75  # Frames with this share of the take's widest gaps show the e
 DEEPEST_BLINK = 0.4  # A take's least gap is a blink if it is under this share of the open one.
 BLINK = (0.1, 0.9)  # Shares of the way from open to shut at which a blink starts, and is whole.
 WINK = (0.2, 0.5)  # Lids that differ by less move together, and by more are winking.
-HIDDEN = (0.3, 0.7)  # Blinks over which the irises are lost from sight.
-RESTING_IRIS = (0.6, 1.5)  # Millimetres along X and Y by which people differ from the mean.
+HIDDEN = (0.2, 0.6)  # Blinks over which the irises are lost from sight.
+RESTING_IRIS = (1.0, 1.5)  # Millimetres along X and Y by which people differ from the mean.
+# How far the irises go for a whole look. In height, the network sees half of this on rendered eyes,
+# but its errors there are too large to amplify.
+IRIS_TRAVEL = (3.8, 2.2)
+LOOKS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])  # The ways of the `GAZES`.
+STEADY = 0.08  # A smaller look is the network's error.
 NARROWING = ("eyeSquint", "cheekSquint", "lookDown")
 
 
@@ -55,8 +60,8 @@ class EyeRange:
         )
         reach = self.opened - self.shut
         visible = smoothstep(self._closure(measures, reach).max(axis=1), *HIDDEN[::-1])[:, None]
-        moves = distances[looks, -2:]
-        gaze = (measures[:, GAZE] - self.ahead) @ moves.T / (moves**2).sum(axis=1)
+        gaze = (measures[:, GAZE] - self.ahead) / IRIS_TRAVEL @ LOOKS.T
+        gaze = (gaze - STEADY) / (1 - STEADY)
         weights[:, looks] = visible * gaze.clip(0, 1)
         weights[:, wides] *= visible
         reach = np.maximum(reach + weights[:, narrowing] @ distances[narrowing, :2], reach / 2)

@@ -7,10 +7,10 @@ import numpy as np
 from mien.compute.arrays import Floats
 from mien.fitting.capture.channels import CHANNELS, GAZES, WEIGHTS
 from mien.fitting.capture.eyes import EyeRange
-from mien.fitting.capture.lips import sealed
+from mien.fitting.capture.lips import parted, sealed
 from mien.fitting.capture.measures import ANGLES, LIDS, LIPS, OPENINGS, SHAPES, load_model, measure
 from mien.fitting.capture.smoothing import filter_step, smoothed
-from mien.fitting.capture.weights import refine_rest, solve_weights
+from mien.fitting.capture.weights import no_actions, refine_rest, solve_weights
 from mien.geometry.smoothstep import smoothstep
 
 SAMPLES = 600  # Frames, spread over a take, from which the person's rest is estimated.
@@ -38,7 +38,7 @@ def solve_take(times: Floats, landmarks: Floats, size: tuple[int, int]) -> Itera
     spread = np.linspace(0, len(seen) - 1, min(len(seen), SAMPLES)).astype(int)
     samples = np.array([measure(landmarks[index]) for index in seen[spread]])
     shapes = samples[:, SHAPES]
-    rest = refine_rest(shapes, np.zeros(shapes.shape), np.median(shapes, axis=0), REST_STEPS)
+    rest = refine_rest(shapes, no_actions(len(shapes)), np.zeros(shapes.shape[1]), REST_STEPS)
     eyes = EyeRange.of(samples, samples[:, LIDS].min(axis=0))
     for start in range(0, len(times), BLOCK):
         first, last = np.searchsorted(seen, [start, start + BLOCK])
@@ -55,7 +55,7 @@ class LiveSolver:
         count = len(load_model().names)
         self._size, self._generator = size, np.random.default_rng(0)
         self._samples = np.zeros((LIVE_SAMPLES, count + 8))
-        self._weights, self._rest = np.zeros((LIVE_SAMPLES, count)), np.zeros(count)
+        self._amounts, self._rest = no_actions(LIVE_SAMPLES), np.zeros(count)
         self._least_gaps = np.full(2, np.inf)
         self._faces, self._time, self._row = 0, 0.0, np.zeros(len(JITTER))
 
@@ -77,9 +77,9 @@ class LiveSolver:
         slot = self._faces - 1 if filling else self._generator.integers(self._faces)
         if slot < LIVE_SAMPLES:
             self._samples[slot] = measures
-        samples, weights = self._samples[: self._faces], self._weights[: self._faces]
+        samples, amounts = self._samples[: self._faces], self._amounts[: self._faces]
         steps = max(REST_STEPS // self._faces**2, 2)
-        self._rest = refine_rest(samples[:, SHAPES], weights, self._rest, steps)
+        self._rest = refine_rest(samples[:, SHAPES], amounts, self._rest, steps)
         self._least_gaps = np.minimum(self._least_gaps, measures[LIDS])
         return self._rest, EyeRange.of(samples, self._least_gaps)
 
@@ -93,7 +93,8 @@ def _in_view(landmarks: Floats, size: tuple[int, int]) -> bool:
 
 def _solved(measures: Floats, rest: Floats, eyes: EyeRange) -> Floats:
     """(F, 56) the channels before filtering, and the lips' gap."""
-    weights = eyes.solved(measures, solve_weights(measures[:, SHAPES] - rest))
+    weights = solve_weights(measures[:, SHAPES] - rest)
+    weights = parted(eyes.solved(measures, weights), measures[:, LIPS])
     rows = np.zeros((len(measures), WEIGHTS.stop))
     for name, curve in zip(load_model().names, weights.T, strict=True):
         rows[:, [CHANNELS.index(shape) for shape in GAZES.get(name, [name])]] = curve[:, None]

@@ -1,5 +1,10 @@
-"""Bounded, sparse least squares for each frame's weights, and for the rest that frames share."""
+"""Sparse coding of each frame by facial actions, and the person's rest that the frames share.
 
+An action is one shape, both sides of one, or shapes that faces make together. Many shapes look
+alike to the landmark network, and the price of each action makes the simplest account win.
+"""
+
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -8,76 +13,111 @@ from mien.compute.arrays import Floats
 from mien.compute.jit import kernel
 from mien.fitting.capture.measures import load_model
 
-# A weight's price, in units of one over its error: a shape must show by about so many deviations.
-# Those that the network sees poorly, or that could stand in for a commoner one, come dear.
+# Shapes that go together, on both sides: a smile that bares the teeth, and rounded lips.
+COMPOUNDS = (
+    {
+        "mouthSmile": 1,
+        "mouthUpperUp": 0.45,
+        "mouthLowerDown": 0.7,
+        "cheekSquint": 0.6,
+        "eyeSquint": 0.4,
+    },
+    {"mouthPucker": 1, "mouthFunnel": 0.4},
+)
+OPPOSITES = ("jawLeft", "mouthLeft", "lookLeft")  # Their twins undo them, so they make no pair.
 COMMON = ("jawOpen", "mouthSmile", "mouthPucker", "brow", "eyeBlink", "look")
-COMMON_PRICE, RARE_PRICE = 0.5, 1.5
-# Deviations of a Gaussian prior on each weight, and on the difference between a shape's two sides.
-COMMON_SPREAD, RARE_SPREAD, LOPSIDEDNESS = 1.0, 0.3, 0.3
-# The prior on a person's rest counts for this much, against the mean of the take's frames.
-REST_PRIOR = 0.1
-UNPAIRED = ("jawLeft", "mouthLeft", "lookLeft", "eyeBlinkLeft")
-STRANGENESS = 1.0
+# An action must show by this many deviations of its error. One side alone must show by more.
+COMMON_PRICE, RARE_PRICE, ONE_SIDE_PRICE = 0.5, 1.5, 0.7
+COMMON_SPREAD, RARE_SPREAD = 1.5, 0.4  # Deviations of the Gaussian prior on an action.
+MOST_GAIN = 1.6  # What price and prior take from a whole action is given back, up to this factor.
+REST_PRIOR = 0.2  # How much the prior on a person's rest counts, against the take's frames.
+RESTFUL = 3.0  # A frame whose expression shows by this many deviations tells half as much of rest.
 SWEEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Actions:
+    """The quadratic programme of A actions.
+
+    Attributes:
+        shapes: (A, K) each action's weights.
+        hessian: (A, A) of the error and the Gaussian prior together.
+        prices: (A,) the linear costs.
+        gains: (A,) undo the shrinkage.
+        rest_gain: (K, K) from the frames' mean residual to the likeliest rest.
+    """
+
+    shapes: Floats
+    hessian: Floats
+    prices: Floats
+    gains: Floats
+    rest_gain: Floats
+
+
+@cache
+def load_actions() -> Actions:
+    model = load_model()
+    pairs = [n[:-4] for n in model.names if n.endswith("Left") and n not in OPPOSITES]
+    recipes = [*({name: 1.0} for name in (*model.names, *pairs)), *COMPOUNDS]
+    stems = [name.removesuffix("Left").removesuffix("Right") for name in model.names]
+    shapes = np.array(
+        [[r.get(n, r.get(s, 0)) for n, s in zip(model.names, stems, strict=True)] for r in recipes]
+    )
+    leads = [next(iter(recipe)) for recipe in recipes]
+    common = [lead.startswith(COMMON) for lead in leads]
+    one_side = np.array([lead.removesuffix("Left").removesuffix("Right") != lead for lead in leads])
+    products = shapes @ model.precision @ shapes.T
+    clarity = np.sqrt(np.diag(products))
+    prices = clarity * (np.where(common, COMMON_PRICE, RARE_PRICE) + ONE_SIDE_PRICE * one_side)
+    hessian = products + np.diag(np.where(common, COMMON_SPREAD, RARE_SPREAD) ** -2)
+    gains = 1 / np.maximum((clarity**2 - prices) / np.diag(hessian), 1 / MOST_GAIN)
+    errors = np.linalg.inv(model.precision)
+    people = model.identity + errors  # Real people differ more than the invented ones do.
+    rest_gain = people @ np.linalg.inv(people + REST_PRIOR * errors)
+    return Actions(shapes, hessian, prices, gains, rest_gain)
 
 
 def solve_weights(offsets: Floats) -> Floats:
     """(F, K) weights from 0 to 1 for (F, K) unbounded ones, measured from the person's rest."""
-    weights = np.zeros(offsets.shape)
-    _improve(weights, offsets, SWEEPS)
-    return weights
+    actions, amounts = load_actions(), no_actions(len(offsets))
+    _improve(amounts, offsets, SWEEPS)
+    return np.asarray(np.minimum(amounts * actions.gains @ actions.shapes, 1))
 
 
-def refine_rest(unbounded: Floats, weights: Floats, rest: Floats, steps: int) -> Floats:
-    """(K,) a better rest for (F, K) frames, by alternating least squares. It updates `weights`.
+def no_actions(frames: int) -> Floats:
+    return np.zeros((frames, len(load_actions().shapes)))
 
-    Weights cannot be negative and have a price, so the rest settles where each shape is weakest.
+
+def refine_rest(unbounded: Floats, amounts: Floats, rest: Floats, steps: int) -> Floats:
+    """(K,) a better rest for (F, K) frames, by alternation. It updates their (F, A) `amounts`.
+
+    Actions cannot be negative and have a price, so the rest settles where each is weakest.
     It goes only as far as people's faces differ, so a smile that never ends is still a smile.
     """
+    actions, precision = load_actions(), load_model().precision
     for _ in range(steps):
-        _improve(weights, unbounded - rest, 2)
-        rest = _rest_gain() @ (unbounded - weights).mean(axis=0)
+        _improve(amounts, unbounded - rest, 2)
+        weights = amounts @ actions.shapes
+        trust = 1 / (RESTFUL**2 + (weights @ precision * weights).sum(axis=1))
+        rest = actions.rest_gain @ (trust @ (unbounded - weights) / trust.sum())
     return rest
 
 
-def _improve(weights: Floats, offsets: Floats, sweeps: int) -> None:
-    precision, (prices, prior) = load_model().precision, _prior()
-    slopes = (offsets - weights) @ precision - weights @ prior - prices
-    _descend(precision + prior, slopes, weights, sweeps)
-
-
-@cache
-def _prior() -> tuple[Floats, Floats]:
-    """The (K,) linear and the (K, K) quadratic cost of the weights."""
-    model = load_model()
-    names, each = model.names, np.eye(len(model.names))
-    common = [name.startswith(COMMON) for name in names]
-    paired = [name for name in names if name.endswith("Left") and name not in UNPAIRED]
-    sides = [each[names.index(n)] - each[names.index(n.replace("Left", "Right"))] for n in paired]
-    terms = np.vstack(
-        [each / np.where(common, COMMON_SPREAD, RARE_SPREAD), np.divide(sides, LOPSIDEDNESS)]
-    )
-    prices = np.where(common, COMMON_PRICE, RARE_PRICE) * np.sqrt(np.diag(model.precision))
-    return prices, terms.T @ terms
-
-
-@cache
-def _rest_gain() -> Floats:
-    model = load_model()
-    errors = np.linalg.inv(model.precision)
-    people = model.identity + STRANGENESS * errors
-    return np.asarray(people @ np.linalg.inv(people + REST_PRIOR * errors))
+def _improve(amounts: Floats, offsets: Floats, sweeps: int) -> None:
+    actions = load_actions()
+    pulls = offsets @ load_model().precision @ actions.shapes.T
+    _descend(actions.hessian, pulls - amounts @ actions.hessian - actions.prices, amounts, sweeps)
 
 
 @kernel
-def _descend(precision: Floats, slopes: Floats, weights: Floats, sweeps: int) -> None:
-    """Projected coordinate descent, which keeps the downhill `slopes` up to date."""
-    for frame in range(len(weights)):
-        weight, slope = weights[frame], slopes[frame]
+def _descend(hessian: Floats, slopes: Floats, amounts: Floats, sweeps: int) -> None:
+    """Coordinate descent with no amount negative. It keeps the downhill `slopes` up to date."""
+    for frame in range(len(amounts)):
+        amount, slope = amounts[frame], slopes[frame]
         for _ in range(sweeps):
-            for k in range(len(weight)):
-                moved = min(max(weight[k] + slope[k] / precision[k, k], 0.0), 1.0)
-                if moved != weight[k]:
-                    for other in range(len(weight)):
-                        slope[other] -= precision[k, other] * (moved - weight[k])
-                    weight[k] = moved
+            for k in range(len(amount)):
+                step = max(slope[k] / hessian[k, k], -amount[k])
+                if step != 0:
+                    amount[k] += step
+                    for other in range(len(amount)):
+                        slope[other] -= hessian[k, other] * step
