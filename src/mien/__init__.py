@@ -23,6 +23,7 @@ __all__ = [
     "Scan",
     "add_expression",
     "animate",
+    "capture",
     "export_frame",
     "export_head",
     "fit",
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from mien.head import Frame, Head, load_head, save_head
     from mien.jobs.add_expression import add_expression
     from mien.jobs.animate import animate
+    from mien.jobs.capture.take import capture
     from mien.jobs.fit import fit, save_fit
     from mien.jobs.markers import follow_markers
     from mien.jobs.mask import fit_mask, save_mask
@@ -67,6 +69,7 @@ else:
         "head": ("Frame", "Head", "load_head", "save_head"),
         "jobs.add_expression": ("add_expression",),
         "jobs.animate": ("animate",),
+        "jobs.capture.take": ("capture",),
         "jobs.fit": ("fit", "save_fit"),
         "jobs.markers": ("follow_markers",),
         "jobs.mask": ("fit_mask", "save_mask"),

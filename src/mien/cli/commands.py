@@ -31,6 +31,7 @@ from mien.cli.arguments import (
     parse_weights,
 )
 from mien.cli.batch import batch
+from mien.cli.capture import capture
 from mien.cli.flags import flags_of
 from mien.cli.loft import loft
 from mien.cli.mask import mask
@@ -186,6 +187,7 @@ def pose(
 
 
 app.command()(animate)
+app.command()(capture)
 
 
 @app.command()

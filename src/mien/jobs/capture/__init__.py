@@ -1,0 +1,1 @@
+"""`mien capture`: from a video of a face to a performance."""
