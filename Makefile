@@ -30,6 +30,8 @@ bench: setup
 	$(BIN)/python benchmarks/frames.py $(HEAD)
 	$(BIN)/python benchmarks/simd.py $(HEAD)
 	$(BIN)/python benchmarks/film.py $(HEAD)
+	-$(BIN)/pip install --quiet --disable-pip-version-check --target .venv/peers mediapipe==0.10.21
+	$(BIN)/python benchmarks/capture.py --peer .venv/peers
 	$(BIN)/python benchmarks/batch.py
 
 # Without this, `make test-slow` skips the tests in Blender. No other target needs it.

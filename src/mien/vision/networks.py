@@ -51,7 +51,7 @@ def detect_face(picture: Floats) -> Detection:
     boxes, scores = _network("face_detection_short_range.tflite").run(2 * picture - 1)
     best = int(scores.argmax())
     box = boxes.reshape(-1, 8, 2)[best] * (2 / DETECTOR_SIZE)
-    return _decoded(box, _anchors()[best], scores.flat[best])
+    return _decoded(box, _anchors()[best], float(scores.flat[best]))
 
 
 def detect_faces(picture: Floats, least_score: float) -> list[Detection]:

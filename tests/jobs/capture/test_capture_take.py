@@ -1,5 +1,4 @@
 import json
-import os
 
 import numpy as np
 import pytest
@@ -60,7 +59,7 @@ def test_gaps_and_other_faces_are_reported(tmp_path):
 def test_no_face_exits_3_and_writes_nothing(tmp_path, monkeypatch, output):
     monkeypatch.chdir(tmp_path)
     result = run(write_video("wall.mp4", [scene()] * 3), "-o", output)
-    assert (result.exit_code, os.listdir()) == (3, ["wall.mp4"])
+    assert (result.exit_code, list(tmp_path.iterdir())) == (3, [tmp_path / "wall.mp4"])
     assert "No face was found in wall.mp4" in result.stderr
 
 
@@ -73,7 +72,7 @@ def test_a_take_is_replaced_only_by_force_and_only_whole(video, tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         run_capture(video, take, force=True, count=interrupt)
-    assert (take.read_text(), os.listdir(tmp_path)) == ("earlier", ["take.csv"])
+    assert (take.read_text(), list(tmp_path.iterdir())) == ("earlier", [take])
     assert run(video, "-o", take, "--force").exit_code == 0
     assert take.read_text().startswith("time,")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import av
+from av.format import Flags
 from av.stream import Disposition
 
 from mien.compute.arrays import Pixels
@@ -57,7 +58,9 @@ class Video:
         self.has_sound = bool(container.streams.audio)
         self._step = 1 / float(stream.average_rate or stream.guessed_rate or USUAL_RATE)
         self._seconds = 0.0 if self.live else (container.duration or 0) / av.time_base
-        self.expected_frames = 0 if self.live else stream.frames or int(self._seconds / self._step)
+        self.expected_frames = (
+            0 if self.live else stream.frames or round(self._seconds / self._step)
+        )
         self._damaged = 0
         self._reached = 0.0
 
@@ -124,7 +127,7 @@ class Video:
         """A frame with no usable timestamp comes one step after the last."""
         container = self._container
         origin = None if container.start_time is None else container.start_time / av.time_base
-        resets = av.format.Flags.ts_discont.value & container.format.flags
+        resets = Flags.ts_discont in Flags(container.format.flags)
         by_order = container.format.name == "avi"  # It stores no times of presentation.
         last = None
         for frame in self._decoded():
