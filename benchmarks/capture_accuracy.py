@@ -1,4 +1,4 @@
-"""Score `mien capture`: python benchmarks/capture_accuracy.py [VIDEO REFERENCE.csv]... [HEAD.mien]...
+"""Score the capture: python benchmarks/capture_accuracy.py [VIDEO REFERENCE.csv | HEAD.mien]...
 
 A video's curves are correlated with those of its reference that move. A head is filmed playing a
 known performance, and the capture of that film is compared with the truth.
@@ -22,6 +22,7 @@ from mien.vision.face_tracking import FaceTracker
 
 Track = tuple[Floats, Floats, tuple[int, int]]
 MOVING_WEIGHT, MOVING_DEGREES = 0.15, 3.0  # Standard deviations above which a curve is scored.
+PLAYED = 0.6  # Of the truth, every curve that passes this is scored.
 RATE, SIDE, GRAIN = 30, 320, 3.0  # The film's frames a second, its pixels, and its noise.
 CAMERA = Camera((0, -0.01, 0.07), 0.3)
 BEAT = 0.4  # Seconds from one pose to the next.
@@ -83,19 +84,19 @@ def solved(tracked: Track) -> dict[str, Floats]:
 
 
 def correlations(rows: Floats, wanted: dict[str, Floats]) -> str:
-    """Pearson's r of each wanted curve that moves, and their mean. A flat capture scores 0."""
+    """Pearson's r of each wanted curve, and their mean. A flat capture scores 0."""
     scores = {}
     for name, curve in wanted.items():
-        if curve.std() > (MOVING_DEGREES if name.startswith("head") else MOVING_WEIGHT):
-            ours = rows[:, CHANNELS.index(name)]
-            scores[name] = np.corrcoef(ours, curve)[0, 1] if ours.std() else 0.0
+        ours = rows[:, CHANNELS.index(name)]
+        scores[name] = np.corrcoef(ours, curve)[0, 1] if ours.std() else 0.0
     each = ", ".join(f"{name} {score:.2f}" for name, score in scores.items())
     return f"mean r {np.mean(list(scores.values())):.3f} ({each})"
 
 
 def score_video(tracked: Track, path: Path) -> None:
     table = np.genfromtxt(path, delimiter=",", names=True, deletechars="")
-    names = [name for name in table.dtype.names if name in CHANNELS]
+    least = {name: MOVING_DEGREES if "." in name else MOVING_WEIGHT for name in CHANNELS}
+    names = [name for name in table.dtype.names if table[name].std() > least.get(name, np.inf)]
     wanted = {name: np.interp(tracked[0], table["time"], table[name]) for name in names}
     for name, rows in solved(tracked).items():
         print(f"  {name}: {correlations(rows, wanted)}")
@@ -109,11 +110,12 @@ def true_rows() -> Floats:
 def score_film(tracked: Track) -> None:
     truth = true_rows()
     resting, turned = ~truth[:, :-3].any(axis=1), np.abs(truth[:, -3:]).max(axis=1) > 10
+    played = {n: curve for n, curve in zip(CHANNELS, truth.T, strict=True) if curve.max() > PLAYED}
     blinks = [CHANNELS.index(name) for name in BLINK]
     for name, rows in solved(tracked).items():
         errors, still = np.abs(rows - truth), rows[: round(BEAT * RATE)]
         print(
-            f"  {name}: {correlations(rows, dict(zip(CHANNELS, truth.T, strict=True)))}\n"
+            f"  {name}: {correlations(rows, played)}\n"
             f"    mean error {errors[:, :-3].mean():.3f} and {errors[:, -3:].mean():.1f} degrees;"
             f" weakest whole blink {rows[:, blinks][truth[:, blinks] > 0.999].min():.2f};"
             f" largest weight at rest {rows[resting & ~turned, :-3].max(axis=1).mean():.2f},"

@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.fitting.capture.channels import GAZES
-from mien.fitting.capture.measures import GAZE, LIDS, distances_of, load_model
+from mien.fitting.capture.measures import GAZE, LIDS, distances_of, doubt_of, load_model
 from mien.geometry.smoothstep import smoothstep
 
 # Millimetres between the lids, as the network sees them. It leaves a gap where there is none.
@@ -15,15 +15,15 @@ OPEN_LIDS = (5.5, 11.5)  # The narrowest and the widest eyes at rest.
 SHUT_LIDS = 1.5
 STILL_OPEN = 0.75  # Frames with this share of the take's widest gaps show the eyes open.
 DEEPEST_BLINK = 0.4  # A take's least gap is a blink if it is under this share of the open one.
-BLINK = (0.1, 0.9)  # Shares of the way from open to shut at which a blink starts, and is whole.
-WINK = (0.2, 0.5)  # Lids that differ by less move together, and by more are winking.
+BLINK = (0.1, 0.93)  # Shares of the way from open to shut at which a blink starts, and is whole.
+WINK = (0.3, 0.6)  # Lids that differ by less move together, and by more are winking.
 HIDDEN = (0.2, 0.6)  # Blinks over which the irises are lost from sight.
 RESTING_IRIS = (1.0, 1.5)  # Millimetres along X and Y by which people differ from the mean.
 # How far the irises go for a whole look. In height, the network sees half of this on rendered eyes,
 # but its errors there are too large to amplify.
 IRIS_TRAVEL = (3.8, 2.2)
 LOOKS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])  # The ways of the `GAZES`.
-STEADY = 0.08  # A smaller look is the network's error.
+STEADY = 0.12  # A smaller look is the network's error.
 NARROWING = ("eyeSquint", "cheekSquint", "lookDown")
 
 
@@ -61,7 +61,7 @@ class EyeRange:
         reach = self.opened - self.shut
         visible = smoothstep(self._closure(measures, reach).max(axis=1), *HIDDEN[::-1])[:, None]
         gaze = (measures[:, GAZE] - self.ahead) / IRIS_TRAVEL @ LOOKS.T
-        gaze = (gaze - STEADY) / (1 - STEADY)
+        gaze = (gaze - STEADY * doubt_of(measures)) / (1 - STEADY)
         weights[:, looks] = visible * gaze.clip(0, 1)
         weights[:, wides] *= visible
         reach = np.maximum(reach + weights[:, narrowing] @ distances[narrowing, :2], reach / 2)
@@ -72,5 +72,6 @@ class EyeRange:
         """(F, 2) how much of their `reach` the lids have gone."""
         closure = np.clip(1 - (measures[:, LIDS] - self.shut) / reach, 0, 1)
         winking = smoothstep(np.ptp(closure, axis=1, keepdims=True), *WINK)
-        mean = closure.mean(axis=1, keepdims=True)
-        return np.interp(mean + winking * (closure - mean), BLINK, (0, 1))
+        least, most = np.sort(closure, axis=1).T[..., None]
+        both = least + (most - least) * most  # A blink is as deep as the better seen eye shows.
+        return np.interp(both + winking * (closure - both), BLINK, (0, 1))

@@ -9,6 +9,7 @@ from mien.geometry.smoothstep import smoothstep
 
 LIP_GAP = (2.5, 1.2)  # Millimetres at which the lips are surely apart, and surely touch.
 JAW, CLOSE = columns("jawOpen", "mouthClose")
+SMILES, PUCKER = columns("mouthSmile"), columns("mouthPucker")
 PARTING = columns("mouthUpperUp", "mouthLowerDown", "mouthFunnel", "mouthShrugUpper")
 
 
@@ -26,4 +27,5 @@ def sealed(rows: Floats, lip_gaps: Floats) -> Floats:
     rows, touching = rows.copy(), smoothstep(lip_gaps, *LIP_GAP)
     rows[:, CLOSE] = touching * rows[:, JAW]
     rows[:, PARTING] *= 1 - touching[:, None]
+    rows[:, PUCKER] *= 1 - rows[:, SMILES].min(axis=1, keepdims=True)  # Each undoes the other.
     return rows

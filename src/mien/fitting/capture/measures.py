@@ -20,7 +20,7 @@ OPENINGS = np.array(
     ]
 )
 IRISES, EYE_CORNERS = [468, 473], [33, 133, 362, 263]
-MOST_TURN = 30.0  # Degrees. The drift was measured up to here, and is not extrapolated.
+MOST_TURN = 30.0  # Degrees. The drift was measured up to here, where the errors double.
 # The columns of a row of measures.
 SHAPES, LIDS, LIPS, GAZE, ANGLES = slice(-8), slice(-8, -6), -6, slice(-5, -3), slice(-3, None)
 
@@ -83,6 +83,12 @@ def distances_of(face: Floats) -> Floats:
     """(5,) heights of the `OPENINGS`, and the irises' X and Y from the corners of the eyes."""
     above, below = face[OPENINGS, 1].mean(axis=2).T
     return np.append(above - below, face[IRISES, :2].mean(0) - face[EYE_CORNERS, :2].mean(0))
+
+
+def doubt_of(measures: Floats) -> Floats:
+    """(F, 1) how many times larger the network's errors are than on a face that looks at it."""
+    turns = measures[:, ANGLES][:, :2] / MOST_TURN
+    return np.asarray(1 + (turns**2).sum(axis=1, keepdims=True))
 
 
 def turn_terms(angles: Floats) -> Floats:

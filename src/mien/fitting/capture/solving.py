@@ -5,10 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from mien.compute.arrays import Floats
-from mien.fitting.capture.channels import CHANNELS, GAZES, WEIGHTS
+from mien.fitting.capture.channels import CHANNELS, GAZES, WEIGHTS, columns
 from mien.fitting.capture.eyes import EyeRange
 from mien.fitting.capture.lips import parted, sealed
-from mien.fitting.capture.measures import ANGLES, LIDS, LIPS, OPENINGS, SHAPES, load_model, measure
+from mien.fitting.capture.measures import (
+    ANGLES,
+    LIDS,
+    LIPS,
+    OPENINGS,
+    SHAPES,
+    doubt_of,
+    load_model,
+    measure,
+)
 from mien.fitting.capture.smoothing import filter_step, smoothed
 from mien.fitting.capture.weights import no_actions, refine_rest, solve_weights
 from mien.geometry.smoothstep import smoothstep
@@ -17,9 +26,13 @@ SAMPLES = 600  # Frames, spread over a take, from which the person's rest is est
 LIVE_SAMPLES = 120
 REST_STEPS = 300
 BLOCK, OVERLAP = 512, 64  # Frames solved at once, and those to each side that settle the filter.
+BLINKS = columns("eyeBlink")
+WHOLE_BLINK = 0.94  # The filter never quite arrives.
 RELAXING = (0.3, 1.0)  # Seconds from the nearest face over which the weights fade to rest.
-# Of the weights, of the angles in degrees, and of the lips' gap in millimetres.
-JITTER = np.array([0.06] * WEIGHTS.stop + [0.6] * 3 + [0.4])
+# Of the weights, of the angles in degrees, and of the lips' gap in millimetres. The network sees
+# few shapes well, and those are also the ones that must be quick.
+JITTER = np.array([0.15] * WEIGHTS.stop + [0.6] * 3 + [0.4])
+JITTER[columns("eyeBlink", "jawOpen", "mouthSmile", "mouthUpperUp", "mouthLowerDown")] = 0.06
 
 
 def solve_take(times: Floats, landmarks: Floats, size: tuple[int, int]) -> Iterator[Floats]:
@@ -37,8 +50,9 @@ def solve_take(times: Floats, landmarks: Floats, size: tuple[int, int]) -> Itera
         return
     spread = np.linspace(0, len(seen) - 1, min(len(seen), SAMPLES)).astype(int)
     samples = np.array([measure(landmarks[index]) for index in seen[spread]])
-    shapes = samples[:, SHAPES]
-    rest = refine_rest(shapes, no_actions(len(shapes)), np.zeros(shapes.shape[1]), REST_STEPS)
+    rest = refine_rest(
+        samples, no_actions(len(samples)), np.zeros(len(load_model().names)), REST_STEPS
+    )
     eyes = EyeRange.of(samples, samples[:, LIDS].min(axis=0))
     for start in range(0, len(times), BLOCK):
         first, last = np.searchsorted(seen, [start, start + BLOCK])
@@ -71,7 +85,7 @@ class LiveSolver:
         return np.asarray(rows[0])
 
     def _learnt(self, measures: Floats) -> tuple[Floats, EyeRange]:
-        """The rest and the lids' range, from a reservoir sample of the frames so far."""
+        """The rest and the eyes' range, from a reservoir sample of the frames so far."""
         self._faces += 1
         filling = self._faces <= LIVE_SAMPLES
         slot = self._faces - 1 if filling else self._generator.integers(self._faces)
@@ -79,7 +93,7 @@ class LiveSolver:
             self._samples[slot] = measures
         samples, amounts = self._samples[: self._faces], self._amounts[: self._faces]
         steps = max(REST_STEPS // self._faces**2, 2)
-        self._rest = refine_rest(samples[:, SHAPES], amounts, self._rest, steps)
+        self._rest = refine_rest(samples, amounts, self._rest, steps)
         self._least_gaps = np.minimum(self._least_gaps, measures[LIDS])
         return self._rest, EyeRange.of(samples, self._least_gaps)
 
@@ -93,7 +107,7 @@ def _in_view(landmarks: Floats, size: tuple[int, int]) -> bool:
 
 def _solved(measures: Floats, rest: Floats, eyes: EyeRange) -> Floats:
     """(F, 56) the channels before filtering, and the lips' gap."""
-    weights = solve_weights(measures[:, SHAPES] - rest)
+    weights = solve_weights(measures[:, SHAPES] - rest, doubt_of(measures))
     weights = parted(eyes.solved(measures, weights), measures[:, LIPS])
     rows = np.zeros((len(measures), WEIGHTS.stop))
     for name, curve in zip(load_model().names, weights.T, strict=True):
@@ -102,7 +116,10 @@ def _solved(measures: Floats, rest: Floats, eyes: EyeRange) -> Floats:
 
 
 def _finished(rows: Floats) -> Floats:
-    return sealed(rows[:, :-1], rows[:, -1])
+    """(F, 55) the filtered rows, with lids and lips wholly shut where they should be."""
+    rows = sealed(rows[:, :-1], rows[:, -1])
+    rows[:, BLINKS] = np.minimum(rows[:, BLINKS] / WHOLE_BLINK, 1)
+    return rows
 
 
 def _bridged(times: Floats, seen: Floats, rows: Floats) -> Floats:
