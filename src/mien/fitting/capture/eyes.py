@@ -74,4 +74,4 @@ class EyeRange:
         winking = smoothstep(np.ptp(closure, axis=1, keepdims=True), *WINK)
         least, most = np.sort(closure, axis=1).T[..., None]
         both = least + (most - least) * most  # A blink is as deep as the better seen eye shows.
-        return np.interp(both + winking * (closure - both), BLINK, (0, 1))
+        return np.asarray(np.interp(both + winking * (closure - both), BLINK, (0, 1)))

@@ -69,9 +69,11 @@ class LiveSolver:
         count = len(load_model().names)
         self._size, self._generator = size, np.random.default_rng(0)
         self._samples = np.zeros((LIVE_SAMPLES, count + 8))
-        self._amounts, self._rest = no_actions(LIVE_SAMPLES), np.zeros(count)
+        self._amounts = no_actions(LIVE_SAMPLES)
+        self._rest: Floats = np.zeros(count)
         self._least_gaps = np.full(2, np.inf)
-        self._faces, self._time, self._row = 0, 0.0, np.zeros(len(JITTER))
+        self._faces, self._time = 0, 0.0
+        self._row: Floats = np.zeros(len(JITTER))
 
     def solve(self, time: float, landmarks: Floats | None) -> Floats:
         """The (55,) `CHANNELS` at `time` seconds, from (478, 3) pixels, or None for no face."""
