@@ -13,6 +13,7 @@ from marker_takes import take, trc_text
 from PIL import Image
 from typer.main import get_command
 from typer.testing import CliRunner
+from videos import portrait, write_video
 
 import mien
 from mien.cli.commands import app
@@ -25,7 +26,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```python\n(?P<code>(?s:.*?))^```|^(?: {4})?(?P<line>mien [a-z].*)", re.M)
 FENCED = re.compile(r"^```(?!sh|python)\w+\n.*?^```", re.M | re.S)
 # These never end, need a cluster or a reader's own measurements, or are a whole other test.
-ONLY_PARSED = re.compile(r"^mien (studio|batch|demo)|points\.csv|room\.pcd|\"nose_tip\": \(")
+ONLY_PARSED = re.compile(
+    r"^mien (studio|batch|demo)|camera:| -o - |points\.csv|room\.pcd|\"nose_tip\": \("
+)
 BRIEFLY = {"animate": ["--size", "64", "--fps", "2"], "fit": ["--texture-size", "128"]}
 
 
@@ -39,7 +42,7 @@ def examples(page):
 
 
 def arguments(line):
-    return shlex.split(re.sub(r"\[.*?\]", "", line), comments=True)[1:]
+    return shlex.split(re.sub(r"\[.*?\]", "", line.split(" | mien ")[0]), comments=True)[1:]
 
 
 def is_command(example):
@@ -107,6 +110,7 @@ def belongings(tmp_path_factory):
     shutil.copy(folder / "sceptic.toml", folder / "mood.toml")
     (folder / "take.csv").write_text("time,jawOpen,AU12\n0,0,0\n14,0.5,1\n")
     (folder / "take.trc").write_text(trc_text(take(list(range(17, 68)))))
+    write_video(folder / "video.mp4", [portrait()] * 25, sound=1)
     hull = re.search(r"^ +contour,x,y,z\n(?: +\S+\n)+", (ROOT / "docs/loft.md").read_text(), re.M)
     (folder / "hull.csv").write_text(hull[0].replace(" ", ""))
     if not shutil.which("espeak-ng"):

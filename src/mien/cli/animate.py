@@ -47,6 +47,12 @@ def animate(
     text: Annotated[
         str | None, typer.Option(metavar="WORDS", help="What is said in the sound file.")
     ] = None,
+    sound: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A sound or video that is only heard, and moves nothing."
+        ),
+    ] = None,
     rate: Annotated[
         float | None,
         typer.Option(metavar="HZ", help="Rows a second, in place of a capture file's own times."),
@@ -103,7 +109,9 @@ def animate(
         from mien.export.writers.glb import Packing
         from mien.jobs.animate import Direction, Shot, run_animate
 
-        direction = Direction(text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles)
+        direction = Direction(
+            text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles, sound
+        )
         packing = Packing(dense, light)
         shot = Shot(
             start, end, fps, sides, view, shading, level, physics, seed, {}, packing, extent

@@ -60,6 +60,7 @@ class Direction:
     marker_map: Path | None = None
     keep_every: int = 1
     wrinkles: float = 0.0
+    sound: Path | None = None
 
 
 def animate(
@@ -139,7 +140,7 @@ def run_animate(
     count: Count | None = None,
 ) -> Outcome:
     """All of `mien animate`. Senseless options are refused before any slow work."""
-    inputs = [head_file(head_path), *paths, *filter(None, [direction.marker_map])]
+    inputs = [head_file(head_path), *paths, *filter(None, [direction.marker_map, direction.sound])]
     check_shot(output, shot, force, inputs)
     with announcing_compilation(progress):
         head = load_head(head_path)
@@ -185,6 +186,8 @@ def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performan
     if direction.idle:
         idling = idle(whole.duration or shot.end or 0.0, direction.seed)
         whole = layered(whole, idling.mirrored() if direction.mirror else idling)
+    if direction.sound:
+        whole = layered(whole, Performance(sounds=(direction.sound,)))
     return whole
 
 

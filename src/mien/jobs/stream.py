@@ -80,6 +80,8 @@ def run_stream(
 def _check(head_path: Path, output: Path, direction: Direction, shot: Shot, force: bool) -> None:
     if direction.text is not None or direction.keep_every > 1:
         raise InputError("`text` and `keep_every` need a whole file. Leave them out of a stream.")
+    if direction.sound:
+        raise InputError("A stream has no `sound`. Save the take as a file, and play that.")
     check_rate(direction.rate)
     check_timing(shot.start, shot.end, shot.fps)
     inputs = [head_file(head_path)]
