@@ -59,7 +59,11 @@ OPEN = ("aa", "E", "I", "O", "kk", "DD", "nn")  # These open wider in a louder v
 
 
 def articulate(
-    segments: Sequence[Segment], duration: float, effort: NDArray[np.float64] | None = None
+    segments: Sequence[Segment],
+    duration: float,
+    effort: NDArray[np.float64] | None = None,
+    *,
+    start: float = 0.0,
 ) -> Performance:
     """Viseme weights that sum to at most 1. The mouth is at rest where no segment is.
 
@@ -67,16 +71,19 @@ def articulate(
         segments: In order, not overlapping.
         duration: Seconds.
         effort: From 0 to 1 at `SAMPLE_RATE`: how far the jaw opens.
+        start: The time of the first weights, and of the first `effort`.
     """
     end = min(duration + SETTLING, MAX_SECONDS)
-    times = np.arange(math.floor(end * SAMPLE_RATE) + 1) / SAMPLE_RATE
+    times = (
+        np.arange(math.floor(start * SAMPLE_RATE), math.floor(end * SAMPLE_RATE) + 1) / SAMPLE_RATE
+    )
     pulls = {viseme: np.zeros(len(times)) for viseme in DOMINANCE}
     for segment in _with_rests(segments, end):
         _pull(pulls[segment.viseme], times, segment)
     total = sum(pulls.values())
     weights = {viseme: pull / total for viseme, pull in pulls.items() if viseme != "sil"}
     if effort is not None:
-        opening = np.interp(times, np.arange(len(effort)) / SAMPLE_RATE, effort)
+        opening = np.interp(times, start + np.arange(len(effort)) / SAMPLE_RATE, effort)
         weights |= {viseme: weights[viseme] * opening for viseme in OPEN}
     for viseme in CONTACTS:
         contact = _contact(times, [segment for segment in segments if segment.viseme == viseme])

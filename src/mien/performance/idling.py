@@ -1,6 +1,7 @@
-"""Procedural idle motion: blinks, small glances and a drifting head."""
+"""Procedural idle motion: blinks, small glances and a drifting head, and a speaker's gestures."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,10 +22,21 @@ GLANCE = {"gaze.yaw": 2.0, "gaze.pitch": 1.0}  # Degrees: about the listener's f
 DRIFT = {"head.yaw": 1.4, "head.pitch": 0.9, "head.roll": 0.7}  # Standard deviations in degrees.
 DRIFT_SECONDS = (1.4, 3.4)
 EYES_AGAINST_HEAD = {"head.yaw": "gaze.yaw", "head.pitch": "gaze.pitch"}
+PAUSE_BLINKS = (
+    1.0,
+    1.5,
+)  # Seconds: the least since the last blink, and the most that one is put off.
+# A gesture's seconds before and after its accent, and its pose at full strength.
+NOD = ((0.2, 0.34), {"head.pitch": -3.0, "gaze.pitch": 3.0})
+BROW_LIFT = ((0.24, 0.5), {"browInnerUp": 0.4, "browOuterUpLeft": 0.45, "browOuterUpRight": 0.45})
+BROW_GAP = 1.2  # Median seconds at rest. Brows mark fewer accents than the head does.
+VIGOUR = (0.65, 1.0)  # No two gestures are alike.
 
 
-def idle(duration: float, seed: int = 0) -> Performance:
+def idle(duration: float, seed: int = 0, *, speech: Performance | None = None) -> Performance:
     """Idle motion to layer under a performance. A longer one begins as a shorter one does.
+
+    With `speech`, the head nods and the brows lift on its accents, and blinks fall in its pauses.
 
     Raises:
         InputError: The duration or the seed is out of range.
@@ -33,9 +45,14 @@ def idle(duration: float, seed: int = 0) -> Performance:
         raise InputError(f"Idling lasts 0 to {MAX_SECONDS} seconds, not {duration}.")
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
-    blinks, glances, *sways = np.random.default_rng(seed).spawn(2 + len(DRIFT))
-    motions = [_blinks(blinks), _glances(glances), *map(_drift, DRIFT, sways)]
+    speech = speech or Performance()
+    blinks, glances, *sways, nods, lifts = np.random.default_rng(seed).spawn(4 + len(DRIFT))
+    motions = [_blinks(blinks, speech.pauses), _glances(glances), *map(_drift, DRIFT, sways)]
     together = layered(*(_covering(duration, keys) for keys in motions))
+    if speech.accents:
+        nodding = _gestures(nods, speech.accents, *NOD, gap=0.0)
+        lifting = _gestures(lifts, speech.accents, *BROW_LIFT, gap=BROW_GAP)
+        together = layered(together, *map(Performance.from_keys, (nodding, lifting)))
     return replace(together, duration=float(duration))
 
 
@@ -51,9 +68,34 @@ def _wait(random: np.random.Generator, median: float) -> float:
     return min(median * random.lognormal(sigma=0.5), LONGEST_WAIT)
 
 
-def _blinks(random: np.random.Generator) -> Iterator[Key]:
-    start = random.uniform(*FIRST_BLINK)
+def _gestures(
+    random: np.random.Generator,
+    accents: Sequence[tuple[float, float]],
+    timing: tuple[float, float],
+    pose: dict[str, float],
+    gap: float,
+) -> Iterator[Key]:
+    """A gesture that peaks on each accent for which the last one leaves time."""
+    yield Key(0.0)
+    free = 0.0
+    for time, strength in accents:
+        onset, end = max(time - timing[0], time / 4), time + timing[1]
+        if onset > free and end < MAX_SECONDS:
+            size = strength * random.uniform(*VIGOUR)
+            yield Key(onset)
+            yield Key(time, {name: size * value for name, value in pose.items()})
+            yield Key(end)
+            free = end + _wait(random, gap)
+
+
+def _blinks(random: np.random.Generator, pauses: Sequence[float]) -> Iterator[Key]:
+    """A blink that is due comes early or late, to fall in a pause."""
+    start, earliest, double = random.uniform(*FIRST_BLINK), FIRST_BLINK[0], False
     while True:
+        at = bisect_left(pauses, earliest)
+        if not double and at < len(pauses) and pauses[at] < start + PAUSE_BLINKS[1]:
+            start = pauses[at]
+        earliest = start + PAUSE_BLINKS[0]
         for delay, closure in BLINK:
             yield Key(start + delay, {"eyeBlinkLeft": closure, "eyeBlinkRight": closure})
         double = random.random() < DOUBLE_BLINKS

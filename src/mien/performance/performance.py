@@ -105,6 +105,8 @@ class Performance:
         sounds: Files to be heard from time 0.
         warnings: What a reader had to assume or leave out.
         patterns: Changes to the wrinkles, by the name of their channel.
+        accents: The time and the strength, from 0 to 1, of each stressed syllable that stands out.
+        pauses: The times at which a speaker falls silent.
     """
 
     layers: tuple[Layer, ...] = field(default=(), repr=False)
@@ -112,6 +114,8 @@ class Performance:
     sounds: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
     patterns: Mapping[str, Pattern] = field(default_factory=dict)
+    accents: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    pauses: tuple[float, ...] = field(default=(), repr=False)
 
     @classmethod
     def from_keys(
@@ -181,6 +185,8 @@ def layered(*performances: Performance) -> Performance:
         tuple(dict.fromkeys(sound for each in performances for sound in each.sounds)),
         tuple(dict.fromkeys(warning for each in performances for warning in each.warnings)),
         {name: pattern for each in performances for name, pattern in each.patterns.items()},
+        tuple(sorted(accent for each in performances for accent in each.accents)),
+        tuple(sorted(pause for each in performances for pause in each.pauses)),
     )
 
 

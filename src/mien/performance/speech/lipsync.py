@@ -1,18 +1,19 @@
-"""Lip sync: from a recording to phones, and from phones and loudness to visemes."""
+"""Lip sync: from a recording to phones, and from phones and prosody to visemes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mien.performance.coarticulation import Segment, articulate
 from mien.performance.performance import Performance
-from mien.performance.speech.phones import Phone, Recogniser
+from mien.performance.speech import prosody
+from mien.performance.speech.phones import Phone
 from mien.performance.speech.sound import passages, power
-from mien.performance.speech.words import spoken_words
-from mien.text import excerpt
+from mien.performance.speech.transcription import Transcriber
+from mien.performance.speech.utterances import utterances
 
 SOUNDS = {
     "PP": "P B M",
@@ -39,28 +40,52 @@ GLIDES = {
 }
 VISEMES = {phone: (name,) for name, phones in SOUNDS.items() for phone in phones.split()} | GLIDES
 GLIDE_AT = 0.65  # The first vowel of a diphthong is the longer.
-SMOOTHING_FRAMES = 13  # About half a syllable.
-LOUD_PERCENTILE = 95
-EFFORT = ((-24.0, 0.0), (0.4, 1.0))  # Decibels below the speaker's loud voice, and jaw opening.
 
 
-def read_speech(path: Path, text: str | None) -> Performance:
-    """Visemes for a recording, aligned to `text` or else recognised phone by phone."""
-    words = spoken_words(text or "")
-    recogniser = Recogniser(words)
-    phones, levels, duration = [], [], 0.0
+def read_speech(
+    path: Path, text: str | None, *, start: float = 0.0, end: float | None = None
+) -> Performance:
+    """Visemes for a recording, with its accents and pauses.
+
+    Args:
+        path: A sound, or a video with one.
+        text: What is said, as plain words or as subtitles.
+        start: Seconds. Utterances that end before it are not recognised.
+        end: Seconds. Nor are those that start after it. Times remain those of the whole file.
+    """
+    stop = math.inf if end is None else end
+    transcriber = Transcriber(text)
+    phones: list[Phone] = []
+    music: list[float] = []
+    powers, origin, duration = [], math.inf, 0.0
     for passage in passages(path):
-        phones += recogniser.phones(passage)
-        levels.append(power(passage.samples))
         duration = passage.end
-    segments = list(_segments(phones))
-    warnings = _doubts(recogniser, len(words))
-    if text and not words:
-        warnings.append("the text has no words in Latin letters, so it is not used.")
-    if not segments:
-        warnings.append("no speech was heard, so the mouth stays at rest.")
-    mouth = articulate(segments, duration, _effort(np.concatenate(levels)))
-    return replace(mouth, sounds=(path,), warnings=tuple(warnings))
+        if passage.end < start or passage.start > stop:
+            continue
+        origin = min(origin, passage.start)
+        powers.append(power(passage.samples))
+        spoken, tunes = utterances(passage)
+        music += tunes
+        for utterance in spoken:
+            if utterance.end >= start and utterance.start <= stop:
+                phones += transcriber.phones(utterance)
+    warnings = transcriber.warnings(is_whole=start <= 0 and stop >= duration)
+    if music:
+        warnings.append(f"the sound at {music[0]:.0f} s is taken for music, so the mouth rests.")
+    if not phones:
+        silent = (*warnings, "no speech was heard, so the mouth stays at rest.")
+        return replace(articulate([], 0.0), duration=duration, sounds=(path,), warnings=silent)
+    loudness = prosody.Loudness.of(np.concatenate(powers), origin, phones)
+    vowels = prosody.stresses(phones, loudness)
+    effort = prosody.effort(vowels, loudness)
+    return replace(
+        articulate(list(_segments(phones)), phones[-1].end, effort, start=origin),
+        duration=duration,
+        sounds=(path,),
+        warnings=tuple(warnings),
+        accents=prosody.accents(vowels),
+        pauses=prosody.pauses(phones),
+    )
 
 
 def _segments(phones: Sequence[Phone]) -> Iterator[Segment]:
@@ -71,28 +96,3 @@ def _segments(phones: Sequence[Phone]) -> Iterator[Segment]:
         turn = phone.start + GLIDE_AT * (phone.end - phone.start)
         bounds = (phone.start, turn, phone.end) if len(shapes) == 2 else (phone.start, phone.end)
         yield from map(Segment, shapes, bounds, bounds[1:])
-
-
-def _effort(levels: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How far the jaw opens in each frame. The level of the recording plays no part."""
-    window = np.hanning(SMOOTHING_FRAMES)
-    smooth = np.convolve(np.pad(levels, SMOOTHING_FRAMES // 2), window, "valid")
-    decibels = 10 * np.log10(smooth + 1e-12)
-    voiced = decibels[decibels >= decibels.max() + 2 * EFFORT[0][0]]
-    return np.asarray(np.interp(decibels - np.percentile(voiced, LOUD_PERCENTILE), *EFFORT))
-
-
-def _doubts(recogniser: Recogniser, word_count: int) -> list[str]:
-    doubts = []
-    if recogniser.guessed:
-        doubts.append(f"the sound of {excerpt(', '.join(recogniser.guessed))} is guessed.")
-    if recogniser.unmatched:
-        doubts.append(
-            f"the text does not fit the sound from {recogniser.unmatched[0]:.0f} s, "
-            "so the lips there go by the sound alone. Check the text."
-        )
-    elif recogniser.heard < word_count:
-        doubts.append(
-            f"only {recogniser.heard} of the {word_count} words were heard. Check the text."
-        )
-    return doubts

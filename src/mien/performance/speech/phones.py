@@ -1,31 +1,44 @@
-"""Phone recognition and forced alignment, by pocketsphinx."""
+"""Speech recognition and phone alignment, by pocketsphinx."""
 
+import heapq
 import locale
 import re
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import missing_extra
-from mien.performance.speech.sound import FRAME, FRAME_RATE, SAMPLE_RATE, Passage
-from mien.performance.speech.words import guess_phones
+from mien.performance.speech.language_model import Script
+from mien.performance.speech.sound import FRAME, FRAME_RATE
+from mien.performance.speech.utterances import Utterance
+from mien.performance.speech.spelling import guess_phones
 
 MARGIN_FRAMES = 20  # The models expect silence around speech.
 PEAK = 16000  # Half the range of 16 bits.
 DITHER = 8.0  # Digital silence is unlike any that the models have heard.
-FAINTEST = 1e-3  # A passage that never gets louder is silence.
-QUIET = 0.005  # Of the peak.
-TAIL_FRAMES = 10  # Kept beyond the last sound, for a soft consonant.
-WINDOW_WORDS = 160  # More than anyone says in a passage.
-SKIP = 1e-20  # The odds on words being left out. Any higher, and short ones get lost.
-NEAR_WORDS = 6  # The most that are skipped, unless the place in the text has been lost.
-WORD = re.compile(r"[a-z']+")  # Not <sil> or [NOISE], nor the (2) of a second pronunciation.
+WORD = re.compile(r"[a-z][a-z'.-]*")  # Not <sil> or [NOISE], nor the (2) of a second pronunciation.
 PHONE_MODEL_WEIGHT = 1.0  # Higher weights find fewer of the p, b and m.
+ENGLISH, DICTIONARY = "en-us/en-us.lm.bin", "en-us/cmudict-en-us.dict"
+MOST_MODELS = 5000  # Searched in a frame. It bounds the time spent on unclear sound.
+COMMON_WORDS = 300  # Enough to fit any speech better than a wrong text does.
+# Wider than the defaults, which drop the text's words in an odd voice. Wider still is very slow.
+TEXT_BEAMS = {
+    "beam": 1e-70,
+    "pbeam": 1e-70,
+    "wbeam": 1e-40,
+    "lpbeam": 1e-60,
+    "lponlybeam": 1e-45,
+    "fwdflatbeam": 1e-90,
+    "fwdflatwbeam": 1e-45,
+}
 
 
 @dataclass(frozen=True)
@@ -37,125 +50,132 @@ class Phone:
     end: float
 
 
+@dataclass(frozen=True)
+class Word:
+    """A word in lower case, and its phones."""
+
+    name: str
+    phones: tuple[Phone, ...]
+
+
 class Recogniser:
-    """Recognises the phones of passages in order, aligned to the words if there are any.
+    """Recognises an utterance as a text's words, as any English words, or as bare phones.
 
     Attributes:
-        guessed: Words that the dictionary lacks.
-        unmatched: The start of each passage that did not fit the words.
-        heard: How many of the words were found.
+        guessed: Words of the text that the dictionary lacks.
     """
 
-    def __init__(self, words: Sequence[str]) -> None:
-        self._words, self._next = list(words), 0
-        self._is_lost = False
+    def __init__(self, script: Script) -> None:
+        self._script = script
+        self._sphinx = _sphinx()
         self.guessed: list[str] = []
-        self.unmatched: list[float] = []
-        self.heard = 0
 
-    def phones(self, passage: Passage) -> list[Phone]:
-        """The phones of the next passage."""
-        if np.ptp(passage.samples) < FAINTEST:
-            return []
-        passage = _trimmed(passage)
-        spans = self._follow(passage) if self._words else None
-        self._is_lost = spans is None
-        if spans is None:
-            spans = self._recognise(_prepared(passage.samples))
-            if self._words:
-                self.unmatched.append(passage.start)
+    def scripted_words(self, utterance: Utterance) -> list[Word]:
+        """The likeliest words, if the text is expected."""
+        return _words(self._scripted, "text", utterance)
 
-        def seconds(frame: int) -> float:
-            time = passage.start + (frame - MARGIN_FRAMES) / FRAME_RATE
-            return min(max(time, passage.start), passage.end)
+    def words(self, utterance: Utterance) -> list[Word]:
+        """The likeliest English words."""
+        return _words(self._english, "english", utterance)
 
-        return [Phone(name, seconds(start), seconds(end)) for name, start, end in spans]
+    def phones(self, utterance: Utterance) -> list[Phone]:
+        """The likeliest phones, in any order that they come."""
+        _decode(self._phonetic, _prepared(utterance.samples))
+        found = self._phonetic.seg() or ()
+        return [_phone(utterance, at.word, at.start_frame, at.end_frame + 1) for at in found]
 
     @cached_property
-    def _recogniser(self) -> Any:
+    def _phonetic(self) -> Any:
         """Phones without context: with it, the search is slower than speech."""
-        return _decoder(
-            lm=None,
-            dict=None,
-            allphone=_sphinx().get_model_path("en-us/en-us-phone.lm.bin"),
-            allphone_ci=True,
-            lw=PHONE_MODEL_WEIGHT,
-            loglevel="FATAL",
-        )
+        model = self._sphinx.get_model_path("en-us/en-us-phone.lm.bin")
+        return self._decoder(dict=None, allphone=model, allphone_ci=True, lw=PHONE_MODEL_WEIGHT)
 
     @cached_property
-    def _aligner(self) -> Any:
-        decoder = _decoder(lm=None, bestpath=False, loglevel="FATAL")
-        self.guessed = [
-            word for word in dict.fromkeys(self._words) if not decoder.lookup_word(word)
-        ]
-        for word in self.guessed:
-            decoder.add_word(word, guess_phones(word, decoder.lookup_word), False)
+    def _english(self) -> Any:
+        decoder = self._decoder(maxhmmpf=MOST_MODELS)
+        decoder.add_lm("english", self._model(decoder, self._sphinx.get_model_path(ENGLISH)))
         return decoder
 
-    def _recognise(self, sound: bytes) -> list[tuple[str, int, int]]:
-        _decode(self._recogniser, sound)
-        return [(at.word, at.start_frame, at.end_frame + 1) for at in self._recogniser.seg() or ()]
+    @cached_property
+    def _scripted(self) -> Any:
+        decoder = self._decoder(maxhmmpf=MOST_MODELS, bestpath=False, **TEXT_BEAMS)
+        self.guessed = [word for word in self._script.words if not decoder.lookup_word(word)]
+        for word in self.guessed:
+            decoder.add_word(word, guess_phones(word, decoder.lookup_word), False)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "text.arpa")
+            path.write_bytes(self._script.arpa(_common_words()).encode())
+            decoder.add_lm("text", self._model(decoder, str(path)))
+        return decoder
 
-    def _follow(self, passage: Passage) -> list[tuple[str, int, int]] | None:
-        """Align the words that this passage holds: all that are left, if it is the last."""
-        window = self._words[self._next : self._next + WINDOW_WORDS]
-        if not window:
-            return None
-        sound, said = _prepared(passage.samples), window
-        spans = None if len(passage.sequel) else self._align(sound, said)
-        if spans is None:
-            said = self._find(passage, window)
-            spans = self._align(sound, said) if said else None
-        if spans is not None:
-            starts = (at for at in range(len(window)) if window[at : at + len(said)] == said)
-            self._next += next(starts, 0) + len(said)
-            self.heard += len(said)
-        return spans
+    def _model(self, decoder: Any, path: str) -> Any:
+        with _utf8_paths():
+            return self._sphinx.NGramModel(decoder.config, decoder.logmath, path)
 
-    def _find(self, passage: Passage, window: list[str]) -> list[str]:
-        """The run of words that is said, by a grammar that may start and stop at any of them.
+    def _decoder(self, **options: object) -> Any:
+        with _utf8_paths():  # Mapping a file would bypass the C library.
+            return self._sphinx.Decoder(lm=None, mmap=False, loglevel="FATAL", **options)
 
-        Such a grammar is apt to drop its last word, so it listens on into the next passage.
-        """
-        final, farthest = len(window) + 1, WINDOW_WORDS if self._is_lost else NEAR_WORDS
-        steps = [(0, final, 1.0, "<sil>")]
-        for at, word in enumerate(window):
-            steps += [(at, at + 1, 1.0, word), (at, final, 1.0, word)]
-            steps += [(0, at + 1, SKIP, word)] if 0 < at <= farthest else []
-        self._aligner.add_fsg("run", self._aligner.create_fsg("run", 0, final, steps))
-        self._aligner.activate_search("run")
-        _decode(self._aligner, _prepared(np.concatenate([passage.samples, passage.sequel])))
-        end = MARGIN_FRAMES + len(passage.samples) // FRAME
-        found = (at for at in self._aligner.seg() or () if at.start_frame + at.end_frame < 2 * end)
-        return [match[0] for at in found if (match := WORD.match(at.word))]
 
-    def _align(self, sound: bytes, words: list[str]) -> list[tuple[str, int, int]] | None:
-        """One pass places the words, and a second their phones."""
-        decoder = self._aligner
-        try:
-            decoder.set_align_text(" ".join(words))
-            _decode(decoder, sound)
-            found = decoder.hyp()
-            if not found or len(found.hypstr.split()) < len(words):
-                return None
-            decoder.set_alignment()
-            _decode(decoder, sound)
-        except RuntimeError:  # No path through the words fits the sound.
-            return None
-        return [
-            (at.name, at.start, at.start + at.duration) for at in decoder.get_alignment().phones()
+@cache
+def _common_words() -> dict[str, float]:
+    """The commonest English words, and their probabilities."""
+    sphinx = _sphinx()
+    with _utf8_paths():
+        english = sphinx.NGramModel.readfile(sphinx.get_model_path(ENGLISH))
+    with Path(sphinx.get_model_path(DICTIONARY)).open(encoding="utf-8") as entries:
+        words = (word for entry in entries if WORD.fullmatch(word := entry.split()[0]))
+        best = heapq.nlargest(COMMON_WORDS, ((english.prob([word]), word) for word in words))
+    logarithms = sphinx.LogMath()
+    return {word: logarithms.exp(score) for score, word in best}
+
+
+def _words(decoder: Any, search: str, utterance: Utterance) -> list[Word]:
+    """One pass finds the words, and a second places their phones."""
+    sound = _prepared(utterance.samples)
+    decoder.activate_search(search)
+    _decode(decoder, sound)
+    found = [(at.word, at.start_frame, at.end_frame + 1) for at in decoder.seg() or ()]
+    if not any(WORD.match(name) for name, _, _ in found):
+        return []
+    try:
+        decoder.set_alignment()
+        _decode(decoder, sound)
+        placed = [
+            (word.name, [(at.name, at.start, at.start + at.duration) for at in word])
+            for word in decoder.get_alignment()
         ]
+    except RuntimeError:  # No path through the phones keeps to the words' bounds.
+        placed = [(name, _spread(decoder.lookup_word(name), a, b)) for name, a, b in found]
+    return [
+        Word(match[0], tuple(_phone(utterance, *span) for span in spans))
+        for name, spans in placed
+        if (match := WORD.match(name))
+    ]
 
 
-def _decoder(**options: object) -> Any:
-    """It opens its models by paths in UTF-8, which Windows' C library must be told to expect."""
-    if sys.platform != "win32" or _sphinx().get_model_path().isascii():
-        return _sphinx().Decoder(**options)
+def _spread(pronunciation: str, start: int, stop: int) -> list[tuple[str, int, int]]:
+    names = pronunciation.split()
+    bounds = np.linspace(start, stop, len(names) + 1).round().astype(int).tolist()
+    return list(zip(names, bounds, bounds[1:], strict=False))
+
+
+def _phone(utterance: Utterance, name: str, *frames: int) -> Phone:
+    times = (utterance.start + (frame - MARGIN_FRAMES) / FRAME_RATE for frame in frames)
+    return Phone(name, *(min(max(time, utterance.start), utterance.end) for time in times))
+
+
+@contextmanager
+def _utf8_paths() -> Iterator[None]:
+    """Models are opened by paths in UTF-8, which Windows' C library must be told to expect."""
+    paths = _sphinx().get_model_path() + tempfile.gettempdir()
+    if sys.platform != "win32" or paths.isascii():
+        yield
+        return
     earlier = locale.setlocale(locale.LC_CTYPE)
     locale.setlocale(locale.LC_CTYPE, ".UTF8")
     try:
-        return _sphinx().Decoder(mmap=False, **options)  # Mapping a file bypasses that library.
+        yield
     finally:
         locale.setlocale(locale.LC_CTYPE, earlier)
 
@@ -167,15 +187,6 @@ def _sphinx() -> Any:
     except ImportError as error:
         raise missing_extra("speech", "speech") from error
     return pocketsphinx
-
-
-def _trimmed(passage: Passage) -> Passage:
-    """Without silent ends, which would skew the mean spectrum that the decoder subtracts."""
-    swing = np.abs(passage.samples - passage.samples.mean())
-    first, last = np.flatnonzero(swing > QUIET * swing.max())[[0, -1]]
-    first, last = max(first - TAIL_FRAMES * FRAME, 0), last + TAIL_FRAMES * FRAME
-    start = passage.start + int(first) / SAMPLE_RATE
-    return replace(passage, start=start, samples=passage.samples[first:last])
 
 
 def _prepared(samples: NDArray[np.float32]) -> bytes:
