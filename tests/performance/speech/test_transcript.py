@@ -47,3 +47,9 @@ def test_words_are_themselves_and_a_missing_file_is_refused(tmp_path):
     assert read_transcript("Hello there.") == "Hello there."
     with pytest.raises(InputError, match=r"gone\.srt.*Check the path"):
         read_transcript(str(tmp_path / "gone.srt"))
+
+
+def test_an_empty_file_is_refused(tmp_path):
+    (tmp_path / "a.txt").touch()
+    with pytest.raises(InputError, match="empty"):
+        read_transcript(str(tmp_path / "a.txt"))

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from mien.errors import missing_extra
 from mien.performance.speech.language_model import Script
 from mien.performance.speech.sound import FRAME, FRAME_RATE
-from mien.performance.speech.utterances import Utterance
 from mien.performance.speech.spelling import guess_phones
+from mien.performance.speech.utterances import Utterance
 
 MARGIN_FRAMES = 20  # The models expect silence around speech.
 PEAK = 16000  # Half the range of 16 bits.

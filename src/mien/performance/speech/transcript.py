@@ -35,6 +35,8 @@ def read_transcript(text: str) -> str:
         content = as_utf8(data).decode(errors="replace").rstrip("\0\x1a")
         if len(data) > limit or "\0" in content:
             raise InputError(f"it is no text of up to {MAX_MEGABYTES} MB. Save it as plain text.")
+        if not content.strip():
+            raise InputError("it is empty. Write what is said in it, or give no text.")
     return content
 
 
