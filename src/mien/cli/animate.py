@@ -45,7 +45,8 @@ def animate(
         ),
     ] = None,
     text: Annotated[
-        str | None, typer.Option(metavar="WORDS", help="What is said in the sound file.")
+        str | None,
+        typer.Option(metavar="WORDS", help="What is said, or a .txt, .srt or .vtt file of it."),
     ] = None,
     sound: Annotated[
         Path | None,
@@ -108,7 +109,9 @@ def animate(
             raise InputError("A pipe cannot be dense or light. Leave that out, or write a .glb.")
         from mien.export.writers.glb import Packing
         from mien.jobs.animate import Direction, Shot, run_animate
+        from mien.performance.speech.transcript import read_transcript
 
+        text = read_transcript(text) if text else text
         direction = Direction(
             text, rate, idle, seed, mirror, marker_map, keep_every, wrinkles, sound
         )

@@ -184,7 +184,7 @@ def _directed(whole: Performance, direction: Direction, shot: Shot) -> Performan
     if direction.wrinkles:
         whole = layered(whole, Performance.from_keys({0.0: {FOLLOW: direction.wrinkles}}))
     if direction.idle:
-        idling = idle(whole.duration or shot.end or 0.0, direction.seed)
+        idling = idle(whole.duration or shot.end or 0.0, direction.seed, speech=whole)
         whole = layered(whole, idling.mirrored() if direction.mirror else idling)
     if direction.sound:
         whole = layered(whole, Performance(sounds=(direction.sound,)))

@@ -55,7 +55,8 @@ class Format(Generic[Given]):
 def _read_sound(file: TakeFile) -> Performance:
     from mien.performance.speech import read_speech  # It loads FFmpeg.
 
-    return read_speech(file.path, file.text)
+    start, end = file.span or (0.0, None)
+    return read_speech(file.path, file.text, start=start, end=end)
 
 
 def _read_curves(take: TakeTable) -> Performance:

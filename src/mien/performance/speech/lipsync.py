@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mien.performance.audio import duration_of
 from mien.performance.coarticulation import Segment, articulate
 from mien.performance.performance import Performance
 from mien.performance.speech import prosody
@@ -39,6 +40,7 @@ GLIDES = {
     "OY": ("O", "I"),
 }
 VISEMES = {phone: (name,) for name, phones in SOUNDS.items() for phone in phones.split()} | GLIDES
+CONTEXT = 5.0  # Seconds about a span that are decoded too, so that its words are whole.
 GLIDE_AT = 0.65  # The first vowel of a diphthong is the longer.
 
 
@@ -58,10 +60,8 @@ def read_speech(
     phones: list[Phone] = []
     music: list[float] = []
     powers, origin, duration = [], math.inf, 0.0
-    for passage in passages(path):
+    for passage in passages(path, max(start - CONTEXT, 0), stop + CONTEXT):
         duration = passage.end
-        if passage.end < start or passage.start > stop:
-            continue
         origin = min(origin, passage.start)
         powers.append(power(passage.samples))
         spoken, tunes = utterances(passage)
@@ -69,6 +69,8 @@ def read_speech(
         for utterance in spoken:
             if utterance.end >= start and utterance.start <= stop:
                 phones += transcriber.phones(utterance)
+    if not powers or duration >= stop + CONTEXT:
+        duration = duration_of(path)
     warnings = transcriber.warnings(is_whole=start <= 0 and stop >= duration)
     if music:
         warnings.append(f"the sound at {music[0]:.0f} s is taken for music, so the mouth rests.")

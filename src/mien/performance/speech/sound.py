@@ -14,7 +14,7 @@ SAMPLE_RATE = 16000  # What the acoustic model was trained on.
 FRAME_RATE = 100
 FRAME = SAMPLE_RATE // FRAME_RATE
 PASSAGE_FRAMES = (800, 2000)  # Aligning costs the square of a passage's length.
-SEQUEL_FRAMES = 200  # A few words.
+LAST_FRAMES = 200  # The last passage has a few words at least.
 PAUSE_FRAMES = 20  # Longer than the silence inside a p or a t.
 
 
@@ -25,12 +25,10 @@ class Passage:
     Attributes:
         start: Seconds into the recording.
         samples: Mono, from -1 to 1.
-        sequel: The first samples of the next passage; none after the last.
     """
 
     start: float
     samples: NDArray[np.float32]
-    sequel: NDArray[np.float32]
 
     @property
     def end(self) -> float:
@@ -46,18 +44,18 @@ def passages(path: Path, start: float = 0.0, end: float | None = None) -> Iterat
     for block in stereo_blocks(path, SAMPLE_RATE, start):
         pending.append(block)
         held += block.shape[1]
-        while held > (longest + SEQUEL_FRAMES) * FRAME:
+        while held > (longest + LAST_FRAMES) * FRAME:
             stereo = np.hstack(pending)
             samples = mono(stereo)
             levels = power(samples[shortest * FRAME : longest * FRAME])
             quietest = int(np.convolve(levels, np.ones(PAUSE_FRAMES), "valid").argmin())
             cut = (shortest + quietest + PAUSE_FRAMES // 2) * FRAME
-            yield Passage(start, samples[:cut], samples[cut:][: SEQUEL_FRAMES * FRAME])
+            yield Passage(start, samples[:cut])
             pending, start, held = [stereo[:, cut:]], start + cut / SAMPLE_RATE, held - cut
             if end is not None and start >= end:
                 return
     if held >= FRAME:
-        yield Passage(start, mono(np.hstack(pending)), np.empty(0, np.float32))
+        yield Passage(start, mono(np.hstack(pending)))
     elif not start:
         raise InputError("its sound track is empty. Record or export it again.")
 
