@@ -63,13 +63,16 @@ def arpabet_shapes(labels: Collection[str]) -> dict[str, Shapes]:
 
 def pronounced(texts: Collection[str]) -> dict[str, list[str]]:
     """Each English text in ARPAbet: by the recogniser's dictionary, and else by the spelling."""
-    from mien.performance.speech.words import guess_phones, spoken_words
+    from mien.performance.speech.spelling import guess_phones
+    from mien.performance.speech.words import spoken_forms
 
     known = _dictionary().get
-    return {
-        text: " ".join(known(word) or guess_phones(word, known) for word in words).split()
-        for text, words in zip(texts, map(spoken_words, texts), strict=True)
-    }
+
+    def phones(text: str) -> list[str]:
+        words = " ".join(readings[0] for readings in spoken_forms(text)).split()
+        return " ".join(known(word) or guess_phones(word, known) for word in words).split()
+
+    return {text: phones(text) for text in texts}
 
 
 def _dictionary() -> dict[str, str]:
