@@ -25,7 +25,7 @@ def validator_complaints(content: bytes) -> list[dict]:
     """Errors and warnings. Skips the test if the validator is missing, unless CI is set."""
     if not (shutil.which("node") and VALIDATOR.is_dir()):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("needs `npm install --no-save --no-package-lock gltf-validator`")
+        give_up("needs `npm install`")
     command = ["node", "-e", VALIDATE, str(VALIDATOR)]
     run = subprocess.run(command, input=content, capture_output=True, check=True)
     return [message for message in json.loads(run.stdout) if message["severity"] < 2]
