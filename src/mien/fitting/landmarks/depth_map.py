@@ -78,13 +78,18 @@ class DepthMap:
         return float(np.median(unlike) / (np.linalg.norm(usual) + 0.01))
 
     def greying(self, upper: Floats, lower: Floats) -> float:
-        """As `contrast`, but how much less red it is, as a logarithm. Teeth are, in any light."""
+        """As `contrast`, but how much less red it is, as a logarithm. Teeth are, in any light.
+
+        Edges may lie far outside the teeth, so the line half way counts too where it is bright,
+        though by half: it may be the gloss of a lip.
+        """
         inside, usual = self._inside_and_beside(upper, lower)
-        redness = [np.log((c[..., 0] + 0.02) / (c[..., 1] + 0.02)) for c in (inside, usual)]
-        return float(redness[1] - np.median(redness[0]))
+        middle = np.median(self._colors_at(_central(upper + lower) / 2), axis=0)
+        sides, half_way, beside = map(_redness, (inside, middle, usual))
+        return float(max(beside - sides, (middle.sum() > usual.sum()) * (beside - half_way) / 2))
 
     def _inside_and_beside(self, upper: Floats, lower: Floats) -> tuple[Floats, Floats]:
-        upper, lower = (edge[len(edge) // 4 : -(len(edge) // 4)] for edge in (upper, lower))
+        upper, lower = _central(upper), _central(lower)
         inside = self._colors_at(np.vstack([0.8 * upper + 0.2 * lower, 0.2 * upper + 0.8 * lower]))
         beside = self._colors_at(np.vstack([upper + BESIDE, lower - BESIDE]))
         return inside, np.median(beside, axis=0)
@@ -97,3 +102,11 @@ class DepthMap:
         rows_and_columns = [pixels[..., 1], pixels[..., 0]]
         read: Floats = ndimage.map_coordinates(values, rows_and_columns, order=1, mode="nearest")
         return read
+
+
+def _central(edge: Floats) -> Floats:
+    return edge[len(edge) // 4 : -(len(edge) // 4)]
+
+
+def _redness(colors: Floats) -> float:
+    return float(np.median(np.log((colors[..., 0] + 0.02) / (colors[..., 1] + 0.02))))

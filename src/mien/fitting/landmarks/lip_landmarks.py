@@ -39,6 +39,7 @@ DISAGREEMENT = 0.005  # Between the network's lips in colour and on clay.
 # unlike the lips in colour, or be a recess as deep and as tall as RECESS. Between full lips it may
 # see more, so in colour even a wide gap needs half that contrast.
 PARTED_GAP, WIDE_GAP, RECESS = 0.0025, 0.0065, 0.003
+ROLL = 0.0006  # A lip's margin lies this far inside the edge that a landmark marks.
 LIP_CONTRAST, TEETH_GREYING = 0.35, 0.12
 DEPTH_MAP_HALF_FIELD = 0.04
 OUTER_EYES = [33, 263]
@@ -93,6 +94,7 @@ def read_lips(
     contrast = max(unlike) if painted else 0.5
     shown = contrast > 1 or (evenness > 0.5 and _recessed(depth_map, middle))
     if (gap > WIDE_GAP and contrast >= 0.5) or (gap > PARTED_GAP and shown):
+        edges[:, 1:-1, 1] += [[-ROLL], [ROLL]]
         inner = [
             _constrain_height(proxy, *lip, PARTED_WEIGHT) for lip in zip(LIPS, edges, strict=True)
         ]
