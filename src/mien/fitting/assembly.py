@@ -14,6 +14,7 @@ from mien.fitting.rig.mouth.mouth_materials import mouth_materials
 from mien.fitting.texture import paint_skin, read_eyes
 from mien.fitting.texture.canvas import LARGEST_KEPT, texels_of
 from mien.fitting.texture.delighting import Lighting
+from mien.fitting.texture.eye_color import ScannedEyes
 from mien.fitting.texture.occlusion import find_occlusion
 from mien.fitting.texture.roughness import roughness_map
 from mien.fitting.texture.teeth_color import read_mouth
@@ -36,13 +37,17 @@ def prepare(texture_size: int) -> None:
     eye_texture()
 
 
+def eyes_and_expression(scan: Scan, skin: FittedSkin) -> tuple[ScannedEyes, Mapping[str, float]]:
+    """What the scan's colours show of its eyes, and the skin's expression with their gaze."""
+    template, pose = load_template(), skin.expression
+    eyes = read_eyes(scan, skin.scan_to_head, template, skin.control, pose)
+    return eyes, with_gaze(template, skin.control, pose, eyes.irises) if eyes.irises else pose
+
+
 def rig_skin(scan: Scan, skin: FittedSkin, eye_points: Floats) -> Rig:
     """The skin's rig, with the scan's own eyes, gaze and teeth where it shows them."""
-    template, placed, pose = load_template(), skin.scan_to_head, skin.expression
-    eyes = read_eyes(scan, placed, template, skin.control, pose)
-    mouth = read_mouth(scan, placed, template, skin.control)
-    if eyes.irises:
-        pose = with_gaze(template, skin.control, pose, eyes.irises)
+    template, (eyes, pose) = load_template(), eyes_and_expression(scan, skin)
+    mouth = read_mouth(scan, skin.scan_to_head, template, skin.control)
     rig = build_rig(template, skin.control, pose, eye_points, eyes.irises, mouth.incisor_edge)
     inside = mouth_materials(template, mouth.enamel, mouth.exposure)
     return replace(rig, materials=eyes.painted(rig.materials) | inside)

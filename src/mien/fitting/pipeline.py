@@ -10,7 +10,14 @@ from mien.choices import EyeState, Hair
 from mien.compute.arrays import Floats
 from mien.compute.threads import ahead
 from mien.errors import InputError
-from mien.fitting.assembly import assemble_head, enlarged, paint, prepare, rig_skin
+from mien.fitting.assembly import (
+    assemble_head,
+    enlarged,
+    eyes_and_expression,
+    paint,
+    prepare,
+    rig_skin,
+)
 from mien.fitting.core.metrics import eye_points
 from mien.fitting.core.stages import Stages
 from mien.fitting.core.units import METRES, Size, choose_size
@@ -56,13 +63,12 @@ def fit(
         with stage("texture"):
             skin_material = paint(scan, found.model_fit, found.skin, texture_size, hair, lighting)
         rig = rigging()
-        found = replace(found, skin=replace(found.skin, expression=dict(rig.expression)))
         with stage("verdict"):
             fit_quality = measuring_fit()
         head = assemble_head(found.skin.detail, rig, {"skin": skin_material, **rig.materials})
         if hair == "keep":
             head, fit_quality = _with_parts(head, cutting, found, fit_quality)
-    registration = _registration(scan, found, fit_quality, stage)
+    registration = _registration(scan, found, rig.expression, fit_quality, stage)
     return Fit(**vars(registration), head=enlarged(head, found.growth))
 
 
@@ -81,7 +87,8 @@ def register(
         found = _find_skin(scan, landmarks, units, hair, eyes, stage)
         with stage("verdict"):
             fit_quality = found.fit_quality()
-    return _registration(scan, found, fit_quality, stage)
+        _, expression = eyes_and_expression(scan, found.skin)
+    return _registration(scan, found, expression, fit_quality, stage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +167,11 @@ def _check_scan(scan: Scan) -> None:
 
 
 def _registration(
-    scan: Scan, found: _Found, fit_quality: FitQuality, stage: Stages
+    scan: Scan,
+    found: _Found,
+    expression: Mapping[str, float],
+    fit_quality: FitQuality,
+    stage: Stages,
 ) -> Registration:
     skin = found.skin
     surface = transform(skin.surface, np.linalg.inv(skin.scan_to_head))
@@ -170,7 +181,7 @@ def _registration(
         fit_quality.errors,
         similarity(np.eye(3), found.growth) @ skin.scan_to_head,
         landmarks_on(surface),
-        skin.expression,
+        dict(expression),
         (*scan.warnings, *fit_quality.warnings),
         Record(found.size, found.found_by, fit_quality, stage.seconds),
     )
