@@ -19,6 +19,7 @@ require(process.argv[1]).validateBytes(new Uint8Array(require("fs").readFileSync
     .then(report => console.log(JSON.stringify(report.issues.messages)));
 """
 COMPONENTS = {5121: "u1", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 def validator_complaints(content: bytes) -> list[dict]:
@@ -48,8 +49,12 @@ class Glb:
 
     def accessor(self, index):
         entry = self.json["accessors"][index]
-        values = np.frombuffer(self.view(entry["bufferView"]), COMPONENTS[entry["componentType"]])
-        values = values.reshape(entry["count"], -1).copy()
+        values = np.zeros(
+            (entry["count"], WIDTHS[entry["type"]]), COMPONENTS[entry["componentType"]]
+        )
+        if "bufferView" in entry:
+            stored = np.frombuffer(self.view(entry["bufferView"]), values.dtype)
+            values[:] = stored.reshape(values.shape)
         if sparse := entry.get("sparse"):
             kind = COMPONENTS[sparse["indices"]["componentType"]]
             rows = np.frombuffer(self.view(sparse["indices"]["bufferView"]), kind)

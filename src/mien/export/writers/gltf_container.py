@@ -22,7 +22,7 @@ class Document:
     def __init__(self) -> None:
         self._json: Json = {"asset": {"version": "2.0", "generator": "mien"}}
         self._binary = bytearray()
-        self._zeros: dict[int, int] = {}
+        self._zeros: dict[tuple[int, bool], int] = {}
 
     def add(self, kind: str, entry: Json) -> int:
         entries = self._json.setdefault(kind, [])
@@ -44,7 +44,7 @@ class Document:
         """An accessor of (N, K) values, one row a vertex."""
         stored = values.astype("<f4")
         view = self.view(stored.tobytes(), target=VERTEX_BUFFER)
-        return self.add("accessors", _vectors(view, len(stored), stored))
+        return self.add("accessors", {"bufferView": view} | _vectors(len(stored), stored))
 
     def joints(self, joints: Ints) -> int:
         """An accessor of the (N, 4) joints that move each vertex."""
@@ -55,7 +55,8 @@ class Document:
     def numbers(self, values: Floats) -> int:
         """An accessor of (N,) scalars, (N, K) vectors or (N, 4, 4) matrices that no GPU draws."""
         stored = values.astype("<f4")
-        entry = _vectors(self.view(stored.tobytes()), len(stored), stored.reshape(len(stored), -1))
+        view = self.view(stored.tobytes())
+        entry = {"bufferView": view} | _vectors(len(stored), stored.reshape(len(stored), -1))
         kind = ("SCALAR", entry["type"], "MAT4")[stored.ndim - 1]
         return self.add("accessors", entry | {"type": kind})
 
@@ -65,30 +66,36 @@ class Document:
         entry = {"bufferView": view, "componentType": component, "count": triangles.size}
         return self.add("accessors", entry | {"type": "SCALAR"})
 
-    def zeros(self, count: int) -> int:
-        """An accessor of `count` zero vectors, which `sparse` accessors are laid over.
+    def zeros(self, count: int, *, dense: bool = True) -> int:
+        """An accessor of `count` zero vectors, shared by all that ask for it.
 
-        The format lets those do without a buffer view, but several importers crash on that.
+        Unless it is `dense` it lists one zero, as Blender does, so that it is never without data.
         """
-        if count not in self._zeros:
-            view = self.view(bytes(12 * count), target=VERTEX_BUFFER, byteStride=12)
-            self._zeros[count] = self.add("accessors", _vectors(view, count, np.zeros((1, 3))))
-        return self._zeros[count]
+        if (count, dense) not in self._zeros:
+            self._zeros[count, dense] = (
+                self.attribute(np.zeros((count, 3)))
+                if dense
+                else self._sparse(count, np.zeros(1, int), np.zeros((1, 3)))
+            )
+        return self._zeros[count, dense]
 
     def sparse(self, zeros: int, rows: Ints, values: Floats) -> int:
         """An accessor like `zeros`, but for (K, 3) values at the (K,) rising rows."""
         if not len(rows):
             return zeros
-        base, stored = self._json["accessors"][zeros], values.astype("<f4")
-        bounded = stored if len(rows) == base["count"] else np.vstack([stored, np.zeros(3)])
+        return self._sparse(self._json["accessors"][zeros]["count"], rows, values)
+
+    def _sparse(self, count: int, rows: Ints, values: Floats) -> int:
+        """It has no buffer view: Babylon.js writes into one, so targets that share it add up."""
+        stored = values.astype("<f4")
+        bounded = stored if len(rows) == count else np.vstack([stored, np.zeros(3)])
         content, component = _indices(rows)
         sparse = {
             "count": len(rows),
             "indices": {"bufferView": self.view(content), "componentType": component},
             "values": {"bufferView": self.view(stored.tobytes())},
         }
-        entry = _vectors(base["bufferView"], base["count"], bounded)
-        return self.add("accessors", entry | {"sparse": sparse})
+        return self.add("accessors", _vectors(count, bounded) | {"sparse": sparse})
 
     def dense(self, zeros: int, rows: Ints, values: Floats) -> int:
         """The same values as `sparse` gives, with every row written out."""
@@ -116,10 +123,9 @@ class Document:
         return b"".join([struct.pack("<4sII", b"glTF", 2, 12 + sum(map(len, chunks))), *chunks])
 
 
-def _vectors(view: int, count: int, bounded: Floats) -> Json:
+def _vectors(count: int, bounded: Floats) -> Json:
     columns = np.ascontiguousarray(bounded.T)
     return {
-        "bufferView": view,
         "componentType": FLOAT,
         "count": count,
         "type": f"VEC{len(columns)}",
