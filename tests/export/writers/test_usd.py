@@ -1,5 +1,6 @@
 import struct
 import sys
+import time
 import zipfile
 from dataclasses import replace
 
@@ -99,6 +100,24 @@ def test_a_roughness_map_and_a_cut_out_are_kept(tmp_path):
     np.testing.assert_array_equal(np.asarray(image)[..., 1], levels)
 
 
+@pytest.mark.parametrize(
+    ("changes", "mode"),
+    [
+        ({}, "presence"),
+        ({"alpha_cutoff": 0.25}, "presence"),
+        ({"texture": None, "color": (0, 0, 0, 0.08)}, None),
+        ({"texture": None}, None),
+    ],
+    ids=["translucent", "cut-out", "glassy", "opaque"],
+)
+def test_clear_texels_do_not_shine_but_a_clear_coat_does(tmp_path, changes, mode):
+    lashes = replace(HEAD.materials["lashes"], **changes)
+    head = replace(HEAD, materials=HEAD.materials | {"lashes": lashes})
+    stage = opened(mien.export_head(head, tmp_path / "x.usda", level=0)[0])
+    surface = surface_of(stage, "/Head/face/lashes").GetPrim()
+    assert surface.GetAttribute("inputs:opacityMode").Get() == mode
+
+
 def test_a_head_with_no_shapes_or_parts_still_turns(tmp_path):
     bare = replace(HEAD, skin=replace(HEAD.skin, shapes={}), parts={})
     turn = mien.Performance.from_keys({0: {}, 1: {"head.yaw": 30}})
@@ -173,6 +192,21 @@ def test_a_package_is_laid_out_as_arkit_needs_and_is_the_same_each_time(tmp_path
     shaders = {UsdShade.Shader(p).GetShaderId() for p in prims if p.IsA(UsdShade.Shader)}
     assert shaders == {"UsdPreviewSurface", "UsdUVTexture", "UsdPrimvarReader_float2"}
     assert stage.GetDefaultPrim().GetPath() == Sdf.Path("/Head")
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="Windows cannot change a process's zone")
+def test_a_package_is_the_same_in_every_time_zone(tmp_path, monkeypatch):
+    contents = set()
+    try:
+        with monkeypatch.context() as patch:
+            for index, zone in enumerate(["UTC0", "NPT-5:45", "PST8PDT,M3.2.0,M11.1.0"]):
+                patch.setenv("TZ", zone)
+                time.tzset()
+                (path,) = mien.export_head(HEAD, tmp_path / f"{index}.usdz", level=0)
+                contents.add(path.read_bytes())
+    finally:
+        time.tzset()
+    assert len(contents) == 1
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,7 +18,8 @@ from mien.export.side_names import side_stem
 from mien.export.writers.clip import clip_model
 from mien.head import Frame, Head
 
-PACKED_AT = 1e9  # A package records its members' times. A fixed one keeps its bytes the same.
+# A package records its members' local times. One fixed date and hour keeps its bytes the same.
+PACKED_AT = (2001, 9, 9, 12, 0, 0, 0, 0, -1)
 
 
 def write_frame(frame: Frame, output: Output) -> None:
@@ -99,8 +101,9 @@ def _package(layer: Path, images: Mapping[str, bytes]) -> bytes:
         members[name] = layer.with_name(str(index))
         members[name].write_bytes(content)
     writer: Any = Sdf.ZipFileWriter.CreateNew(str(package))
+    packed_at = time.mktime(PACKED_AT)
     for name, file in members.items():
-        os.utime(file, (PACKED_AT, PACKED_AT))
+        os.utime(file, (packed_at, packed_at))
         writer.AddFile(str(file), name)
     # On a full disk the writer reports success all the same.
     if not (writer.Save() and _is_whole(package)):

@@ -71,6 +71,8 @@ class Looks:
             color.ConnectToSource(texture.CreateOutput("rgb", Types.Float3))
             if material.texture.shape[2] == 4:
                 opacity.ConnectToSource(texture.CreateOutput("a", Types.Float))
+                # By default opacity leaves highlights whole, as on glass, so clear texels shine.
+                surface.CreateInput("opacityMode", Types.Token).Set("presence")
         return look
 
     def _add_normal_map(self, path: Any, pixels: Pixels) -> None:
