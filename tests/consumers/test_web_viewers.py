@@ -1,14 +1,11 @@
+"""A GLB in three.js, Babylon.js and <model-viewer>."""
+
 import base64
 import io
 import shutil
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
-from threading import Thread
 
 import numpy as np
 import pytest
-from browser import chromium, faults_of
 from exported import FPS, KEYS, SHAPES, TAKE, assert_shows, head, shape_names, write
 from PIL import Image
 
@@ -16,37 +13,19 @@ from mien.template.storage import data_file
 
 pytestmark = pytest.mark.slow
 
-PAGE = """<!doctype html><link rel="icon" href="data:,">
-<script type="module" src="in_three.js"></script>"""
+PACKAGES = {
+    "three": (),  # The studio's own copy.
+    "babylon": ("babylonjs", "babylonjs-loaders"),
+    "model_viewer": ("@google/model-viewer",),
+}
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("three")
+@pytest.fixture(scope="module", params=PACKAGES)
+def viewer(request, open_page, folder):
+    """Calls a function of the viewer's script."""
     shutil.copy(data_file("three.js"), folder / "three.js")
-    shutil.copy(Path(__file__).with_name("in_three.js"), folder)
-    (folder / "index.html").write_text(PAGE)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def site(folder):
-    handler = partial(SimpleHTTPRequestHandler, directory=folder)
-    with chromium() as browser, ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        yield browser, f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture
-def viewer(site):
-    """Calls a function of in_three.js."""
-    browser, address = site
-    with browser.new_page() as page:
-        faults = faults_of(page)
-        page.goto(address)
+    with open_page(f"in_{request.param}.js", *PACKAGES[request.param]) as page:
         yield lambda name, value=None: page.evaluate(f"value => viewer.{name}(value)", value)
-        assert faults == []
 
 
 def load(viewer, folder, name):
