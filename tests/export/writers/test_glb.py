@@ -55,7 +55,9 @@ def test_layout_suits_fussy_importers():
     glb = Glb(head_glb(HEAD))
     assert list(glb.primitives) == ["skin", "mouth", "eyes", "teeth", "lashes"]
     assert glb.json["nodes"] == [{"name": "head", "mesh": 0}]
-    assert all("bufferView" in accessor for accessor in glb.json["accessors"])
+    assert all(("bufferView" in entry) != ("sparse" in entry) for entry in glb.json["accessors"])
+    targets = [target for part in glb.primitives.values() for target in part["targets"]]
+    assert all("sparse" in glb.json["accessors"][k] for target in targets for k in target.values())
     for owner in (glb.mesh, *glb.primitives.values()):
         assert owner["extras"]["targetNames"] == list(HEAD.skin.shapes)
 

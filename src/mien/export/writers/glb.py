@@ -153,7 +153,7 @@ class _Meshes:
         return primitive | ({"targets": targets, "extras": _names(body)} if targets else {})
 
     def _target(self, material: Material, cut: CutMesh, morph: Morph) -> Json:
-        zeros = self._document.zeros(len(cut.source))
+        zeros = self._document.zeros(len(cut.source), dense=self._packing.dense)
         if not len(morph.rows):
             return {"POSITION": zeros, "NORMAL": zeros}
         store = self._document.dense if self._packing.dense else self._document.sparse
