@@ -1,0 +1,1 @@
+"""Binary FBX 7400, in centimetres with Y up."""
