@@ -121,8 +121,10 @@ def _color_layers(body: Body) -> list[Record]:
         own = np.ones((len(mesh.vertices), 4)) if mesh.colors is None else mesh.colors
         rows.append(mesh.triangles.ravel() + sum(map(len, colors)))
         colors.append(np.column_stack([to_srgb(own[:, :3]) / 255, own[:, 3]]))
-    arrays = {"Colors": doubles(np.vstack(colors)), "ColorIndex": integers(np.concatenate(rows))}
-    return [_layer("Color", "ByPolygonVertex", "IndexToDirect", "Color", **arrays)]
+    table, index = doubles(np.vstack(colors)), integers(np.concatenate(rows))
+    return [
+        _layer("Color", "ByPolygonVertex", "IndexToDirect", "Color", Colors=table, ColorIndex=index)
+    ]
 
 
 def _joined(morphs: Mapping[str, Morph], firsts: Mapping[str, int]) -> Morph:

@@ -64,7 +64,8 @@ def euler_angles(skeleton: Skeleton, turns: Mapping[str, Floats], count: int = 1
 
     rotations = Rotation.from_quat(local_rotations(skeleton, turns, count).reshape(-1, 4))
     angles = rotations.as_euler("xyz", degrees=True).reshape(count, -1, 3)
-    return np.unwrap(angles, period=360, axis=0)
+    unwrapped: Floats = np.unwrap(angles, period=360, axis=0)
+    return unwrapped
 
 
 def _matrix(transform: Floats) -> Floats:
