@@ -68,6 +68,8 @@ def assert_shows(corners, name, channels):
     assert corners.keys() == meshes.keys()
     whole = all(weight == 1 for channel, weight in channels.items() if "head." not in channel)
     limit_mm = (0.06 if "light" in name else 0.02) if whole else 0.25
+    if name.endswith(".fbx"):
+        limit_mm = min(limit_mm, 0.1)
     for material, mesh in meshes.items():
         apart = np.linalg.norm(corners[material] - mesh.vertices[mesh.triangles], axis=2)
         assert 1000 * apart.max() < limit_mm, (material, channels)

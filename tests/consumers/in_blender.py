@@ -51,7 +51,8 @@ def image_behind(socket):
 def look(material):
     (surface,) = (node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
     images = {
-        name: image_behind(surface.inputs[name]) for name in ("Base Color", "Alpha", "Normal")
+        name: image_behind(surface.inputs[name])
+        for name in ("Base Color", "Alpha", "Normal", "Roughness")
     }
     return images | {
         "opacity": surface.inputs["Alpha"].default_value,
@@ -68,6 +69,10 @@ def imported(path, shapes, frames):
     bpy.ops.wm.read_factory_settings(use_empty=True)
     if path.suffix == ".glb":
         bpy.ops.import_scene.gltf(filepath=str(path))
+    elif path.name.startswith("legacy"):
+        bpy.ops.import_scene.fbx(filepath=str(path), anim_offset=0)
+    elif path.suffix == ".fbx":
+        bpy.ops.wm.fbx_import(filepath=str(path), anim_offset=0)
     else:
         bpy.ops.wm.usd_import(filepath=str(path))
     things = [thing for thing in bpy.data.objects if thing.type == "MESH" and thing.material_slots]

@@ -22,8 +22,10 @@ pytestmark = pytest.mark.slow
 
 HERE = Path(__file__).parent
 PYTHON = Path(os.environ.get("BLENDER_PYTHON") or HERE.parents[1] / ".venv-blender/bin/python")
-STILLS = ("head.glb", "dense.glb", "light.glb", "head.usdz")
-CLIPS = ("clip.glb", "clip.usdz", "light-clip.glb")
+# Blender has two importers of FBX. A name that starts with "legacy" goes to the older.
+STILLS = ("head.glb", "dense.glb", "light.glb", "head.usdz", "head.fbx")
+CLIPS = ("clip.glb", "clip.usdz", "light-clip.glb", "clip.fbx", "legacy-clip.fbx")
+POSED = ("posed.usda", "posed.fbx")
 SMILE = {"happiness": 0.8, "head.yaw": 10}
 
 
@@ -35,12 +37,13 @@ def found(tmp_path_factory):
     folder = tmp_path_factory.mktemp("blender")
     for name in (*STILLS, *CLIPS):
         write(folder, name)
-    mien.export_frame(mien.pose(head(), SMILE, 1), folder / "posed.usda")
+    for name in POSED:
+        mien.export_frame(mien.pose(head(), SMILE, 1), folder / name)
     frames = write_crying(folder)
     jobs = {name: {"shapes": SHAPES, "frames": []} for name in STILLS}
     jobs |= {name: {"shapes": [], "frames": KEYS} for name in CLIPS}
     jobs |= {name: {"shapes": [], "frames": frames} for name in ("crying.glb", "crying.usdz")}
-    jobs["posed.usda"] = {"shapes": [], "frames": []}
+    jobs |= {name: {"shapes": [], "frames": []} for name in POSED}
     (folder / "jobs.json").write_text(json.dumps(jobs))
     subprocess.run([PYTHON, HERE / "in_blender.py", folder], check=True)
     return pickle.loads((folder / "found.pickle").read_bytes()) | {"crying frames": frames}
@@ -88,20 +91,23 @@ def test_the_clip_plays(found, name):
         assert_shows(in_head_space(found[name]["frame", key]), name, TAKE.at(key / FPS))
 
 
-def test_a_posed_head_stands_as_it_was_posed(found):
-    for name, corners in in_head_space(found["posed.usda"]["rest"]).items():
-        mesh = ours("posed.usda", SMILE)[name]
+@pytest.mark.parametrize("name", POSED)
+def test_a_posed_head_stands_as_it_was_posed(found, name):
+    shown = in_head_space(found[name]["rest"])
+    for material, mesh in ours(name, SMILE).items():
+        corners = shown[material]
         np.testing.assert_allclose(corners, mesh.vertices[mesh.triangles], atol=1e-6)
 
 
-@pytest.mark.parametrize("name", [*STILLS, *CLIPS, "posed.usda"])
+@pytest.mark.parametrize("name", [*STILLS, *CLIPS, *POSED])
 def test_textures_lie_where_they_should(found, name):
     for material, mesh in ours(name, {}).items():
         look, texture = found[name]["looks"][material], mesh.material.texture
         uv = np.frombuffer(found[name]["uv"][material], np.float32).reshape(-1, 3, 2)
         np.testing.assert_allclose(uv * (1, -1) + (0, 1), mesh.corner_uv, atol=1e-6)
         if texture is None:
-            assert look["opacity"] == pytest.approx(mesh.material.color[3])
+            opacity = pixels(look["Alpha"])[..., 3] / 255 if look["Alpha"] else look["opacity"]
+            assert opacity == pytest.approx(mesh.material.color[3], abs=0.5 / 255)
             continue
         assert look["Base Color"][0] == "sRGB"
         assert np.abs(pixels(look["Base Color"])[..., : texture.shape[2]] - texture).mean() < 3
@@ -115,9 +121,20 @@ def test_the_normal_map_is_read_as_directions(found, name):
     assert np.median(pixels(image)[..., :3], axis=(0, 1)) == pytest.approx((128, 128, 255), abs=3)
 
 
-@pytest.mark.parametrize("name", [*STILLS, "posed.usda"])
+@pytest.mark.parametrize("name", [*STILLS, *POSED])
 def test_the_eyes_are_glossy_enough_to_glint(found, name):
     assert found[name]["looks"]["eyes"]["roughness"] < 0.15
+
+
+def test_an_fbx_has_each_roughness_in_its_map(found):
+    materials = {name: mesh.material for name, mesh in ours("head.fbx", {}).items()}
+    mapped = {name: each for name, each in materials.items() if each.roughness_map is not None}
+    assert mapped
+    for name, material in mapped.items():
+        image = found["head.fbx"]["looks"][name]["Roughness"]
+        assert image[0] == "Non-Color"
+        wanted = material.roughness * material.roughness_map
+        np.testing.assert_allclose(pixels(image)[..., 1], wanted, atol=0.51)
 
 
 def test_tears_run_and_fall_in_usd_as_in_glb(found):
