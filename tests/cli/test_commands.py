@@ -142,7 +142,7 @@ def test_replaces_only_with_force(folder, command):
         ("pose head.mien jawOpen=nan -o x.ply", "must be a number"),
         ("pose head.mien jawOpen=1 jawOpen=0 -o x.ply", "twice"),
         ("pose head.mien -o x.png --size 99999", "4096"),
-        ("pose head.mien -o x.fbx", ".png, .glb"),
+        ("pose head.mien -o x.dae", ".png, .glb"),
         ("pose missing.mien -o x.png", "missing.mien"),
         ("export head.mien -o x.glb --level 9", "0 to 4"),
         ("export head.mien -o head.mien/x.glb", "not a folder"),

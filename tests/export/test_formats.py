@@ -67,8 +67,8 @@ def test_an_existing_material_library_is_not_replaced(tmp_path):
 
 
 def test_unknown_format(tmp_path):
-    with pytest.raises(InputError, match=r"x\.fbx.*\.glb, \.usdz, .*\.obj, \.ply or \.stl"):
-        export_head(HEAD, tmp_path / "x.fbx")
+    with pytest.raises(InputError, match=r"x\.dae.*\.glb, \.usdz, .*\.obj, \.ply or \.stl"):
+        export_head(HEAD, tmp_path / "x.dae")
 
 
 @pytest.mark.parametrize("suffix", [".obj", ".usda"])

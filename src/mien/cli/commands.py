@@ -211,7 +211,7 @@ def export(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write the neutral head for another tool. GLB and USD have the whole rig."""
+    """Write the neutral head for another tool. GLB, USD and FBX have the whole rig."""
     with reporting(as_json) as messages:
         from mien.jobs.pose import run_export
 

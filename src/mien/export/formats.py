@@ -88,6 +88,12 @@ FORMATS = (
         clip="mien.export.writers.usd:write_clip",
         outputs="mien.export.writers.usd:usd_outputs",
     ),
+    Format(
+        (".fbx",),
+        frame="mien.export.writers.fbx.scene:write_frame",
+        rig="mien.export.writers.fbx.scene:write_rig",
+        clip="mien.export.writers.fbx.scene:write_clip",
+    ),
     Format((".csv",), clip="mien.export.media.arkit_csv:write_clip"),
     Format(
         (".obj",),

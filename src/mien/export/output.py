@@ -27,6 +27,7 @@ class Output:
     patterns: "Mapping[str, Pattern]" = field(default_factory=dict)
     size: tuple[int, int] = (0, 0)
     sound: "Soundtrack | None" = None
+    warnings: list[str] = field(default_factory=list)  # A writer adds what it had to leave out.
 
     def start(self) -> Path:
         """Where a writer that needs a file of its own is to write."""

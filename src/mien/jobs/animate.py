@@ -254,6 +254,7 @@ def record(
         else:
             with closing(_pictures(head, poses, shot)) as pictures:
                 kind.writer("film")(pictures, output)
+    report["warnings"] += output.warnings
     return Outcome(drafts.paths, report)
 
 
