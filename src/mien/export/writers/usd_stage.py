@@ -11,7 +11,8 @@ import numpy as np
 from pxr import Gf, Sdf, Usd, UsdGeom, UsdShade, UsdSkel, Vt
 
 from mien.compute.arrays import Floats, Ints
-from mien.export.model.model import Body, Clip, Model, Morph, Prop, local_rotations
+from mien.export.model.model import Body, Clip, Model, Prop, local_rotations
+from mien.export.model.one_mesh import first_rows, joined_morph
 from mien.export.model.seams import distinct_uv, unit_or
 from mien.export.writers.usd_materials import Looks
 from mien.export.writers.usd_names import identifiers
@@ -42,19 +43,8 @@ def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, b
     return stage, looks.images
 
 
-def _first_rows(body: Body) -> tuple[dict[str, int], dict[str, int]]:
-    """Where each mesh's vertices start in the body, and the same without those that share them."""
-    shared: dict[int, int] = {}
-    owners, count = {}, 0
-    for name, mesh in body.meshes.items():
-        if id(mesh.vertices) not in shared:
-            owners[name] = shared[id(mesh.vertices)] = count
-            count += len(mesh.vertices)
-    return {name: shared[id(mesh.vertices)] for name, mesh in body.meshes.items()}, owners
-
-
 def _mesh(root: Any, name: str, body: Body, looks: Looks) -> Any:
-    firsts, owners = _first_rows(body)
+    firsts, owners = first_rows(body)
     points = np.vstack([body.meshes[owner].vertices for owner in owners])
     normals = np.vstack([body.meshes[owner].normals for owner in owners])
     triangles = np.vstack([body.meshes[part].triangles + first for part, first in firsts.items()])
@@ -132,7 +122,7 @@ def _joint_paths(skeleton: Skeleton) -> list[str]:
 
 
 def _bind_joints(binding: Any, body: Body) -> None:
-    owned = [body.joints[owner].padded() for owner in _first_rows(body)[1]]
+    owned = [body.joints[owner].padded() for owner in first_rows(body)[1]]
     joints, weights = np.vstack([o.joints for o in owned]), np.vstack([o.weights for o in owned])
     binding.CreateGeomBindTransformAttr(Gf.Matrix4d(1))
     binding.CreateJointIndicesPrimvar(False, joints.shape[1]).Set(_integers(joints))
@@ -141,10 +131,10 @@ def _bind_joints(binding: Any, body: Body) -> None:
 
 def _bind_shapes(binding: Any, body: Body, channels: Mapping[str, str]) -> None:
     """A shape's name is a token, which may be any text. Only its prim needs an identifier."""
-    mesh, owners = binding.GetPrim(), _first_rows(body)[1]
+    mesh, owners = binding.GetPrim(), first_rows(body)[1]
     paths = []
     for name, prim in identifiers(body.morphs, mesh.GetChildrenNames()).items():
-        morph = _joined(body.morphs[name], owners)
+        morph = joined_morph(body.morphs[name], owners)
         shape = UsdSkel.BlendShape.Define(mesh.GetStage(), mesh.GetPath().AppendChild(prim))
         shape.CreatePointIndicesAttr(_integers(morph.rows))
         shape.CreateOffsetsAttr(_vectors(morph.travel))
@@ -152,14 +142,6 @@ def _bind_shapes(binding: Any, body: Body, channels: Mapping[str, str]) -> None:
         paths.append(shape.GetPath())
     binding.CreateBlendShapesAttr(list(channels.values()))
     binding.CreateBlendShapeTargetsRel().SetTargets(paths)
-
-
-def _joined(morphs: Mapping[str, Morph], firsts: Mapping[str, int]) -> Morph:
-    rows = np.concatenate([morphs[name].rows + first for name, first in firsts.items()])
-    if not len(rows):  # Blender drops a shape that has no offsets, such as the silent viseme.
-        return Morph(np.zeros(1, int), np.zeros((1, 3)), np.zeros((1, 3)))
-    parts = [morphs[name] for name in firsts]
-    return Morph(rows, np.vstack([p.travel for p in parts]), np.vstack([p.turn for p in parts]))
 
 
 def _play(animation: Any, model: Model, skeleton: Skeleton, clip: Clip, fps: float) -> None:

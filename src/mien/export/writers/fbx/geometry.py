@@ -3,12 +3,11 @@
 Its vertices are not cut at seams, as FBX has texture coordinates for each corner.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from mien.compute.arrays import Floats, Ints
-from mien.export.model.model import Body, Morph
+from mien.export.model.model import Body
+from mien.export.model.one_mesh import first_rows, joined_morph
 from mien.export.model.seams import unit_or
 from mien.export.writers.fbx.document import CENTIMETRES, Document, Id, properties, setting
 from mien.export.writers.fbx.records import Record, Value, block, doubles, fields, integers
@@ -16,17 +15,6 @@ from mien.geometry.image.srgb import to_srgb
 
 UV_SET = "UVMap"
 PERCENT = 100.0  # The weight of a shape that is fully on.
-
-
-def first_rows(body: Body) -> tuple[dict[str, int], dict[str, int]]:
-    """Where each mesh's vertices start in the body, and the same without those that share them."""
-    shared: dict[int, int] = {}
-    owners, count = {}, 0
-    for name, mesh in body.meshes.items():
-        if id(mesh.vertices) not in shared:
-            owners[name] = shared[id(mesh.vertices)] = count
-            count += len(mesh.vertices)
-    return {name: shared[id(mesh.vertices)] for name, mesh in body.meshes.items()}, owners
 
 
 def add_geometry(document: Document, body: Body) -> Id:
@@ -68,7 +56,7 @@ def add_shapes(document: Document, body: Body, geometry: Id) -> dict[str, Id]:
     document.connect(deformer, geometry)
     owners, channels = first_rows(body)[1], {}
     for name, morphs in body.morphs.items():
-        morph = _joined(morphs, owners)
+        morph = joined_morph(morphs, owners)
         offsets = fields(
             Version=100,
             Indexes=integers(morph.rows),
@@ -125,11 +113,3 @@ def _color_layers(body: Body) -> list[Record]:
     return [
         _layer("Color", "ByPolygonVertex", "IndexToDirect", "Color", Colors=table, ColorIndex=index)
     ]
-
-
-def _joined(morphs: Mapping[str, Morph], firsts: Mapping[str, int]) -> Morph:
-    rows = np.concatenate([morphs[name].rows + first for name, first in firsts.items()])
-    if not len(rows):  # Importers drop a shape that has no offsets, such as the silent viseme.
-        return Morph(np.zeros(1, int), np.zeros((1, 3)), np.zeros((1, 3)))
-    parts = [morphs[name] for name in firsts]
-    return Morph(rows, np.vstack([p.travel for p in parts]), np.vstack([p.turn for p in parts]))

@@ -6,8 +6,8 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.export.model.model import Body, local_rotations
+from mien.export.model.one_mesh import first_rows
 from mien.export.writers.fbx.document import CENTIMETRES, SCENE, Document, Id, setting
-from mien.export.writers.fbx.geometry import first_rows
 from mien.export.writers.fbx.records import block, doubles, fields, integers
 from mien.head import Skeleton
 
