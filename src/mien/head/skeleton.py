@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -28,12 +28,15 @@ class Skeleton:
     parents: tuple[int, ...]
     rest: Floats
 
+    NECK: ClassVar[str] = "neck"
+    HEAD: ClassVar[str] = "head"
+
     def __post_init__(self) -> None:
         count = len(self.names)
         if not len(set(self.names)) == count <= MOST_JOINTS:
             raise ValueError(f"a skeleton has up to {MOST_JOINTS} joints, each of its own name")
-        if not {"neck", "head"} <= set(self.names):
-            raise ValueError("a skeleton needs joints named neck and head")
+        if not {self.NECK, self.HEAD} <= set(self.names):
+            raise ValueError(f"a skeleton needs joints named {self.NECK} and {self.HEAD}")
         ordered = all(0 <= parent < k for k, parent in enumerate(self.parents[1:], start=1))
         if len(self.parents) != count or self.parents[0] != -1 or not ordered:
             raise ValueError("a skeleton needs one root, and each parent before its children")
@@ -48,7 +51,7 @@ class Skeleton:
     @property
     def skull(self) -> int:
         """The index of the joint named `head`."""
-        return self.names.index("head")
+        return self.names.index(self.HEAD)
 
     def scaled(self, factor: float) -> Self:
         """The skeleton of a head that is so many times the size."""

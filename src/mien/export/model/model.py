@@ -88,13 +88,17 @@ class Clip:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The face, and in a clip the water that lies on it and its drops, all of one shape."""
+    """The face, and in a clip the water that lies on it and its drops, all of one shape.
+
+    `root` names a node that holds the skeleton and the bodies, for programs that look for one.
+    """
 
     face: Body
     skeleton: Skeleton | None = None
     clip: Clip | None = None
     water: Sequence[Body] = ()
     drops: Sequence[Prop] = ()
+    root: str | None = None
 
 
 def frame_model(frame: Frame) -> Model:

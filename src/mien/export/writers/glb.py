@@ -89,7 +89,38 @@ def frame_glb(frame: Frame) -> bytes:
 
 
 def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:
-    document = Document()
+    return ModelDocument(model, packing).finished()
+
+
+class ModelDocument(Document):
+    """A Model's glTF, to which a format built on glTF can add before it is `finished`.
+
+    A morph target's index is its place in its Body's `morphs`.
+    """
+
+    def __init__(self, model: Model, packing: Packing = STANDARD) -> None:
+        super().__init__()
+        self.roots = _add_model(self, model, packing)
+
+    def entries(self, kind: str) -> list[Json]:
+        """The entries of a kind, such as `nodes`, which may be changed in place."""
+        entries: list[Json] = self._json.get(kind, [])
+        return entries
+
+    def index(self, kind: str, name: str) -> int:
+        """The index of the first entry of a kind that has this name."""
+        return [entry.get("name") for entry in self.entries(kind)].index(name)
+
+    def extend(self, extension: str, entry: Json) -> None:
+        """Declare an extension of the whole document, and give it its entry."""
+        self._json.setdefault("extensions", {}).update(self.use(extension, entry))
+
+    def finished(self) -> bytes:
+        return self.glb(self.roots)
+
+
+def _add_model(document: Document, model: Model, packing: Packing) -> list[int]:
+    """Add all of a Model, and return the nodes of its scene."""
     meshes = _Meshes(document, packing)
     skeleton, tracks = model.skeleton, Tracks()
     joints = _joints(document, skeleton) if skeleton else []
@@ -111,7 +142,7 @@ def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:
         tracks[roots[-1], "translation"], tracks[roots[-1], "scale"] = drop.places, drop.scales
     if model.clip:
         document.add("animations", _animation(document, model.clip, tracks))
-    return document.glb(roots)
+    return [document.add("nodes", {"name": model.root, "children": roots})] if model.root else roots
 
 
 class _Meshes:
