@@ -33,8 +33,8 @@ from mien.head import (
 
 ROOT, SOLES = "Armature", "soles"
 EYEBALLS = ("eyes", "cornea")
-# A shoulder lies over so many metres to the side of the neck, and shows so many square metres.
-SHOULDER_REACH, SHOULDER_AREA = 0.1, 0.003
+# A shoulder has so many square metres over so many metres from the neck. Whole ones have 0.04.
+SHOULDER_AREA, SHOULDER_REACH = 0.012, 0.1
 COLLAR_REACH = (0.015, 0.06)  # Metres from the neck's rim, over which a shirt ceases to follow it.
 STILL = Morph(np.zeros(0, np.intp), np.zeros((0, 3)), np.zeros((0, 3)))
 

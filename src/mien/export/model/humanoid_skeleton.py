@@ -1,7 +1,7 @@
 """A whole skeleton in a T-pose, with Mixamo's bone names and axes, sized to a head.
 
 A bone's +Y points along it. Its +Z points forward on the spine and legs, down on the arms and
-hands, and up on the feet. The spine's and the eyes' axes are those of the world.
+hands, and up on the feet. The spine, the neck and the eyes have the world's axes.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.geometry.mesh.operators import unit
+from mien.geometry.transforms import quaternion_matrix
 from mien.head import Head, Skeleton, skeleton_of
 
 SIDES = {"Left": 1, "Right": -1}
@@ -19,6 +20,9 @@ CHEST = "Spine2"
 # Metres, for a head of the template's size, from the floor under the neck.
 NECK_HEIGHT = 1.52
 SPINE = {"Hips": 0.99, "Spine": 1.09, "Spine1": 1.21, CHEST: 1.34}
+# Radians by which the skull's bone leans forward. TalkingHead's poses and its eye contact take a
+# face to be level when that bone is bowed so far.
+SKULL_LEAN = 0.22
 # A chain's joints on the left side, and then its tip.
 ARM = ((0.045, 1.47, 0), (0.175, 1.47, 0), (0.455, 1.47, 0), (0.71, 1.47, 0), (0.8, 1.47, 0))
 LEG = ((0.09, 0.94, 0), (0.09, 0.51, 0), (0.09, 0.1, 0), (0.09, 0.02, 0.12), (0.09, 0.02, 0.2))
@@ -49,7 +53,7 @@ class _Bone(NamedTuple):
 
 def body_scale(head: Head) -> float:
     """How many times the template's size a head is."""
-    return float(np.linalg.norm(head.skin.from_template[:3], axis=1).mean())
+    return float(np.median(np.linalg.norm(head.skin.from_template[:3], axis=1)))
 
 
 def standing_offset(head: Head) -> Floats:
@@ -67,7 +71,8 @@ def humanoid_skeleton(head: Head) -> HumanoidSkeleton:
         _Bone(name, parent, np.array([0, scale * heights[name], 0]))
         for name, parent in zip(heights, (None, *SPINE), strict=True)
     ]
-    bones.append(_Bone("Head", "Neck", own.places[own.skull] + offset))
+    lean = quaternion_matrix(np.array([np.sin(SKULL_LEAN / 2), 0, 0, np.cos(SKULL_LEAN / 2)]))
+    bones.append(_Bone("Head", "Neck", own.places[own.skull] + offset, lean))
     for side, eye in zip(SIDES, head.eye_centres, strict=True):
         bones += [_Bone(f"{side}Eye", "Head", eye + offset), *_limbs(side, scale)]
     names = tuple(bone.name for bone in bones)
