@@ -73,7 +73,13 @@ def test_the_skeleton_grows_with_the_head():
     small = person()
     skin = replace(small.skin, vertices=1.2 * small.skin.vertices)
     large = replace(small, skin=skin, eye_centres=1.2 * small.eye_centres)
-    assert np.allclose(humanoid_skeleton(large).places, 1.2 * humanoid_skeleton(small).places)
+    before, after = humanoid_skeleton(small), humanoid_skeleton(large)
+    for bone, growth in {"LeftEye": 1.2, "LeftHand": 1.2**0.5, "RightFoot": 1.2**0.5}.items():
+        old, new = (
+            it.places[it.names.index(bone)] - it.places[it.names.index("Neck")]
+            for it in (before, after)
+        )
+        assert np.allclose(new, growth * old), bone
 
 
 def test_only_unseen_specks_lie_on_the_floor():
@@ -135,7 +141,7 @@ def test_the_collar_keeps_to_the_neck(shape):
     assert before.max() < 0.006 and np.abs(after - before).max() < 0.001
 
 
-@pytest.mark.parametrize("kind", ["scanned", "bare"])
+@pytest.mark.parametrize("kind", ["bare", pytest.param("scanned", marks=pytest.mark.slow)])
 def test_the_glb_is_valid_and_all_under_one_root(kind):
     content = model_glb(model(kind))
     nodes, (scene,) = (Glb(content).json[key] for key in ("nodes", "scenes"))

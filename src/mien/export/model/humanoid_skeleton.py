@@ -17,7 +17,7 @@ from mien.head import Head, Skeleton, skeleton_of
 
 SIDES = {"Left": 1, "Right": -1}
 CHEST = "Spine2"
-# Metres, for a head of the template's size, from the floor under the neck.
+# Metres, for a body of the usual size, from the floor under the neck.
 NECK_HEIGHT = 1.52
 SPINE = {"Hips": 0.99, "Spine": 1.09, "Spine1": 1.21, CHEST: 1.34}
 # Radians by which the skull's bone leans forward. TalkingHead's poses and its eye contact take a
@@ -52,8 +52,9 @@ class _Bone(NamedTuple):
 
 
 def body_scale(head: Head) -> float:
-    """How many times the template's size a head is."""
-    return float(np.median(np.linalg.norm(head.skin.from_template[:3], axis=1)))
+    """How many times the usual size a head's body is. It follows the head's size only in part."""
+    head_scale = np.median(np.linalg.norm(head.skin.from_template[:3], axis=1))
+    return float(np.sqrt(head_scale))
 
 
 def standing_offset(head: Head) -> Floats:

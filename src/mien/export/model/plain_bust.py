@@ -19,7 +19,7 @@ COLLAR = (
     (0.0105, -0.005),
     (0.011, -0.0075),
 )
-# Metres from the rim's middle, for a head of the template's size: half the width, the depth ahead
+# Metres from the rim's middle, for a body of the usual size: half the width, the depth ahead
 # and behind, and the height at the side, the front and the back.
 SECTIONS = (
     (0.125, 0.082, 0.078, -0.020, -0.062, -0.025),
@@ -34,7 +34,7 @@ SHIRT = (0.035, 0.06, 0.1, 1.0)
 
 
 def plain_bust(rim: Floats, scale: float) -> Mesh:
-    """The shirt under a neck's (R, 3) rim, for a head of `scale` times the template's size."""
+    """The shirt under a neck's (R, 3) rim, for a body of `scale` times the usual size."""
     from scipy.interpolate import CubicSpline  # It takes a tenth of a second to import.
 
     centre = (rim.min(axis=0) + rim.max(axis=0)) / 2
