@@ -5,6 +5,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 # Each release of Blender's module has wheels for one version of Python, so both are pinned.
 BPY := bpy==5.0.1
+BPY_VRM := bpy-vrm-format==4.10.2
 BPY_PYTHON ?= python3.11
 # Outside the clone, as Wine links to the root of the disk from there.
 WINE_FOLDER ?= $(HOME)/.cache/mien-wine
@@ -45,9 +46,9 @@ wine: setup
 make_venv = $(1) -m venv $(2) || \
 	{ $(1) -m venv --without-pip $(2) && $(1) -m pip --python $(2) install pip; }
 
-.venv-blender/installed:
+.venv-blender/installed: Makefile
 	@$(BPY_PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || \
 		{ echo "$(BPY) needs Python 3.11. Name one with: make blender BPY_PYTHON=PATH"; exit 1; }
 	$(call make_venv,$(BPY_PYTHON),.venv-blender)
-	.venv-blender/bin/pip install --quiet --disable-pip-version-check --no-compile $(BPY)
+	.venv-blender/bin/pip install --quiet --disable-pip-version-check --no-compile $(BPY) $(BPY_VRM)
 	touch $@

@@ -208,10 +208,18 @@ def export(
     dense: Dense = False,
     light: Light = False,
     extent: Extent = None,
+    humanoid: Annotated[
+        bool,
+        typer.Option("--humanoid", help="Give a .glb a whole skeleton, with Mixamo's bones."),
+    ] = False,
+    vrm_version: Annotated[
+        int | None,
+        typer.Option(metavar="0|1", help="0 for apps that read only VRM 0.x.", show_default="1"),
+    ] = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write the neutral head for another tool. GLB and USD have the whole rig."""
+    """Write the neutral head for another tool. All but OBJ, PLY and STL have the whole rig."""
     with reporting(as_json) as messages:
         from mien.jobs.pose import run_export
 
@@ -221,7 +229,9 @@ def export(
             level=level,
             dense=dense,
             light=light,
-            extent=extent or "head",
+            extent=extent,
+            humanoid=humanoid,
+            vrm_version=vrm_version,
             force=force,
             progress=messages.progress,
         )

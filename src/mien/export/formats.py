@@ -17,7 +17,7 @@ from mien.files import Drafts, PathLike, check_outputs, drafting
 
 if TYPE_CHECKING:
     from mien.export.writers.glb import Packing
-    from mien.head import Extent, Frame, Head
+    from mien.head import Extent, Frame
 
 Ability: TypeAlias = Literal["frame", "rig", "clip", "film", "picture", "mesh"]
 FOLDER = ""
@@ -36,6 +36,8 @@ class Format:
         mesh: `(vertices, triangles, colors)` gives the bytes of one mesh, coloured or not.
         outputs: `(path)` lists the files to check before any slow work, if not the path alone.
         packable: Whether it can be dense or light.
+        humanoid: Whether its rig can have a whole humanoid skeleton.
+        avatar: Whether it is a VRM, which always has that skeleton, and has a thumbnail.
         even_sides: Whether a film's width and height must be even.
         most_fps: The highest rate at which a film plays properly.
     """
@@ -49,6 +51,8 @@ class Format:
     mesh: str = ""
     outputs: str = ""
     packable: bool = False
+    humanoid: bool = False
+    avatar: bool = False
     even_sides: bool = False
     most_fps: float = float("inf")
 
@@ -80,6 +84,14 @@ FORMATS = (
         clip="mien.export.writers.clip:write_glb_clip",
         mesh="mien.export.writers.colored_mesh:colored_glb",
         packable=True,
+        humanoid=True,
+    ),
+    Format(
+        (".vrm",),
+        rig="mien.export.writers.vrm.avatar:write_rig",
+        packable=True,
+        humanoid=True,
+        avatar=True,
     ),
     Format(
         (".usdz", ".usda", ".usdc", ".usd"),
@@ -131,50 +143,6 @@ def suffix_choices(*abilities: Ability) -> str:
     return f"{', '.join(others)} or {last}{folder}" if others else last
 
 
-def export_head(
-    head: "Head",
-    path: PathLike,
-    *,
-    level: int | None = None,
-    dense: bool = False,
-    light: bool = False,
-    extent: "Extent" = "head",
-    force: bool = False,
-) -> list[Path]:
-    """Write the neutral head, and return the paths of the files written.
-
-    Args:
-        head: From `fit` or `load_head`.
-        path: A .glb has the whole rig as morph targets. A .usdz, .usda, .usdc or .usd has it as
-            blend shapes, on the neck's joints. An .obj, .ply or .stl is as `export_frame` has it.
-        level: How often the skin is subdivided. GLB and USD default to once, and carry finer detail
-            in a normal map; the others default to the finest level that has detail.
-        dense: Whether a .glb does without sparse accessors, on which some importers fail.
-        light: Whether a .glb is made small for the web: level 0, with smaller images.
-        extent: `head`, or `bust` to have the body too, if there is one.
-        force: Whether to replace existing files.
-
-    Raises:
-        InputError: The format or level is unknown, an option does not suit the format, the `usd`
-            extra is missing, or a file exists or cannot be written.
-    """
-    from mien.animation import pose
-    from mien.export.writers.glb import Packing
-    from mien.head import with_extent
-
-    path, packing = Path(path), Packing(dense, light)
-    kind = format_of(path, "rig", "frame")
-    check_export(path, kind, level, packing, force=force)
-    head = with_extent(head, extent)
-    with kind.drafting(path, force=force) as drafts:
-        output = Output(path, drafts, packing, level)
-        if kind.rig:
-            kind.writer("rig")(head, output)
-        else:
-            kind.writer("frame")(pose(head, level=level), output)
-    return drafts.paths
-
-
 def export_frame(frame: "Frame", path: PathLike, *, force: bool = False) -> list[Path]:
     """Write a posed head in metres, and return the paths of the files written.
 
@@ -215,6 +183,20 @@ def check_export(
             raise InputError(f"{option} cannot be used for {path}. Leave it out, or write a .glb.")
         packing.level(level)
     check_outputs(kind.paths(path), force=force, inputs=inputs)
+
+
+def check_humanoid(
+    path: Path, kind: Format, extent: "Extent | None", vrm_version: int | None, *, humanoid: bool
+) -> None:
+    """Refuse the options of a humanoid that do not suit the format, or each other."""
+    if humanoid and not kind.humanoid:
+        raise InputError(f"`humanoid` cannot be used for {path}. Leave it out, or write a .glb.")
+    if vrm_version is not None and not kind.avatar:
+        raise InputError(f"`vrm_version` cannot be used for {path}. Leave it out, or write a .vrm.")
+    if vrm_version not in (None, 0, 1):
+        raise InputError(f"`vrm_version` is {vrm_version!r}. Choose 1 for VRM 1.0, or 0 for 0.x.")
+    if (humanoid or kind.avatar) and extent not in (None, "bust"):
+        raise InputError(f"{path} is a humanoid, which always has the bust. Leave `extent` out.")
 
 
 def _by_suffix(abilities: tuple[Ability, ...]) -> dict[str, Format]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from mien.files import Drafts
 
 if TYPE_CHECKING:
+    from mien.compute.arrays import Pixels
     from mien.export.media.soundtrack import Soundtrack
     from mien.export.writers.glb import Packing
     from mien.performance import Pattern
@@ -27,6 +28,9 @@ class Output:
     patterns: "Mapping[str, Pattern]" = field(default_factory=dict)
     size: tuple[int, int] = (0, 0)
     sound: "Soundtrack | None" = None
+    humanoid: bool = False
+    vrm_version: int | None = None
+    thumbnail: "Pixels | None" = None
 
     def start(self) -> Path:
         """Where a writer that needs a file of its own is to write."""

@@ -1,17 +1,21 @@
 """From a head.mien file to a picture or a mesh."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from mien.animation import pose
-from mien.export.formats import check_export, export_frame, export_head, format_of
+from mien.export.formats import check_export, check_humanoid, export_frame, format_of
+from mien.export.output import Output
 from mien.export.writers.glb import Packing
-from mien.files import protecting_inputs, write_files
-from mien.head import Extent
+from mien.files import PathLike, protecting_inputs, write_files
+from mien.head import Extent, Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame
 from mien.render.pictures import default_level
+
+THUMBNAIL_SIDE, LIGHT_THUMBNAIL_SIDE = 1024, 256  # VRM asks for a square, and prefers the first.
 
 
 @protecting_inputs()
@@ -51,15 +55,78 @@ def run_export(
     level: int | None,
     dense: bool = False,
     light: bool = False,
-    extent: Extent = "head",
+    extent: Extent | None = None,
+    humanoid: bool = False,
+    vrm_version: int | None = None,
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien export`. Returns the paths of the files written."""
     kind = format_of(output, "rig", "frame")
+    check_humanoid(output, kind, extent, vrm_version, humanoid=humanoid)
     check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
-        head = load_head(path)
         return export_head(
-            head, output, level=level, dense=dense, light=light, extent=extent, force=force
+            load_head(path),
+            output,
+            level=level,
+            dense=dense,
+            light=light,
+            extent=extent,
+            humanoid=humanoid,
+            vrm_version=vrm_version,
+            force=force,
         )
+
+
+def export_head(
+    head: Head,
+    path: PathLike,
+    *,
+    level: int | None = None,
+    dense: bool = False,
+    light: bool = False,
+    extent: Extent | None = None,
+    humanoid: bool = False,
+    vrm_version: int | None = None,
+    force: bool = False,
+) -> list[Path]:
+    """Write the neutral head, and return the paths of the files written.
+
+    Args:
+        head: From `fit` or `load_head`.
+        path: A .glb has the whole rig as morph targets, and a .vrm is an avatar with that rig. A
+            .usdz, .usda, .usdc or .usd has it as blend shapes, on the neck's joints. An .obj, .ply
+            or .stl is as `export_frame` has it.
+        level: How often the skin is subdivided. A rig defaults to once, and carries finer detail
+            in a normal map; the others default to the finest level that has detail.
+        dense: Whether a .glb or .vrm does without sparse accessors, on which some importers fail.
+        light: Whether a .glb or .vrm is made small for the web: level 0, with smaller images.
+        extent: `head`, or `bust` to have the body too, if there is one. The default is `head`,
+            but a humanoid always has the bust.
+        humanoid: Whether a .glb has a whole skeleton with Mixamo's bones, as a .vrm always does.
+        vrm_version: For a .vrm: 1, the default, for VRM 1.0, or 0 for 0.x.
+        force: Whether to replace existing files.
+
+    Raises:
+        InputError: The format or level is unknown, an option does not suit the format, the `usd`
+            extra is missing, or a file exists or cannot be written.
+    """
+    path, packing = Path(path), Packing(dense, light)
+    kind = format_of(path, "rig", "frame")
+    check_humanoid(path, kind, extent, vrm_version, humanoid=humanoid)
+    check_export(path, kind, level, packing, force=force)
+    humanoid = humanoid or kind.avatar
+    if extent is None:
+        extent = "bust" if humanoid else "head"
+    head = with_extent(head, extent)
+    with kind.drafting(path, force=force) as drafts:
+        output = Output(path, drafts, packing, level, humanoid=humanoid, vrm_version=vrm_version)
+        if kind.avatar:
+            side = LIGHT_THUMBNAIL_SIDE if light else THUMBNAIL_SIDE
+            output = replace(output, thumbnail=render_frame(pose(head), side))
+        if kind.rig:
+            kind.writer("rig")(head, output)
+        else:
+            kind.writer("frame")(pose(head, level=level), output)
+    return drafts.paths
