@@ -26,7 +26,7 @@ class Preset:
 PRESETS = {
     "neutral": Preset("Neutral", {}),
     "happy": Preset("Joy", {"happiness": 1}),
-    "angry": Preset("Angry", {"anger": 1}),
+    "angry": Preset("Angry", {"anger": 1}, ("Blink",)),  # A blink would crumple its tight lids.
     "sad": Preset("Sorrow", {"sadness": 1}),
     "relaxed": Preset("Fun", {"happiness": 0.4, "AU41": 0.4}),
     # Its lids are too wide to shut, and its jaw is open already.
