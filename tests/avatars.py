@@ -6,9 +6,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from exported import head
-from mien.export.model.humanoid_skeleton import standing_offset
 
 import mien
+from mien.export.model.humanoid_skeleton import standing_offset
 
 EXPRESSIONS = {
     "aa": {"viseme_aa": 1},
