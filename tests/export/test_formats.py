@@ -7,8 +7,9 @@ from toy_head import toy_head
 
 from mien.animation import pose
 from mien.errors import InputError
-from mien.export import export_frame, export_head, formats
+from mien.export import export_frame, formats
 from mien.export.writers.ply import ply_bytes
+from mien.jobs.pose import export_head
 
 HEAD = toy_head()
 FRAME = pose(HEAD, {"jawOpen": 0.5})
@@ -67,7 +68,7 @@ def test_an_existing_material_library_is_not_replaced(tmp_path):
 
 
 def test_unknown_format(tmp_path):
-    with pytest.raises(InputError, match=r"x\.fbx.*\.glb, \.usdz, .*\.obj, \.ply or \.stl"):
+    with pytest.raises(InputError, match=r"x\.fbx.*\.glb, \.vrm, \.usdz, .*\.obj, \.ply or \.stl"):
         export_head(HEAD, tmp_path / "x.fbx")
 
 
