@@ -45,7 +45,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mien.animation import pose
-    from mien.export import export_frame, export_head
+    from mien.export import export_frame
     from mien.fitting import Fit
     from mien.geometry.curves.sweep import sweep
     from mien.head import Frame, Head, load_head, save_head
@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from mien.jobs.markers import follow_markers
     from mien.jobs.mask import fit_mask, save_mask
     from mien.jobs.photos import fit_photos
+    from mien.jobs.pose import export_head
     from mien.performance import Pattern, Performance, idle, layered, read_performance
     from mien.render import render_frame
     from mien.scan import Scan, read_scan
@@ -63,7 +64,7 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "animation": ("pose",),
-        "export": ("export_frame", "export_head"),
+        "export": ("export_frame",),
         "fitting": ("Fit",),
         "geometry.curves.sweep": ("sweep",),
         "head": ("Frame", "Head", "load_head", "save_head"),
@@ -74,6 +75,7 @@ else:
         "jobs.markers": ("follow_markers",),
         "jobs.mask": ("fit_mask", "save_mask"),
         "jobs.photos": ("fit_photos",),
+        "jobs.pose": ("export_head",),
         "performance": ("Pattern", "Performance", "idle", "layered", "read_performance"),
         "render": ("render_frame",),
         "scan": ("Scan", "read_scan"),

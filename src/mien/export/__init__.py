@@ -1,5 +1,5 @@
 """Export Heads and Frames to the files that other tools read."""
 
-from mien.export.formats import export_frame, export_head
+from mien.export.formats import export_frame
 
-__all__ = ["export_frame", "export_head"]
+__all__ = ["export_frame"]

@@ -71,7 +71,7 @@ def _with_arms(rows: Floats) -> Floats:
     x, y, z = np.moveaxis(rows, 2, 0)
     width = np.abs(x).max(axis=1, keepdims=True)
     ahead, behind = z.max(axis=1, keepdims=True), z.min(axis=1, keepdims=True)
-    across = np.minimum(np.abs(x) / (width - 1.45 * ARM_RADIUS), 1)
+    across = np.minimum(np.abs(x) / np.maximum(width - 1.45 * ARM_RADIUS, 1e-3), 1)
     chest = np.where(z > 0, ahead, -behind) * (1 - across**2.8) ** 0.5
     arm = 1.15 * np.sqrt(np.maximum(ARM_RADIUS**2 - (np.abs(x) - width + ARM_RADIUS) ** 2, 0))
     parted = np.sign(z) * (chest**6 + arm**6) ** (1 / 6)

@@ -8,6 +8,7 @@ import numpy as np
 from mien.animation.tears.water_mesh import WET_TINT
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.errors import InputError
+from mien.export.model.humanoid import humanoid_model
 from mien.export.model.model import (
     LEAST_TRAVEL,
     LEAST_TURN,
@@ -68,7 +69,8 @@ STANDARD = Packing()
 
 
 def write_rig(head: Head, output: Output) -> None:
-    output.write(head_glb(head, output.level, output.packing, "bust"))
+    build, packing = humanoid_model if output.humanoid else head_model, output.packing
+    output.write(model_glb(build(packing.head(head), packing.level(output.level)), packing))
 
 
 def write_frame(frame: Frame, output: Output) -> None:

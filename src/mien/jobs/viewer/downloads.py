@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from mien.export.formats import export_head
 from mien.head import Extent, Head, save_head
 from mien.jobs.animate import animate
+from mien.jobs.pose import export_head
 from mien.jobs.progress import announcing_compilation
 from mien.performance import Key, Performance, idle, layered
 from mien.performance.timeline import Timeline
@@ -57,10 +57,10 @@ def write_download(
             save_head(head, path)
         elif path.suffix == ".zip":
             with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                for member in export_head(head, folder / "head.obj", extent=order.extent or "head"):
+                for member in export_head(head, folder / "head.obj", extent=order.extent):
                     archive.write(member, member.name)
         elif path.stem == "head":
-            export_head(head, path, extent=order.extent or "head")
+            export_head(head, path, extent=order.extent)
         else:
             animate(
                 head,
