@@ -154,9 +154,9 @@ def export_frame(frame: "Frame", path: PathLike, *, force: bool = False) -> list
 
     Args:
         frame: From `pose`.
-        path: A .glb, .obj, .usdz, .usda, .usdc or .usd has every mesh with its material; all but
-            .glb and .usdz have their images beside them. A .ply is the skin alone, and an .stl is
-            all that is opaque.
+        path: A .glb, .fbx, .obj, .usdz, .usda, .usdc or .usd has every mesh with its material; all
+            but .glb, .fbx and .usdz have their images beside them. A .ply is the skin alone, and an
+            .stl is all that is opaque.
         force: Whether to replace existing files.
 
     Raises:

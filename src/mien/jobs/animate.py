@@ -88,8 +88,8 @@ def animate(
     Args:
         head: From `fit` or `load_head`.
         performance: From `read_performance`. Its sounds are heard in an .mp4 or .webm.
-        path: An .mp4, .webm, .gif, .glb, .usdz, .usda, .usdc, .usd or .csv, or a folder for
-            numbered PNGs.
+        path: An .mp4, .webm, .gif, .glb, .fbx, .usdz, .usda, .usdc, .usd or .csv, or a folder
+            for numbered PNGs.
         start: Seconds of the performance to skip.
         end: The time at which to stop, if not the performance's end.
         fps: Frames a second.

@@ -96,8 +96,8 @@ def export_head(
     Args:
         head: From `fit` or `load_head`.
         path: A .glb has the whole rig as morph targets, and a .vrm is an avatar with that rig. A
-            .usdz, .usda, .usdc or .usd has it as blend shapes, on the neck's joints. An .obj, .ply
-            or .stl is as `export_frame` has it.
+            .fbx, .usdz, .usda, .usdc or .usd has it as blend shapes, on the neck's joints. An
+            .obj, .ply or .stl is as `export_frame` has it.
         level: How often the skin is subdivided. A rig defaults to once, and carries finer detail
             in a normal map; the others default to the finest level that has detail.
         dense: Whether a .glb or .vrm does without sparse accessors, on which some importers fail.

@@ -155,6 +155,21 @@ def test_an_obj_comes_with_all_that_it_names(tmp_path):
     assert scan.warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("name", "mark"),
+    [
+        ("head.fbx", b"BlendShapeChannel"),
+        ("animation.fbx", b"AnimationCurve"),
+        ("avatar.vrm", b'"VRMC_vrm"'),
+        ("avatar-0.vrm", b'"VRM"'),
+        ("avatar.glb", b'"Armature"'),
+    ],
+)
+def test_each_download_for_an_app_is_of_its_kind(tmp_path, name, mark):
+    order = Order(name, {}, (0, 0), "head")
+    assert mark in write_download(person(), Timeline(KEYS), order, tmp_path, silent).read_bytes()
+
+
 def test_a_head_is_downloaded_whole(tmp_path):
     mien.save_head(toy_head(), tmp_path / "saved.mien")
     assert written(tmp_path, "head.mien").read_bytes() == (tmp_path / "saved.mien").read_bytes()

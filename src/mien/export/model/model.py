@@ -1,4 +1,4 @@
-"""The Model: meshes, morphs, joints and a clip, as both glTF and USD hold them."""
+"""The Model: meshes, morphs, joints and a clip, as glTF, USD and FBX hold them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -16,10 +16,15 @@ from mien.performance.timeline import Timeline
 Name: TypeAlias = Literal[
     "head.glb",
     "head.usdz",
+    "head.fbx",
+    "avatar.vrm",
+    "avatar-0.vrm",
+    "avatar.glb",
     "head-obj.zip",
     "head.mien",
     "animation.glb",
     "animation.usdz",
+    "animation.fbx",
     "film.mp4",
     "timeline.toml",
 ]
@@ -31,7 +36,7 @@ PORTRAIT_SECONDS = 3.0  # Of a film with no timeline to play.
 class Order:
     """A download request: the file, and the viewer's pose and its yaw and pitch in degrees.
 
-    Without an `extent`, a film shows the bust and a mesh holds the head.
+    Without an `extent`, a film shows the bust and a mesh holds the head. An avatar is a bust.
     """
 
     name: Name
@@ -59,6 +64,8 @@ def write_download(
             with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
                 for member in export_head(head, folder / "head.obj", extent=order.extent):
                     archive.write(member, member.name)
+        elif path.stem.startswith("avatar"):
+            export_head(head, path, humanoid=True, vrm_version=0 if "0" in path.stem else None)
         elif path.stem == "head":
             export_head(head, path, extent=order.extent)
         else:
