@@ -74,6 +74,7 @@ Dense = Annotated[
     bool, typer.Option("--dense", help="A .glb for importers that fail on sparse accessors.")
 ]
 Light = Annotated[bool, typer.Option("--light", help="A small .glb for the web.")]
+Quads = Annotated[bool, typer.Option("--quads", help="Quads in an OBJ, FBX or USD, for sculpting.")]
 Extent = Annotated[
     Literal["head", "bust"] | None,
     typer.Option(

@@ -19,6 +19,7 @@ from mien.cli.arguments import (
     HeadPath,
     Landmarks,
     Light,
+    Quads,
     ScanPath,
     Shading,
     Size,
@@ -161,6 +162,7 @@ def pose(
     ] = None,
     wrinkles: Wrinkles = 0.0,
     extent: Extent = None,
+    quads: Quads = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -180,6 +182,7 @@ def pose(
             view=view,
             shading=shading,
             extent=extent,
+            quads=quads,
             force=force,
             progress=messages.progress,
         )
@@ -208,6 +211,10 @@ def export(
     dense: Dense = False,
     light: Light = False,
     extent: Extent = None,
+    quads: Quads = False,
+    skeleton: Annotated[
+        bool, typer.Option("--skeleton", help="Give a .glb the neck's joints.")
+    ] = False,
     humanoid: Annotated[
         bool,
         typer.Option("--humanoid", help="Give a .glb a whole skeleton, with Mixamo's bones."),
@@ -232,6 +239,8 @@ def export(
             extent=extent,
             humanoid=humanoid,
             vrm_version=vrm_version,
+            quads=quads,
+            skeleton=skeleton,
             force=force,
             progress=messages.progress,
         )

@@ -36,6 +36,8 @@ class Format:
         mesh: `(vertices, triangles, colors)` gives the bytes of one mesh, coloured or not.
         outputs: `(path)` lists the files to check before any slow work, if not the path alone.
         packable: Whether it can be dense or light.
+        quads: Whether it can hold quads.
+        maps: Whether a frame's maps go beside it, with a normal map of any finer detail.
         humanoid: Whether its rig can have a whole humanoid skeleton.
         avatar: Whether it is a VRM, which always has that skeleton, and has a thumbnail.
         even_sides: Whether a film's width and height must be even.
@@ -51,6 +53,8 @@ class Format:
     mesh: str = ""
     outputs: str = ""
     packable: bool = False
+    quads: bool = False
+    maps: bool = False
     humanoid: bool = False
     avatar: bool = False
     even_sides: bool = False
@@ -99,18 +103,25 @@ FORMATS = (
         rig="mien.export.writers.usd:write_rig",
         clip="mien.export.writers.usd:write_clip",
         outputs="mien.export.writers.usd:usd_outputs",
+        quads=True,
     ),
     Format(
         (".fbx",),
         frame="mien.export.writers.fbx.scene:write_frame",
         rig="mien.export.writers.fbx.scene:write_rig",
         clip="mien.export.writers.fbx.scene:write_clip",
+        outputs="mien.export.writers.fbx.scene:fbx_outputs",
+        quads=True,
+        maps=True,
     ),
     Format((".csv",), clip="mien.export.media.arkit_csv:write_clip"),
     Format(
         (".obj",),
         frame="mien.export.writers.obj:write_frame",
         mesh="mien.export.writers.colored_mesh:colored_obj",
+        outputs="mien.export.writers.obj:obj_outputs",
+        quads=True,
+        maps=True,
     ),
     Format(
         (".ply",),
@@ -149,27 +160,37 @@ def suffix_choices(*abilities: Ability) -> str:
     return f"{', '.join(others)} or {last}{folder}" if others else last
 
 
-def export_frame(frame: "Frame", path: PathLike, *, force: bool = False) -> list[Path]:
+def export_frame(
+    frame: "Frame", path: PathLike, *, quads: bool = False, force: bool = False
+) -> list[Path]:
     """Write a posed head in metres, and return the paths of the files written.
 
     Args:
         frame: From `pose`.
         path: A .glb, .fbx, .obj, .usdz, .usda, .usdc or .usd has every mesh with its material; all
-            but .glb, .fbx and .usdz have their images beside them. A .ply is the skin alone, and an
-            .stl is all that is opaque.
+            but .glb and .usdz have their images beside them. A .ply is the skin alone, and an .stl
+            is all that is opaque.
+        quads: Whether an OBJ, FBX or USD has the template's quads. The vertices do not change.
         force: Whether to replace existing files.
 
     Raises:
-        InputError: The format is unknown, the `usd` extra is missing, or a file exists or cannot
-            be written.
+        InputError: The format is unknown or cannot hold quads, the `usd` extra is missing, or a
+            file exists or cannot be written.
     """
+    return write_frame(frame, None, Path(path), quads=quads, force=force)
+
+
+def write_frame(
+    frame: "Frame", finest: "Frame | None", path: Path, *, quads: bool, force: bool
+) -> list[Path]:
+    """As `export_frame`, with a normal map from `finest`, the same pose at a higher level."""
     from mien.export.writers.glb import STANDARD
 
-    path = Path(path)
     kind = format_of(path, "frame")
+    check_mesh_options(path, kind, quads=quads)
     check_export(path, kind, force=force)
     with kind.drafting(path, force=force) as drafts:
-        kind.writer("frame")(frame, Output(path, drafts, STANDARD))
+        kind.writer("frame")(frame, Output(path, drafts, STANDARD, quads=quads, finest=finest))
     return drafts.paths
 
 
@@ -189,6 +210,15 @@ def check_export(
             raise InputError(f"{option} cannot be used for {path}. Leave it out, or write a .glb.")
         packing.level(level)
     check_outputs(kind.paths(path), force=force, inputs=inputs)
+
+
+def check_mesh_options(path: Path, kind: Format, *, quads: bool, skeleton: bool = False) -> None:
+    """Refuse quads or joints in a format that cannot hold them."""
+    if quads and not kind.quads:
+        advice = "Leave it out, or write an .obj, .fbx or .usdz."
+        raise InputError(f"`quads` cannot be used for {path}. {advice}")
+    if skeleton and not kind.rig:
+        raise InputError(f"`skeleton` cannot be used for {path}. Leave it out, or write a .glb.")
 
 
 def check_humanoid(

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mien.compute.arrays import Pixels
     from mien.export.media.soundtrack import Soundtrack
     from mien.export.writers.glb import Packing
+    from mien.head import Frame
     from mien.performance import Pattern
 
 
@@ -29,6 +30,9 @@ class Output:
     size: tuple[int, int] = (0, 0)
     sound: "Soundtrack | None" = None
     humanoid: bool = False
+    skeleton: bool = False
+    quads: bool = False
+    finest: "Frame | None" = None  # The same pose with the detail that a frame's level lacks.
     vrm_version: int | None = None
     thumbnail: "Pixels | None" = None
     warnings: list[str] = field(default_factory=list)  # A writer adds what it had to leave out.

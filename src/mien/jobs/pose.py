@@ -5,11 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from mien.animation import pose
-from mien.export.formats import check_export, check_humanoid, export_frame, format_of
+from mien.export.formats import (
+    Format,
+    check_export,
+    check_humanoid,
+    check_mesh_options,
+    format_of,
+    write_frame,
+)
 from mien.export.output import Output
 from mien.export.writers.glb import Packing
 from mien.files import PathLike, protecting_inputs, write_files
-from mien.head import Extent, Head, with_extent
+from mien.head import Extent, Frame, Head, with_extent
 from mien.head.loading import head_file, load_head
 from mien.jobs.progress import Progress, announcing_compilation, silent
 from mien.render import Shading, render_frame
@@ -29,19 +36,23 @@ def run_pose(
     view: str,
     shading: Shading = "studio",
     extent: Extent | None = None,
+    quads: bool = False,
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien pose`. Returns the paths of the files written."""
     kind = format_of(output, "picture", "frame")
+    check_mesh_options(output, kind, quads=quads)
     check_export(output, kind, force=force, inputs=[head_file(path)])
     if level is None and kind.picture:
         level = default_level(shading)
     extent = extent or ("bust" if kind.picture else "head")
     with announcing_compilation(progress):
-        frame = pose(load_head(path), weights, level, extent=extent)
+        head = with_extent(load_head(path), extent)
+        frame = pose(head, weights, level)
         if not kind.picture:
-            return export_frame(frame, output, force=force)
+            finest = _finest(head, weights, level, kind)
+            return write_frame(frame, finest, output, quads=quads, force=force)
         picture = render_frame(frame, size, view, shading)
         write_files({output: kind.writer("picture")(picture)}, force=force)
     return [output]
@@ -58,11 +69,14 @@ def run_export(
     extent: Extent | None = None,
     humanoid: bool = False,
     vrm_version: int | None = None,
+    quads: bool = False,
+    skeleton: bool = False,
     force: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien export`. Returns the paths of the files written."""
     kind = format_of(output, "rig", "frame")
+    check_mesh_options(output, kind, quads=quads, skeleton=skeleton)
     check_humanoid(output, kind, extent, vrm_version, humanoid=humanoid)
     check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
@@ -75,6 +89,8 @@ def run_export(
             extent=extent,
             humanoid=humanoid,
             vrm_version=vrm_version,
+            quads=quads,
+            skeleton=skeleton,
             force=force,
         )
 
@@ -89,6 +105,8 @@ def export_head(
     extent: Extent | None = None,
     humanoid: bool = False,
     vrm_version: int | None = None,
+    quads: bool = False,
+    skeleton: bool = False,
     force: bool = False,
 ) -> list[Path]:
     """Write the neutral head, and return the paths of the files written.
@@ -106,6 +124,8 @@ def export_head(
             but a humanoid always has the bust.
         humanoid: Whether a .glb has a whole skeleton with Mixamo's bones, as a .vrm always does.
         vrm_version: For a .vrm: 1, the default, for VRM 1.0, or 0 for 0.x.
+        quads: Whether an OBJ, FBX or USD has the template's quads. The vertices do not change.
+        skeleton: Whether a .glb has the neck's joints, as the other formats with a rig always do.
         force: Whether to replace existing files.
 
     Raises:
@@ -114,6 +134,7 @@ def export_head(
     """
     path, packing = Path(path), Packing(dense, light)
     kind = format_of(path, "rig", "frame")
+    check_mesh_options(path, kind, quads=quads, skeleton=skeleton)
     check_humanoid(path, kind, extent, vrm_version, humanoid=humanoid)
     check_export(path, kind, level, packing, force=force)
     humanoid = humanoid or kind.avatar
@@ -122,11 +143,21 @@ def export_head(
     head = with_extent(head, extent)
     with kind.drafting(path, force=force) as drafts:
         output = Output(path, drafts, packing, level, humanoid=humanoid, vrm_version=vrm_version)
+        output = replace(output, quads=quads, skeleton=skeleton)
         if kind.avatar:
             side = LIGHT_THUMBNAIL_SIDE if light else THUMBNAIL_SIDE
             output = replace(output, thumbnail=render_frame(pose(head), side))
         if kind.rig:
             kind.writer("rig")(head, output)
         else:
+            output = replace(output, finest=_finest(head, {}, level, kind))
             kind.writer("frame")(pose(head, level=level), output)
     return drafts.paths
+
+
+def _finest(
+    head: Head, weights: Mapping[str, float], level: int | None, kind: Format
+) -> Frame | None:
+    """The pose with all its detail, if the level lacks some and the format has a map for it."""
+    lacking = level is not None and level < len(head.skin.detail)
+    return pose(head, weights) if lacking and kind.maps else None

@@ -19,6 +19,7 @@ from mien.export.model.model import (
     Morph,
     frame_model,
     head_model,
+    jointed_model,
     local_rotations,
     longer,
 )
@@ -69,7 +70,8 @@ STANDARD = Packing()
 
 
 def write_rig(head: Head, output: Output) -> None:
-    build, packing = humanoid_model if output.humanoid else head_model, output.packing
+    plain, packing = jointed_model if output.skeleton else head_model, output.packing
+    build = humanoid_model if output.humanoid else plain
     output.write(model_glb(build(packing.head(head), packing.level(output.level)), packing))
 
 

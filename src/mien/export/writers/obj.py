@@ -6,37 +6,51 @@ from pathlib import Path
 import numpy as np
 
 from mien.compute.arrays import Floats, Ints
+from mien.export.model.maps import detail_maps
+from mien.export.model.model import Body
+from mien.export.model.polygons import polygon_corners
 from mien.export.model.seams import distinct_uv
 from mien.export.output import Output
 from mien.export.side_names import side_stem
-from mien.geometry.image.png import png_bytes
+from mien.export.writers.map_files import map_files, map_name, skin_map_paths
 from mien.head import Frame, Material
+
+# Blender reads a normal map from `map_Bump` alone, and other tools from `norm`.
+MAP_KEYS = {"roughness": ("map_Pr",), "occlusion": ("map_Ka",), "normal": ("norm", "map_Bump")}
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    output.write_all(obj_files(frame, output.path))
+    body = Body("head", frame.meshes, normal_maps=detail_maps(frame, output.finest))
+    output.write_all(obj_files(body, output.path, quads=output.quads))
 
 
-def obj_files(frame: Frame, path: Path) -> dict[Path, bytes]:
-    """The .obj at `path`, and beside it an .mtl and an image for each textured material."""
+def obj_outputs(path: Path) -> list[Path]:
     stem = side_stem(path)
-    library, images = [], {}
-    for name, mesh in frame.meshes.items():
-        image = f"{stem}_{name}.png"
-        library += _material_lines(name, mesh.material, image)
-        if mesh.material.texture is not None:
-            images[path.with_name(image)] = png_bytes(mesh.material.texture)
+    return [path, path.with_name(f"{stem}.mtl"), *skin_map_paths(path, stem)]
+
+
+def obj_files(body: Body, path: Path, *, quads: bool = False) -> dict[Path, bytes]:
+    """The .obj at `path`, and beside it an .mtl and the materials' maps."""
+    stem = side_stem(path)
+    library, images = [], map_files(body, path, stem)
+    for name, mesh in body.meshes.items():
+        library += _material_lines(name, mesh.material, map_name(stem, name, "color"))
+        for role, keys in MAP_KEYS.items():
+            image = map_name(stem, name, role)
+            if name in body.normal_maps if role == "normal" else path.with_name(image) in images:
+                library += [f"{key} {image}" for key in keys]
+        library.append("")
     return {
-        path: "".join([f"mtllib {stem}.mtl\n", *_geometry_lines(frame)]).encode(),
+        path: "".join([f"mtllib {stem}.mtl\n", *_geometry_lines(body, quads)]).encode(),
         path.with_name(f"{stem}.mtl"): "\n".join(library).encode(),
         **images,
     }
 
 
-def _geometry_lines(frame: Frame) -> Iterator[str]:
+def _geometry_lines(body: Body, quads: bool) -> Iterator[str]:
     """Meshes that share their vertices become one object, so the skin stays in one piece."""
     written, first_vertex, next_vertex, next_uv = None, 1, 1, 1
-    for name, mesh in frame.meshes.items():
+    for name, mesh in body.meshes.items():
         if mesh.vertices is not written:
             written, first_vertex = mesh.vertices, next_vertex
             next_vertex += len(mesh.vertices)
@@ -47,9 +61,9 @@ def _geometry_lines(frame: Frame) -> Iterator[str]:
         yield _rows("vt %.6f %.6f\n", np.c_[uv[:, 0], 1 - uv[:, 1]])
         yield f"usemtl {name}\ns 1\n"
         vertices = mesh.triangles + first_vertex
-        yield _rows(
-            "f" + " %d/%d/%d" * 3 + "\n", np.dstack([vertices, corners + next_uv, vertices])
-        )
+        indices = np.dstack([vertices, corners + next_uv, vertices]).reshape(-1, 3)
+        for polygons in polygon_corners(mesh, quads=quads):
+            yield _rows("f" + " %d/%d/%d" * polygons.shape[1] + "\n", indices[polygons])
         next_uv += len(uv)
 
 
@@ -71,4 +85,4 @@ def _material_lines(name: str, material: Material, image: str) -> list[str]:
         lines.append(f"map_Kd {image}")
         if material.texture.shape[2] == 4:
             lines.append(f"map_d {image}")
-    return [*lines, ""]
+    return lines

@@ -23,11 +23,11 @@ PACKED_AT = (2001, 9, 9, 12, 0, 0, 0, 0, -1)
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    output.write_all(usd_files(frame_model(frame), output.path))
+    output.write_all(usd_files(frame_model(frame), output.path, quads=output.quads))
 
 
 def write_rig(head: Head, output: Output) -> None:
-    output.write_all(usd_files(jointed_model(head, output.level), output.path))
+    output.write_all(usd_files(jointed_model(head, output.level), output.path, quads=output.quads))
 
 
 def write_clip(
@@ -53,13 +53,15 @@ def usd_outputs(path: Path) -> list[Path]:
     return [path, folder / "skin.jpg", *sorted(folder.glob("*.jpg")), *sorted(folder.glob("*.png"))]
 
 
-def usd_files(model: Model, path: Path, fps: float = 30.0) -> dict[Path, bytes]:
+def usd_files(
+    model: Model, path: Path, fps: float = 30.0, *, quads: bool = False
+) -> dict[Path, bytes]:
     """The file at `path`, and any textures beside it. A clip's keys come `fps` to the second."""
     from mien.export.writers.usd_stage import model_stage
 
     suffix = path.suffix.lower()
     folder = "textures" if suffix == ".usdz" else _texture_folder(path).name
-    stage, images = model_stage(model, folder, fps)
+    stage, images = model_stage(model, folder, fps, quads=quads)
     with _scratch_folder(path) as scratch:
         layer = Path(scratch, "head.usdc" if suffix == ".usdz" else f"head{suffix}")
         if not stage.GetRootLayer().Export(str(layer)):

@@ -13,13 +13,16 @@ from pxr import Gf, Sdf, Usd, UsdGeom, UsdShade, UsdSkel, Vt
 from mien.compute.arrays import Floats, Ints
 from mien.export.model.model import Body, Clip, Model, Prop, local_rotations
 from mien.export.model.one_mesh import first_rows, joined_morph
+from mien.export.model.polygons import polygon_corners
 from mien.export.model.seams import distinct_uv, unit_or
 from mien.export.writers.usd_materials import Looks
 from mien.export.writers.usd_names import identifiers
 from mien.head import Skeleton
 
 
-def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, bytes]]:
+def model_stage(
+    model: Model, folder: str, fps: float, *, quads: bool = False
+) -> tuple[Any, dict[str, bytes]]:
     """The stage, and its images by their paths in `folder`. A clip's key k is at time code k."""
     stage = Usd.Stage.CreateInMemory()
     UsdGeom.SetStageUpAxis(stage, UsdGeom.Tokens.y)
@@ -31,7 +34,7 @@ def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, b
     materials = {name: mesh.material for body in bodies for name, mesh in body.meshes.items()}
     looks = Looks(root.GetPrim(), folder, materials, model.face.normal_maps)
     prims = identifiers(body.name for body in bodies)
-    meshes = {body: _mesh(root, prims[body.name], body, looks) for body in bodies}
+    meshes = {body: _mesh(root, prims[body.name], body, looks, quads) for body in bodies}
     if model.skeleton:
         animation = _rig(root, model, model.skeleton, meshes)
         if model.clip:
@@ -43,12 +46,17 @@ def model_stage(model: Model, folder: str, fps: float) -> tuple[Any, dict[str, b
     return stage, looks.images
 
 
-def _mesh(root: Any, name: str, body: Body, looks: Looks) -> Any:
+def _mesh(root: Any, name: str, body: Body, looks: Looks, quads: bool) -> Any:
     firsts, owners = first_rows(body)
     points = np.vstack([body.meshes[owner].vertices for owner in owners])
     normals = np.vstack([body.meshes[owner].normals for owner in owners])
     triangles = np.vstack([body.meshes[part].triangles + first for part, first in firsts.items()])
     uv, corners = distinct_uv(np.concatenate([part.corner_uv for part in body.meshes.values()]))
+    faces = [polygon_corners(part, quads=quads) for part in body.meshes.values()]
+    starts = np.cumsum([0, *(part.triangles.size for part in body.meshes.values())])
+    polygons = [rows + starts[k] for k, own in enumerate(faces) for rows in own]
+    order = np.concatenate(polygons, axis=None)
+    sizes = np.concatenate([np.full(*rows.shape) for rows in polygons])
 
     mesh = UsdGeom.Mesh.Define(root.GetPrim().GetStage(), root.GetPath().AppendChild(name))
     mesh.CreateSubdivisionSchemeAttr(UsdGeom.Tokens.none)
@@ -57,24 +65,24 @@ def _mesh(root: Any, name: str, body: Body, looks: Looks) -> Any:
     mesh.CreateExtentAttr(_vectors(np.array([points.min(axis=0), points.max(axis=0)])))
     mesh.CreateNormalsAttr(_vectors(unit_or(normals, np.array([0.0, 0.0, 1.0]))))
     mesh.SetNormalsInterpolation(UsdGeom.Tokens.vertex)
-    mesh.CreateFaceVertexCountsAttr(_integers(np.full(len(triangles), 3)))
-    mesh.CreateFaceVertexIndicesAttr(_integers(triangles))
+    mesh.CreateFaceVertexCountsAttr(_integers(sizes))
+    mesh.CreateFaceVertexIndicesAttr(_integers(triangles.ravel()[order]))
     st = UsdGeom.PrimvarsAPI(mesh).CreatePrimvar(
         "st", Sdf.ValueTypeNames.TexCoord2fArray, UsdGeom.Tokens.faceVarying
     )
     st.Set(Vt.Vec2fArray.FromNumpy(np.column_stack([uv[:, 0], 1 - uv[:, 1]])))
-    st.SetIndices(_integers(corners))
-    _bind_materials(mesh, body, looks)
+    st.SetIndices(_integers(corners.ravel()[order]))
+    _bind_materials(mesh, body, looks, [sum(map(len, own)) for own in faces])
     return mesh
 
 
-def _bind_materials(mesh: Any, body: Body, looks: Looks) -> None:
+def _bind_materials(mesh: Any, body: Body, looks: Looks, face_counts: list[int]) -> None:
     binding, first = UsdShade.MaterialBindingAPI.Apply(mesh.GetPrim()), 0
     if len(body.meshes) == 1:
         binding.Bind(looks.materials[next(iter(body.meshes))])
         return
-    for name, part in body.meshes.items():
-        material, faces = looks.materials[name], first + np.arange(len(part.triangles))
+    for name, count in zip(body.meshes, face_counts, strict=True):
+        material, faces = looks.materials[name], first + np.arange(count)
         subset = binding.CreateMaterialBindSubset(material.GetPath().name, _integers(faces))
         UsdShade.MaterialBindingAPI.Apply(subset.GetPrim()).Bind(material)
         first += len(faces)

@@ -1,27 +1,33 @@
 """Write a Model's face, joints and clip as an FBX file."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
+from mien.export.model.maps import detail_maps
 from mien.export.model.model import Model, frame_model, jointed_model
 from mien.export.output import Output
+from mien.export.side_names import side_stem
 from mien.export.writers.clip import clip_model
 from mien.export.writers.fbx.document import SCENE, Document
 from mien.export.writers.fbx.geometry import PERCENT, add_geometry, add_shapes
 from mien.export.writers.fbx.joints import add_bind_pose, add_joints, add_skin, euler_angles
 from mien.export.writers.fbx.materials import add_material
 from mien.export.writers.fbx.take import Take
+from mien.export.writers.map_files import map_files, skin_map_paths
 from mien.head import Frame, Head
 
 NO_TEARS = "The tears were left out, as FBX has no material for water. Write a .glb to keep them."
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    output.write(model_fbx(frame_model(frame)))
+    face = replace(frame_model(frame).face, normal_maps=detail_maps(frame, output.finest))
+    write_model(Model(face), output)
 
 
 def write_rig(head: Head, output: Output) -> None:
-    output.write(model_fbx(jointed_model(head, output.level)))
+    write_model(jointed_model(head, output.level), output)
 
 
 def write_clip(
@@ -30,14 +36,24 @@ def write_clip(
     model = clip_model(head, poses, output.path.stem, output.level, output.seed, output.patterns)
     if model.water or model.drops:
         output.warnings.append(NO_TEARS)
-    output.write(model_fbx(model, output.fps))
+    write_model(model, output)
 
 
-def model_fbx(model: Model, fps: Fraction = Fraction(30)) -> bytes:
+def write_model(model: Model, output: Output) -> None:
+    """The .fbx, and its maps beside it."""
+    output.write(model_fbx(model, output.fps, quads=output.quads))
+    output.write_all(map_files(model.face, output.path, _map_stem(output.path)))
+
+
+def fbx_outputs(path: Path) -> list[Path]:
+    return [path, *skin_map_paths(path, _map_stem(path))]
+
+
+def model_fbx(model: Model, fps: Fraction = Fraction(30), *, quads: bool = False) -> bytes:
     """All but the water and its drops. A clip's keys come `fps` to the second."""
     document, face, skeleton, clip = Document(), model.face, model.skeleton, model.clip
     mesh = document.connect(document.add_model(face.name, "Mesh"), SCENE)
-    geometry = document.connect(add_geometry(document, face), mesh)
+    geometry = document.connect(add_geometry(document, face, quads=quads), mesh)
     for name, part in face.meshes.items():
         material = add_material(document, name, part.material, face.normal_maps.get(name))
         document.connect(material, mesh)
@@ -54,3 +70,8 @@ def model_fbx(model: Model, fps: Fraction = Fraction(30)) -> bytes:
             for joint in map(skeleton.names.index, clip.rotations):
                 take.key_rotation(joints[joint], angles[:, joint])
     return document.fbx()
+
+
+def _map_stem(path: Path) -> str:
+    """It differs from that of an OBJ of the same name, so that both can be in one folder."""
+    return f"{side_stem(path)}_fbx"
