@@ -11,4 +11,4 @@ def polygon_corners(mesh: Mesh, *, quads: bool) -> tuple[Ints, ...]:
     """For each size K of polygon, (P, K) indices into the flattened corners of the triangles."""
     if quads:
         return quad_corners(mesh.triangles, mesh.corner_uv)
-    return (np.arange(mesh.triangles.size).reshape(-1, 3),)
+    return (np.arange(mesh.triangles.size).reshape(mesh.triangles.shape),)
