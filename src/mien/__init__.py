@@ -24,6 +24,7 @@ __all__ = [
     "add_expression",
     "animate",
     "capture",
+    "edit",
     "export_frame",
     "export_head",
     "fit",
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from mien.jobs.add_expression import add_expression
     from mien.jobs.animate import animate
     from mien.jobs.capture.take import capture
+    from mien.jobs.editing.edit import edit
     from mien.jobs.fit import fit, save_fit
     from mien.jobs.markers import follow_markers
     from mien.jobs.mask import fit_mask, save_mask
@@ -71,6 +73,7 @@ else:
         "jobs.add_expression": ("add_expression",),
         "jobs.animate": ("animate",),
         "jobs.capture.take": ("capture",),
+        "jobs.editing.edit": ("edit",),
         "jobs.fit": ("fit", "save_fit"),
         "jobs.markers": ("follow_markers",),
         "jobs.mask": ("fit_mask", "save_mask"),

@@ -1,0 +1,1 @@
+"""`mien edit`: take an artist's colours, maps and sculpts into a head."""
