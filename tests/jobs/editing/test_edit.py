@@ -105,6 +105,19 @@ def test_eyes_lids_and_teeth_follow_a_new_neutral_and_the_rest_is_kept():
     assert list(new.parts) == list(old.parts)
 
 
+def test_lids_sculpted_off_the_eyeball_are_warned_of_and_the_shade_stays_on_it():
+    rest, pupil = head().skin.vertices, head().eye_centres[0] + (0, 0, 0.01)
+    sculpt = pulled(rest, pupil, 0.018, (rest - pupil) * (0.4, 0.5, 0))
+    with pytest.warns(UserWarning, match="off the eyeballs"):
+        new = mien.edit(head(), neutral=saved(sculpt, 0))
+    heights = [
+        np.linalg.norm(it.parts["eye_shade"].vertices[:, None] - it.eye_centres, axis=2).min(axis=1)
+        - it.eye_radius
+        for it in (head(), new)
+    ]
+    np.testing.assert_allclose(*heights, atol=1e-6)
+
+
 def test_an_untouched_neutral_changes_nothing():
     new = mien.edit(head(), neutral=saved(100 * skin(head(), {}, 1) @ Z_UP.T, 1))
     for name, mesh in mien.pose(head(), {"eyeBlinkLeft": 1, "jawOpen": 1}).meshes.items():

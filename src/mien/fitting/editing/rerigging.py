@@ -12,6 +12,7 @@ from mien.compute.arrays import Floats
 from mien.errors import InputError
 from mien.fitting.core.proxy import region
 from mien.fitting.rig import build_rig
+from mien.geometry.mesh.operators import unit
 from mien.geometry.smoothstep import smoothstep
 from mien.geometry.spatial.knn import PointTree
 from mien.geometry.transforms import fit_similarity, scale_of
@@ -48,16 +49,48 @@ def with_neutral(head: Head, skin: Skin) -> Head:
             moves, gaps = _interpolated(old[outside], (new - old)[outside], part.vertices)
             following = smoothstep(gaps / size, *WORN)[:, None]
             parts[name] = replace(part, vertices=part.vertices + following * moves)
-    if "lashes" in parts:
-        slips, _ = _interpolated(old[outside], adjusted[outside], head.parts["lashes"].vertices)
-        parts["lashes"] = _on_open_lids(parts["lashes"], slips)
-    return replace(
+    for name in parts.keys() & {"lashes", "eye_shade"}:
+        slips, _ = _interpolated(old[outside], adjusted[outside], head.parts[name].vertices)
+        parts[name] = _on_open_lids(parts[name], slips)
+    changed = replace(
         head,
         skin=replace(skin, shapes=shapes),
         parts=parts,
         eye_centres=head.eye_centres + size * (after.eye_centres - before.eye_centres),
         eye_radius=head.eye_radius + size * (after.eye_radius - before.eye_radius),
     )
+    if "eye_shade" in parts:
+        changed = replace(changed, parts={**parts, "eye_shade": _shade_on_balls(head, changed)})
+    return changed
+
+
+def lid_heights(head: Head) -> Floats:
+    """(K,) how far the vertices of the lids' margins lie outside the eyeballs."""
+    margins = [loop for name, loop in head.skin.loops.items() if name.startswith("lid.")]
+    return _over_balls(head, head.skin.vertices[np.concatenate(margins)])[0]
+
+
+def _over_balls(head: Head, points: Floats) -> tuple[Floats, Floats]:
+    """(P,) heights of points over the nearer eyeball, and (P, 3) its normals there."""
+    spokes = points[:, None] - head.eye_centres
+    spokes = spokes[np.arange(len(points)), np.linalg.norm(spokes, axis=2).argmin(axis=1)]
+    return np.linalg.norm(spokes, axis=1) - head.eye_radius, unit(spokes)
+
+
+def _shade_on_balls(old: Head, new: Head) -> Part:
+    """The new eye shade, as high over its eyeballs as the old one lay, at rest and in shapes."""
+    was, shade = old.parts["eye_shade"], new.parts["eye_shade"]
+
+    def lifted(former: Floats, points: Floats) -> Floats:
+        heights, normals = _over_balls(new, points)
+        return points + (_over_balls(old, former)[0] - heights)[:, None] * normals
+
+    rest = lifted(was.vertices, shade.vertices)
+    shapes = {
+        name: lifted(was.vertices + was.shapes[name], shade.vertices + offsets) - rest
+        for name, offsets in shade.shapes.items()
+    }
+    return replace(shade, vertices=rest, shapes=shapes)
 
 
 def _changed(
@@ -73,7 +106,7 @@ def _changed(
 
 
 def _rigged_part(part: Part, before: Part, after: Part, size: float) -> Part:
-    moves = size * (after.vertices - before.vertices)
+    moves: Floats = size * (after.vertices - before.vertices)
     if not np.array_equal(part.triangles, before.triangles):  # An older release modelled it.
         moves, _ = _interpolated(size * before.vertices, moves, part.vertices)
         return replace(part, vertices=part.vertices + moves)
@@ -81,14 +114,14 @@ def _rigged_part(part: Part, before: Part, after: Part, size: float) -> Part:
     return replace(part, vertices=part.vertices + moves, shapes=shapes)
 
 
-def _on_open_lids(lashes: Part, slips: Floats) -> Part:
-    """The lashes moved back by (P, 3) slips from the rig's open lids to the sculpt's."""
+def _on_open_lids(part: Part, slips: Floats) -> Part:
+    """The lashes or shade moved back by (P, 3) slips from the rig's open lids to the sculpt's."""
     shut = {
         name: offsets + slips * offsets.any(axis=1, keepdims=True)
-        for name, offsets in lashes.shapes.items()
+        for name, offsets in part.shapes.items()
         if name in BLINKS
     }
-    return replace(lashes, vertices=lashes.vertices - slips, shapes={**lashes.shapes, **shut})
+    return replace(part, vertices=part.vertices - slips, shapes={**part.shapes, **shut})
 
 
 def _interpolated(places: Floats, moves: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from mien.errors import InputError
 from mien.export.writers.glb import head_glb
 from mien.files import PathLike, check_outputs, protecting_inputs, write_files
 from mien.fitting.editing.colors import with_iris, with_teeth
-from mien.fitting.editing.rerigging import with_neutral
+from mien.fitting.editing.rerigging import lid_heights, with_neutral
 from mien.fitting.editing.sculpt import TOLERANCE, Sculpt, fit_control, fit_neutral
 from mien.head import Head
 from mien.head.loading import head_file, load_head
@@ -23,6 +23,8 @@ from mien.jobs.editing.inputs import Color, parse_color, read_map, read_sculpt
 from mien.jobs.editing.shapes import shape_name, with_shape
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
 from mien.text import excerpt
+
+LID_SLACK = 0.1  # In eye radii, how far a sculpt may take the lids off the eyeballs, or into them.
 
 
 @protecting_inputs()
@@ -124,7 +126,8 @@ def _sculpted(
         if neutral is not None:
             progress("Rigging the new neutral face")
             sculpt = read_sculpt(Path(neutral), head.skin)
-            head = with_neutral(head, fit_neutral(head.skin, sculpt))
+            old, head = head, with_neutral(head, fit_neutral(head.skin, sculpt))
+            report["warnings"] += _lid_warnings(old, head)
             report["neutral"] = measured(neutral, sculpt, head.skin.vertices)
         for name, path in named.items():
             progress(f"Fitting the shape {name}")
@@ -133,6 +136,15 @@ def _sculpted(
             head = with_shape(head, shape_name(head, name), control - head.skin.vertices)
             report["shapes"][name] = measured(path, sculpt, control)
     return head, report
+
+
+def _lid_warnings(old: Head, new: Head) -> list[str]:
+    gap = abs(lid_heights(new) - lid_heights(old)).max()
+    warning = (
+        f"The sculpted lids lie up to {1000 * gap:.1f} mm off the eyeballs that fit them best, so "
+        "a gap may show. Sculpt them along a ball."
+    )
+    return [warning] if gap > LID_SLACK * new.eye_radius else []
 
 
 def _warnings(path: Path, sculpt: Sculpt, misses: Floats) -> list[str]:

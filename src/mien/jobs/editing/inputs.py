@@ -75,7 +75,7 @@ def read_map(path: Path, material: Material) -> Material:
         with suppress(OSError), Image.open(io.BytesIO(source.read())) as image:
             if image.has_transparency_data:
                 opacity = image.convert("RGBA").getchannel("A")
-        pixels = np.dstack([pixels, opacity.resize((pixels.shape[1], pixels.shape[0]))])
+        pixels = np.dstack([pixels, np.array(opacity.resize((pixels.shape[1], pixels.shape[0])))])
     return replace(material, texture=pixels)
 
 
