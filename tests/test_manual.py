@@ -107,6 +107,7 @@ def belongings(tmp_path_factory):
         camera = Camera.aimed(np.array([0, 0, 0.01]), 0.34, view)
         Image.fromarray(mien.render_frame(person.frame, 512, camera)).save(folder / f"{name}.jpg")
     shutil.copytree(ROOT / "src/mien/performance/examples", folder, dirs_exist_ok=True)
+    (folder / "line.srt").write_text("1\n00:00:00,000 --> 00:00:01,000\nHello there\n")
     shutil.copy(folder / "sceptic.toml", folder / "mood.toml")
     (folder / "take.csv").write_text("time,jawOpen,AU12\n0,0,0\n14,0.5,1\n")
     (folder / "take.trc").write_text(trc_text(take(list(range(17, 68)))))

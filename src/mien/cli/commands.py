@@ -33,6 +33,7 @@ from mien.cli.arguments import (
 )
 from mien.cli.batch import batch
 from mien.cli.capture import capture
+from mien.cli.edit import edit
 from mien.cli.flags import flags_of
 from mien.cli.loft import loft
 from mien.cli.mask import mask
@@ -136,6 +137,7 @@ def fit(
 
 app.command()(photos)
 app.command()(add_expression)
+app.command()(edit)
 
 
 @app.command()

@@ -44,11 +44,11 @@ def run_add_expression(
 ) -> Outcome:
     """All of `mien add-expression`."""
     inputs = [path for path in (head_file(head_path), scan_path, texture, landmarks) if path]
-    outputs = _outputs(output)
+    outputs = head_outputs(output)
     check_outputs(outputs, force=force, inputs=inputs)
     with announcing_compilation(progress):
         head = load_head(head_path)
-        _check_name(name, head)
+        check_shape_name(name, head)
         with naming(scan_path, NoHeadError):
             scanned = _scanned(head, read_scan(scan_path, texture), landmarks, units, progress)
         head = with_scanned_shape(head, name, scanned)
@@ -79,7 +79,7 @@ def add_expression(
         NoHeadError: No plausible head was found in the scan.
         InputError: The name is taken or unusable.
     """
-    _check_name(name, head)
+    check_shape_name(name, head)
     return with_scanned_shape(head, name, _scanned(head, scan, landmarks, units, progress))
 
 
@@ -94,7 +94,7 @@ def _scanned(
     return fit_scanned_shape(head, scan, given_landmarks(landmarks) or {}, units, Stages(progress))
 
 
-def _outputs(output: Path) -> list[Path]:
+def head_outputs(output: Path) -> list[Path]:
     if output.is_dir() or not output.suffix:
         return [output / "head.mien", output / "head.glb"]
     if output.suffix.lower() != ".mien":
@@ -103,7 +103,7 @@ def _outputs(output: Path) -> list[Path]:
     return [output]
 
 
-def _check_name(name: str, head: Head) -> None:
+def check_shape_name(name: str, head: Head) -> None:
     usable = name.isprintable() and name == name.strip() and any(map(str.isalnum, name))
     if not usable or "=" in name or name[0] == "-" or len(name.encode()) > LONGEST_NAME:
         raise InputError(

@@ -18,7 +18,7 @@ from mien.fitting.editing.sculpt import TOLERANCE, Sculpt, fit_control, fit_neut
 from mien.head import Head
 from mien.head.loading import head_file, load_head
 from mien.head.saving import encode_head
-from mien.jobs.add_expression import _outputs
+from mien.jobs.add_expression import head_outputs
 from mien.jobs.editing.inputs import Color, parse_color, read_map, read_sculpt
 from mien.jobs.editing.shapes import shape_name, with_shape
 from mien.jobs.progress import Outcome, Progress, announcing_compilation, silent
@@ -46,7 +46,7 @@ def run_edit(
         advice = "Give `iris`, `teeth`, `textures`, `neutral` or `shapes`."
         raise InputError(f"There is nothing to change. {advice}")
     given = (head_file(head_path), neutral, *textures.values(), *shapes.values())
-    outputs = _outputs(output)
+    outputs = head_outputs(output)
     check_outputs(outputs, force=force, inputs=[path for path in given if path])
     with announcing_compilation(progress):
         head = _painted(load_head(head_path), iris, teeth, textures)

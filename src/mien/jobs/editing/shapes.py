@@ -15,7 +15,7 @@ from mien.errors import InputError
 from mien.fitting.expressions.scanned_shape import UNREAD
 from mien.geometry.mesh.morphs import blend
 from mien.head import Head
-from mien.jobs.add_expression import _check_name
+from mien.jobs.add_expression import check_shape_name
 from mien.performance.channels import canonical
 from mien.template import ARKIT_NAMES
 
@@ -30,7 +30,7 @@ def shape_name(head: Head, name: str) -> str:
     except InputError:
         spelt = name
     if spelt not in known and spelt not in RECIPES:
-        _check_name(name, head)
+        check_shape_name(name, head)
     return spelt
 
 
