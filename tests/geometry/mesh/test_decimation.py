@@ -35,3 +35,14 @@ def test_a_square_keeps_its_outline_and_its_charts():
 def test_loose_triangles_are_all_kept():
     vertices = np.random.default_rng(0).random((30, 3))
     assert len(reduced(vertices, np.arange(30).reshape(-1, 3), 2)) == 10
+
+
+def test_poses_and_locks_keep_vertices_that_a_flat_sheet_would_lose():
+    x, y = np.mgrid[:9, :9].reshape(2, -1)
+    flat, rows = np.c_[x, y, 0 * x].astype(float), np.arange(81)
+    cells = rows[(x < 8) & (y < 8), None]
+    triangles = np.vstack([cells + np.array([0, 9, 10]), cells + np.array([0, 10, 1])])
+    peak = rows == 30
+    assert 30 not in decimated(flat, triangles, rows, 16)
+    assert 30 in decimated(flat, triangles, rows, 16, locked=peak)
+    assert 30 in decimated(flat, triangles, rows, 16, poses=[flat + np.outer(peak, (0, 0, 3))])

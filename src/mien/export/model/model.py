@@ -101,9 +101,9 @@ class Model:
     root: str | None = None
 
 
-def frame_model(frame: Frame) -> Model:
+def frame_model(frame: Frame, normal_maps: Mapping[str, Pixels] | None = None) -> Model:
     """The frame as it stands, with no rig."""
-    return Model(Body("head", _drawn(frame)))
+    return Model(Body("head", _drawn(frame), normal_maps=normal_maps or {}))
 
 
 def head_model(head: Head, level: int | None = None) -> Model:

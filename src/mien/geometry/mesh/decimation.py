@@ -5,6 +5,8 @@ along a seam collapse together, and only along that seam, so no crack opens. Lib
 either lock every seam or tear it.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mien.compute.arrays import Bools, Floats, Ints
@@ -16,7 +18,16 @@ LEAST_COSINE = 0.3  # Between a triangle's normals before and after a collapse.
 CHEAPEST = 0.3  # The share of the possible collapses that one pass may choose from.
 
 
-def decimated(vertices: Floats, triangles: Ints, welded: Ints, most: int) -> Ints:
+def decimated(
+    vertices: Floats,
+    triangles: Ints,
+    welded: Ints,
+    most: int,
+    *,
+    poses: Sequence[Floats] = (),
+    importance: Floats | None = None,
+    locked: Bools | None = None,
+) -> Ints:
     """(K, 3) triangles over the same vertices: about `most`, or as few as the seams allow.
 
     Args:
@@ -24,17 +35,27 @@ def decimated(vertices: Floats, triangles: Ints, welded: Ints, most: int) -> Int
         triangles: (T, 3).
         welded: (N,) the first vertex at each one's place.
         most: The number of triangles wanted.
+        poses: (N, 3) other places of the vertices. The error is the mean over these and the rest
+            (Mohr and Gleicher 2003).
+        importance: (N,) what the error at each vertex is multiplied by.
+        locked: (N,) the vertices that must stay.
     """
-    points = np.array(vertices - vertices.mean(axis=0), float, order="C")
+    posed = np.array(np.stack([vertices, *poses]) - vertices.mean(axis=0), float, order="C")
+    points, importance = posed[0], np.ones(len(vertices)) if importance is None else importance
     triangles = _without_collapsed(triangles.astype(np.int64), welded)
-    quadrics, share = _quadrics(points, triangles, welded), CHEAPEST
+    quadrics = np.stack([_quadrics(pose, triangles, welded) for pose in posed], axis=1)
+    quadrics *= importance[:, None, None, None] / len(posed)
+    targets = np.dstack([posed, np.ones(posed.shape[:2])]).swapaxes(0, 1)
+    share = CHEAPEST
     while len(triangles) > most:
         edges, collapse, collapses = _possible_collapses(triangles, welded)
         starts, ends = collapses.T
-        target = np.c_[points[ends], np.ones(len(ends))]
-        costs = np.einsum("ei,eij,ej->e", target, quadrics[starts], target)
-        costs += EVENNESS * ((points[starts] - points[ends]) ** 2).sum(axis=1) ** 2
-        order = np.argsort(costs, kind="stable")[: int(share * len(costs)) + 1]
+        costs = np.einsum("epi,epij,epj->e", targets[ends], quadrics[starts], targets[ends])
+        squares = ((points[starts] - points[ends]) ** 2).sum(axis=1)
+        costs += EVENNESS * importance[starts] * squares**2
+        order = np.argsort(costs, kind="stable")
+        order = order if locked is None else order[~locked[starts[order]]]
+        order = order[: int(share * len(order)) + 1]
         corners, taken = welded[triangles].astype(np.int64), np.zeros(len(collapses), bool)
         around = np.argsort(corners.ravel(), kind="stable")
         first = np.searchsorted(corners.ravel()[around], np.arange(len(points) + 1))
