@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from mien.export.model.level_of_detail import reduced_frame, reduced_model
 from mien.export.model.model import jointed_model
 from mien.export.writers.glb import model_glb
 from mien.geometry.spatial.mesh_queries import ray_scene
+from mien.head import Finish, Frame
 from mien.render import render_frame
 
 pytestmark = pytest.mark.slow
@@ -51,6 +53,15 @@ def seen_mm2(head, whole, reduced, weights, loops, parts):
     return max(areas)
 
 
+def picture(frame):
+    """With one finish for all, as a file holds none."""
+    plain = {
+        name: replace(it, material=replace(it.material, finish=Finish()))
+        for name, it in frame.meshes.items()
+    }
+    return render_frame(Frame(plain), 200).astype(int)
+
+
 def test_the_budget_is_kept_and_used_in_two_materials():
     meshes = models()[2].face.meshes
     assert [it.material.translucent for it in meshes.values()] == [False, True]
@@ -86,8 +97,10 @@ def test_lips_meet():
 def test_a_pose_looks_like_the_whole_head():
     head, weights = models()[0], {"jawOpen": 0.5, "head.yaw": 20}
     frames = reduced_frame(head, weights, 3000)[0], pose(head, weights, 0), pose(head, {}, 0)
-    reduced, whole, neutral = (render_frame(it, 200).astype(int) for it in frames)
-    assert np.abs(reduced - whole).mean() < np.abs(neutral - whole).mean() / 3
+    places = KDTree(np.vstack([it.vertices for it in frames[1].meshes.values()]))
+    assert places.query(frames[0].meshes["opaque"].vertices)[0].max() < 2e-5
+    reduced, whole, neutral = map(picture, frames)
+    assert np.abs(reduced - whole).mean() < np.abs(neutral - whole).mean() / 2
 
 
 def test_a_humanoid_with_a_plain_bust_is_valid_gltf():
