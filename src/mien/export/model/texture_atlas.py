@@ -82,4 +82,5 @@ def _colors(material: Material) -> Pixels:
 
 def _roughness(material: Material) -> Pixels:
     levels = np.full((1, 1), 255) if material.roughness_map is None else material.roughness_map
-    return np.rint(levels * float(material.roughness)).astype(np.uint8)
+    scaled: Pixels = np.rint(levels * float(material.roughness)).astype(np.uint8)
+    return scaled
