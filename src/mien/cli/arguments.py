@@ -74,6 +74,9 @@ Dense = Annotated[
     bool, typer.Option("--dense", help="A .glb for importers that fail on sparse accessors.")
 ]
 Light = Annotated[bool, typer.Option("--light", help="A small .glb for the web.")]
+Triangles = Annotated[
+    int | None, typer.Option(metavar="N", help="At most so many in all, from 3000, for a game.")
+]
 Quads = Annotated[bool, typer.Option("--quads", help="Quads in an OBJ, FBX or USD, for sculpting.")]
 Extent = Annotated[
     Literal["head", "bust"] | None,

@@ -7,6 +7,7 @@ functions as `module:function`.
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 Ability: TypeAlias = Literal["frame", "rig", "clip", "film", "picture", "mesh"]
 FOLDER = ""
+LEAST_TRIANGLES = 3000
 
 
 @dataclass(frozen=True)
@@ -219,6 +221,23 @@ def check_mesh_options(path: Path, kind: Format, *, quads: bool, skeleton: bool 
         raise InputError(f"`quads` cannot be used for {path}. {advice}")
     if skeleton and not kind.rig:
         raise InputError(f"`skeleton` cannot be used for {path}. Leave it out, or write a .glb.")
+
+
+def check_triangles(
+    path: Path, kind: Format, triangles: int | None, level: int | None, **others: bool
+) -> None:
+    """Refuse a budget that is too small, or does not suit the format or the `others` set."""
+    if triangles is None:
+        return
+    if not (kind.rig or kind.maps):
+        advice = "Leave it out, or write a .glb, .fbx, .usdz or .obj."
+        raise InputError(f"`triangles` cannot be used for {path}. {advice}")
+    if not isinstance(triangles, Integral) or triangles < LEAST_TRIANGLES:
+        advice = f"Choose a whole number of {LEAST_TRIANGLES} or more."
+        raise InputError(f"`triangles` is {triangles!r}. {advice}")
+    for name, given in {"level": bool(level), **others}.items():
+        if given:
+            raise InputError(f"`triangles` cannot be used with `{name}`. Leave one option out.")
 
 
 def check_humanoid(

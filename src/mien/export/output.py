@@ -32,6 +32,8 @@ class Output:
     humanoid: bool = False
     skeleton: bool = False
     quads: bool = False
+    triangles: int | None = None
+    normal_maps: "Mapping[str, Pixels]" = field(default_factory=dict)  # A frame's, if baked.
     finest: "Frame | None" = None  # The same pose with the detail that a frame's level lacks.
     vrm_version: int | None = None
     thumbnail: "Pixels | None" = None

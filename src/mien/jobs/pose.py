@@ -10,9 +10,11 @@ from mien.export.formats import (
     check_export,
     check_humanoid,
     check_mesh_options,
+    check_triangles,
     format_of,
     write_frame,
 )
+from mien.export.model.level_of_detail import reduced_frame
 from mien.export.output import Output
 from mien.export.writers.glb import Packing
 from mien.files import PathLike, protecting_inputs, write_files
@@ -36,6 +38,7 @@ def run_pose(
     view: str,
     shading: Shading = "studio",
     extent: Extent | None = None,
+    triangles: int | None = None,
     quads: bool = False,
     force: bool = False,
     progress: Progress = silent,
@@ -43,12 +46,17 @@ def run_pose(
     """All of `mien pose`. Returns the paths of the files written."""
     kind = format_of(output, "picture", "frame")
     check_mesh_options(output, kind, quads=quads)
+    check_triangles(output, kind, triangles, level, quads=quads)
     check_export(output, kind, force=force, inputs=[head_file(path)])
     if level is None and kind.picture:
         level = default_level(shading)
     extent = extent or ("bust" if kind.picture else "head")
     with announcing_compilation(progress):
         head = with_extent(load_head(path), extent)
+        if triangles is not None:
+            with kind.drafting(output, force=force) as drafts:
+                _write_reduced(head, weights, triangles, kind, Output(output, drafts, Packing()))
+            return drafts.paths
         frame = pose(head, weights, level)
         if not kind.picture:
             finest = _finest(head, weights, level, kind)
@@ -69,6 +77,7 @@ def run_export(
     extent: Extent | None = None,
     humanoid: bool = False,
     vrm_version: int | None = None,
+    triangles: int | None = None,
     quads: bool = False,
     skeleton: bool = False,
     force: bool = False,
@@ -77,6 +86,7 @@ def run_export(
     """All of `mien export`. Returns the paths of the files written."""
     kind = format_of(output, "rig", "frame")
     check_mesh_options(output, kind, quads=quads, skeleton=skeleton)
+    check_triangles(output, kind, triangles, level, light=light, quads=quads)
     check_humanoid(output, kind, extent, vrm_version, humanoid=humanoid)
     check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
@@ -89,6 +99,7 @@ def run_export(
             extent=extent,
             humanoid=humanoid,
             vrm_version=vrm_version,
+            triangles=triangles,
             quads=quads,
             skeleton=skeleton,
             force=force,
@@ -105,6 +116,7 @@ def export_head(
     extent: Extent | None = None,
     humanoid: bool = False,
     vrm_version: int | None = None,
+    triangles: int | None = None,
     quads: bool = False,
     skeleton: bool = False,
     force: bool = False,
@@ -124,6 +136,7 @@ def export_head(
             but a humanoid always has the bust.
         humanoid: Whether a .glb has a whole skeleton with Mixamo's bones, as a .vrm always does.
         vrm_version: For a .vrm: 1, the default, for VRM 1.0, or 0 for 0.x.
+        triangles: The most triangles in all, from 3000, for a game. They have two materials.
         quads: Whether an OBJ, FBX or USD has the template's quads. The vertices do not change.
         skeleton: Whether a .glb has the neck's joints, as the other formats with a rig always do.
         force: Whether to replace existing files.
@@ -135,6 +148,7 @@ def export_head(
     path, packing = Path(path), Packing(dense, light)
     kind = format_of(path, "rig", "frame")
     check_mesh_options(path, kind, quads=quads, skeleton=skeleton)
+    check_triangles(path, kind, triangles, level, light=light, quads=quads)
     check_humanoid(path, kind, extent, vrm_version, humanoid=humanoid)
     check_export(path, kind, level, packing, force=force)
     humanoid = humanoid or kind.avatar
@@ -143,16 +157,25 @@ def export_head(
     head = with_extent(head, extent)
     with kind.drafting(path, force=force) as drafts:
         output = Output(path, drafts, packing, level, humanoid=humanoid, vrm_version=vrm_version)
-        output = replace(output, quads=quads, skeleton=skeleton)
+        output = replace(output, triangles=triangles, quads=quads, skeleton=skeleton)
         if kind.avatar:
             side = LIGHT_THUMBNAIL_SIDE if light else THUMBNAIL_SIDE
             output = replace(output, thumbnail=render_frame(pose(head), side))
         if kind.rig:
             kind.writer("rig")(head, output)
+        elif triangles is not None:
+            _write_reduced(head, {}, triangles, kind, output)
         else:
             output = replace(output, finest=_finest(head, {}, level, kind))
             kind.writer("frame")(pose(head, level=level), output)
     return drafts.paths
+
+
+def _write_reduced(
+    head: Head, weights: Mapping[str, float], triangles: int, kind: Format, output: Output
+) -> None:
+    frame, normal_maps = reduced_frame(head, weights, triangles)
+    kind.writer("frame")(frame, replace(output, normal_maps=normal_maps))
 
 
 def _finest(

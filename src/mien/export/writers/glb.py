@@ -1,5 +1,6 @@
 """Write a Model as a GLB. A body is one mesh with a primitive for each material."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -9,6 +10,7 @@ from mien.animation.tears.water_mesh import WET_TINT
 from mien.compute.arrays import Floats, Ints, Pixels
 from mien.errors import InputError
 from mien.export.model.humanoid import humanoid_model
+from mien.export.model.level_of_detail import rig_model
 from mien.export.model.model import (
     LEAST_TRAVEL,
     LEAST_TURN,
@@ -72,11 +74,12 @@ STANDARD = Packing()
 def write_rig(head: Head, output: Output) -> None:
     plain, packing = jointed_model if output.skeleton else head_model, output.packing
     build = humanoid_model if output.humanoid else plain
-    output.write(model_glb(build(packing.head(head), packing.level(output.level)), packing))
+    model = rig_model(build, packing.head(head), packing.level(output.level), output.triangles)
+    output.write(model_glb(model, packing))
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    output.write(frame_glb(frame))
+    output.write(frame_glb(frame, output.normal_maps))
 
 
 def head_glb(
@@ -87,9 +90,9 @@ def head_glb(
     return model_glb(head_model(head, packing.level(level)), packing)
 
 
-def frame_glb(frame: Frame) -> bytes:
+def frame_glb(frame: Frame, normal_maps: Mapping[str, Pixels] | None = None) -> bytes:
     """The frame as it stands, with no morph targets."""
-    return model_glb(frame_model(frame))
+    return model_glb(frame_model(frame, normal_maps))
 
 
 def model_glb(model: Model, packing: Packing = STANDARD) -> bytes:

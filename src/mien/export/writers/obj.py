@@ -20,7 +20,8 @@ MAP_KEYS = {"roughness": ("map_Pr",), "occlusion": ("map_Ka",), "normal": ("norm
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    body = Body("head", frame.meshes, normal_maps=detail_maps(frame, output.finest))
+    normal_maps = output.normal_maps or detail_maps(frame, output.finest)
+    body = Body("head", frame.meshes, normal_maps=normal_maps)
     output.write_all(obj_files(body, output.path, quads=output.quads))
 
 

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from mien.errors import InputError, missing_extra
+from mien.export.model.level_of_detail import rig_model
 from mien.export.model.model import Model, frame_model, jointed_model
 from mien.export.output import Output
 from mien.export.side_names import side_stem
@@ -23,11 +24,13 @@ PACKED_AT = (2001, 9, 9, 12, 0, 0, 0, 0, -1)
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    output.write_all(usd_files(frame_model(frame), output.path, quads=output.quads))
+    model = frame_model(frame, output.normal_maps)
+    output.write_all(usd_files(model, output.path, quads=output.quads))
 
 
 def write_rig(head: Head, output: Output) -> None:
-    output.write_all(usd_files(jointed_model(head, output.level), output.path, quads=output.quads))
+    model = rig_model(jointed_model, head, output.level, output.triangles)
+    output.write_all(usd_files(model, output.path, quads=output.quads))
 
 
 def write_clip(

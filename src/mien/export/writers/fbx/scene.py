@@ -1,10 +1,10 @@
 """Write a Model's face, joints and clip as an FBX file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from mien.export.model.level_of_detail import rig_model
 from mien.export.model.maps import detail_maps
 from mien.export.model.model import Model, frame_model, jointed_model
 from mien.export.output import Output
@@ -22,12 +22,11 @@ NO_TEARS = "The tears were left out, as FBX has no material for water. Write a .
 
 
 def write_frame(frame: Frame, output: Output) -> None:
-    face = replace(frame_model(frame).face, normal_maps=detail_maps(frame, output.finest))
-    write_model(Model(face), output)
+    write_model(frame_model(frame, output.normal_maps or detail_maps(frame, output.finest)), output)
 
 
 def write_rig(head: Head, output: Output) -> None:
-    write_model(jointed_model(head, output.level), output)
+    write_model(rig_model(jointed_model, head, output.level, output.triangles), output)
 
 
 def write_clip(

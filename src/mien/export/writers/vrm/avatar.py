@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mien.export.model.humanoid import humanoid_model
+from mien.export.model.level_of_detail import rig_model
 from mien.export.model.model import Model, Morph
 from mien.export.model.texture_encoding import color_image
 from mien.export.output import Output
@@ -21,7 +22,8 @@ HALF_TURN = np.array([-1, 1, -1], np.float32)  # About the upright axis.
 
 def write_rig(head: Head, output: Output) -> None:
     packing, old = output.packing, output.vrm_version == 0
-    model = humanoid_model(packing.head(head), packing.level(output.level))
+    level = packing.level(output.level)
+    model = rig_model(humanoid_model, packing.head(head), level, output.triangles)
     model = _normalised(model) if old else model
     document, skeleton, targets = ModelDocument(model, packing), model.skeleton, model.face.morphs
     assert skeleton is not None and output.thumbnail is not None
