@@ -47,9 +47,11 @@ def test_a_take_under_eased_keys_is_saved_frame_for_frame(tmp_path, fps):
     assert_same_poses(both.whole, read_back(tmp_path, both), fps, 1e-6)
 
 
-def test_a_key_replaces_another_at_its_time():
-    keys = Timeline().with_key(Key(2, {"fear": 1})).with_key(Key(1)).with_key_moved(2, 1).keys
-    assert keys == (Key(1, {"fear": 1}),)
+def test_a_key_is_set_over_another_but_not_moved_onto_one():
+    both = Timeline((Key(1), Key(2))).with_key(Key(2, {"fear": 1}))
+    assert both.with_key_moved(2, 2).keys == (Key(1), Key(2, {"fear": 1}))
+    with pytest.raises(InputError, match="already a key at 1 s"):
+        both.with_key_moved(2, 1)
 
 
 def test_what_could_not_be_read_back_is_refused(monkeypatch):

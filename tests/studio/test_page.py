@@ -251,10 +251,10 @@ def test_the_vertices_are_those_of_pose(page, head_path, pose):
 def test_the_gpu_answers_before_the_server(page, head_path):
     slide(page, first := {"surprise": 0.4, "head.yaw": -10})
     settle(page)
-    run(page, "studio.link.send = (request) => (window.unsent = request)")
+    run(page, "window.unsent = []; studio.link.send = (request) => unsent.push(request)")
     slide(page, more := {"mouthSmileLeft": 0.8, "gaze.pitch": -10, "head.yaw": 20})
     misses = misses_mm(page, mien.load_head(head_path), first | more)
-    run(page, "delete studio.link.send; studio.link.send(unsent)")
+    run(page, "delete studio.link.send; unsent.forEach((each) => studio.link.send(each))")
     assert 0.001 < misses.mean() < 0.1 and misses.max() < 2
 
 
@@ -338,7 +338,7 @@ def test_a_take_plays_with_its_sound(page):
         file.setparams((1, 2, 8000, 0, "NONE", ""))
         file.writeframes((3000 * np.sin(np.arange(16000) / 3)).astype("<i2").tobytes())
     drop(page, {"a.csv": b"time,jawOpen\n0,0\n2,1\n", "a.wav": sound.getvalue()}, "#take-files")
-    expect(page.locator("#take")).to_have_text("Take with sound")
+    expect(page.locator("#take")).to_have_text("a.csv, a.wav (with sound)")
     slide(page, {"AU1": 0.5})
     before = picture(page)
     page.click("#play")

@@ -1,5 +1,6 @@
 """A timeline: editable keys layered over a fixed recorded take, and the two as one TOML file."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -15,6 +16,7 @@ from mien.performance.readers.keys import MAX_MEGABYTES
 
 BAKED_RATE = 120  # Keys a second where an ease bends a take: every frame at 24, 30 or 60.
 BAKED_DECIMALS = 6
+BAKED_REMARK = "# These keys include a take. Its sound:"  # So that it is never added twice.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +28,14 @@ class Timeline:
         take: Captures and speech, with their sounds.
         patterns: The changes to the wrinkles that came with the keys.
         shapes: The head's own channels.
+        take_name: The files that the take came from.
     """
 
     keys: tuple[Key, ...] = ()
     take: Performance = field(default_factory=Performance)
     patterns: Mapping[str, Pattern] = field(default_factory=dict)
     shapes: tuple[str, ...] = ()
+    take_name: str = ""
 
     @cached_property
     def keyed(self) -> Performance:
@@ -43,6 +47,18 @@ class Timeline:
     def whole(self) -> Performance:
         return layered(self.keyed, self.take, Performance(patterns=self.patterns))
 
+    @cached_property
+    def sound_digest(self) -> str:
+        """What tells the take's sound from any other."""
+        digests = []
+        for path in self.take.sounds:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest()[:16])
+        return "".join(digests) or "none"
+
+    def key_at(self, time: float) -> Key | None:
+        return next((key for key in self.keys if key.time == time), None)
+
     def with_key(self, key: Key) -> Self:
         """The key takes the place of any other at its time."""
         keys = sorted([*self.without_key(key.time).keys, key], key=lambda each: each.time)
@@ -52,14 +68,22 @@ class Timeline:
         return replace(self, keys=tuple(key for key in self.keys if key.time != time))
 
     def with_key_moved(self, time: float, to: float) -> Self:
-        key = next((key for key in self.keys if key.time == time), None)
-        return self.without_key(time).with_key(replace(key, time=to)) if key else self
+        """Raises InputError if another key is there."""
+        if (key := self.key_at(time)) is None or to == time:
+            return self
+        if self.key_at(to):
+            raise InputError(f"There is already a key at {to:g} s. Move or delete that one first.")
+        return self.without_key(time).with_key(replace(key, time=to))
 
-    def with_loaded(self, performances: Sequence[Performance]) -> Self:
+    def with_ease(self, time: float, ease: str) -> Self:
+        key = self.key_at(time)
+        return self.with_key(replace(key, ease=ease)) if key else self
+
+    def with_loaded(self, performances: Sequence[Performance], take_name: str = "") -> Self:
         """The first file of key poses replaces the keys, and any other files replace the take."""
-        posed = next((p for p in performances if p.layers and p.layers[0].eases), None)
+        posed = first_keyed(performances)
         others = [each for each in performances if each is not posed]
-        loaded = replace(self, take=layered(*others)) if others else self
+        loaded = replace(self, take=layered(*others), take_name=take_name) if others else self
         if posed is None:
             return loaded
         layer = posed.layers[0]
@@ -75,7 +99,8 @@ class Timeline:
         """
         if not self.whole.layers:
             raise InputError("The timeline is empty. Set a key, or load a performance.")
-        tables = [_pattern_table(*item) for item in self.whole.patterns.items()]
+        tables = [f"{BAKED_REMARK} {self.sound_digest}\n"] if self.take.layers else []
+        tables += [_pattern_table(*item) for item in self.whole.patterns.items()]
         size = sum(map(len, tables))
         for key in self._baked() if self.take.layers else self.keys:
             tables.append(_key_table(key))
@@ -96,6 +121,11 @@ class Timeline:
         for time in np.unique(np.concatenate(times)).tolist():
             pose = {name: round(v, BAKED_DECIMALS) for name, v in self.whole.at(time).items()}
             yield Key(time, pose, "linear")
+
+
+def first_keyed(performances: Sequence[Performance]) -> Performance | None:
+    """The first that is made of key poses."""
+    return next((each for each in performances if each.layers and each.layers[0].eases), None)
 
 
 def _key_table(key: Key) -> str:

@@ -23,6 +23,22 @@ class Show(BaseModel):
     pose: Pose = {}
 
 
+class Shown(BaseModel):
+    """The playhead, and the sliders' pose unless they follow the keys."""
+
+    time: Seconds = 0
+    pose: Pose | None = None
+
+
+class Slide(BaseModel):
+    """A change that the page has made to its sliders, told so that it can be undone."""
+
+    type: Literal["slide"]
+    before: Shown
+    after: Shown
+    gesture: str | None = None
+
+
 class PoseVectors(BaseModel):
     type: Literal["poseVectors"]
     second: Annotated[int, Field(ge=0, le=MAX_SECONDS)]
@@ -35,12 +51,19 @@ class SetKey(BaseModel):
     ease: str = "cosine"
 
 
+class SetEase(BaseModel):
+    type: Literal["ease"]
+    time: Seconds
+    ease: str
+
+
 class MoveKey(BaseModel):
     """With nowhere to go, the key is removed."""
 
     type: Literal["move"]
     time: Seconds
     to: Seconds | None = None
+    gesture: str | None = None
 
 
 class Load(BaseModel):
@@ -67,15 +90,15 @@ class Download(BaseModel):
 
 
 class Plain(BaseModel):
-    type: Literal["open", "demo", "cancel", "undo", "clear"]
+    type: Literal["open", "demo", "cancel", "undo", "redo", "clear"]
 
 
 class _Typed(BaseModel):
     type: str
 
 
-Edit: TypeAlias = SetKey | MoveKey | Load | Plain
-Request: TypeAlias = Show | PoseVectors | SetKey | MoveKey | Load | Refit | Download | Plain
+Edit: TypeAlias = SetKey | SetEase | MoveKey | Load | Plain
+Request: TypeAlias = Show | PoseVectors | Slide | Edit | Refit | Download
 REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
 
 

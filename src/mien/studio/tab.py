@@ -119,10 +119,13 @@ class Tab:
                 await self._start(partial(self._load, request.words))
             case requests.Download():
                 await self._start(partial(self._download, request))
+            case requests.Slide():
+                async with self._editing:
+                    self._opened.slide(request)
+                    await self._say("steps", **self._opened.steps())
             case _:
                 async with self._editing:
-                    await asyncio.to_thread(self._opened.edit, request)
-                    await self._outline(loaded=isinstance(request, requests.Load))
+                    await self._outline(**await asyncio.to_thread(self._opened.edit, request))
 
     async def _answer(self, kind: str, work: Callable[[Document], dict[str, Any]]) -> None:
         """An answer about a head that has been replaced meanwhile is sent empty."""
@@ -205,10 +208,11 @@ class Tab:
             await self._set_subject(replace(subject, head=takes.head), same=True)
         async with self._editing:
             document = self._opened
-            timeline = await asyncio.to_thread(document.timeline.with_loaded, takes.performances)
+            timeline = await asyncio.to_thread(takes.onto, document.timeline)
             await asyncio.to_thread(lambda: timeline.whole)  # Slow for a long file of keys.
-            document.change(timeline)
-            await self._outline(loaded=True, warnings=list(map(spell, takes.warnings)))
+            told = document.load(timeline)
+            spoken = words if takes.audible else None
+            await self._outline(**told, words=spoken, warnings=list(map(spell, takes.warnings)))
 
     async def _download(self, request: requests.Download) -> None:
         document = self._opened

@@ -52,7 +52,16 @@ export class Player extends EventTarget {
     this.pause();
     this.timeline = timeline;
     if (timeline.sound && timeline.sound !== this.#sound.getAttribute("src")) this.#sound.src = timeline.sound;
-    this.#show(timeline.loaded ? 0 : this.time, keepPose);
+    const shown = timeline.keepSliders ? this.#posing.shown : timeline.shown;
+    if (shown) this.#restore(shown);
+    else this.#show(timeline.loaded ? 0 : this.time, keepPose);
+  }
+
+  #restore({ time, pose }) {
+    if (!pose && this.timeline.keys.length) return this.#show(time, false);
+    this.#posing.time = time;
+    this.#posing.setPose(Object.entries(pose ?? {}));
+    this.dispatchEvent(new Event("change"));
   }
 
   #runFrom(time) {

@@ -33,6 +33,19 @@ export class Posing extends EventTarget {
     return this.#type !== "played";
   }
 
+  /** The playhead, and the sliders' pose unless they follow the keys. */
+  get shown() {
+    return { time: this.time, pose: this.edited ? Object.fromEntries(this.pose) : null };
+  }
+
+  /** Show a pose that a `gesture` made, as a step that can be undone. */
+  slide(pose, gesture) {
+    const [before, old] = [this.shown, this.pose];
+    this.setPose(pose);
+    const same = old.size === this.pose.size && [...old].every(([name, value]) => this.pose.get(name) === value);
+    if (!same) this.#link.send({ type: "slide", before, after: this.shown, gesture });
+  }
+
   /** Show a pose of the user's, or with `type` "live", of the stream's. */
   setPose(pose, type = "posed") {
     this.pose = new Map([...pose].filter(([name, value]) => value && this.#slopes.has(name)));

@@ -1,14 +1,18 @@
 // The emotion presets, and a searchable slider for every channel.
 
 import { all, element, fillTrack, one, titled } from "../dom.js";
+import { gestureOn } from "../gestures.js";
 
 const OPEN_GROUPS = 2;
+const SLIDE_PIXELS = 10;
 const KEPT_BY_PRESETS = /^(gaze|head)\.|^(wrinkles|tears)$/;
 
 const squeezed = (text) => text.toLowerCase().replaceAll(/[\s._,-]/g, "");
 
 class Slider {
   #shown = null;
+  /** A finger that has not yet shown whether it slides or scrolls, and the `value` under it. */
+  #finger = null;
 
   constructor({ name, label, range: [min, max], angle }, group, set) {
     const step = angle ? 1 : 0.01;
@@ -18,12 +22,35 @@ class Slider {
     this.number = element("input", { type: "number", min: -most, max: most, step: "any", tabIndex: -1, ariaLabel: `Value of ${name}` });
     this.row = element("div", { className: "slider" }, element("span", { title: name }, label), this.range, this.number);
     Object.assign(this, { name, angle, words: squeezed(`${name} ${label} ${group}`) });
-    this.range.oninput = () => set(name, this.range.valueAsNumber);
+    this.#follow((value) => set(name, value));
     this.range.ondblclick = () => set(name, 0);
     this.number.onchange = () => {
       this.#shown = null;
       set(name, Math.min(Math.max(this.number.valueAsNumber || 0, -most), most));
     };
+  }
+
+  /** A finger moves the slider only once it has gone sideways, or has tapped. */
+  #follow(set) {
+    const { range } = this;
+    const accept = () => {
+      const value = this.#finger?.value;
+      this.#finger = null;
+      if (value !== undefined) set(value);
+    };
+    range.oninput = () => {
+      if (!this.#finger) return set(range.valueAsNumber);
+      this.#finger.value = range.valueAsNumber;
+      range.value = this.#shown;
+    };
+    range.onpointerdown = ({ pointerType, clientX, clientY }) => (this.#finger = pointerType === "touch" ? { clientX, clientY } : null);
+    range.onpointermove = (event) => {
+      if (!this.#finger) return;
+      const [across, down] = ["clientX", "clientY"].map((axis) => Math.abs(event[axis] - this.#finger[axis]));
+      if (across > Math.max(down, SLIDE_PIXELS)) accept();
+    };
+    range.onpointerup = accept; // A scroll cancels the pointer instead, while its touch goes on.
+    for (const type of ["touchend", "touchcancel"]) range.addEventListener(type, () => (this.#finger = null));
   }
 
   show(value) {
@@ -57,7 +84,7 @@ function filter(groups, query) {
 
 export function offerSliders({ hello, link, posing }) {
   let groups = [];
-  const set = (name, value) => posing.setPose(new Map(posing.pose).set(name, value));
+  const set = (name, value) => posing.slide(new Map(posing.pose).set(name, value), gestureOn(name));
 
   function show() {
     for (const { sliders, count } of groups) {
@@ -70,7 +97,7 @@ export function offerSliders({ hello, link, posing }) {
 
   for (const value of ["", ...hello.presets]) {
     const kept = () => [...posing.pose].filter(([name]) => KEPT_BY_PRESETS.test(name));
-    const onclick = () => posing.setPose([...kept(), [value, 1]]);
+    const onclick = () => posing.slide([...kept(), [value, 1]]);
     one("#presets").append(element("button", { value, onclick }, titled(value || "neutral")));
   }
   link.on("head", (head) => {
@@ -81,5 +108,5 @@ export function offerSliders({ hello, link, posing }) {
   });
   posing.addEventListener("change", show);
   one("#search").oninput = ({ target }) => filter(groups, target.value);
-  one("#reset").onclick = () => posing.setPose([]);
+  one("#reset").onclick = () => posing.slide([]);
 }

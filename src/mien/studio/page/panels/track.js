@@ -17,7 +17,7 @@ export class Track {
   #actions;
   #focused = null;
 
-  /** `actions` are to `seek` a time, and to `move` a key to another, or with none, to remove it. */
+  /** `actions` are to `seek` a time, and to `move` a key to another, or with none, to remove it, which tells whether it could. */
   constructor(actions) {
     this.#actions = actions;
     const scrub = one("#scrub");
@@ -39,12 +39,12 @@ export class Track {
     for (const button of one("#keys").children) button.ariaCurrent = String(Number(button.value) === time);
   }
 
-  #draw({ keys, take, sound }) {
+  #draw({ keys, take, takeName, sound }) {
     const step = TICKS.find((each) => this.span / each <= MOST_TICKS);
     const ticks = Array.from({ length: Math.ceil(this.span / step) }, (_, count) => count * step);
     one("#ruler").replaceChildren(...ticks.map((time) => this.#at(time, element("span", {}, `${time} s`))));
     one("#scrub").max = this.span;
-    Object.assign(one("#take"), { hidden: take === null, textContent: sound ? "Take with sound" : "Take" });
+    Object.assign(one("#take"), { hidden: take === null, textContent: sound ? `${takeName} (with sound)` : takeName });
     one("#take").style.width = `${(100 * take) / this.span}%`;
     const every = Math.ceil(keys.length / MOST_KEYS);
     const buttons = this.#showKeys(keys.filter((_, index) => index % every === 0).map(({ time }) => time));
@@ -82,10 +82,11 @@ export class Track {
       to = Math.min(snapped(time + (this.span * (clientX - grabbed)) / one("#keys").clientWidth), this.span);
       this.#at(to, button);
     };
-    button.onpointerup = () => to !== null && move(time, to);
+    button.onpointerup = () => to !== null && (move(time, to) || this.#at(time, button));
     button.onclick = () => to === null && seek(time);
     button.onkeydown = ({ key }) => {
-      if (key in NUDGES) move(time, (this.#focused = snapped(time + NUDGES[key])));
+      const next = snapped(time + NUDGES[key]);
+      if (key in NUDGES && move(time, next)) this.#focused = next;
       if (key === "Delete" || key === "Backspace") move(time);
     };
     return button;
