@@ -62,7 +62,7 @@ export function offerTimeline({ hello, link, posing, player, modes }) {
   one("#ease").append(...hello.eases.map((value) => element("option", { value }, titled(value))));
   player.addEventListener("change", show);
   posing.addEventListener("change", showEdited);
-  link.on("steps", showSteps);
+  link.on("steps", (steps) => (showSteps(steps), tell("")));
   link.on("timeline", (timeline) => (showSteps(timeline), report(timeline)));
   one("#play").onclick = toggle;
   one("#loop").onclick = ({ target }) => (target.ariaPressed = String((player.looping = !player.looping)));
