@@ -79,4 +79,5 @@ class Inbox:
     def _check(self, name: str, size: int, count: int) -> None:
         if size > self._most_bytes or count > MOST_FILES:
             limit = f"{self._most_bytes / 1e6:,g} MB in {MOST_FILES} files"
-            raise InputError(f"{name} takes the drop past the limit of {limit}. Use `mien fit`.")
+            advice = "Choose only the scan and its textures, or crop it."
+            raise InputError(f"{name} takes the drop past the limit of {limit}. {advice}")

@@ -12,7 +12,6 @@ import numpy as np
 
 from mien.compute.arrays import Floats
 from mien.errors import InputError, NoHeadError
-from mien.fitting.registration.initial_alignment import ADVICE, LANDMARK_ADVICE
 from mien.geometry.transforms import transform
 from mien.head import Head, load_head
 from mien.jobs.demo import cloud_ply, demo_scan
@@ -21,16 +20,17 @@ from mien.jobs.photos import fit_photos
 from mien.jobs.progress import announcing_compilation
 from mien.jobs.viewer.gpu_scan import ScanView, view_of
 from mien.jobs.viewer.uploads import Upload, by_name, renamed, suffix_of
+from mien.jobs.viewer.wording import BUNDLE
 from mien.scan import Scan, read_scan
+from mien.scan.choosing import ranked_scans
 from mien.scan.formats import READERS_BY_SUFFIX
+from mien.scan.io.zip_source import open_zip
 from mien.scan.textures.texture_files import SUFFIXES
+from mien.text import naming
 
 IMAGES = (*SUFFIXES, ".gif", ".ppm", ".heic", ".heif")
 COMPANIONS = (*IMAGES, ".mtl", ".bin", ".color", ".sgi", ".rgb")
-STUDIO_ADVICE = {
-    ADVICE: "If there is a face, mark three or more points on it and fit again.",
-    LANDMARK_ADVICE: "Check the points, and that left and right are the subject's own.",
-}
+SYSTEM_FILES = ("thumbs.db", "ehthumbs.db", "desktop.ini")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,7 @@ class Subject:
         errors: As in a Fit.
         expression: Likewise.
         view_to_head: A 4×4 similarity from the ScanView's coordinates.
+        source: The scan that it was fitted to.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Subject:
     errors: Floats | None = None
     expression: Mapping[str, float] = field(default_factory=dict)
     view_to_head: Floats | None = None
+    source: Source | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ def open_subject(files: Sequence[Upload], folder: Path, tell: Tell) -> Subject:
         InputError: A file has a fault, or they are no one subject.
         NoHeadError: They show no head.
     """
+    files = [file for file in files if not _is_system_file(file.name)] or files
     images = [file for file in files if suffix_of(file.name) in IMAGES]
     with announcing_compilation(tell), by_name(files):
         if heads := [file for file in files if _is_head(file)]:
@@ -92,6 +95,9 @@ def open_subject(files: Sequence[Upload], folder: Path, tell: Tell) -> Subject:
             return Subject(heads[0].name, load_head(heads[0].path))
         if len(images) == len(files):
             return _from_photographs(images, tell)
+        if len(files) == 1 and (zipped := _zipped_photographs(files[0], folder)):
+            with by_name(zipped):
+                return _from_photographs(zipped, tell)
         tell("Reading the scan")
         file = _bundled(files, folder)
         with by_name([file]):
@@ -102,14 +108,14 @@ def open_subject(files: Sequence[Upload], folder: Path, tell: Tell) -> Subject:
 def demo_subject(folder: Path, tell: Tell) -> Subject:
     """The made-up person of `mien demo`."""
     file = Upload("Demo", folder / "simulated-scan.ply")
-    with announcing_compilation(tell):
+    with announcing_compilation(tell), by_name([file]):
         tell("Simulating a scan of a made-up person")
         file.path.write_bytes(cloud_ply(demo_scan()))
         return _shown_and_fitted(read_scan(file.path), file, None, tell)
 
 
 def refit(source: Source, hints: Hints, tell: Tell) -> Subject:
-    with announcing_compilation(tell):
+    with announcing_compilation(tell), by_name([source.file]):
         tell("Reading the scan")
         scan = read_scan(source.file.path, source.texture.path if source.texture else None)
         return _fitted(scan, source, hints, tell)
@@ -123,12 +129,39 @@ def _is_head(file: Upload) -> bool:
     return suffix_of(file.name) == ".mien"
 
 
-def _from_photographs(images: Sequence[Upload], tell: Tell) -> Subject:
-    if len(images) != 2:
+def _is_system_file(name: str) -> bool:
+    name = PureWindowsPath(name).name.lower()
+    return name in SYSTEM_FILES or name.startswith(".")
+
+
+def _zipped_photographs(file: Upload, folder: Path) -> list[Upload]:
+    """The images of a zip that holds no scan, unpacked under names of our own."""
+    if suffix_of(file.name) != ".zip":
+        return []
+    with naming(file.path), open_zip(file.path) as archive:
+        members = [each for each in archive.sources() if not _is_system_file(each.path)]
+        images = [each for each in members if suffix_of(each.path) in IMAGES]
+        if not images or ranked_scans(members):
+            return []
+        _check_pair(len(images))
+        unpacked = []
+        for number, image in enumerate(images):
+            path = folder / f"photograph-{number}{suffix_of(image.path)}"
+            path.write_bytes(image.read())
+            unpacked.append(Upload(str(image.name), path))
+        return unpacked
+
+
+def _check_pair(count: int) -> None:
+    if count != 2:
         raise InputError(
-            f"A head takes two photographs, not {len(images)}: one from the front and one from "
+            f"A head takes two photographs, not {count}: one from the front and one from "
             "the side. If these are textures, drop them together with their scan."
         )
+
+
+def _from_photographs(images: Sequence[Upload], tell: Tell) -> Subject:
+    _check_pair(len(images))
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)
         head = fit_photos(images[0].path, images[1].path, progress=tell)
@@ -142,7 +175,7 @@ def _bundled(files: Sequence[Upload], folder: Path) -> Upload:
     main = next((file for file in scans if suffix_of(file.name) in READERS_BY_SUFFIX), scans[0])
     if len(files) == 1 or suffix_of(main.name) == ".zip":
         return main
-    bundle = Upload(main.name, folder / "dropped-together.zip")
+    bundle = Upload(main.name, folder / BUNDLE)
     with zipfile.ZipFile(bundle.path, "w") as archive:
         for name, file in {PureWindowsPath(file.name).name: file for file in files}.items():
             archive.write(file.path, name or file.path.name)
@@ -172,11 +205,8 @@ def _fitted(scan: Scan, source: Source, hints: Hints, tell: Tell) -> Subject:
             scan, landmarks=marks or None, units=hints.units, hair=hints.hair, progress=tell
         )
     except NoHeadError as error:
-        cause = str(error)
-        for advice, instead in STUDIO_ADVICE.items():
-            cause = cause.replace(advice, instead)
-        raise NoHeadError(f"{source.file.name}: {cause}") from error
+        raise NoHeadError(f"{source.file.name}: {error}") from error
     notes = tuple(renamed(note, [source.file]) for note in fitted.warnings)
     placed = fitted.scan_to_head @ source.to_scan
-    name = source.file.name
-    return Subject(name, fitted.head, True, notes, fitted.errors, fitted.expression, placed)
+    name, head = source.file.name, fitted.head
+    return Subject(name, head, True, notes, fitted.errors, fitted.expression, placed, source)

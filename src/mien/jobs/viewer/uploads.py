@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mien.errors import MienError
+from mien.jobs.viewer.wording import BUNDLE, reworded
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ def suffix_of(name: str) -> str:
 
 
 def renamed(text: str, files: Sequence[Upload]) -> str:
-    """The text with the files' names in the place of their paths."""
+    """The text in the page's words, with the files' names in the place of their paths."""
+    text = reworded(text, bundled=any(file.path.name == BUNDLE for file in files))
     for file in files:
         text = text.replace(str(file.path), file.name).replace(file.path.name, file.name)
     return text
