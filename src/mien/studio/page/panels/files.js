@@ -3,6 +3,7 @@
 import { all, element, one, titled } from "../dom.js";
 
 const PERFORMANCE = /\.(toml|json|jsonl|csv|tsv|trc|c3d|xml|dat|pgo|textgrid|wav|mp3|m4a|aac|flac|ogg|opus|aiff?|mp4|webm|mov)$/i;
+const OBJ_HEADER_BYTES = 65536;
 
 /** The files of a drop, with those in its folders. */
 async function filesIn(entry) {
@@ -12,10 +13,15 @@ async function filesIn(entry) {
   return (await Promise.all(entries.filter(({ name }) => !name.startsWith(".")).map(filesIn))).flat();
 }
 
+/** Whether the files are one OBJ that takes its colours from others. */
+async function isLoneObj([file, ...others]) {
+  return !others.length && /\.obj$/i.test(file.name) && /^mtllib\s/m.test(await file.slice(0, OBJ_HEADER_BYTES).text());
+}
+
 async function upload(files, { token, mostBytes, mostFiles }, progress) {
   const { signal } = progress.aborter;
   if (files.length > mostFiles || files.reduce((bytes, file) => bytes + file.size, 0) > mostBytes) {
-    throw new Error(`That is past the limit of ${mostBytes / 1e6} MB in ${mostFiles} files. Crop the scan, or use mien fit.`);
+    throw new Error(`That is past the limit of ${mostBytes / 1e6} MB in ${mostFiles} files. Choose only the scan and its textures, or crop it.`);
   }
   progress.stage(files.length > 1 ? `Copying ${files.length} files` : "Copying the file");
   for (const [index, file] of files.entries()) {
@@ -40,7 +46,16 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     }
   }
 
-  const open = (files) => send(files, "Making the head", { type: "open" });
+  async function open(files) {
+    if (!files.length) return;
+    if (!progress.working) {
+      const advice = `${files[0].name} keeps its colours in other files. Choose its MTL and image too, all at once.`;
+      if ((await isLoneObj(files)) && !confirm(`${advice}\n\nFit it without them?`)) return progress.fail("Choose the OBJ with its files", advice);
+      if (unsaved.head && !confirm(`The head of ${stage.head.name} has not been downloaded. Replace it?`)) return;
+    }
+    await send(files, "Making the head", { type: "open" });
+  }
+
   const load = (files) => send(files, "Loading the performance", { type: "load", words: one("#words").value });
 
   for (const [input, buttons, use] of [["#subject-files", "[data-open]", open], ["#take-files", "#choose-take", load]]) {
@@ -72,7 +87,7 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
       if (!progress.begin("Preparing the download", "The file could not be written")) return;
       const name = button.dataset.download;
       const extent = name.endsWith(".mp4") ? stage.extent : one("#with-shoulders").checked ? "bust" : "head";
-      link.send({ type: "download", name, extent, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
+      link.send({ type: "download", name, extent, time: player.time, pose: Object.fromEntries(posing.pose), view: stage.orbit.view });
     };
   }
   link.on("download", ({ url, name }) => {
@@ -85,7 +100,7 @@ export function offerFiles({ hello, link, progress, stage, posing, player }) {
     for (const button of all("[data-needs]")) button.disabled = !has[button.dataset.needs];
     unsaved.timeline = Boolean(has.layers) && (unsaved.timeline || undoable);
   });
-  link.on("head", (head) => (unsaved.head = head.fitted));
+  link.on("head", (head) => head.same || (unsaved.head = head.fitted));
   link.on("closed", () => (unsaved.head = unsaved.timeline = false));
   addEventListener("beforeunload", (event) => (unsaved.head || unsaved.timeline) && event.preventDefault());
 }

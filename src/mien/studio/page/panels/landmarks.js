@@ -35,7 +35,7 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
 
   /** At a place in the picture, from -1 to 1 each way. */
   function mark(x, y) {
-    if (modes.mode !== "marking") return;
+    if (modes.mode !== "marking" || progress.working) return;
     const raycaster = new THREE.Raycaster();
     raycaster.setFromCamera(new THREE.Vector2(x, y), orbit.camera);
     const point = stage.scan.pick(raycaster);
@@ -55,16 +55,19 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
 
   let pressed = null;
   canvas.addEventListener("pointerdown", (event) => (pressed = event.isPrimary && event.button === 0 ? event : null));
-  canvas.addEventListener("pointerup", ({ clientX, clientY }) => {
-    if (!pressed || Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > CLICK_PIXELS) return;
+  canvas.addEventListener("click", ({ clientX, clientY, detail: clicks }) => {
+    if (clicks > 1 || !pressed || Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > CLICK_PIXELS) return;
     const { left, top, width, height } = canvas.getBoundingClientRect();
     mark((2 * (clientX - left)) / width - 1, 1 - (2 * (clientY - top)) / height);
   });
-  canvas.addEventListener("keydown", ({ key }) => key === "Enter" && mark(0, 0));
+  canvas.addEventListener("keydown", ({ key, repeat }) => key === "Enter" && !repeat && mark(0, 0));
   one("#marks").append(...rows.map(({ row }) => row));
   one("#pins").append(...rows.map(({ pin }) => pin));
   stage.addEventListener("draw", showPins);
-  link.on("scan", clear);
+  modes.addEventListener("scan", () => {
+    one("#units").selectedIndex = one("#hair").selectedIndex = 0;
+    clear();
+  });
   one("#unmark").onclick = clear;
   one("#roll").onclick = () => {
     stage.scan.turn(orbit.camera.getWorldDirection(new THREE.Vector3()), orbit.controls.target, Math.PI / 2);
@@ -73,7 +76,7 @@ export function offerLandmarks({ hello, link, progress, stage, modes }) {
   one("#fit-again").onclick = () => {
     const landmarks = Object.fromEntries([...marks].map(([name, point]) => [name, point.toArray()]));
     if (!progress.begin("Fitting again", "The fit failed")) return;
-    link.send({ type: "refit", landmarks, units: one("#units").value || null, hair: one("#hair").value });
+    link.send({ type: "refit", own: modes.paired, landmarks, units: one("#units").value || null, hair: one("#hair").value });
   };
   show();
 }

@@ -17,15 +17,19 @@ function drawScale({ ticks, ramp, none }) {
   }
 }
 
-export class Modes {
+/** A "scan" event follows each change of the scan in hand. */
+export class Modes extends EventTarget {
   mode = "texture";
   #stage;
   #posing;
-  #scanName = "";
-  /** Whether the head was fitted to the scan in hand. */
-  #paired = false;
+  /** The scan in hand and the one that the head was fitted to, as the server sent them. */
+  #scan = null;
+  #ownScan = null;
+  /** Whether the scan in hand came with the work that is going on. */
+  #fresh = false;
 
   constructor({ hello, link, progress, stage, posing, player }) {
+    super();
     [this.#stage, this.#posing] = [stage, posing];
     drawScale(hello.look.scale);
     fillTrack(one("#opacity"));
@@ -33,7 +37,12 @@ export class Modes {
     if (hello.expectHead) progress.begin("Opening the head", "The head could not be shown");
     else welcome();
     link.on("finished", welcome);
-    link.on("scan", ({ name }) => this.#tookScan(name));
+    link.on("finished", ({ failure }) => {
+      const cancelled = this.#fresh && !failure && !this.paired;
+      this.#fresh = false;
+      if (cancelled && stage.head) this.#showHead();
+    });
+    link.on("scan", (scan) => this.#tookScan(scan));
     link.on("head", (head) => this.#tookHead(head));
     link.on("timeline", ({ warnings }) => warnings && this.#warn([...stage.head.warnings, ...warnings]));
     const leaveScan = () => AS_SCANNED.includes(this.mode) && this.set("texture");
@@ -57,42 +66,54 @@ export class Modes {
     one("#opacity").oninput = ({ target }) => (fillTrack(target), this.set("scan"));
   }
 
+  /** Whether the head was fitted to the scan in hand. */
+  get paired() {
+    return this.#scan !== null && this.#scan === this.#ownScan;
+  }
+
   set(mode) {
     const { head, scan } = this.#stage;
     this.mode = document.body.dataset.mode = mode;
     this.#stage.show(mode, Number(one("#opacity").value));
     if (head) this.#posing.showAsScanned(AS_SCANNED.includes(mode));
-    const lacking = { scan: !this.#paired, error: !head?.scanToHead };
+    const lacking = { scan: !this.paired, error: !head?.scanToHead };
     for (const button of all("#modes button")) {
       const disabled = lacking[button.dataset.mode] ?? false;
       Object.assign(button, { disabled, title: disabled ? NO_SCAN : "", ariaPressed: String(button.dataset.mode === mode) });
     }
-    one("#subject").textContent = mode === "marking" ? this.#scanName : head.name;
+    one("#subject").textContent = mode === "marking" ? this.#scan.name : head.name;
     const bodiless = !head?.meshes.some(({ extent }) => extent === "bust");
     Object.assign(one("#shoulders"), { hidden: bodiless || mode === "marking", ariaPressed: String(this.#stage.extent === "bust") });
     one("#with-shoulders").parentElement.hidden = bodiless;
     one("#refit").hidden = !scan || mode === "marking";
-    one("#back").disabled = one("#download").disabled = !head;
+    one("#back").disabled = !head;
+    one("#download").disabled = !head || (mode === "marking" && !this.paired);
+    if (one("#download").disabled) one("#downloads").togglePopover(false);
   }
 
-  #tookScan(name) {
-    [this.#scanName, this.#paired] = [name, false];
+  #tookScan(scan) {
+    [this.#scan, this.#fresh] = [scan, true];
+    this.dispatchEvent(new Event("scan"));
     this.#stage.orbit.frame(SCAN_CAMERA);
     this.set("marking");
   }
 
   #tookHead(head) {
     if (head.same) return this.set(this.mode);
-    this.#paired = Boolean(head.scanToHead);
-    if (!this.#paired) this.#stage.setScan(null);
+    this.#ownScan = head.scanToHead ? this.#scan : null;
     one("#median").textContent = head.medianError === null ? "" : `median ${head.medianError.toFixed(2)} mm`;
     this.#warn(head.warnings);
     this.#showHead();
   }
 
+  /** With its own scan, in the place of any that gave no head. */
   #showHead() {
+    if (this.#scan !== this.#ownScan) {
+      this.#stage.setScan((this.#scan = this.#ownScan));
+      this.dispatchEvent(new Event("scan"));
+    }
     const { head, scan, orbit } = this.#stage;
-    if (this.#paired) scan.place(head.scanToHead);
+    if (this.paired) scan.place(head.scanToHead);
     orbit.frame(this.#stage.home);
     this.set("texture");
   }

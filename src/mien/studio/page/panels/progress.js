@@ -3,6 +3,7 @@
 import { element, one } from "../dom.js";
 
 const STOPPED = ["The studio has stopped", "Run mien studio again, and reload this page. If it is running, close another of its tabs."];
+const BUSY = ["One thing at a time", "Wait for the work in hand, or cancel it."];
 
 export class Progress {
   #work = one("#work");
@@ -32,12 +33,20 @@ export class Progress {
       link.send({ type: "cancel" });
     };
     one("#problem button").onclick = () => this.dismiss();
+    // A message goes once its reader has moved on. This comes before the control's own handler, which may show another.
+    const moveOn = () => this.#stopped || this.dismiss();
+    for (const type of ["click", "input"]) addEventListener(type, ({ target }) => target.closest("button, input, select") && moveOn(), true);
+    addEventListener("keydown", ({ key }) => ["Escape", " "].includes(key) && moveOn(), true);
+  }
+
+  get working() {
+    return !this.#work.hidden;
   }
 
   /** Whether new work may begin, which it then has. `failure` heads the message, should there be one. */
   begin(title, failure) {
-    if (this.#stopped || !this.#work.hidden) {
-      this.fail(...(this.#stopped ? STOPPED : ["One thing at a time", "Wait for the work in hand, or cancel it."]));
+    if (this.#stopped || this.working) {
+      this.fail(...(this.#stopped ? STOPPED : BUSY));
       return false;
     }
     [this.aborter, this.#failure] = [new AbortController(), failure];
@@ -62,6 +71,7 @@ export class Progress {
   end(failure, title = this.#failure) {
     this.#showWork(false);
     if (failure) this.fail(title, failure);
+    else if (one("#problem h2").textContent === BUSY[0]) this.dismiss();
   }
 
   fail(title, text) {
