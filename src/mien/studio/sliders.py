@@ -8,6 +8,7 @@ import numpy as np
 from mien.animation.mixing import GAZES
 from mien.jobs.viewer.gpu_head import GpuHead
 from mien.performance.channels import ACTION_UNITS, CHANNELS
+from mien.studio.search_words import search_words
 
 RANGES = {name: (-below, above) for name, ((_, above), (_, below)) in GAZES.items()} | {
     "head.yaw": (-60, 60),
@@ -45,8 +46,8 @@ def _slider(gpu_head: GpuHead, name: str, label: str) -> dict[str, Any]:
     ends = RANGES.get(name, (0, 1))
     rates = [gpu_head.pose_vector({name: end}) / end if end else np.zeros(0) for end in ends]
     slopes = [[(int(at), float(rate[at])) for at in np.flatnonzero(rate)] for rate in rates]
-    angle = name in CHANNELS["angles"]
-    return {"name": name, "label": label, "range": ends, "angle": angle, "slopes": slopes}
+    texts = {"name": name, "label": label, "words": search_words(name)}
+    return texts | {"range": ends, "angle": name in CHANNELS["angles"], "slopes": slopes}
 
 
 def _label(name: str) -> str:

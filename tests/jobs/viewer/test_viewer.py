@@ -189,3 +189,13 @@ def test_a_film_plays_the_timeline_or_else_holds_the_pose(tmp_path, monkeypatch,
     monkeypatch.setattr(downloads, "FILM_SIZE", 32)
     with av.open(written(tmp_path, "film.mp4", keys)) as film:
         assert len(list(film.decode(video=0))) == frames
+
+
+@pytest.mark.parametrize("name", ["posed.glb", "posed-obj.zip"])
+def test_a_posed_mesh_adds_the_pose_to_the_take(tmp_path, name):
+    (tmp_path / "take.csv").write_text("time,jawOpen\n0,0\n2,1\n")
+    timeline = Timeline().with_loaded([mien.read_performance(tmp_path / "take.csv")])
+    order = Order(name, {"jawOpen": 0.25}, (0, 0), time=1)
+    scan = mien.read_scan(write_download(toy_head(), timeline, order, tmp_path, silent))
+    skin = mien.pose(toy_head(), {"jawOpen": 0.75}).meshes["skin"].vertices
+    assert scan.points[:, 1].min() == pytest.approx(skin[:, 1].min(), abs=1e-5)

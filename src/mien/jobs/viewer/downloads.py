@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from mien.animation import pose as posed
+from mien.export.formats import export_frame
 from mien.head import Extent, Head, save_head
 from mien.jobs.animate import animate
 from mien.jobs.pose import export_head
@@ -22,6 +24,8 @@ Name: TypeAlias = Literal[
     "avatar.glb",
     "head-obj.zip",
     "head.mien",
+    "posed.glb",
+    "posed-obj.zip",
     "animation.glb",
     "animation.usdz",
     "animation.fbx",
@@ -37,12 +41,14 @@ class Order:
     """A download request: the file, and the viewer's pose and its yaw and pitch in degrees.
 
     Without an `extent`, a film shows the bust and a mesh holds the head. An avatar is a bust.
+    A posed mesh adds the pose to the take at `time`, as the viewer does.
     """
 
     name: Name
     pose: Mapping[str, float]
     view: tuple[float, float]
     extent: Extent | None = None
+    time: float = 0.0
 
 
 def write_download(
@@ -62,12 +68,13 @@ def write_download(
             save_head(head, path)
         elif path.suffix == ".zip":
             with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                for member in export_head(head, folder / "head.obj", extent=order.extent):
+                obj = folder / order.name.replace("-obj.zip", ".obj")
+                for member in _write_still(head, timeline, order, obj):
                     archive.write(member, member.name)
         elif path.stem.startswith("avatar"):
             export_head(head, path, humanoid=True, vrm_version=0 if "0" in path.stem else None)
-        elif path.stem == "head":
-            export_head(head, path, extent=order.extent)
+        elif path.stem in ("head", "posed"):
+            _write_still(head, timeline, order, path)
         else:
             animate(
                 head,
@@ -79,6 +86,14 @@ def write_download(
                 progress=lambda done, total: tell((done, total)),
             )
     return path
+
+
+def _write_still(head: Head, timeline: Timeline, order: Order, path: Path) -> list[Path]:
+    if path.stem == "head":
+        return export_head(head, path, extent=order.extent)
+    take = timeline.take.at(order.time)
+    channels = take | {name: value + take.get(name, 0.0) for name, value in order.pose.items()}
+    return export_frame(posed(head, channels, extent=order.extent or "head"), path)
 
 
 def _played(timeline: Timeline, pose: Mapping[str, float]) -> Performance:
