@@ -75,7 +75,10 @@ class Load(BaseModel):
 
 
 class Refit(BaseModel):
+    """Of the head's `own` scan, or else of the last that was shown."""
+
     type: Literal["refit"]
+    own: bool = False
     landmarks: dict[str, tuple[FiniteFloat, FiniteFloat, FiniteFloat]]
     units: Units | None = None
     hair: Hair = "keep"
@@ -87,6 +90,7 @@ class Download(BaseModel):
     pose: Pose = {}
     view: tuple[FiniteFloat, FiniteFloat] = (0, 0)
     extent: Extent | None = None
+    time: Seconds = 0
 
 
 class Plain(BaseModel):

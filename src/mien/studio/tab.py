@@ -177,10 +177,11 @@ class Tab:
         await self._make(partial(demo_subject, self.tab_files.new_folder()))
 
     async def _refit(self, request: requests.Refit) -> None:
-        if self._source is None:
+        source = self._opened.subject.source if request.own else self._source
+        if source is None:
             raise InputError("There is no scan to fit again. Open one first.")
         hints = Hints(request.landmarks, request.units, request.hair)
-        await self._make(partial(refit, self._source, hints))
+        await self._make(partial(refit, source, hints))
 
     async def _make(self, task: Callable[..., Subject]) -> None:
         subject = await self._work(task)
@@ -216,7 +217,7 @@ class Tab:
 
     async def _download(self, request: requests.Download) -> None:
         document = self._opened
-        order = Order(request.name, request.pose, request.view, request.extent)
+        order = Order(request.name, request.pose, request.view, request.extent, request.time)
         folder = self.tab_files.new_folder()
         task = partial(write_download, document.subject.head, document.timeline, order, folder)
         self._downloaded = path = await self._work(task)
@@ -245,8 +246,9 @@ class Tab:
         return f"/tabs/{self.token}/files/{self.tab_files.offer(path)}"
 
     def _tidy(self) -> None:
-        """Keep the scan in hand, the last download and the timeline's sounds."""
-        needed = [self._source.file.path if self._source else None, self._downloaded]
+        """Keep the scan in hand and the head's own, the last download and the timeline's sounds."""
+        sources = (self._source, self._document.subject.source if self._document else None)
+        needed = [*(source.file.path for source in sources if source), self._downloaded]
         self.tab_files.keep_only(
             [*filter(None, needed), *(self._document.sounds if self._document else ())]
         )

@@ -14,14 +14,14 @@ class Slider {
   /** A finger that has not yet shown whether it slides or scrolls, and the `value` under it. */
   #finger = null;
 
-  constructor({ name, label, range: [min, max], angle }, group, set) {
+  constructor({ name, label, words, range: [min, max], angle }, group, set) {
     const step = angle ? 1 : 0.01;
     const most = angle ? 180 : 10;
     const ariaLabel = label.toLowerCase() === name.toLowerCase() ? name : `${label} (${name})`;
     this.range = element("input", { type: "range", min, max, step, name, ariaLabel });
     this.number = element("input", { type: "number", min: -most, max: most, step: "any", tabIndex: -1, ariaLabel: `Value of ${name}` });
     this.row = element("div", { className: "slider" }, element("span", { title: name }, label), this.range, this.number);
-    Object.assign(this, { name, angle, words: squeezed(`${name} ${label} ${group}`) });
+    Object.assign(this, { name, angle, words: squeezed(`${name} ${label} ${words} ${group}`) });
     this.#follow((value) => set(name, value));
     this.range.ondblclick = () => set(name, 0);
     this.number.onchange = () => {
