@@ -34,6 +34,7 @@ MIDDLE = [13, 14]
 OUTLINE = {48: 61, 51: 0, 54: 291, 57: 17}
 PARTED_WEIGHT, SEAM_WEIGHT, OUTLINE_WEIGHT = 0.5, 2.0, 4.0
 ONE_LINE = (0.0025, 0.0012)  # Gaps at which a crease and a dark line are two things, and one.
+LEAST_EVENNESS = 0.2  # On a rougher shape, noise passes for a crease or a smile.
 DISAGREEMENT = 0.005  # Between the network's lips in colour and on clay.
 # The network leaves up to 5 mm between shut lips. So a narrower gap than WIDE_GAP must also be
 # unlike the lips in colour, or be a recess as deep and as tall as RECESS. Between full lips it may
@@ -75,6 +76,8 @@ def read_lips(
     exactly, and not on a scan of low `evenness`.
     """
     if (dense_landmarks := painted or clay) is None:
+        return Reading({}, [])
+    if not painted and evenness < LEAST_EVENNESS:
         return Reading({}, [])
     centre = proxy.control[load_template().loops[LIPS[0]]].mean(axis=0)
     depth_map = DepthMap.of(cloud, centre, DEPTH_MAP_HALF_FIELD)
