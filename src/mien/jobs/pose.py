@@ -84,10 +84,9 @@ def run_export(
     progress: Progress = silent,
 ) -> list[Path]:
     """All of `mien export`. Returns the paths of the files written."""
-    kind = format_of(output, "rig", "frame")
-    check_mesh_options(output, kind, quads=quads, skeleton=skeleton)
-    check_triangles(output, kind, triangles, level, light=light, quads=quads)
-    check_humanoid(output, kind, extent, vrm_version, humanoid=humanoid)
+    kind = _export_format(
+        output, level, light, extent, humanoid, vrm_version, triangles, quads, skeleton
+    )
     check_export(output, kind, level, Packing(dense, light), force=force, inputs=[head_file(path)])
     with announcing_compilation(progress):
         return export_head(
@@ -146,10 +145,9 @@ def export_head(
             extra is missing, or a file exists or cannot be written.
     """
     path, packing = Path(path), Packing(dense, light)
-    kind = format_of(path, "rig", "frame")
-    check_mesh_options(path, kind, quads=quads, skeleton=skeleton)
-    check_triangles(path, kind, triangles, level, light=light, quads=quads)
-    check_humanoid(path, kind, extent, vrm_version, humanoid=humanoid)
+    kind = _export_format(
+        path, level, light, extent, humanoid, vrm_version, triangles, quads, skeleton
+    )
     check_export(path, kind, level, packing, force=force)
     humanoid = humanoid or kind.avatar
     if extent is None:
@@ -169,6 +167,25 @@ def export_head(
             output = replace(output, finest=_finest(head, {}, level, kind))
             kind.writer("frame")(pose(head, level=level), output)
     return drafts.paths
+
+
+def _export_format(
+    path: Path,
+    level: int | None,
+    light: bool,
+    extent: Extent | None,
+    humanoid: bool,
+    vrm_version: int | None,
+    triangles: int | None,
+    quads: bool,
+    skeleton: bool,
+) -> Format:
+    """The format that a path names. Raises InputError if an option does not suit it."""
+    kind = format_of(path, "rig", "frame")
+    check_mesh_options(path, kind, quads=quads, skeleton=skeleton)
+    check_triangles(path, kind, triangles, level, light=light, quads=quads)
+    check_humanoid(path, kind, extent, vrm_version, humanoid=humanoid)
+    return kind
 
 
 def _write_reduced(
